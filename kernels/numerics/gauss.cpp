@@ -1,0 +1,45 @@
+#include "kernels/numerics/gauss.hpp"
+
+#include <cmath>
+
+#include "kernels/numerics/constants.hpp"
+
+namespace spurcast {
+namespace {
+
+GaussRule make_rule(int order) {
+  GaussRule rule{std::vector<double>(order), std::vector<double>(order)};
+  for (int i = 0; i < (order + 1) / 2; ++i) {
+    double x = 2 * i + 1 == order ? 0.0 : std::cos(pi * (i + 0.75) / (order + 0.5));
+    double slope = 1;
+    // Newton on the Legendre recurrence; the first guess is good enough for five steps to converge.
+    for (int step = 0; step < 6; ++step) {
+      double value = 1;
+      double previous = 0;
+      for (int n = 1; n <= order; ++n) {
+        const double next = ((2 * n - 1) * x * value - (n - 1) * previous) / n;
+        previous = value;
+        value = next;
+      }
+      slope = order * (x * value - previous) / (x * x - 1);
+      x -= value / slope;
+    }
+    rule.nodes[i] = -x;
+    rule.nodes[order - 1 - i] = x;
+    rule.weights[i] = rule.weights[order - 1 - i] = 2 / ((1 - x * x) * slope * slope);
+  }
+  return rule;
+}
+
+}  // namespace
+
+const GaussRule& gauss_legendre(int order) {
+  static const std::vector<GaussRule> rules = [] {
+    std::vector<GaussRule> all;
+    for (int n = 1; n <= max_gauss_order; ++n) all.push_back(make_rule(n));
+    return all;
+  }();
+  return rules.at(order - 1);
+}
+
+}  // namespace spurcast

@@ -1,0 +1,29 @@
+find_package(GTest REQUIRED)
+set(SPURCAST_PYTHON /usr/bin/python3 CACHE FILEPATH "The Python that runs the end-to-end tests")
+
+# One executable for each folder of C++ tests: tests/kernels/coil gives test_kernels_coil.
+file(GLOB folders CONFIGURE_DEPENDS LIST_DIRECTORIES true RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} kernels/*)
+add_custom_target(unit_tests)
+foreach(folder ${folders} pipeline)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  if(NOT sources)
+    continue()
+  endif()
+  string(REPLACE "/" "_" name test_${folder})
+  string(REGEX REPLACE "/.*" "" layer ${folder})
+  add_executable(${name} ${sources})
+  target_link_libraries(${name} PRIVATE ${layer} yaml-cpp GTest::gtest_main)
+  target_compile_definitions(${name} PRIVATE SPURCAST_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+  target_compile_options(${name} PRIVATE -O0)
+  add_dependencies(unit_tests ${name})
+  add_test(NAME ${name} COMMAND ${name})
+  set_tests_properties(${name} PROPERTIES LABELS unit ENVIRONMENT "OMPI_MCA_ess_singleton_isolated=1;HWLOC_COMPONENTS=-gl")
+endforeach()
+
+# One CTest entry for each file of end-to-end tests, so that they run side by side.
+file(GLOB_RECURSE scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} test_*.py)
+foreach(script ${scripts})
+  add_test(NAME ${script} COMMAND ${SPURCAST_PYTHON} -B -m pytest -q -rs tests/${script}
+           WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties(${script} PROPERTIES LABELS end_to_end ENVIRONMENT "SPURCAST=$<TARGET_FILE:spurcast>")
+endforeach()
