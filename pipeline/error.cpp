@@ -46,7 +46,8 @@ std::string in_quotes(std::string_view text) {
   std::size_t length = std::min(text.size(), longest_quote);
   while (length > 0 && length < text.size() && (text[length] & 0xC0) == 0x80) --length;  // keep UTF-8 whole
   std::string result(text.substr(0, length));
-  std::ranges::replace_if(result, [](unsigned char c) { return c < 0x20 || c == 0x7F; }, ' ');
+  std::ranges::replace_if(
+      result, [](unsigned char c) { return c < 0x20 || c == 0x7F; }, ' ');
   return "'" + result + (length < text.size() ? "...'" : "'");
 }
 

@@ -4,7 +4,7 @@ set(SPURCAST_PYTHON /usr/bin/python3 CACHE FILEPATH "The Python that runs the en
 # One executable for each folder of C++ tests: tests/kernels/coil gives test_kernels_coil.
 file(GLOB folders CONFIGURE_DEPENDS LIST_DIRECTORIES true RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} kernels/*)
 add_custom_target(unit_tests)
-foreach(folder ${folders} pipeline)
+foreach(folder ${folders} pipeline jobs)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   if(NOT sources)
     continue()

@@ -20,7 +20,8 @@ struct Rod {
   double length = 0;
 };
 
-// A ring of uniform current density over a rectangle. Zero height and length make a filament; one of them zero, a sheet.
+// A ring of uniform current density over a rectangle. Zero height and length make a filament; one of them zero, a
+// sheet.
 struct Ring {
   double radius = 0;  // mean
   double axial = 0;   // of its centre

@@ -1,0 +1,12 @@
+// The list of jobs.
+#pragma once
+
+#include <string>
+
+#include "pipeline/declaration.hpp"
+
+namespace spurcast {
+
+Catalog make_catalog(std::string program_version);
+
+}  // namespace spurcast

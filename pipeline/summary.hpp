@@ -1,0 +1,20 @@
+// The text that ends a run.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace spurcast {
+
+// A job's lines stand under its stage's name. The pipeline adds the counts of `status` and `flags`.
+class Summary {
+ public:
+  void line(std::string text) { lines.push_back(std::move(text)); }
+  void warn(std::string text) { warnings.push_back(std::move(text)); }  // to standard error
+
+  std::vector<std::string> lines;
+  std::vector<std::string> warnings;
+  bool limit_exceeded = false;  // exit 3 under --fail-on-limit
+};
+
+}  // namespace spurcast
