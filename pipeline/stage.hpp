@@ -23,6 +23,7 @@ namespace spurcast {
 
 class Planner;
 class StoredStage;
+struct SampleSet;
 struct Setting;
 
 struct ResultRef {
@@ -115,6 +116,7 @@ class Stage {
   void scan(std::string_view name, const std::function<void(std::uint64_t, std::span<const double>)>& visit) const;
 
   // For the pipeline.
+  bool is_replay() const { return name_ != study_name_; }
   const std::string& fingerprint() const { return fingerprint_; }
   const std::string& resolved() const { return resolved_; }  // the settings with their defaults, as JSON
   const std::map<std::string, std::string>& attributes() const { return attributes_; }
@@ -131,8 +133,12 @@ class Stage {
   std::string locate(std::string_view path) const;
   void add_input(const Stage& input);
   void visit_chain(const std::function<void(const Stage&)>& visit) const;
+  void describe_outcomes(const Catalog& catalog);
 
   std::string name_;
+  std::string study_name_;  // differs for a replay
+  const SampleSet* samples_ = nullptr;
+  std::string draws_;  // all that its random values depend on
   const Job* job_ = nullptr;
   Planner* planner_ = nullptr;
   std::map<std::string, std::shared_ptr<Setting>, std::less<>> settings_;

@@ -6,6 +6,9 @@
 
 namespace spurcast {
 
+class Stage;
+struct Catalog;
+
 // A job's lines stand under its stage's name. The pipeline adds the counts of `status` and `flags`.
 class Summary {
  public:
@@ -16,5 +19,8 @@ class Summary {
   std::vector<std::string> warnings;
   bool limit_exceeded = false;  // exit 3 under --fail-on-limit
 };
+
+// Of stages whose results are stored.
+Summary summarize(const std::vector<const Stage*>& stages, const Catalog& catalog);
 
 }  // namespace spurcast

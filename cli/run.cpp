@@ -1,0 +1,103 @@
+// `run` and `check`.
+#include <fmt/format.h>
+
+#include <cstdio>
+#include <optional>
+#include <set>
+
+#include "cli/commands.hpp"
+#include "pipeline/error.hpp"
+#include "pipeline/hdf5.hpp"
+#include "pipeline/runner.hpp"
+#include "pipeline/signals.hpp"
+#include "pipeline/stage_file.hpp"
+#include "pipeline/summary.hpp"
+
+namespace spurcast {
+namespace {
+
+Shard read_shard(const RunOptions& options) {
+  int index = -1;
+  int count = 0;
+  char rest = 0;
+  if (std::sscanf(options.shard.c_str(), "%9d/%9d%c", &index, &count, &rest) != 2 || index < 0 || index >= count) {
+    throw InputError("--shard: expected INDEX/COUNT with INDEX from 0 to COUNT - 1, found " + in_quotes(options.shard));
+  }
+  if (options.stages.size() != 1) throw InputError("--shard needs one --stage, whose blocks the shards share");
+  return {static_cast<std::uint64_t>(index), static_cast<std::uint64_t>(count)};
+}
+
+void print_warnings(const std::vector<const Stage*>& stages, Console& console) {
+  std::set<std::string> said;
+  for (const Stage* stage : stages) {
+    for (const std::string& warning : stage->warnings()) {
+      if (said.insert(warning).second) console.warning(warning);
+    }
+  }
+}
+
+int run_on(const Ranks& ranks, const Catalog& catalog, const RunOptions& options) {
+  const std::optional<Shard> shard = options.shard.empty() ? std::nullopt : std::optional(read_shard(options));
+  std::optional<Planner> plan;
+  ranks.together([&] { plan.emplace(read_study(options.study, options.overrides), catalog); });
+  const std::vector<const Stage*> stages = plan->needed_for(options.stages);
+  Console console(ranks.is_root());
+  print_warnings(stages, console);
+
+  Folder folder(options.folder());
+  Runner runner(ranks, *plan, folder, console);
+  if (!(shard ? runner.run_shard(stages, *shard) : runner.run(stages))) {
+    console.warning("stopped early. Finished work is saved: run the same command to resume");
+    return exit_stopped;
+  }
+  if (shard) return exit_done;
+
+  Summary summary;
+  ranks.on_root([&] { summary = summarize(stages, catalog); });
+  for (const std::string& line : summary.lines) console.line(line);
+  for (const std::string& warning : summary.warnings) console.warning(warning);
+  console.line(fmt::format("\nResults are in {}", folder.path().string()));
+  return ranks.any(summary.limit_exceeded) && options.fail_on_limit ? exit_limit_exceeded : exit_done;
+}
+
+std::string shape_text(const Axes& axes) {
+  std::vector<std::string> sizes;
+  for (const AxisRef& axis : axes) sizes.push_back(fmt::format("{} {}", axis->name, axis->size()));
+  return format_count(axes.points(), "point") + (axes.empty() ? "" : fmt::format(" ({})", fmt::join(sizes, " x ")));
+}
+
+}  // namespace
+
+int run_command(const Catalog& catalog, const RunOptions& options) {
+  catch_stop_signals();
+  h5::start();
+  const Ranks ranks;
+  try {
+    return run_on(ranks, catalog, options);
+  } catch (...) {
+    return report_failure();  // before MPI ends, or the launcher may kill this rank first
+  }
+}
+
+int check_command(const Catalog& catalog, const StudyOptions& options) {
+  h5::start();
+  const Ranks ranks;  // planning may need PETSc, and so MPI
+  const Planner plan(read_study(options.study, options.overrides), catalog);
+  const std::vector<const Stage*> stages = plan.needed_for(options.stages);
+  const Folder folder(options.folder());
+  const Survey found = survey(stages, folder);
+  Console console(ranks.is_root());
+  print_warnings(stages, console);
+  for (std::size_t i = 0; i < stages.size(); ++i) {
+    const Stage& stage = *stages[i];
+    console.line(fmt::format("{} ({}): {}, {}; {}", stage.name(), stage.job().name, shape_text(stage.axes()),
+                             format_bytes(stage_file_bytes(stage)),
+                             found.reasons[i].empty() ? "up to date" : "would run: " + found.reasons[i]));
+  }
+  console.line(fmt::format("The study is valid. It needs {} of disk space in {}, where {} is free.",
+                           format_bytes(found.bytes_needed), folder.path().string(),
+                           format_bytes(static_cast<double>(free_bytes(folder.path())))));
+  return exit_done;
+}
+
+}  // namespace spurcast

@@ -1,0 +1,45 @@
+// Files without a buffer in between: what is written survives a kill, and every failure names the file and its cause.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <span>
+#include <string_view>
+
+namespace spurcast {
+
+class PosixFile {
+ public:
+  PosixFile(std::filesystem::path path, int open_flags);
+  PosixFile(const PosixFile&) = delete;
+  PosixFile& operator=(const PosixFile&) = delete;
+  ~PosixFile();
+
+  int descriptor() const { return descriptor_; }
+  // Returns fewer bytes than asked for only at the file's end.
+  std::size_t read_at(std::uint64_t offset, std::span<std::byte> bytes) const;
+  void write(std::span<const std::byte> bytes);
+  void sync();
+  // A network file system may report a failed write only here.
+  void close();
+
+ private:
+  [[noreturn]] void fail(std::string_view action) const;
+
+  std::filesystem::path path_;
+  int descriptor_;
+};
+
+// Syncs `complete` and renames it, so that `path` is whole or as it was, even after a power cut.
+void publish(const std::filesystem::path& complete, const std::filesystem::path& path);
+
+// Writes through a temporary file beside it. Does nothing where the file holds this text already.
+void replace_file(const std::filesystem::path& path, std::string_view text);
+
+void make_folders(const std::filesystem::path& path);
+
+// For a path that need not exist yet.
+std::uint64_t free_bytes(std::filesystem::path path);
+
+}  // namespace spurcast

@@ -1,0 +1,52 @@
+// The processes of a run. Started without a launcher, the program is one rank and never starts MPI itself.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace spurcast {
+
+class Ranks {
+ public:
+  // Throws InputError where srun started separate programs in place of ranks.
+  Ranks();
+  Ranks(const Ranks&) = delete;
+  Ranks& operator=(const Ranks&) = delete;
+  ~Ranks();
+
+  int rank() const { return rank_; }
+  int size() const { return size_; }
+  bool is_root() const { return rank_ == 0; }
+  // Whether a second thread may compute, and so call PETSc, while the first calls MPI.
+  bool has_threads() const { return has_threads_; }
+
+  // The rest is collective. Runs `work`; where any rank throws, all throw the first such rank's error.
+  void together(const std::function<void()>& work) const;
+  void on_root(const std::function<void()>& work) const;
+
+  void broadcast(std::string& text, int from = 0) const;
+  void broadcast(std::vector<std::string>& texts) const;
+  void broadcast(std::vector<std::uint64_t>& values) const;
+  bool any(bool mine) const;
+  void unite(std::span<std::uint8_t> marks) const;
+  void sum(std::span<double> values) const;
+
+ private:
+  int rank_ = 0;
+  int size_ = 1;
+  bool has_threads_ = false;
+};
+
+// Whether this process is the one that prints, as far as its launcher's environment tells.
+bool speaks_for_launch();
+
+// Whether mpirun or an MPI-aware srun started this process.
+bool started_by_launcher();
+
+// Sleeps until `ready` holds. MPI's own waits spin, which starves ranks that share a core.
+void wait_until(const std::function<bool()>& ready);
+
+}  // namespace spurcast
