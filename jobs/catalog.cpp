@@ -10,14 +10,14 @@ Catalog make_catalog(std::string program_version) {
 
 // Each name is a function `Job NAME_job()` in jobs/NAME.cpp.
 #define SPURCAST_JOB(name) \
-  Job name##_job();        \
+  extern Job name##_job(); \
   catalog.jobs.push_back(name##_job())
 
-  // SPURCAST_JOB(coil);
+  SPURCAST_JOB(coil);
 
-  // SPURCAST_JOB(field);
+  SPURCAST_JOB(field);
 
-  // SPURCAST_JOB(coupling);
+  SPURCAST_JOB(coupling);
 
   // SPURCAST_JOB(link);
 

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <limits>
+#include <map>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -38,6 +39,16 @@ class Table {
   std::string where(std::size_t row) const;
   // Throws InputError, naming the file and the row.
   [[noreturn]] void refuse(std::size_t row, const std::string& message) const;
+
+ private:
+  std::string name_;
+  std::vector<std::size_t> lines_;
+  std::vector<std::size_t> file_rows_;
+  std::map<std::string, std::vector<double>, std::less<>> numbers_;
+  std::map<std::string, std::vector<std::string>, std::less<>> texts_;
 };
+
+// Whether some line of the file is a header with all the required columns.
+bool has_columns(const DataFile& file, const std::vector<Column>& columns);
 
 }  // namespace spurcast

@@ -36,6 +36,15 @@ struct CoilSources {
   std::optional<Ring> section;   // or a solid ring in place of turns
   std::optional<Rod> rod;        // the core's body
   std::vector<Ring> core_rings;  // the core's bound currents, on its surface, as this coil's own current drives them
+  double ferrite_factor = 1;     // on all of it; the analytic method's stand-in for core_rings
+
+  // The winding and the core's currents together.
+  std::vector<Ring> rings() const {
+    std::vector<Ring> all = core_rings;
+    for (const Turn& turn : turns) all.push_back({turn.radius, turn.axial, 0, 0, ferrite_factor});
+    if (section) all.push_back({section->radius, section->axial, section->height, section->length, section->turns * ferrite_factor});
+    return all;
+  }
 };
 
 }  // namespace spurcast

@@ -1,5 +1,7 @@
 #include "kernels/numerics/petsc.hpp"
 
+#include <petscksp.h>
+
 #include <stdexcept>
 #include <string>
 
@@ -23,6 +25,62 @@ void check(PetscErrorCode code) {
   const char* text = nullptr;
   PetscErrorMessage(code, &text, nullptr);
   throw std::runtime_error(std::string("PETSc: ") + (text != nullptr ? text : "unknown error"));
+}
+
+Vector::Vector(std::span<const double> values) {
+  start();
+  check(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, static_cast<PetscInt>(values.size()), values.data(), out()));
+}
+
+PetscErrorCode with_values(Vec in, Vec out, const Operator& use) {
+  PetscInt in_size = 0;
+  PetscInt out_size = 0;
+  const double* x = nullptr;
+  double* y = nullptr;
+  VecGetSize(in, &in_size);
+  VecGetSize(out, &out_size);
+  VecGetArrayRead(in, &x);
+  VecGetArray(out, &y);
+  use({x, static_cast<std::size_t>(in_size)}, {y, static_cast<std::size_t>(out_size)});
+  VecRestoreArray(out, &y);
+  return VecRestoreArrayRead(in, &x);
+}
+
+bool solve_linear(const char* method, const Operator& apply, const Operator& precondition, std::span<const double> right,
+                  std::span<double> solution, double tolerance) {
+  const Vector b(right);
+  const Vector x(solution);
+  const auto size = static_cast<PetscInt>(right.size());
+  Owned<Mat, MatDestroy> matrix;
+  check(MatCreateShell(PETSC_COMM_SELF, size, size, size, size, const_cast<Operator*>(&apply), matrix.out()));
+  const auto multiply = +[](Mat shell, Vec in, Vec out) {
+    const Operator* use = nullptr;
+    MatShellGetContext(shell, &use);
+    return with_values(in, out, *use);
+  };
+  check(MatShellSetOperation(matrix, MATOP_MULT, reinterpret_cast<void (*)()>(multiply)));
+
+  Owned<KSP, KSPDestroy> solver;
+  PC preconditioner = nullptr;
+  check(KSPCreate(PETSC_COMM_SELF, solver.out()));
+  check(KSPSetOperators(solver, matrix, matrix));
+  check(KSPSetType(solver, method));
+  // With this norm, the error of an energy is the tolerance squared.
+  if (std::string(method) == KSPCG) check(KSPSetNormType(solver, KSP_NORM_NATURAL));
+  check(KSPGMRESSetRestart(solver, 200));
+  check(KSPGetPC(solver, &preconditioner));
+  check(PCSetType(preconditioner, PCSHELL));
+  check(PCShellSetContext(preconditioner, const_cast<Operator*>(&precondition)));
+  check(PCShellSetApply(preconditioner, [](PC shell, Vec in, Vec out) {
+    const Operator* use = nullptr;
+    PCShellGetContext(shell, &use);
+    return with_values(in, out, *use);
+  }));
+  check(KSPSetTolerances(solver, tolerance, 0, PETSC_DEFAULT, 2000));
+  check(KSPSolve(solver, b, x));
+  KSPConvergedReason reason{};
+  check(KSPGetConvergedReason(solver, &reason));
+  return reason > 0;
 }
 
 }  // namespace spurcast::petsc

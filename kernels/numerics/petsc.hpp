@@ -1,7 +1,10 @@
 // PETSc on one rank: started on first use, with errors as exceptions and objects owned by RAII.
 #pragma once
 
-#include <petscsys.h>
+#include <petscvec.h>
+
+#include <functional>
+#include <span>
 
 namespace spurcast::petsc {
 
@@ -26,5 +29,19 @@ class Owned {
  private:
   Handle handle_ = nullptr;
 };
+
+// A vector over the caller's values.
+class Vector : public Owned<Vec, VecDestroy> {
+ public:
+  explicit Vector(std::span<const double> values);
+};
+
+// Calls `use` with the values of two vectors.
+using Operator = std::function<void(std::span<const double>, std::span<double>)>;
+PetscErrorCode with_values(Vec in, Vec out, const Operator& use);
+
+// By a Krylov method such as KSPCG or KSPGMRES, to a relative residual. Returns whether it converged.
+bool solve_linear(const char* method, const Operator& apply, const Operator& precondition, std::span<const double> right,
+                  std::span<double> solution, double tolerance);
 
 }  // namespace spurcast::petsc

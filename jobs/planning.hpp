@@ -1,0 +1,50 @@
+// What several jobs do while they plan.
+#pragma once
+
+#include <functional>
+#include <initializer_list>
+#include <string_view>
+
+#include "pipeline/stage.hpp"
+
+namespace spurcast {
+
+// The one of these keys that the stage has, or "". Refuses more than one, and none where one is `required`.
+std::string_view one_of(const Stage& stage, std::initializer_list<std::string_view> paths, bool required);
+
+// Refuses each of `others` that the study writes together with `path`.
+void exclude(const Stage& stage, std::string_view path, std::initializer_list<std::string_view> others);
+
+// Calls `check` at every point of these axes' sweeps, and turns its std::invalid_argument into a refusal of `path`.
+// With tolerances, a point is refused only where each of its first few samples is: a bad draw gets a status instead.
+void check_points(const Stage& stage, std::string_view path, const Axes& axes, const std::function<void(const Point&)>& check);
+
+Axes axes_of(const Stage& stage, std::initializer_list<std::string_view> paths);
+
+// A number that the study may leave out.
+double number_or(const Stage& stage, std::string_view path, const Point& point, double absent);
+
+// Holds what a worker has set up for one key of Block::runs.
+template <class T>
+class Cached {
+ public:
+  template <class Make>
+  T& get(std::uint64_t key, Make make) {
+    if (!value_ || key != key_) {
+      value_.reset();
+      value_.reset(new T(make()));  // not make_unique: T need not be movable
+      key_ = key;
+    }
+    return *value_;
+  }
+
+ private:
+  std::unique_ptr<T> value_;
+  std::uint64_t key_ = 0;
+};
+
+// A task whose points are computed one by one.
+using PointWork = std::function<void(const Stage&, Block&, std::size_t, const Point&)>;
+Task& add_point_task(Stage& stage, const Axes& axes, double seconds_per_point, const PointWork& work);
+
+}  // namespace spurcast

@@ -1,0 +1,228 @@
+#include "kernels/coil/rod.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "kernels/coupling/ring_field.hpp"
+#include "kernels/numerics/gauss.hpp"
+
+namespace spurcast {
+namespace {
+
+constexpr double most_side_panels = 900;
+
+// From `start` to `end` in the (r, z) plane, running up the rod: out along its lower face, and in along its upper.
+struct Panel {
+  Complex start;
+  Complex end;
+
+  double length() const { return std::abs((end - start).real()) + std::abs((end - start).imag()); }
+  Complex middle() const { return (start + end) / 2.0; }
+  bool on_side() const { return start.real() == end.real(); }
+};
+
+// From 0 to `span`, growing from a corner, where the currents are singular.
+std::vector<double> graded_edges(double span, double first, double widest) {
+  std::vector<double> edges = {0};
+  for (double width = first; edges.back() < span; width = std::min(1.5 * width, widest)) edges.push_back(edges.back() + width);
+  const double stretch = span / edges.back();
+  for (double& edge : edges) edge *= stretch;
+  edges.back() = span;
+  return edges;
+}
+
+std::vector<Panel> make_panels(const Rod& rod, double width) {
+  const double first = std::min(rod.radius, rod.length) / 2000;
+  const double half = rod.length / 2;
+  std::vector<Complex> lower;
+  const std::vector<double> face = graded_edges(rod.radius, first, std::min(rod.radius / 8, std::max(rod.length / 2, rod.radius / 60)));
+  for (std::size_t i = face.size(); i-- > 1;) lower.emplace_back(rod.radius - face[i], -half);
+  for (const double edge : graded_edges(half, first, width)) lower.emplace_back(rod.radius, edge - half);
+  std::vector<Complex> points = lower;
+  for (std::size_t i = lower.size() - 1; i-- > 0;) points.push_back(std::conj(lower[i]));
+  std::vector<Panel> panels;
+  for (std::size_t i = 1; i < points.size(); ++i) panels.push_back({points[i - 1], points[i]});
+  return panels;
+}
+
+// Quadrature nodes along panels, finer near a point.
+struct Nodes {
+  std::vector<double> r, z, weight;
+  std::vector<std::size_t> panel;
+
+  void place(const std::vector<Panel>& panels, Complex point, double one_node_beyond) {
+    r.clear(), z.clear(), weight.clear(), panel.clear();
+    for (std::size_t p = 0; p < panels.size(); ++p) add(panels[p], p, point, 1, one_node_beyond);
+  }
+
+  void add(const Panel& piece, std::size_t index, Complex point, double share, double one_node_beyond) {
+    const double lengths_squared = std::norm(piece.middle() - point) / std::pow(piece.length(), 2);
+    if (lengths_squared < 1 && share > 1e-3) {
+      add({piece.start, piece.middle()}, index, point, share / 2, one_node_beyond);
+      return add({piece.middle(), piece.end}, index, point, share / 2, one_node_beyond);
+    }
+    const bool far = lengths_squared > std::pow(one_node_beyond, 2) && piece.length() < 0.13 * piece.middle().real();
+    const GaussRule& rule = gauss_legendre(far ? 1 : lengths_squared > 16 ? 2 : 4);
+    for (std::size_t k = 0; k < rule.nodes.size(); ++k) {
+      const Complex node = piece.middle() + (piece.end - piece.start) * (rule.nodes[k] / 2);
+      r.push_back(node.real()), z.push_back(node.imag()), weight.push_back(share * rule.weights[k] / 2), panel.push_back(index);
+    }
+  }
+};
+
+// The integral of B / mu0 along a panel, from a potential u / sqrt(r) that is in units of Q.
+double along(const Panel& panel, double r, double u, double u_r, double u_z) {
+  const Complex step = panel.end - panel.start;
+  return (step.imag() * (u_r + u / (2 * r)) - step.real() * u_z) / (2 * pi * std::sqrt(r));
+}
+
+}  // namespace
+
+struct RodSystem {
+  Rod rod;
+  double permeability;
+  double width;
+  std::vector<Panel> panels;
+  Lu factors;
+
+  // H is continuous along the surface, so a panel's current is 2 (mu - 1) / (mu + 1) times the mean of the integrals of
+  // B / mu0 just inside and just outside it.
+  RodSystem(const Rod& body, double mu, double panel_width) : rod(body), permeability(mu), width(panel_width), panels(make_panels(body, panel_width)) {
+    const std::size_t n = panels.size();
+    Matrix matrix(n, n);
+    Nodes nodes;
+    RingKernel k;
+    const GaussRule& rule = gauss_legendre(3);
+    for (std::size_t i = 0; i < n / 2; ++i) {
+      for (std::size_t g = 0; g < rule.nodes.size(); ++g) {
+        const Complex point = panels[i].middle() + (panels[i].end - panels[i].start) * (rule.nodes[g] / 2);
+        nodes.place(panels, point, 60);
+        k.evaluate(RingKind::current, point.real(), point.imag(), nodes.r, nodes.z);
+        for (std::size_t s = 0; s < nodes.r.size(); ++s) {
+          matrix(i, nodes.panel[s]) -= rule.weights[g] / 2 * nodes.weight[s] * std::sqrt(nodes.r[s]) * along(panels[i], point.real(), k.q[s], k.r1[s], k.z1[s]);
+        }
+      }
+      matrix(i, i) += 0.5 + 1 / std::max(mu - 1, 1e-12);
+      for (std::size_t j = 0; j < n; ++j) matrix(n - 1 - i, n - 1 - j) = matrix(i, j);  // the upper half is its mirror image
+    }
+    factors.factor(matrix);
+  }
+};
+
+RodField::RodField(const Rod& rod, double permeability, const std::vector<Circle>& circles) : circles_(circles) {
+  // Panels resolve the rod's radius and the nearest turn's image. Widths come from a ladder, so that the samples of a
+  // winding share one factored system.
+  double nearest = HUGE_VAL;
+  for (const Circle& c : circles) nearest = std::min(nearest, std::hypot(std::max(0.0, c.radius - rod.radius), std::max(0.0, std::abs(c.axial) - rod.length / 2)));
+  const double wanted = std::max(nearest * (circles.size() > 200 ? 1.5 : 0.4), rod.length / 400);
+  double width = 0.1 * rod.radius;
+  while (width > wanted) width *= 0.75;
+  width = std::max(width, rod.length / most_side_panels);
+  thread_local std::shared_ptr<const RodSystem> last;
+  if (!last || last->rod.radius != rod.radius || last->rod.length != rod.length || last->permeability != permeability || last->width != width) {
+    last = std::make_shared<RodSystem>(rod, permeability, width);
+  }
+  system_ = last;
+
+  const std::vector<Panel>& panels = system_->panels;
+  tangential_.reset(panels.size(), 3 * circles.size());
+  potential_.reset(panels.size(), 3 * circles.size());
+  Nodes nodes;
+  RingKernel k;
+  for (std::size_t i = 0; i < circles.size(); ++i) {
+    const Circle& c = circles[i];
+    const double mean_gain = 1 + 0.75 * std::pow(c.size / c.radius, 2) / 4;
+    nodes.place(panels, {c.radius, c.axial}, 25);
+    k.evaluate(RingKind::current, c.radius, c.axial, nodes.r, nodes.z);
+    for (std::size_t s = 0; s < nodes.r.size(); ++s) {
+      const std::size_t p = nodes.panel[s];
+      const double r = nodes.r[s];
+      const double w = nodes.weight[s];
+      const double root = w * std::sqrt(r);
+      const double of_value = w * along(panels[p], r, 1, 0, 0);
+      const double of_radial = of_value * 2 * r;
+      const double of_axial = panels[p].on_side() ? 0 : w * along(panels[p], r, 0, 0, 1);
+      tangential_(p, 3 * i) += mean_gain * (of_value * k.q[s] + of_radial * k.r2[s] + of_axial * k.z2[s]);
+      tangential_(p, 3 * i + 1) += c.size * (of_value * k.r1[s] + of_radial * k.r1r2[s] + of_axial * k.r1z2[s]);
+      tangential_(p, 3 * i + 2) += c.size * (of_value * k.z1[s] + of_radial * k.z1r2[s] + of_axial * k.z1z2[s]);
+      potential_(p, 3 * i) += root * mean_gain * k.q[s];
+      potential_(p, 3 * i + 1) += root * c.size * k.r1[s];
+      potential_(p, 3 * i + 2) += root * c.size * k.z1[s];
+    }
+  }
+}
+
+std::vector<double> RodField::bound_currents(std::span<const double> sources, std::size_t stride) const {
+  std::vector<double> low(tangential_.columns());
+  for (std::size_t k = 0; k < low.size(); ++k) low[k] = sources[k / 3 * stride + k % 3];
+  std::vector<double> currents(tangential_.rows());
+  tangential_.multiply(low.data(), currents.data());
+  system_->factors.solve(currents);
+  return currents;
+}
+
+void RodField::add_potentials(std::span<const double> currents, std::span<double> potentials, std::size_t stride) const {
+  std::vector<double> low(potential_.columns());
+  potential_.multiply_transposed(currents.data(), low.data());
+  for (std::size_t k = 0; k < low.size(); ++k) potentials[k / 3 * stride + k % 3] += low[k];
+}
+
+std::vector<double> RodField::derivative(std::span<const double> currents) const {
+  std::vector<double> slope(currents.begin(), currents.end());
+  system_->factors.solve(slope);
+  for (double& value : slope) value = -value;
+  return slope;
+}
+
+double RodField::dipole_moment(std::span<const double> currents) const {
+  double moment = 0;
+  for (std::size_t p = 0; p < currents.size(); ++p) {
+    const double a = system_->panels[p].start.real();
+    const double b = system_->panels[p].end.real();
+    moment += currents[p] * pi * (a * a + a * b + b * b) / 3;
+  }
+  return moment;
+}
+
+double RodField::peak_flux_density(std::span<const double> currents) const {
+  // The side's current density is the magnetisation; its mean over a diameter's length smooths out the turns' images.
+  const std::vector<Panel>& panels = system_->panels;
+  const double reach = std::min(system_->rod.radius, system_->rod.length / 4);
+  double peak = 0;
+  for (std::size_t centre = 0; centre < panels.size(); centre += 4) {
+    if (std::abs(panels[centre].middle().imag()) > system_->rod.length / 2 - reach) continue;
+    double current = 0;
+    double length = 0;
+    for (std::size_t p = 0; p < panels.size(); ++p) {
+      if (!panels[p].on_side() || std::abs((panels[p].middle() - panels[centre].middle()).imag()) > reach) continue;
+      current += currents[p];
+      length += panels[p].length();
+    }
+    peak = std::max(peak, std::abs(current) / length);
+  }
+  return mu0 * peak * system_->permeability / std::max(system_->permeability - 1, 1e-12);
+}
+
+std::vector<Ring> RodField::rings(std::span<const double> currents) const {
+  // Neighbours on one face are joined, up to a width that leaves few enough. Each ring keeps their dipole moment.
+  const std::vector<Panel>& panels = system_->panels;
+  for (double widest = (system_->rod.length + 2 * system_->rod.radius) / most_core_rings;; widest *= 1.1) {
+    std::vector<Ring> result;
+    for (std::size_t begin = 0, end = 0; begin < panels.size(); begin = end) {
+      const auto joins = [&](std::size_t p) {
+        return p == begin || (panels[p].on_side() == panels[begin].on_side() && Panel{panels[begin].start, panels[p].end}.length() <= widest);
+      };
+      std::vector<double> part(panels.size());
+      for (; end < panels.size() && joins(end); ++end) part[end] = currents[end];
+      const Panel whole{panels[begin].start, panels[end - 1].end};
+      Ring ring{whole.middle().real(), whole.middle().imag(), whole.on_side() ? 0 : whole.length(), whole.on_side() ? whole.length() : 0};
+      ring.turns = dipole_moment(part) / (pi * (ring.radius * ring.radius + ring.height * ring.height / 12));
+      result.push_back(ring);
+    }
+    if (result.size() <= most_core_rings) return result;
+  }
+}
+
+bool RodField::resolved() const { return system_->width < 0.25 * system_->rod.radius; }
+
+}  // namespace spurcast

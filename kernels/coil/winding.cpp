@@ -1,0 +1,139 @@
+#include "kernels/coil/winding.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+#include "kernels/numerics/constants.hpp"
+
+namespace spurcast {
+namespace {
+
+constexpr double slack = 1e-12;
+
+double outer(const Turn& turn) { return turn.wire_radius + turn.insulation; }
+
+// From the first turn's centre to the furthest one's.
+double nominal_reach(const Winding& w) { return w.pitch * (w.turns > w.turns_per_layer ? w.turns_per_layer - 0.5 : w.turns - 1); }
+
+// Normal, with the limits at three standard deviations, and never beyond them.
+double draw(const WireRange& range, const Disorder& disorder) {
+  while (disorder.wire_tolerances) {
+    const double size = std::sqrt(-2 * std::log(disorder.uniform()));
+    const double value = range.typical + size * std::cos(2 * pi * disorder.uniform()) * (range.most - range.least) / 6;
+    if (value >= range.least && value <= range.most) return value;
+  }
+  return range.typical;
+}
+
+// The radius at which a turn, lowered at this axial position, comes to rest.
+double rest_radius(std::span<const Turn> below, double floor, double size, double axial) {
+  double radius = floor + size;
+  for (const Turn& turn : below) {
+    const double reach = size + outer(turn);
+    const double aside = std::abs(axial - turn.axial);
+    if (aside < reach - slack) radius = std::max(radius, turn.radius + std::sqrt(reach * reach - aside * aside));
+  }
+  return radius;
+}
+
+// The lowest place in [from, to], by ever finer scans.
+double groove(std::span<const Turn> below, double floor, double size, double from, double to) {
+  double best = (from + to) / 2;
+  double lowest = rest_radius(below, floor, size, best);
+  for (double step = (to - from) / 8; step > 1e-3 * size; step /= 4) {
+    const double centre = best;
+    for (int k = -4; k <= 4; ++k) {
+      const double axial = std::clamp(centre + k * step, from, to);
+      const double radius = rest_radius(below, floor, size, axial);
+      if (radius < lowest) lowest = radius, best = axial;
+    }
+  }
+  return best;
+}
+
+}  // namespace
+
+void check_fit(const Winding& w) {
+  const double diameter = 2 * (w.wire.radius.typical + w.wire.insulation.typical);
+  if (w.turns > 1 && w.pitch < diameter - slack) {
+    throw std::invalid_argument(fmt::format("the winding does not fit: its pitch of {:.5g} mm is less than the wire's diameter of {:.5g} mm with enamel",
+                                            w.pitch * 1e3, diameter * 1e3));
+  }
+  if (nominal_reach(w) + diameter > w.length + slack) {
+    throw std::invalid_argument(fmt::format("the winding does not fit: it needs a length of {:.5g} mm, and has {:.5g} mm",
+                                            (nominal_reach(w) + diameter) * 1e3, w.length * 1e3));
+  }
+}
+
+std::vector<Turn> wind(const Winding& w, const Disorder& disorder) {
+  const auto uniform = [&] { return disorder.uniform ? disorder.uniform() : 0.5; };
+  const double floor = w.bobbin_diameter / 2;
+  // A turn seeks a groove only as far as disorder can have moved one, so that no disorder gives the nominal winding.
+  const double unrest = std::max(disorder.axial, disorder.first_layer_axial) + disorder.radial +
+                        (disorder.wire_tolerances ? w.wire.insulation.most - w.wire.insulation.least : 0);
+  const double seek = std::min(w.pitch / 2, 2 * unrest);
+  std::vector<Turn> turns;
+  std::vector<Turn> near;
+  double direction = 1;
+  int in_layer = 0;
+  for (int layer = 0; static_cast<int>(turns.size()) < w.turns; ++in_layer) {
+    Turn turn;
+    turn.wire_radius = draw(w.wire.radius, disorder);
+    turn.insulation = draw(w.wire.insulation, disorder);
+    const double size = outer(turn);
+    const double wall = std::max(0.0, w.length / 2 - size);
+
+    // `along` runs in the layer's direction.
+    double least = in_layer > 0 ? direction * turns.back().axial + outer(turns.back()) + size : -wall;
+    double along = in_layer > 0 ? direction * turns.back().axial + w.pitch : -nominal_reach(w) / 2;
+    if (in_layer == w.turns_per_layer || least > wall + slack) {
+      ++layer;
+      in_layer = 0;
+      direction = -direction;
+      least = -wall;
+      along = direction * turns.back().axial - w.pitch / 2;
+    }
+    const auto confine = [&](double value) { return std::min(std::max(value, least), wall); };
+    along = confine(along);
+    const double play = layer == 0 ? disorder.first_layer_axial : disorder.axial;
+    near.clear();
+    std::ranges::copy_if(turns, std::back_inserter(near), [&](const Turn& other) {
+      return std::abs(direction * other.axial - along) < seek + play + size + outer(other);
+    });
+    if (layer > 0 && seek > 0) {
+      const double a = direction * confine(along - seek);
+      const double b = direction * confine(along + seek);
+      along = direction * groove(near, floor, size, std::min(a, b), std::max(a, b));
+    }
+    turn.axial = direction * confine(along + play * (2 * uniform() - 1));
+    turn.radius = rest_radius(near, floor, size, turn.axial) + disorder.radial * uniform();
+    turns.push_back(turn);
+  }
+  return turns;
+}
+
+std::optional<std::pair<std::size_t, std::size_t>> find_overlap(std::span<const Turn> turns) {
+  for (std::size_t j = 1; j < turns.size(); ++j) {
+    for (std::size_t i = 0; i < j; ++i) {
+      const double reach = outer(turns[i]) + outer(turns[j]) - 1e-3 * std::min(turns[i].insulation, turns[j].insulation) - slack;
+      if (std::norm(Complex(turns[i].radius - turns[j].radius, turns[i].axial - turns[j].axial)) < reach * reach) return {{i, j}};
+    }
+  }
+  return {};
+}
+
+Ring outline(std::span<const Turn> turns) {
+  double inner = HUGE_VAL, outermost = -HUGE_VAL, bottom = HUGE_VAL, top = -HUGE_VAL;
+  for (const Turn& turn : turns) {
+    inner = std::min(inner, turn.radius - outer(turn));
+    outermost = std::max(outermost, turn.radius + outer(turn));
+    bottom = std::min(bottom, turn.axial - outer(turn));
+    top = std::max(top, turn.axial + outer(turn));
+  }
+  return {(inner + outermost) / 2, (bottom + top) / 2, outermost - inner, top - bottom, static_cast<double>(turns.size())};
+}
+
+}  // namespace spurcast

@@ -1,0 +1,79 @@
+// How sources on the surfaces of round turns act on each other, for charges and for currents alike.
+//
+// With u = sqrt(r) times the potential, the axisymmetric Green's function is Q(chi) = -ln d + H, where H is smooth on
+// the scale of the coil's radius. So -ln d is expanded in planar multipoles between neighbours, the monopoles and
+// dipoles of all pairs take the exact Q, and thick turns sample H. Sources and potentials are Fourier coefficients on
+// each turn's circle: [1, cos t, sin t, cos 2t, ...], with t from the radial direction.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "kernels/numerics/constants.hpp"
+
+namespace spurcast {
+
+enum class RingKind { charge, current };
+
+struct Circle {
+  double radius;  // of the ring through its centre
+  double axial;
+  double size;  // its own radius
+};
+
+// Q between (r1, z1) and each of some points, with its gradients at both ends.
+struct RingKernel {
+  std::vector<double> q, r1, z1, r2, z2, r1r2, r1z2, z1r2, z1z2;
+
+  void evaluate(RingKind kind, double radius, double axial, std::span<const double> radii, std::span<const double> axials);
+
+ private:
+  std::vector<double> excess_, other_;
+};
+
+class WireField {
+ public:
+  // `tolerance` bounds the multipole terms that are left out.
+  WireField(RingKind kind, std::vector<Circle> circles, int order, double tolerance);
+
+  int stride() const { return 2 * order_ + 1; }
+  std::size_t size() const { return circles_.size() * stride(); }
+  // A source's coefficient is its density's integral with that cosine or sine; a potential's is the series' own, in
+  // units of Q. Each turn's action on itself is included.
+  void apply(std::span<const double> sources, std::span<double> potentials) const;
+
+  // The series of r^power on a turn's circle.
+  void power_series(std::size_t turn, double power, std::span<double> series) const;
+
+ private:
+  struct Neighbours {
+    std::size_t first;
+    std::size_t second;
+    int order;  // terms with n + m up to this are kept
+    std::size_t powers;
+  };
+  struct Sampled {
+    std::size_t first;
+    std::size_t second;
+    std::vector<double> block;
+  };
+
+  void fill_row(std::size_t turn, std::vector<float>& row) const;
+  void find_neighbours(double tolerance);
+  void sample_smooth_part(std::size_t first, std::size_t second);
+  void apply_low_orders(std::span<const double> sources, std::span<double> potentials) const;
+
+  RingKind kind_;
+  std::vector<Circle> circles_;
+  std::vector<double> radii_, axials_, mean_gain_;
+  int order_;
+  std::vector<std::vector<float>> rows_;  // kept as far as a memory limit allows; the others are computed each time
+  std::vector<Neighbours> neighbours_;
+  std::vector<double> powers_;
+  std::vector<double> binomials_;
+  std::vector<Sampled> sampled_;
+  mutable RingKernel kernel_;
+};
+
+}  // namespace spurcast

@@ -1,0 +1,29 @@
+// The flux through an axisymmetric coil, from the field along its axis alone.
+//
+// In a field without sources, the flux through a ring of radius a at s is 2 a^2 times the integral of
+// B(s + j a cos t) sin^2 t over 0..pi, where B is the axial field on the axis. A polynomial through a few values of B
+// therefore gives the flux through all turns and core rings at once, as a weighted sum.
+#pragma once
+
+#include <vector>
+
+#include "kernels/coil/geometry.hpp"
+
+namespace spurcast {
+
+struct AxisRule {
+  std::vector<double> positions;
+  std::vector<double> weights;
+  double least_focal_sum = 0;  // of any outside source's distances to the two foci
+};
+
+struct AxisRules {
+  double centre = 0;
+  double half_length = 0;  // the foci are at its ends
+  double area = 0;         // turns times area
+  std::vector<AxisRule> rules;  // the cheapest first
+};
+
+AxisRules make_axis_rules(const std::vector<Ring>& rings, double tolerance);
+
+}  // namespace spurcast

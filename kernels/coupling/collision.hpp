@@ -1,0 +1,19 @@
+// Whether two coils take the same space. A winding is the hollow cylinder around its turns; touching is no collision.
+#pragma once
+
+#include <vector>
+
+#include "kernels/coupling/pose.hpp"
+
+namespace spurcast {
+
+struct Body {
+  explicit Body(const CoilSources& coil);
+
+  std::vector<Ring> parts;  // the winding, then any rod
+  double radius = 0;        // of a sphere around them all
+};
+
+bool collide(const Body& fixed, const Body& posed, const Pose& pose);
+
+}  // namespace spurcast

@@ -1,0 +1,105 @@
+#include "kernels/numerics/dense.hpp"
+
+#include <Eigen/Eigenvalues>
+#include <Eigen/LU>
+#include <Eigen/QR>
+
+#include "kernels/numerics/vectorised.hpp"
+
+namespace spurcast {
+namespace {
+
+using Index = Eigen::Index;
+
+Eigen::Map<const Eigen::MatrixXd> view(const Matrix& matrix) {
+  return {matrix.data(), static_cast<Index>(matrix.rows()), static_cast<Index>(matrix.columns())};
+}
+
+Eigen::Map<const Eigen::VectorXd> view(std::span<const double> values) { return {values.data(), static_cast<Index>(values.size())}; }
+
+SPURCAST_VECTORISED void product(const double* __restrict a, std::size_t rows, std::size_t columns, const double* __restrict x, double* __restrict y) {
+  for (std::size_t i = 0; i < rows; ++i) y[i] = 0;
+  std::size_t j = 0;
+  for (; j + 4 <= columns; j += 4, a += 4 * rows) {
+    for (std::size_t i = 0; i < rows; ++i) y[i] += a[i] * x[j] + a[rows + i] * x[j + 1] + a[2 * rows + i] * x[j + 2] + a[3 * rows + i] * x[j + 3];
+  }
+  for (; j < columns; ++j, a += rows) {
+    for (std::size_t i = 0; i < rows; ++i) y[i] += a[i] * x[j];
+  }
+}
+
+SPURCAST_VECTORISED void substitute(const double* __restrict lu, std::size_t n, double* __restrict x) {
+  for (std::size_t j = 0; j < n; ++j) {
+    const double known = x[j];
+    for (std::size_t i = j + 1; i < n; ++i) x[i] -= lu[j * n + i] * known;
+  }
+  for (std::size_t j = n; j-- > 0;) {
+    const double known = x[j] /= lu[j * n + j];
+    for (std::size_t i = 0; i < j; ++i) x[i] -= lu[j * n + i] * known;
+  }
+}
+
+}  // namespace
+
+// Eight sums in a fixed order: quick, and the same bits however the arrays are aligned.
+SPURCAST_VECTORISED double dot(std::span<const double> a, std::span<const double> b) {
+  double sums[8] = {};
+  std::size_t i = 0;
+  for (; i + 8 <= a.size(); i += 8) {
+    for (std::size_t k = 0; k < 8; ++k) sums[k] += a[i + k] * b[i + k];
+  }
+  for (; i < a.size(); ++i) sums[0] += a[i] * b[i];
+  return ((sums[0] + sums[1]) + (sums[2] + sums[3])) + ((sums[4] + sums[5]) + (sums[6] + sums[7]));
+}
+
+void Matrix::multiply(const double* x, double* y) const { product(data(), rows_, columns_, x, y); }
+
+void Matrix::multiply_transposed(const double* x, double* y) const {
+  for (std::size_t j = 0; j < columns_; ++j) y[j] = dot({data() + j * rows_, rows_}, {x, rows_});
+}
+
+void Lu::factor(const Matrix& matrix) {
+  factors_ = matrix;
+  const auto n = static_cast<Index>(matrix.rows());
+  swaps_.resize(n);
+  int exchanges = 0;
+  // The routine behind PartialPivLU, which works in place and so allocates nothing.
+  Eigen::internal::partial_lu_impl<double, Eigen::ColMajor, int>::blocked_lu(n, n, factors_.data(), n, swaps_.data(), exchanges);
+  for (Index i = 0; i < n; ++i) exchanges += factors_(i, i) < 0 ? 1 : 0;
+  sign_ = exchanges % 2 == 0 ? 1 : -1;
+}
+
+void Lu::solve(std::span<double> values) const {
+  for (std::size_t i = 0; i < swaps_.size(); ++i) std::swap(values[i], values[swaps_[i]]);
+  substitute(factors_.data(), swaps_.size(), values.data());
+}
+
+Matrix Lu::inverse() const {
+  const std::size_t n = swaps_.size();
+  Matrix result(n, n);
+  for (std::size_t j = 0; j < n; ++j) {
+    result(j, j) = 1;
+    solve({&result(0, j), n});
+  }
+  return result;
+}
+
+std::vector<double> least_squares(const Matrix& matrix, std::span<const double> values) {
+  const Eigen::VectorXd solution = view(matrix).colPivHouseholderQr().solve(view(values));
+  return {solution.begin(), solution.end()};
+}
+
+Spectrum tridiagonal_spectrum(std::span<const double> diagonal, std::span<const double> beside) {
+  // Eigen's test of convergence takes the entries to be near 1.
+  const double scale = view(diagonal).cwiseAbs().maxCoeff();
+  Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver;
+  solver.computeFromTridiagonal(view(diagonal) / scale, view(beside.first(diagonal.size() - 1)) / scale);
+  Spectrum spectrum;
+  for (Index i = 0; i < solver.eigenvalues().size(); ++i) {
+    spectrum.values.push_back(solver.eigenvalues()[i] * scale);
+    spectrum.weights.push_back(solver.eigenvectors()(0, i) * solver.eigenvectors()(0, i));
+  }
+  return spectrum;
+}
+
+}  // namespace spurcast

@@ -1,0 +1,8 @@
+// Plain loops that the compiler builds for several instruction sets, of which the loader picks one.
+#pragma once
+
+#if defined(__x86_64__) && defined(__GNUC__) && !defined(__clang__) && !defined(__SANITIZE_ADDRESS__)
+#define SPURCAST_VECTORISED __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
+#else
+#define SPURCAST_VECTORISED
+#endif
