@@ -19,11 +19,11 @@ Catalog make_catalog(std::string program_version) {
 
   SPURCAST_JOB(coupling);
 
-  // SPURCAST_JOB(link);
+  SPURCAST_JOB(link);
 
-  // SPURCAST_JOB(chamber);
+  SPURCAST_JOB(chamber);
 
-  // SPURCAST_JOB(emission);
+  SPURCAST_JOB(emission);
 
   // SPURCAST_JOB(orientation);
 
@@ -31,7 +31,7 @@ Catalog make_catalog(std::string program_version) {
 
   // SPURCAST_JOB(statistics);
 
-  // SPURCAST_JOB(front_end);
+  SPURCAST_JOB(front_end);
 
   // SPURCAST_JOB(resonance);
 

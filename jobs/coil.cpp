@@ -25,7 +25,8 @@ const std::vector<double>& band() {
   return frequencies;
 }
 
-void store(const Stage& stage, Block& block, std::size_t i, const std::vector<double>& frequencies, const SolvedCoil& solved) {
+void store(const Stage& stage, Block& block, std::size_t i, const std::vector<double>& frequencies,
+           const SolvedCoil& solved) {
   const CoilModel& model = solved.model;
   const auto put = [&](std::string_view name, double value) {
     if (block.has(name)) block.real(name)[i] = value;
@@ -43,7 +44,8 @@ void store(const Stage& stage, Block& block, std::size_t i, const std::vector<do
   });
   put_row("dowell_factor", frequencies, [&](double f) { return model.dowell.factor(f); });
   fill_row(block.complex("impedance"), block.size(), i, frequencies, [&](double f) { return model.impedance(f); });
-  fill_row(block.complex("band_series_impedance"), block.size(), i, band(), [&](double f) { return model.series_impedance(f); });
+  fill_row(block.complex("band_series_impedance"), block.size(), i, band(),
+           [&](double f) { return model.series_impedance(f); });
   fill_row(block.complex("band_impedance"), block.size(), i, band(), [&](double f) { return model.impedance(f); });
   put("dc_inductance", model.low_frequency_inductance());
   put("dc_resistance", std::isnan(model.given_resistance) ? model.dc_resistance : model.given_resistance);
@@ -59,7 +61,8 @@ void store(const Stage& stage, Block& block, std::size_t i, const std::vector<do
   if (block.has("turn_resistance")) {
     const std::size_t most = coil_facts(stage).turns;
     const std::span<double> rows = block.real("turn_resistance").subspan(i * most * frequencies.size());
-    for (std::size_t k = 0; k < solved.turn_resistance.size(); ++k) rows[k / turns.size() * most + k % turns.size()] = solved.turn_resistance[k];
+    for (std::size_t k = 0; k < solved.turn_resistance.size(); ++k)
+      rows[k / turns.size() * most + k % turns.size()] = solved.turn_resistance[k];
   }
   store_record(block, i, model, solved.sources);
 }
@@ -79,20 +82,25 @@ void compute(const Stage& stage, Block& block, std::size_t i, const Point& point
 const SweepFit& fit_file(Stage& stage) {
   const ImpedanceSweep& sweep = stage.keep(read_impedance_sweep(stage.file("lumped.file")));
   const std::size_t skipped = sweep.frequency.size() > 1 && sweep.frequency[0] == 0 ? 1 : 0;
-  const SweepFit& fit = stage.keep(fit_sweep(std::span(sweep.frequency).subspan(skipped), std::span(sweep.impedance).subspan(skipped)));
+  const SweepFit& fit =
+      stage.keep(fit_sweep(std::span(sweep.frequency).subspan(skipped), std::span(sweep.impedance).subspan(skipped)));
   if (!fit.is_coil) {
     stage.warn("lumped.file", "this sweep is not a coil's, and no values are taken from it");
     return fit;
   }
-  if (fit.misfit > 0.05) stage.warn("lumped.file", fmt::format("the coil model misses this sweep by {:.0f} % (rms): is it a coil's?", 100 * fit.misfit));
+  if (fit.misfit > 0.05)
+    stage.warn("lumped.file",
+               fmt::format("the coil model misses this sweep by {:.0f} % (rms): is it a coil's?", 100 * fit.misfit));
   if (std::pow(2 * pi * sweep.frequency.back(), 2) * fit.inductance * fit.capacitance < 1) {
-    stage.warn("lumped.file", "the sweep stops short of self-resonance, so the capacitance and parallel resistance are uncertain");
+    stage.warn("lumped.file",
+               "the sweep stops short of self-resonance, so the capacitance and parallel resistance are uncertain");
   }
   return fit;
 }
 
 void add_measured_task(Stage& stage) {
-  stage.define_axis({"measured_frequency", "Hz", "Frequency of the measured sweep", stage.kept<ImpedanceSweep>()->frequency});
+  stage.define_axis(
+      {"measured_frequency", "Hz", "Frequency of the measured sweep", stage.kept<ImpedanceSweep>()->frequency});
   add_point_task(stage, {}, 1e-4, [](const Stage& coil, Block& block, std::size_t /*i*/, const Point& /*point*/) {
     std::ranges::copy(coil.kept<ImpedanceSweep>()->impedance, block.complex("measured_impedance").begin());
     if (coil.kept<SweepFit>()->is_coil) block.real("misfit")[0] = coil.kept<SweepFit>()->misfit;
@@ -113,7 +121,8 @@ void plan(Stage& stage) {
   facts.has_resistance = facts.has_turns || fitted || stage.has("lumped.resistance");
   if (stage.has("winding")) facts.turns = static_cast<std::size_t>(stage.number("winding.turns").highest);
   if (stage.has("turns_file")) {
-    check_points(stage, "turns_file", stage.axes(), [&](const Point& point) { facts.turns = coil_shape(stage, point).turns.size(); });
+    check_points(stage, "turns_file", stage.axes(),
+                 [&](const Point& point) { facts.turns = coil_shape(stage, point).turns.size(); });
   }
   stage.keep(facts);
 
@@ -121,27 +130,34 @@ void plan(Stage& stage) {
   add_point_task(stage, stage.axes(), 5e-5 + (field ? turns * (6e-5 + 2e-7 * turns) : 2e-8 * turns * turns), compute);
   stage.define_axis({"frequency", "Hz", "Frequency", stage.constants("frequencies")});
   stage.define_axis({"band_frequency", "Hz", "Frequency, over a broad band", band()});
-  stage.add_results({"inductance", "resistance", "parallel_resistance", "impedance", "dc_inductance", "dc_resistance", "capacitance",
-                     "self_resonance", "band_impedance", "band_series_impedance"});
+  stage.add_results({"inductance", "resistance", "parallel_resistance", "impedance", "dc_inductance", "dc_resistance",
+                     "capacitance", "self_resonance", "band_impedance", "band_series_impedance"});
   add_record_results(stage);
   if (facts.has_turns) stage.add_results({"build", "radiation_resistance"});
   if (facts.has_turns && field) stage.add_result("turn_resistance");
-  if (facts.has_turns && !field) stage.add_results({"internal_inductance", "external_inductance", "mutual_inductance", "dowell_factor"});
+  if (facts.has_turns && !field)
+    stage.add_results({"internal_inductance", "external_inductance", "mutual_inductance", "dowell_factor"});
   if (facts.has_core) stage.add_results({"ferrite_factor", "flux_density_per_ampere", "core_resistance"});
   if (stage.has("lumped.file")) add_measured_task(stage);
 }
 
 void summarize(const Stage& stage, Summary& summary) {
   if (!coil_facts(stage).has_inductance) return;
-  summary.line(fmt::format("L {}, R_dc {}, C {}, self-resonance {}", range_of(stage, "dc_inductance"), range_of(stage, "dc_resistance"),
-                           range_of(stage, "capacitance"), range_of(stage, "self_resonance")));
-  if (stage.has("lumped.file")) summary.line(fmt::format("Fitted to {} with a misfit of {:.2g} %", stage.file("lumped.file").name, 100 * stage.read_value("misfit", {})));
+  summary.line(fmt::format("L {}, R_dc {}, C {}, self-resonance {}", range_of(stage, "dc_inductance"),
+                           range_of(stage, "dc_resistance"), range_of(stage, "capacitance"),
+                           range_of(stage, "self_resonance")));
+  if (stage.has("lumped.file"))
+    summary.line(fmt::format("Fitted to {} with a misfit of {:.2g} %", stage.file("lumped.file").name,
+                             100 * stage.read_value("misfit", {})));
 }
 
 }  // namespace
 
 Job coil_job() {
-  Job job{"coil", "A coil's impedance and field sources, from its geometry or from measured values", 1, coil_keys(),
+  Job job{"coil",
+          "A coil's impedance and field sources, from its geometry or from measured values",
+          1,
+          coil_keys(),
           {{"inductance", "H", "Series inductance", {"frequency"}},
            {"resistance", "ohm", "Series resistance", {"frequency"}},
            {"parallel_resistance", "ohm", "Loss across the coil, R_p", {"frequency"}},
@@ -154,7 +170,10 @@ Job coil_job() {
            {"band_series_impedance", "ohm", "R + jwL over that band", {"band_frequency"}, Type::complex},
            {"build", "m", "Radial height of the winding"},
            {"radiation_resistance", "ohm", "The radiated part of the resistance", {"frequency"}},
-           {"turn_resistance", "ohm", "Each turn's loss over the rms current squared (field method)", {"frequency", "turn"}},
+           {"turn_resistance",
+            "ohm",
+            "Each turn's loss over the rms current squared (field method)",
+            {"frequency", "turn"}},
            {"internal_inductance", "H", "Inside the wire, without a core (analytic method)"},
            {"external_inductance", "H", "Of each turn alone, without a core (analytic method)"},
            {"mutual_inductance", "H", "Between the turns, without a core (analytic method)"},
@@ -164,7 +183,8 @@ Job coil_job() {
            {"core_resistance", "ohm", "The core's part of the resistance", {"frequency"}},
            {"measured_impedance", "ohm", "The sweep in lumped.file", {"measured_frequency"}, Type::complex},
            {"misfit", "1", "Rms relative difference between that sweep and the fitted model"}},
-          plan, summarize};
+          plan,
+          summarize};
   for (ResultDeclaration& result : record_results()) job.results.push_back(std::move(result));
   return job;
 }

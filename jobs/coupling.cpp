@@ -19,10 +19,14 @@ Axes setup_axes(const Stage& stage) { return axes_of(stage, {"primary", "seconda
 
 struct Pair {
   Pair(const Stage& stage, const Point& point)
-      : primary(read_coil_sources(stage.input("primary"), point)), secondary(read_coil_sources(stage.input("secondary"), point)),
-        primary_body(primary), secondary_body(secondary),
-        solver(as_solved(stage, point, primary), as_solved(stage, point, secondary), stage.number("accuracy").at(point)),
-        inductance(std::sqrt(stage.input("primary").read_value("dc_inductance", point) * stage.input("secondary").read_value("dc_inductance", point))) {}
+      : primary(read_coil_sources(stage.input("primary"), point)),
+        secondary(read_coil_sources(stage.input("secondary"), point)),
+        primary_body(primary),
+        secondary_body(secondary),
+        solver(as_solved(stage, point, primary), as_solved(stage, point, secondary),
+               stage.number("accuracy").at(point)),
+        inductance(std::sqrt(stage.input("primary").read_value("dc_inductance", point) *
+                             stage.input("secondary").read_value("dc_inductance", point))) {}
 
   static CoilSources as_solved(const Stage& stage, const Point& point, const CoilSources& coil) {
     return stage.has("cells") ? midpoint_filaments(coil, static_cast<int>(stage.number("cells").at(point))) : coil;
@@ -57,7 +61,9 @@ class CouplingWorker : public Worker {
         if (!factor.empty()) factor[i] = found.henries / pair.inductance;
         if (!std::isfinite(found.henries)) statuses[i] = status::not_converged;
         if (!found.accurate) flags[i] |= flag::accuracy_missed;
-        if (pair.primary.rod && pair.secondary.rod && core_interaction(*pair.primary.rod, *pair.secondary.rod, poses[i]) > 1e-3) flags[i] |= flag::cores_interact;
+        if (pair.primary.rod && pair.secondary.rod &&
+            core_interaction(*pair.primary.rod, *pair.secondary.rod, poses[i]) > 1e-3)
+          flags[i] |= flag::cores_interact;
       }
     }
   }
@@ -72,8 +78,9 @@ double seconds_per_pose(const Stage& stage) {
   const auto size = [&](std::string_view path) {
     const Stage& coil = stage.input(path);
     if (coil.has("turns_file")) return 0.0;
-    return coil.has("section") ? std::max(coil.number("section.radius").nominal, coil.number("section.length").nominal / 2)
-                               : std::max(coil.number("winding.bobbin_diameter").nominal, coil.number("winding.length").nominal) / 2;
+    return coil.has("section")
+               ? std::max(coil.number("section.radius").nominal, coil.number("section.length").nominal / 2)
+               : std::max(coil.number("winding.bobbin_diameter").nominal, coil.number("winding.length").nominal) / 2;
   };
   const double a = size("primary");
   const double b = size("secondary");
@@ -82,14 +89,16 @@ double seconds_per_pose(const Stage& stage) {
 }
 
 void plan(Stage& stage) {
-  const bool both_known = coil_facts(coil_with_shape(stage, "primary")).has_inductance & coil_facts(coil_with_shape(stage, "secondary")).has_inductance;
+  const bool both_known = coil_facts(coil_with_shape(stage, "primary")).has_inductance &
+                          coil_facts(coil_with_shape(stage, "secondary")).has_inductance;
   const Axes listed = plan_poses(stage);
   stage.add_task<CouplingWorker>(stage.axes(), seconds_per_pose(stage));
   stage.add_result("mutual");
   if (both_known) stage.add_result("coupling_factor");
   if (listed.empty()) return;
   add_point_task(stage, listed, 3e-7, [](const Stage& coupling, Block& block, std::size_t i, const Point& point) {
-    for (std::size_t k = 0; k < listed_results.size(); ++k) block.real(listed_results[k])[i] = listed_pose(coupling, point)[k];
+    for (std::size_t k = 0; k < listed_results.size(); ++k)
+      block.real(listed_results[k])[i] = listed_pose(coupling, point)[k];
   });
   for (const std::string_view name : listed_results) stage.add_result(name);
 }
@@ -99,16 +108,28 @@ void summarize(const Stage& stage, Summary& summary) { summary.line("M " + range
 }  // namespace
 
 Job coupling_job() {
-  Job job{"coupling", "The mutual inductance of two coils at each pose, at low frequency", 1,
-          {key::stage("primary", {"coil"}, "The fixed coil").required(), key::stage("secondary", {"coil"}, "The posed coil").required(),
-           key::quantity("accuracy", "1", 1e-12, 0.1, "Bounds the error, relative to |M| or, near a null, to 1 % of the loop integral of |A|").by_default("1e-6"),
-           key::word("method", {"adaptive", "midpoint"}, "Quadrature chosen for each pose, or the thesis's rule (34)").by_default("adaptive"),
-           key::integer("cells", 1, 51, "Filaments along each side of a section").by_default("9").when("method", {"midpoint"})},
+  Job job{"coupling",
+          "The mutual inductance of two coils at each pose, at low frequency",
+          1,
+          {key::stage("primary", {"coil"}, "The fixed coil").required(),
+           key::stage("secondary", {"coil"}, "The posed coil").required(),
+           key::quantity("accuracy", "1", 1e-12, 0.1,
+                         "Bounds the error, relative to |M| or, near a null, to 1 % of the loop integral of |A|")
+               .by_default("1e-6"),
+           key::word("method", {"adaptive", "midpoint"}, "Quadrature chosen for each pose, or the thesis's rule (34)")
+               .by_default("adaptive"),
+           key::integer("cells", 1, 51, "Filaments along each side of a section")
+               .by_default("9")
+               .when("method", {"midpoint"})},
           {{"mutual", "H", "Mutual inductance"},
            {"coupling_factor", "1", "M over the root of the two inductances, where both are known"},
-           {"pose_x", "m", "Of each listed pose"}, {"pose_y", "m", "Of each listed pose"}, {"pose_z", "m", "Of each listed pose"},
-           {"pose_tilt", "deg", "Of each listed pose"}, {"pose_azimuth", "deg", "Of each listed pose"}},
-          plan, summarize};
+           {"pose_x", "m", "Of each listed pose"},
+           {"pose_y", "m", "Of each listed pose"},
+           {"pose_z", "m", "Of each listed pose"},
+           {"pose_tilt", "deg", "Of each listed pose"},
+           {"pose_azimuth", "deg", "Of each listed pose"}},
+          plan,
+          summarize};
   for (Key& key : pose_keys()) job.keys.push_back(std::move(key));
   return job;
 }

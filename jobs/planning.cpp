@@ -15,17 +15,20 @@ std::string_view one_of(const Stage& stage, std::initializer_list<std::string_vi
     if (!found.empty()) stage.refuse(path, fmt::format("give either {} or {}, not both", found, path));
     found = path;
   }
-  if (found.empty() && required) stage.refuse(*paths.begin(), fmt::format("missing; expected one of: {}", fmt::join(paths, ", ")));
+  if (found.empty() && required)
+    stage.refuse(*paths.begin(), fmt::format("missing; expected one of: {}", fmt::join(paths, ", ")));
   return found;
 }
 
 void exclude(const Stage& stage, std::string_view path, std::initializer_list<std::string_view> others) {
   for (const std::string_view other : others) {
-    if (stage.written(path) && stage.written(other)) stage.refuse(other, fmt::format("this key does not go with {}", path));
+    if (stage.written(path) && stage.written(other))
+      stage.refuse(other, fmt::format("this key does not go with {}", path));
   }
 }
 
-void check_points(const Stage& stage, std::string_view path, const Axes& axes, const std::function<void(const Point&)>& check) {
+void check_points(const Stage& stage, std::string_view path, const Axes& axes,
+                  const std::function<void(const Point&)>& check) {
   const AxisRef sample = axes.find("sample");
   Axes samples;
   if (sample) samples.add(sample);
@@ -37,7 +40,8 @@ void check_points(const Stage& stage, std::string_view path, const Axes& axes, c
         check(samples.point(attempt, sweeps.point(flat)));
         break;
       } catch (const std::invalid_argument& error) {
-        if (attempt + 1 == tries) stage.refuse(path, error.what() + (sweeps.empty() ? "" : ", at " + sweeps.describe(sweeps.point(flat))));
+        if (attempt + 1 == tries)
+          stage.refuse(path, error.what() + (sweeps.empty() ? "" : ", at " + sweeps.describe(sweeps.point(flat))));
       }
     }
   }

@@ -17,7 +17,8 @@ void exclude(const Stage& stage, std::string_view path, std::initializer_list<st
 
 // Calls `check` at every point of these axes' sweeps, and turns its std::invalid_argument into a refusal of `path`.
 // With tolerances, a point is refused only where each of its first few samples is: a bad draw gets a status instead.
-void check_points(const Stage& stage, std::string_view path, const Axes& axes, const std::function<void(const Point&)>& check);
+void check_points(const Stage& stage, std::string_view path, const Axes& axes,
+                  const std::function<void(const Point&)>& check);
 
 Axes axes_of(const Stage& stage, std::initializer_list<std::string_view> paths);
 

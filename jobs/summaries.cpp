@@ -13,7 +13,8 @@ Extremes find_extremes(const Stage& stage, std::string_view name, std::size_t in
   std::uint64_t highest = 0;
   stage.scan(name, [&](std::uint64_t point, std::span<const double> values) {
     for (std::size_t at = index * parts; at < values.size(); at += width, ++point) {
-      const double value = parts == 1 ? values[at] : std::sqrt(values[at] * values[at] + values[at + 1] * values[at + 1]);
+      const double value =
+          parts == 1 ? values[at] : std::sqrt(values[at] * values[at] + values[at + 1] * values[at + 1]);
       if (std::isnan(value)) continue;
       if (++found.count == 1 || value < found.lowest) found.lowest = value, lowest = point;
       if (found.count == 1 || value > found.highest) found.highest = value, highest = point;

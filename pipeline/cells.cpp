@@ -75,7 +75,8 @@ std::vector<std::string> split_cells(std::string_view line, char delimiter) {
 
 void DecimalMark::observe(std::string_view cell) {
   const auto shows = [&](char mark, char other) {
-    return (cell.find(mark) != npos && !is_grouped(cell, mark)) || (std::ranges::count(cell, other) > 1 && is_grouped(cell, other));
+    return (cell.find(mark) != npos && !is_grouped(cell, mark)) ||
+           (std::ranges::count(cell, other) > 1 && is_grouped(cell, other));
   };
   comma_ = comma_ || shows(',', '.');
   point_ = point_ || shows('.', ',');
@@ -84,9 +85,12 @@ void DecimalMark::observe(std::string_view cell) {
 std::string DecimalMark::plain(std::string_view cell) const {
   std::string text(cell);
   const bool has_comma = cell.find(',') != npos;
-  if (comma_ && point_ && has_comma) throw InputError(in_quotes(cell) + " has a decimal comma, and other numbers have decimal points");
+  if (comma_ && point_ && has_comma)
+    throw InputError(in_quotes(cell) + " has a decimal comma, and other numbers have decimal points");
   if (!comma_ && !point_ && has_comma) {
-    throw InputError(in_quotes(cell) + " may have a decimal comma or a thousands separator; save the file with decimal points and no separators");
+    throw InputError(
+        in_quotes(cell) +
+        " may have a decimal comma or a thousands separator; save the file with decimal points and no separators");
   }
   if (comma_ && point_) return text;
   std::erase(text, comma_ ? '.' : ',');

@@ -19,13 +19,16 @@ const Column frequency_column{{"frequency", "freq", "f"}, "Hz", 0, 1e12};
 bool is_touchstone(const DataFile& file, const std::vector<std::string_view>& lines) {
   const std::string name = lower_case(file.name);
   if (name.ends_with(".s1p") || name.ends_with(".s2p") || name.ends_with(".ts")) return true;
-  const auto first = std::ranges::find_if(lines, [](std::string_view line) { return !trim(line).empty() && !trim(line).starts_with('!'); });
+  const auto first = std::ranges::find_if(
+      lines, [](std::string_view line) { return !trim(line).empty() && !trim(line).starts_with('!'); });
   const std::string line = first == lines.end() ? "" : lower_case(trim(*first));
-  return line.starts_with("[version]") || (line.starts_with('#') && line.find("hz ") != npos && line.find(" r ") != npos);
+  return line.starts_with("[version]") ||
+         (line.starts_with('#') && line.find("hz ") != npos && line.find(" r ") != npos);
 }
 
 // A stretch of a file as a table of its own, under `header`. Blank lines keep the numbers of the others.
-DataFile excerpt(const DataFile& file, const std::vector<std::string_view>& lines, std::size_t header_line, std::string_view header) {
+DataFile excerpt(const DataFile& file, const std::vector<std::string_view>& lines, std::size_t header_line,
+                 std::string_view header) {
   DataFile part{file.name, std::string(header_line, '\n')};
   part.bytes.append(header).push_back('\n');
   for (std::size_t i = header_line + 1; i < lines.size() && trim(lines[i]).find_first_of("0123456789+-.") == 0; ++i) {
@@ -40,7 +43,8 @@ ImpedanceSweep read_hp4294(const DataFile& file, const std::vector<std::string_v
   for (std::size_t i = 0; i < lines.size(); ++i) {
     const std::string line = lower_case(lines[i]);
     if (line.find("measure parameter") != npos && line.find("impedance mag phase (deg)") == npos) {
-      throw InputError(file.name + ": expected the measure parameter IMPEDANCE MAG PHASE (DEG), found " + in_quotes(lines[i]));
+      throw InputError(file.name + ": expected the measure parameter IMPEDANCE MAG PHASE (DEG), found " +
+                       in_quotes(lines[i]));
     }
     if (line.find("frequency") > 1 || line.find("data trace") == npos) continue;
     DataFile part = excerpt(file, lines, i, "frequency\tvalue\tunused");
@@ -65,10 +69,13 @@ ImpedanceSweep read_impedance_sweep(const DataFile& file) {
   if (is_touchstone(file, lines)) return read_touchstone(file);
   if (lower_case(text).find("data trace real") != npos) return read_hp4294(file, lines);
 
-  const std::vector<Column> polar = {frequency_column, {{"magnitude", "|z|", "z", "impedance", "mag", "z_mag", "abs"}, "ohm", 0},
+  const std::vector<Column> polar = {frequency_column,
+                                     {{"magnitude", "|z|", "z", "impedance", "mag", "z_mag", "abs"}, "ohm", 0},
                                      {{"phase", "theta", "theta-z", "angle", "z_phase", "\u03B8"}, "deg", -360, 360}};
-  const std::vector<Column> cartesian = {frequency_column, {{"resistance", "r", "rs", "real", "re", "re(z)", "z_real"}, "ohm"},
-                                         {{"reactance", "x", "xs", "imaginary", "imag", "im", "im(z)", "z_imag"}, "ohm"}};
+  const std::vector<Column> cartesian = {
+      frequency_column,
+      {{"resistance", "r", "rs", "real", "re", "re(z)", "z_real"}, "ohm"},
+      {{"reactance", "x", "xs", "imaginary", "imag", "im", "im(z)", "z_imag"}, "ohm"}};
   const bool is_polar = has_columns(file, polar);
   Table table(file, is_polar ? polar : cartesian);
   table.sort_by("frequency");

@@ -42,7 +42,8 @@ std::optional<std::string> after_name(std::string_view title, std::string_view n
   for (const char letter : name) {
     while (!title.empty() && is_gap(title[0])) title.remove_prefix(1);
     if (is_gap(letter)) continue;
-    if (title.empty() || std::tolower(static_cast<unsigned char>(title[0])) != static_cast<unsigned char>(letter)) return {};
+    if (title.empty() || std::tolower(static_cast<unsigned char>(title[0])) != static_cast<unsigned char>(letter))
+      return {};
     title.remove_prefix(1);
   }
   if (!title.empty() && title.find_first_of(" _/,:.[(") != 0) return {};
@@ -50,7 +51,8 @@ std::optional<std::string> after_name(std::string_view title, std::string_view n
 }
 
 Header match(std::string_view line, char delimiter, const std::vector<Column>& columns) {
-  Header header{0, delimiter, split_cells(line, delimiter), std::vector(columns.size(), absent), std::vector<std::string>(columns.size())};
+  Header header{0, delimiter, split_cells(line, delimiter), std::vector(columns.size(), absent),
+                std::vector<std::string>(columns.size())};
   std::vector<std::string> misfits(header.titles.size());
   for (std::size_t c = 0; c < columns.size(); ++c) {
     for (std::size_t t = 0; t < header.titles.size(); ++t) {
@@ -72,7 +74,8 @@ Header match(std::string_view line, char delimiter, const std::vector<Column>& c
     if (header.cell[c] != absent) continue;
     const std::size_t t = std::ranges::find(misfits, columns[c].names[0]) - misfits.begin();
     if (t < misfits.size() && std::ranges::find(header.cell, t) == header.cell.end()) {
-      header.fault = fmt::format("the unit in the title {} cannot be converted to {}", in_quotes(header.titles[t]), columns[c].unit);
+      header.fault = fmt::format("the unit in the title {} cannot be converted to {}", in_quotes(header.titles[t]),
+                                 columns[c].unit);
     } else if (columns[c].required && header.fault.empty()) {
       header.fault = fmt::format("the header has no column '{}'", columns[c].names[0]);
     }
@@ -106,7 +109,8 @@ bool take_units(Header& header, const std::vector<std::string>& cells, const std
   for (std::size_t c = 0; c < columns.size(); ++c) {
     if (header.cell[c] >= cells.size() || cells[header.cell[c]].empty()) continue;
     const std::string unit = unit_text(cells[header.cell[c]]);
-    if (parse_number(unit) || !converts_to(unit, columns[c].unit) || (!units[c].empty() && units[c] != unit)) return false;
+    if (parse_number(unit) || !converts_to(unit, columns[c].unit) || (!units[c].empty() && units[c] != unit))
+      return false;
     units[c] = unit;
   }
   header.unit = units;
@@ -119,8 +123,9 @@ double read_cell(const std::string& cell, const DecimalMark& mark, const std::st
   const std::string plain = mark.plain(cell);
   const double value = parse_quantity(parse_number(plain) ? plain + " " + unit : plain, column.unit);
   if (value >= column.min && value <= column.max) return value;
-  throw InputError(fmt::format("expected {} to {}, found {}{}", format_quantity(column.min, column.unit), format_quantity(column.max, column.unit),
-                               format_quantity(value, column.unit), value > 0 ? ". Is the unit in the header right?" : ""));
+  throw InputError(fmt::format("expected {} to {}, found {}{}", format_quantity(column.min, column.unit),
+                               format_quantity(column.max, column.unit), format_quantity(value, column.unit),
+                               value > 0 ? ". Is the unit in the header right?" : ""));
 }
 
 }  // namespace
@@ -136,20 +141,25 @@ Table::Table(const DataFile& file, const std::vector<Column>& columns) : name_(f
   Header header = find_header(lines, columns);
   if (!header.fault.empty()) {
     std::vector<std::string> titles;
-    for (const Column& column : columns) titles.push_back(column.names[0] + (column.is_text ? "" : " [" + column.unit + "]"));
-    throw InputError(fmt::format("{}:{}: {}. Expected the columns {}", name_, header.line + 1, header.fault, fmt::join(titles, ", ")));
+    for (const Column& column : columns)
+      titles.push_back(column.names[0] + (column.is_text ? "" : " [" + column.unit + "]"));
+    throw InputError(fmt::format("{}:{}: {}. Expected the columns {}", name_, header.line + 1, header.fault,
+                                 fmt::join(titles, ", ")));
   }
 
   DecimalMark mark;
   for (std::size_t line = header.line + 1; line < lines.size(); ++line) {
     const std::vector<std::string> cells = split_cells(lines[line], header.delimiter);
-    if (cells.empty() || (is_comment(cells[0]) && !cells[0].ends_with('!') && cells[0] != "#N/A") || cells == header.titles) continue;
+    if (cells.empty() || (is_comment(cells[0]) && !cells[0].ends_with('!') && cells[0] != "#N/A") ||
+        cells == header.titles)
+      continue;
     if (cells.size() == 1 && cells[0] == "END") continue;
     if (lines_.empty() && take_units(header, cells, columns)) continue;
     lines_.push_back(line + 1);
     file_rows_.push_back(lines_.size());
     if (cells.size() > header.titles.size() && !is_comment(cells[header.titles.size()])) {
-      refuse(lines_.size() - 1, fmt::format("{} cells under {} titles. Do its numbers hold the delimiter?", cells.size(), header.titles.size()));
+      refuse(lines_.size() - 1, fmt::format("{} cells under {} titles. Do its numbers hold the delimiter?",
+                                            cells.size(), header.titles.size()));
     }
     for (std::size_t c = 0; c < columns.size(); ++c) {
       if (!columns[c].is_text && header.cell[c] < cells.size()) mark.observe(cells[header.cell[c]]);
@@ -165,7 +175,8 @@ Table::Table(const DataFile& file, const std::vector<Column>& columns) : name_(f
       const std::string& cell = cells[header.cell[c]];
       const std::string& name = columns[c].names[0];
       try {
-        columns[c].is_text ? texts_[name].push_back(cell) : numbers_[name].push_back(read_cell(cell, mark, header.unit[c], columns[c]));
+        columns[c].is_text ? texts_[name].push_back(cell)
+                           : numbers_[name].push_back(read_cell(cell, mark, header.unit[c], columns[c]));
       } catch (const InputError& error) {
         refuse(row, name + ": " + error.what());
       }
@@ -187,7 +198,8 @@ void Table::sort_by(std::string_view column) {
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, {}, [&](std::size_t row) { return keys[row]; });
   for (std::size_t i = 1; i < order.size(); ++i) {
-    if (keys[order[i]] == keys[order[i - 1]]) refuse(order[i], fmt::format("it repeats the {} of {}", column, where(order[i - 1])));
+    if (keys[order[i]] == keys[order[i - 1]])
+      refuse(order[i], fmt::format("it repeats the {} of {}", column, where(order[i - 1])));
   }
   const auto arrange = [&](auto& values) {
     const auto old = values;
@@ -199,7 +211,9 @@ void Table::sort_by(std::string_view column) {
   for (auto& entry : texts_) arrange(entry.second);
 }
 
-std::string Table::where(std::size_t row) const { return fmt::format("row {} (line {})", file_rows_[row], lines_[row]); }
+std::string Table::where(std::size_t row) const {
+  return fmt::format("row {} (line {})", file_rows_[row], lines_[row]);
+}
 
 void Table::refuse(std::size_t row, const std::string& message) const {
   throw InputError(fmt::format("{}: {}: {}", name_, where(row), message));

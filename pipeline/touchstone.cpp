@@ -48,7 +48,8 @@ struct Options {
 
   std::complex<double> impedance(double first, double second) const {
     const std::complex<double> value = form == "ri" ? std::complex(first, second)
-                                                    : (form == "db" ? std::pow(10, first / 20) : first) * std::polar(1.0, second * std::numbers::pi / 180);
+                                                    : (form == "db" ? std::pow(10, first / 20) : first) *
+                                                          std::polar(1.0, second * std::numbers::pi / 180);
     if (parameter == "s") return reference * (1.0 + value) / (1.0 - value);
     return (normalised ? reference : 1) * (parameter == "z" ? value : 1.0 / value);
   }
@@ -74,7 +75,8 @@ ImpedanceSweep read_touchstone(const DataFile& file) {
         line = trim(line.substr(keyword.size()));
         if (keyword == "[end]") break;
         if (keyword == "[version]") options.normalised = false;
-        if (keyword == "[number of ports]" && line != "1") throw InputError("expected one port, found " + in_quotes(line));
+        if (keyword == "[number of ports]" && line != "1")
+          throw InputError("expected one port, found " + in_quotes(line));
         reference_follows = keyword == "[reference]";
         if (!reference_follows) continue;
       }
@@ -84,11 +86,14 @@ ImpedanceSweep read_touchstone(const DataFile& file) {
         options.reference = number(words[0]);
         continue;
       }
-      if (words.size() != 3) throw InputError(fmt::format("expected a one-port's three numbers, found {}", words.size()));
+      if (words.size() != 3)
+        throw InputError(fmt::format("expected a one-port's three numbers, found {}", words.size()));
       const double frequency = number(words[0]) * options.hertz;
       const std::complex<double> impedance = options.impedance(number(words[1]), number(words[2]));
-      if (!std::isfinite(std::abs(impedance) + frequency) || options.reference <= 0) throw InputError("the impedance is not finite");
-      if (frequency < 0 || (!sweep.frequency.empty() && frequency <= sweep.frequency.back())) throw InputError("the frequencies must ascend from 0");
+      if (!std::isfinite(std::abs(impedance) + frequency) || options.reference <= 0)
+        throw InputError("the impedance is not finite");
+      if (frequency < 0 || (!sweep.frequency.empty() && frequency <= sweep.frequency.back()))
+        throw InputError("the frequencies must ascend from 0");
       sweep.frequency.push_back(frequency);
       sweep.impedance.push_back(impedance);
     } catch (const InputError& error) {

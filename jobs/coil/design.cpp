@@ -23,21 +23,30 @@ struct CoilFiles {
 };
 
 std::vector<Turn> read_turns(const DataFile& file) {
-  const Table table(file, {{{"radius", "turn_radius"}, "m", 1e-6, largest}, {{"axial", "turn_axial"}, "m", -largest, largest},
-                           {{"wire_radius"}, "m", 1e-6, 0.05}, {{"insulation"}, "m", 0, 0.05}});
+  const Table table(file, {{{"radius", "turn_radius"}, "m", 1e-6, largest},
+                           {{"axial", "turn_axial"}, "m", -largest, largest},
+                           {{"wire_radius"}, "m", 1e-6, 0.05},
+                           {{"insulation"}, "m", 0, 0.05}});
   if (table.rows() > most_turns) table.refuse(most_turns, fmt::format("more than the limit of {} turns", most_turns));
   std::vector<Turn> turns;
   for (std::size_t i = 0; i < table.rows(); ++i) {
-    const Turn& turn = turns.emplace_back(Turn{table.numbers("radius")[i], table.numbers("axial")[i], table.numbers("wire_radius")[i], table.numbers("insulation")[i]});
+    const Turn& turn = turns.emplace_back(Turn{table.numbers("radius")[i], table.numbers("axial")[i],
+                                               table.numbers("wire_radius")[i], table.numbers("insulation")[i]});
     if (turn.wire_radius + turn.insulation >= turn.radius) table.refuse(i, "the wire reaches the axis");
   }
-  if (const auto pair = find_overlap(turns)) table.refuse(pair->second, "this turn overlaps that of " + table.where(pair->first));
+  if (const auto pair = find_overlap(turns))
+    table.refuse(pair->second, "this turn overlaps that of " + table.where(pair->first));
   return turns;
 }
 
 MaterialTable read_material(const DataFile& file, Column real) {
-  Table table(file, {{{"frequency", "freq", "f"}, "Hz", 1, 1e10}, real,
-                     {{"loss", "imaginary", "imag", "mu_imag", "permeability_imag", "mu''", "\u00B5''", "\u03BC''"}, "1", 0, 1e6, false},
+  Table table(file, {{{"frequency", "freq", "f"}, "Hz", 1, 1e10},
+                     real,
+                     {{"loss", "imaginary", "imag", "mu_imag", "permeability_imag", "mu''", "\u00B5''", "\u03BC''"},
+                      "1",
+                      0,
+                      1e6,
+                      false},
                      {{"loss_tangent", "tan_delta"}, "1", 0, 100, false}});
   table.sort_by("frequency");
   MaterialTable material{table.numbers("frequency"), table.numbers(real.names[0]), std::vector<double>(table.rows())};
@@ -50,11 +59,13 @@ MaterialTable read_material(const DataFile& file, Column real) {
 
 Winding winding_at(const Stage& coil, const Point& point) {
   const auto at = [&](std::string_view path) { return coil.number(path).at(point); };
-  Winding winding{at("winding.bobbin_diameter"), at("winding.length"), at("winding.pitch"), static_cast<int>(at("winding.turns_per_layer")),
-                  static_cast<int>(at("winding.turns"))};
+  Winding winding{at("winding.bobbin_diameter"), at("winding.length"), at("winding.pitch"),
+                  static_cast<int>(at("winding.turns_per_layer")), static_cast<int>(at("winding.turns"))};
   if (coil.has("wire.gauge")) {
     const std::string& build = coil.word("wire.build");
-    winding.wire = awg_wire(std::stoi(coil.word("wire.gauge").substr(3)), build == "single" ? 1 : build == "heavy" ? 2 : 3);
+    winding.wire = awg_wire(std::stoi(coil.word("wire.gauge").substr(3)), build == "single"  ? 1
+                                                                          : build == "heavy" ? 2
+                                                                                             : 3);
   } else {
     winding.wire.radius.typical = at("wire.radius");
     winding.wire.insulation.typical = at("wire.insulation");
@@ -64,7 +75,9 @@ Winding winding_at(const Stage& coil, const Point& point) {
 
 void check_rod_fits(const Rod& rod, double inner_radius, double nearest_axial) {
   if (inner_radius >= rod.radius * (1 - 1e-5) || nearest_axial >= rod.length / 2) return;
-  throw std::invalid_argument(fmt::format("the core does not fit: its diameter is {:.5g} mm, and the winding leaves {:.5g} mm", 2e3 * rod.radius, 2e3 * inner_radius));
+  throw std::invalid_argument(
+      fmt::format("the core does not fit: its diameter is {:.5g} mm, and the winding leaves {:.5g} mm",
+                  2e3 * rod.radius, 2e3 * inner_radius));
 }
 
 // All that can be told without winding.
@@ -76,7 +89,8 @@ void check_shape(const Stage& coil, const Point& point) {
     if (rod) check_rod_fits(*rod, winding.bobbin_diameter / 2, 0);
   }
   if (const auto section = coil_section(coil, point)) {
-    if (section->height > 2 * section->radius) throw std::invalid_argument("the section reaches past the axis: its height is more than twice its mean radius");
+    if (section->height > 2 * section->radius)
+      throw std::invalid_argument("the section reaches past the axis: its height is more than twice its mean radius");
     if (rod) check_rod_fits(*rod, section->radius - section->height / 2, 0);
   }
   if (!rod) return;
@@ -101,10 +115,12 @@ std::vector<Key> coil_keys() {
       integer("winding.turns_per_layer", 1, most_turns, "Turns in a full layer").required(),
       integer("winding.turns", 1, most_turns, "Turns in all").required(),
       group("winding.disorder", "Winds each sample anew; needs `samples`"),
-      quantity("winding.disorder.axial", "m", 0, 0.05, "Each turn moves along by up to this, either way").by_default("0"),
+      quantity("winding.disorder.axial", "m", 0, 0.05, "Each turn moves along by up to this, either way")
+          .by_default("0"),
       quantity("winding.disorder.radial", "m", 0, 0.05, "Each turn lifts by up to this").by_default("0"),
       quantity("winding.disorder.first_layer_axial", "m", 0, 0.05, "In place of `axial` for the first layer"),
-      boolean("winding.disorder.wire_tolerances", "Draw each turn's radius and enamel within the gauge's limits").by_default("false"),
+      boolean("winding.disorder.wire_tolerances", "Draw each turn's radius and enamel within the gauge's limits")
+          .by_default("false"),
       file("turns_file", "Table of radius, axial, wire_radius and insulation, in winding order"),
       group("section", "A ring of uniform current, which is enough for coupling"),
       quantity("section.radius", "m", 1e-6, largest, "Mean radius").required(),
@@ -126,8 +142,12 @@ std::vector<Key> coil_keys() {
       quantity("core.permeability", "1", 1, 1e6, "Relative, constant and lossless"),
       word("core.material", {"3C90"}, "A built-in complex permeability"),
       file("core.file", "Table of frequency, permeability (its real part) and loss (its imaginary part)"),
-      quantity("core.distortion", "1/T", 0, 1e3, "Third harmonic over fundamental in the closed material, for each tesla").by_default("0.4"),
-      quantity("core.calibration", "1", 0.01, 100, "Multiplies the ferrite factor, equation (37)").by_default("1").when("method", {"analytic"}),
+      quantity("core.distortion", "1/T", 0, 1e3,
+               "Third harmonic over fundamental in the closed material, for each tesla")
+          .by_default("1.4"),
+      quantity("core.calibration", "1", 0.01, 100, "Multiplies the ferrite factor, equation (37)")
+          .by_default("1")
+          .when("method", {"analytic"}),
       group("core.steinmetz", "Core loss k f^a B^b in W/m3, in place of the loss tangent").when("method", {"analytic"}),
       quantity("core.steinmetz.k", "1", 0, 1e12, "With f in Hz and B in T").required(),
       quantity("core.steinmetz.a", "1", 0.5, 4, "Exponent of the frequency").required(),
@@ -149,32 +169,40 @@ void check_coil_design(Stage& coil) {
     one_of(coil, {"wire.gauge", "wire.radius"}, true);
     exclude(coil, "wire.gauge", {"wire.insulation"});
     exclude(coil, "wire.radius", {"wire.build"});
-    if (coil.has("wire.radius") && !coil.has("wire.insulation")) coil.refuse("wire.insulation", "missing; a wire with a radius needs it too");
+    if (coil.has("wire.radius") && !coil.has("wire.insulation"))
+      coil.refuse("wire.insulation", "missing; a wire with a radius needs it too");
   }
   exclude(coil, "turns_file", {"wire.gauge", "wire.build", "wire.radius", "wire.insulation"});
   if (shape.empty() && coil.has("core")) coil.refuse("core", "a core needs a winding, turns_file or section");
-  if (shape.empty() && !coil.has("lumped.file") && !coil.has("lumped.inductance")) coil.refuse("lumped.inductance", "missing; a coil without geometry needs it");
+  if (shape.empty() && !coil.has("lumped.file") && !coil.has("lumped.inductance"))
+    coil.refuse("lumped.inductance", "missing; a coil without geometry needs it");
   if (coil.has("core")) one_of(coil, {"core.permeability", "core.material", "core.file"}, true);
 
   CoilFiles files;
   if (shape == "turns_file") files.turns = read_turns(coil.file("turns_file"));
   if (coil.has("core.material")) files.permeability = ferrite_3c90();
   if (coil.has("core.file")) {
-    files.permeability = read_material(coil.file("core.file"), {{"permeability", "real", "mu_real", "permeability_real", "mu'", "\u00B5'", "\u03BC'"}, "1", 0, 1e6});
-    if (files.permeability.real[0] <= 1) coil.refuse("core.file", "the permeability at the lowest frequency must be above 1");
+    files.permeability = read_material(
+        coil.file("core.file"),
+        {{"permeability", "real", "mu_real", "permeability_real", "mu'", "\u00B5'", "\u03BC'"}, "1", 0, 1e6});
+    if (files.permeability.real[0] <= 1)
+      coil.refuse("core.file", "the permeability at the lowest frequency must be above 1");
   }
   if (coil.has("wire.permittivity", Kind::file)) {
-    if (coil.written("wire.loss_tangent")) coil.refuse("wire.loss_tangent", "give the loss tangent as a column of the permittivity's table");
+    if (coil.written("wire.loss_tangent"))
+      coil.refuse("wire.loss_tangent", "give the loss tangent as a column of the permittivity's table");
     files.permittivity = read_material(coil.file("wire.permittivity"), {{"permittivity"}, "1", 1, 100});
   }
   if (coil.has("winding.disorder")) {
     if (coil.boolean("winding.disorder.wire_tolerances") && !coil.has("wire.gauge")) {
-      coil.refuse("winding.disorder.wire_tolerances", "only a wire.gauge has limits; give wire.radius a tolerance instead");
+      coil.refuse("winding.disorder.wire_tolerances",
+                  "only a wire.gauge has limits; give wire.radius a tolerance instead");
     }
     files.noise = &coil.add_noise("winding.disorder");
   }
   coil.keep(std::move(files));
-  check_points(coil, shape, axes_of(coil, {"winding", "section", "wire", "core"}), [&](const Point& point) { check_shape(coil, point); });
+  check_points(coil, shape, axes_of(coil, {"winding", "section", "wire", "core"}),
+               [&](const Point& point) { check_shape(coil, point); });
 }
 
 std::optional<Ring> coil_section(const Stage& coil, const Point& point) {
@@ -207,8 +235,9 @@ CoilSources coil_shape(const Stage& coil, const Point& point) {
   Disorder disorder;
   if (files.noise != nullptr) {
     const double axial = coil.number("winding.disorder.axial").at(point);
-    disorder = {axial, number_or(coil, "winding.disorder.first_layer_axial", point, axial), coil.number("winding.disorder.radial").at(point),
-                coil.boolean("winding.disorder.wire_tolerances"), [stream = files.noise->at(point)]() mutable { return stream.uniform(); }};
+    disorder = {axial, number_or(coil, "winding.disorder.first_layer_axial", point, axial),
+                coil.number("winding.disorder.radial").at(point), coil.boolean("winding.disorder.wire_tolerances"),
+                [stream = files.noise->at(point)]() mutable { return stream.uniform(); }};
   }
   shape.turns = wind(winding_at(coil, point), disorder);
   return shape;

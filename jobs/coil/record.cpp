@@ -20,17 +20,25 @@ void each_term(Model& m, Visit visit) {
   visit("core_mutual", m.core_mutual.part), visit("core_mutual_pole", m.core_mutual.demagnetisation);
   visit("flux_density_per_ampere", m.flux_density_per_ampere);
   visit("given_resistance", m.given_resistance), visit("given_inductance", m.given_inductance);
-  visit("capacitance", m.capacitance), visit("enamel_share", m.enamel_share), visit("parallel_resistance", m.parallel_resistance);
+  visit("capacitance", m.capacitance), visit("enamel_share", m.enamel_share),
+      visit("parallel_resistance", m.parallel_resistance);
 }
 
 // A list of structures, stored as one result for each member and padded with NaN.
 template <class T>
 using Members = std::vector<std::pair<std::string_view, double T::*>>;
 
-const Members<Turn> turn_members = {{"turn_radius", &Turn::radius}, {"turn_axial", &Turn::axial}, {"wire_radius", &Turn::wire_radius}, {"insulation", &Turn::insulation}};
-const Members<LadderSection> ladder_members = {{"ladder_resistance", &LadderSection::resistance}, {"ladder_time_constant", &LadderSection::time_constant}};
-const Members<Ring> ring_members = {{"core_ring_radius", &Ring::radius}, {"core_ring_axial", &Ring::axial}, {"core_ring_height", &Ring::height},
-                                    {"core_ring_length", &Ring::length}, {"core_ring_current", &Ring::turns}};
+const Members<Turn> turn_members = {{"turn_radius", &Turn::radius},
+                                    {"turn_axial", &Turn::axial},
+                                    {"wire_radius", &Turn::wire_radius},
+                                    {"insulation", &Turn::insulation}};
+const Members<LadderSection> ladder_members = {{"ladder_resistance", &LadderSection::resistance},
+                                               {"ladder_time_constant", &LadderSection::time_constant}};
+const Members<Ring> ring_members = {{"core_ring_radius", &Ring::radius},
+                                    {"core_ring_axial", &Ring::axial},
+                                    {"core_ring_height", &Ring::height},
+                                    {"core_ring_length", &Ring::length},
+                                    {"core_ring_current", &Ring::turns}};
 
 template <class T>
 std::vector<T> read_list(const Stage& coil, const Point& point, const Members<T>& members) {
@@ -53,7 +61,8 @@ void store_list(Block& block, std::size_t i, const std::vector<T>& list, const M
 }
 
 template <class T>
-void add_list(Stage& coil, const std::string& axis, const std::string& help, std::size_t size, const Members<T>& members) {
+void add_list(Stage& coil, const std::string& axis, const std::string& help, std::size_t size,
+              const Members<T>& members) {
   coil.define_axis({axis, "1", help, {}, {}, size});
   for (const auto& member : members) coil.add_result(member.first);
 }
@@ -62,13 +71,16 @@ void add_list(Stage& coil, const std::string& axis, const std::string& help, std
 
 const Stage& coil_with_shape(const Stage& stage, std::string_view path) {
   const Stage& coil = stage.input(path);
-  if (!coil_facts(coil).has_shape) stage.refuse(path, "coil " + coil.name() + " has no geometry; give it a winding, turns_file or section");
+  if (!coil_facts(coil).has_shape)
+    stage.refuse(path, "coil " + coil.name() + " has no geometry; give it a winding, turns_file or section");
   return coil;
 }
 
 void require_circuit(const Stage& stage, std::string_view path, const Stage& coil) {
   if (coil_facts(coil).has_inductance && coil_facts(coil).has_resistance) return;
-  stage.refuse(path, "coil " + coil.name() + " has no inductance and resistance; give it a winding, a turns_file, or both values under lumped");
+  stage.refuse(path,
+               "coil " + coil.name() +
+                   " has no inductance and resistance; give it a winding, a turns_file, or both values under lumped");
 }
 
 CoilModel read_coil_model(const Stage& coil, const Point& point) {
@@ -82,8 +94,10 @@ CoilModel read_coil_model(const Stage& coil, const Point& point) {
 }
 
 CoilSources read_coil_sources(const Stage& coil, const Point& point) {
-  CoilSources sources{read_list(coil, point, turn_members), coil_section(coil, point), coil_rod(coil, point), read_list(coil, point, ring_members)};
-  if (coil.find_result("ferrite_factor") != nullptr && sources.core_rings.empty()) sources.ferrite_factor = coil.read_value("ferrite_factor", point);
+  CoilSources sources{read_list(coil, point, turn_members), coil_section(coil, point), coil_rod(coil, point),
+                      read_list(coil, point, ring_members)};
+  if (coil.find_result("ferrite_factor") != nullptr && sources.core_rings.empty())
+    sources.ferrite_factor = coil.read_value("ferrite_factor", point);
   return sources;
 }
 
@@ -92,7 +106,10 @@ std::vector<ResultDeclaration> record_results() {
           {"turn_axial", "m", "Each turn's position along the axis", {"turn"}},
           {"wire_radius", "m", "Radius of each turn's conductor", {"turn"}},
           {"insulation", "m", "Thickness of each turn's enamel", {"turn"}},
-          {"ladder_resistance", "ohm", "Eddy currents, as resistors across inductors in series; padded with NaN", {"ladder_section"}},
+          {"ladder_resistance",
+           "ohm",
+           "Eddy currents, as resistors across inductors in series; padded with NaN",
+           {"ladder_section"}},
           {"ladder_time_constant", "s", "L / R of each of those sections", {"ladder_section"}},
           {"core_ring_radius", "m", "The core's bound currents as rings: mean radius; padded with NaN", {"core_ring"}},
           {"core_ring_axial", "m", "Position of each of the core's rings", {"core_ring"}},
@@ -106,7 +123,8 @@ void add_record_results(Stage& coil) {
   const CoilFacts& facts = coil_facts(coil);
   const bool field = coil.word("method") == "field";
   if (facts.has_turns) add_list(coil, "turn", "Turn, in winding order", facts.turns, turn_members);
-  if (facts.has_turns && field) add_list(coil, "ladder_section", "Section of the ladder", most_ladder_sections, ladder_members);
+  if (facts.has_turns && field)
+    add_list(coil, "ladder_section", "Section of the ladder", most_ladder_sections, ladder_members);
   if (facts.has_core && field) add_list(coil, "core_ring", "Ring of the core", most_core_rings, ring_members);
   Axis terms{"model_term", "1", "Number of the circuit model"};
   const CoilModel any;

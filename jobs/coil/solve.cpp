@@ -16,11 +16,13 @@ namespace {
 std::vector<Turn> thin_turns(const Ring& section) {
   const int across = section.height > 0 ? 8 : 1;
   const int along = section.length > 0 ? 60 : 1;
-  const double wire = 1e-3 * std::min({section.radius, section.height > 0 ? section.height : HUGE_VAL, section.length > 0 ? section.length : HUGE_VAL});
+  const double wire = 1e-3 * std::min({section.radius, section.height > 0 ? section.height : HUGE_VAL,
+                                       section.length > 0 ? section.length : HUGE_VAL});
   std::vector<Turn> turns;
   for (int k = 0; k < across * along; ++k) {
     const int row = k / along;
-    turns.push_back({section.radius + section.height * ((row + 0.5) / across - 0.5), section.length * ((k % along + 0.5) / along - 0.5), wire, 0});
+    turns.push_back({section.radius + section.height * ((row + 0.5) / across - 0.5),
+                     section.length * ((k % along + 0.5) / along - 0.5), wire, 0});
   }
   return turns;
 }
@@ -29,7 +31,8 @@ void solve_by_field(const Stage& coil, const Point& point, std::span<const doubl
   CoilSources& sources = solved.sources;
   if (sources.turns.empty() && !sources.rod) return;
   const std::vector<Turn> turns = sources.section ? thin_turns(*sources.section) : sources.turns;
-  EddySolution eddy = solve_eddy_currents(turns, coil.number("wire.conductivity").at(point), sources.rod, solved.model.permeability, frequencies);
+  EddySolution eddy = solve_eddy_currents(turns, coil.number("wire.conductivity").at(point), sources.rod,
+                                          solved.model.permeability, frequencies);
   sources.core_rings = std::move(eddy.core_rings);
   solved.core_gain = 1 / (1 - eddy.model.core_mutual.part);
   solved.resolved = eddy.resolved;
@@ -57,7 +60,8 @@ void solve_by_formulas(const Stage& coil, const Point& point, SolvedCoil& solved
   CoilModel& model = solved.model;
   const std::vector<Turn>& turns = sources.turns;
   if (sources.rod) {
-    const FerriteFactor factor = ferrite_factor(*sources.rod, sources.section ? *sources.section : outline(turns), model.permeability.real[0]);
+    const FerriteFactor factor =
+        ferrite_factor(*sources.rod, sources.section ? *sources.section : outline(turns), model.permeability.real[0]);
     solved.core_gain = sources.ferrite_factor = factor.value * at("core.calibration");
     model.core_mutual = factor.response;
   }
@@ -67,14 +71,17 @@ void solve_by_formulas(const Stage& coil, const Point& point, SolvedCoil& solved
   model.dc_resistance = conical_resistance(turns, at("wire.conductivity"));
   model.dowell = dowell_model(turns, at("wire.conductivity"));
   model.capacitance = layer_capacitance(turns, model.permittivity.real[0]);
-  model.enamel_share = std::log(layer_capacitance(turns, model.permittivity.real[0] * 1.01) / model.capacitance) / std::log(1.01);
+  model.enamel_share =
+      std::log(layer_capacitance(turns, model.permittivity.real[0] * 1.01) / model.capacitance) / std::log(1.01);
   if (!sources.rod) return;
   const double area = pi * std::pow(sources.rod->radius, 2);
   model.core_inductance = {model.dc_inductance * model.core_mutual.part, model.core_mutual.demagnetisation};
   model.flux_density_per_ampere = model.core_inductance.part / (static_cast<double>(turns.size()) * area);
   if (!coil.has("core.steinmetz")) return;
   const double current = at("core.steinmetz.current");
-  const double loss = at("core.steinmetz.k") * std::pow(model.flux_density_per_ampere * current, at("core.steinmetz.b")) * area * sources.rod->length;
+  const double loss = at("core.steinmetz.k") *
+                      std::pow(model.flux_density_per_ampere * current, at("core.steinmetz.b")) * area *
+                      sources.rod->length;
   model.steinmetz_resistance = 2 * loss / (current * current);
   model.steinmetz_exponent = at("core.steinmetz.a");
 }
@@ -100,10 +107,12 @@ SolvedCoil solve_coil(const Stage& coil, const Point& point, std::span<const dou
   SolvedCoil solved{coil_shape(coil, point)};
   solved.model.permeability = core_permeability(coil, point);
   solved.model.permittivity = enamel_permittivity(coil, point);
-  coil.word("method") == "field" ? solve_by_field(coil, point, frequencies, solved) : solve_by_formulas(coil, point, solved);
+  coil.word("method") == "field" ? solve_by_field(coil, point, frequencies, solved)
+                                 : solve_by_formulas(coil, point, solved);
   solved.model.radiation_resistance = radiation_resistance(solved.sources.turns, solved.core_gain);
   apply_measured_values(coil, point, solved.model);
-  if (!solved.sources.turns.empty() && !std::isfinite(solved.model.capacitance)) throw std::invalid_argument("bare turns touch");
+  if (!solved.sources.turns.empty() && !std::isfinite(solved.model.capacitance))
+    throw std::invalid_argument("bare turns touch");
   return solved;
 }
 

@@ -18,22 +18,32 @@ struct PoseList {
   std::vector<Numbers> rows;
 };
 
-Column column(std::size_t k) { return k < 3 ? Column{{names[k]}, "m", -furthest, furthest, k == 2} : Column{{names[k]}, "deg", -720, 720, false}; }
+Column column(std::size_t k) {
+  return k < 3 ? Column{{names[k]}, "m", -furthest, furthest, k == 2} : Column{{names[k]}, "deg", -720, 720, false};
+}
 
 Pose make_pose(const Numbers& n) { return {{n[0], n[1], n[2]}, direction(n[3], n[4])}; }
 
-const Number& pose_number(const Stage& coupling, std::size_t k) { return coupling.number(std::string("pose.") + names[k]); }
+const Number& pose_number(const Stage& coupling, std::size_t k) {
+  return coupling.number(std::string("pose.") + names[k]);
+}
 
 }  // namespace
 
 std::vector<Key> pose_keys() {
-  const std::array<const char*, 5> help = {"The secondary's centre, across the primary's axis", "The secondary's centre, across the other way",
-                                           "The secondary's centre, along the primary's axis", "Between the two axes", "Of the tilt, from x towards y"};
-  std::vector<Key> keys = {key::group("pose", "Where the secondary stands; the primary is at the origin, along z").implied()};
-  const auto number = [&](std::string path, std::size_t k) { return key::quantity(std::move(path), column(k).unit, column(k).min, column(k).max, help[k]); };
-  for (std::size_t k = 0; k < names.size(); ++k) keys.push_back(number(std::string("pose.") + names[k], k).by_default("0").pose_axis());
+  const std::array<const char*, 5> help = {
+      "The secondary's centre, across the primary's axis", "The secondary's centre, across the other way",
+      "The secondary's centre, along the primary's axis", "Between the two axes", "Of the tilt, from x towards y"};
+  std::vector<Key> keys = {
+      key::group("pose", "Where the secondary stands; the primary is at the origin, along z").implied()};
+  const auto number = [&](std::string path, std::size_t k) {
+    return key::quantity(std::move(path), column(k).unit, column(k).min, column(k).max, help[k]);
+  };
+  for (std::size_t k = 0; k < names.size(); ++k)
+    keys.push_back(number(std::string("pose.") + names[k], k).by_default("0").pose_axis());
   keys.push_back(key::file("poses", "Table of x, y, z, tilt and azimuth, in place of `pose`"));
-  for (std::size_t k = 0; k < names.size(); ++k) keys.push_back(number(fmt::format("poses[][{}]", k), k).required().fixed());
+  for (std::size_t k = 0; k < names.size(); ++k)
+    keys.push_back(number(fmt::format("poses[][{}]", k), k).required().fixed());
   return keys;
 }
 
@@ -44,8 +54,11 @@ Axes plan_poses(Stage& coupling) {
     const Table table(coupling.file("poses"), {column(0), column(1), column(2), column(3), column(4)});
     list.rows.resize(table.rows());
     for (std::size_t k = 0; k < names.size(); ++k) {
-      if (!table.has(names[k])) coupling.warn("poses", fmt::format("the table has no column {}, which is taken as 0", names[k]));
-      if (table.has(names[k])) std::ranges::for_each(list.rows, [k, value = table.numbers(names[k]).begin()](Numbers& row) mutable { row[k] = *value++; });
+      if (!table.has(names[k]))
+        coupling.warn("poses", fmt::format("the table has no column {}, which is taken as 0", names[k]));
+      if (table.has(names[k]))
+        std::ranges::for_each(
+            list.rows, [k, value = table.numbers(names[k]).begin()](Numbers& row) mutable { row[k] = *value++; });
     }
   }
   for (std::size_t i = 0; i < coupling.count("poses"); ++i) {
@@ -71,7 +84,8 @@ Pose pose_at(const Stage& coupling, const Point& point) {
 std::vector<Pose> block_poses(const Stage& coupling, const Block& block) {
   std::vector<Pose> poses(block.size());
   if (const PoseList* list = coupling.kept<PoseList>()) {
-    std::ranges::transform(block.indices(list->axis), poses.begin(), [&](std::uint64_t row) { return make_pose(list->rows[row]); });
+    std::ranges::transform(block.indices(list->axis), poses.begin(),
+                           [&](std::uint64_t row) { return make_pose(list->rows[row]); });
     return poses;
   }
   std::array<std::vector<double>, 5> n;

@@ -11,7 +11,9 @@
 namespace spurcast {
 namespace {
 
-double distance(const Turn& a, const Turn& b) { return std::sqrt(std::norm(Complex(a.radius - b.radius, a.axial - b.axial))); }
+double distance(const Turn& a, const Turn& b) {
+  return std::sqrt(std::norm(Complex(a.radius - b.radius, a.axial - b.axial)));
+}
 
 }  // namespace
 
@@ -21,7 +23,8 @@ InductanceParts inductance_parts(std::span<const Turn> turns) {
   for (std::size_t i = 0; i < turns.size(); ++i) {
     const Turn& turn = turns[i];
     const double inner = turn.radius - turn.wire_radius;
-    for (std::size_t j = 0; j < i; ++j) excess[j] = std::pow(distance(turn, turns[j]), 2) / (2 * turn.radius * turns[j].radius);
+    for (std::size_t j = 0; j < i; ++j)
+      excess[j] = std::pow(distance(turn, turns[j]), 2) / (2 * turn.radius * turns[j].radius);
     excess[i] = turn.wire_radius * turn.wire_radius / (2 * turn.radius * inner);
     toroidal_functions(i + 1, excess.data(), unused.data(), q.data());
     parts.internal += mu0 * turn.radius / 4;
@@ -84,7 +87,8 @@ double layer_capacitance(std::span<const Turn> turns, double permittivity) {
       // The basic cell: straight field lines through enamel and air, over the 60 degrees that two turns share.
       const double x = std::max(apart - 1, 0.0) + std::log(reach / (a.wire_radius + b.wire_radius)) / permittivity;
       const double cell = 2 * std::atan(std::tan(pi / 12) * std::sqrt((2 + x) / x)) / std::sqrt(x * (2 + x));
-      sum += cell * pi * (a.radius + b.radius) * std::pow(static_cast<double>(i - j) / static_cast<double>(turns.size()), 2);
+      sum += cell * pi * (a.radius + b.radius) *
+             std::pow(static_cast<double>(i - j) / static_cast<double>(turns.size()), 2);
     }
   }
   return epsilon0 * sum;
@@ -99,7 +103,9 @@ double radiation_resistance(std::span<const Turn> turns, double effective_permea
 FerriteFactor ferrite_factor(const Rod& rod, const Ring& winding, double permeability) {
   const double slenderness = rod.length / (2 * rod.radius);
   if (slenderness <= 1 || winding.length == 0) {
-    throw std::invalid_argument("the analytic ferrite factor needs a rod longer than it is wide, in a winding of some length; use 'method: field'");
+    throw std::invalid_argument(
+        "the analytic ferrite factor needs a rod longer than it is wide, in a winding of some length; use 'method: "
+        "field'");
   }
   const double e = std::sqrt(1 - 1 / (slenderness * slenderness));
   const double ellipsoid = (std::log((1 + e) / (1 - e)) - 2 * e) / (2 * slenderness * slenderness * e * e * e);

@@ -26,7 +26,9 @@ struct Contact {
 };
 
 std::vector<Contact> find_contacts(std::span<const Turn> turns, double permittivity) {
-  const auto apart = [&](std::size_t i, std::size_t j) { return Complex(turns[j].radius - turns[i].radius, turns[j].axial - turns[i].axial); };
+  const auto apart = [&](std::size_t i, std::size_t j) {
+    return Complex(turns[j].radius - turns[i].radius, turns[j].axial - turns[i].axial);
+  };
   std::vector<double> nearest(turns.size(), HUGE_VAL);
   for (std::size_t i = 0; i < turns.size(); ++i) {
     for (std::size_t j = 0; j < i; ++j) {
@@ -39,10 +41,14 @@ std::vector<Contact> find_contacts(std::span<const Turn> turns, double permittiv
     for (std::size_t j = 0; j < i; ++j) {
       if (std::norm(apart(i, j)) > 2.3 * std::max(nearest[i], nearest[j])) continue;
       const double d = std::abs(apart(i, j));
-      const auto bare = [&](const Turn& turn) { return outer(turn) * std::pow(turn.wire_radius / outer(turn), 1 / permittivity); };
+      const auto bare = [&](const Turn& turn) {
+        return outer(turn) * std::pow(turn.wire_radius / outer(turn), 1 / permittivity);
+      };
       const double a = bare(turns[i]);
       const double b = bare(turns[j]);
-      const auto depth = [&](double mine, double other) { return std::acosh(std::max(1 + 1e-9, (d * d + mine * mine - other * other) / (2 * d * mine))); };
+      const auto depth = [&](double mine, double other) {
+        return std::acosh(std::max(1 + 1e-9, (d * d + mine * mine - other * other) / (2 * d * mine)));
+      };
       const Complex direction = apart(i, j) / d;
       contacts.push_back({i, j, direction * a * std::exp(-depth(a, b)) / outer(turns[i]),
                           -direction * b * std::exp(-depth(b, a)) / outer(turns[j]), depth(a, b) + depth(b, a)});
@@ -55,8 +61,14 @@ std::vector<Contact> find_contacts(std::span<const Turn> turns, double permittiv
 class Electrostatics {
  public:
   Electrostatics(std::span<const Turn> turns, double permittivity, const std::vector<Contact>& contacts, int order)
-      : field_(RingKind::charge, circles(turns), order, 0.01), stride_(field_.stride()), contacts_(contacts), drive_(field_.size()),
-        total_(field_.size()), enamel_(field_.size()), enamel_slope_(field_.size()), diagonal_(field_.size()) {
+      : field_(RingKind::charge, circles(turns), order, 0.01),
+        stride_(field_.stride()),
+        contacts_(contacts),
+        drive_(field_.size()),
+        total_(field_.size()),
+        enamel_(field_.size()),
+        enamel_slope_(field_.size()),
+        diagonal_(field_.size()) {
     const auto count = static_cast<double>(turns.size());
     for (std::size_t i = 0; i < turns.size(); ++i) {
       field_.power_series(i, 0.5, std::span(total_).subspan(i * stride_, stride_));
@@ -121,7 +133,8 @@ class Electrostatics {
     const double* shape = shapes_.data();
     for (const Contact& contact : contacts_) {
       const double charge = (dot({shape, stride_}, x.subspan(contact.first * stride_, stride_)) -
-                             dot({shape + stride_, stride_}, x.subspan(contact.second * stride_, stride_))) / contact.elastance;
+                             dot({shape + stride_, stride_}, x.subspan(contact.second * stride_, stride_))) /
+                            contact.elastance;
       for (std::size_t k = 0; k < stride_; ++k) y[contact.first * stride_ + k] += charge * shape[k];
       for (std::size_t k = 0; k < stride_; ++k) y[contact.second * stride_ + k] -= charge * shape[stride_ + k];
       shape += 2 * stride_;
@@ -141,13 +154,16 @@ Capacitance field_capacitance(std::span<const Turn> turns, double permittivity) 
   const std::vector<Contact> contacts = find_contacts(turns, permittivity);
   // A contact's charge is a peak whose harmonics fall as offset^n.
   double offset = 0;
-  for (const Contact& contact : contacts) offset = std::max({offset, std::abs(contact.first_offset), std::abs(contact.second_offset)});
+  for (const Contact& contact : contacts)
+    offset = std::max({offset, std::abs(contact.first_offset), std::abs(contact.second_offset)});
   const double wanted = std::ceil(-5 / std::log(offset));
-  const Electrostatics system(turns, permittivity, contacts, static_cast<int>(std::clamp<double>(wanted, 4, most_order)));
+  const Electrostatics system(turns, permittivity, contacts,
+                              static_cast<int>(std::clamp<double>(wanted, 4, most_order)));
 
   std::vector<double> charges(system.size());
   const bool converged = petsc::solve_linear(
-      KSPCG, [&](auto x, auto y) { system.apply(x, y); }, [&](auto x, auto y) { system.precondition(x, y); }, system.drive(), charges, 4e-3);
+      KSPCG, [&](auto x, auto y) { system.apply(x, y); }, [&](auto x, auto y) { system.precondition(x, y); },
+      system.drive(), charges, 4e-3);
   Capacitance result = system.energy(charges);
   result.converged = converged;
   result.resolved = wanted <= 1.3 * most_order;

@@ -17,7 +17,9 @@ MaterialTable ferrite_3c90() {
 Complex CoreResponse::change(const MaterialTable& permeability, double frequency) const {
   if (part == 0 || permeability.real[0] == 1) return 0;
   const Complex susceptibility = permeability.at(frequency) - 1.0;
-  return part * (susceptibility * (1 / (permeability.real[0] - 1) + demagnetisation) / (1.0 + susceptibility * demagnetisation) - 1.0);
+  return part * (susceptibility * (1 / (permeability.real[0] - 1) + demagnetisation) /
+                     (1.0 + susceptibility * demagnetisation) -
+                 1.0);
 }
 
 double Dowell::factor(double frequency) const {
@@ -48,7 +50,8 @@ Complex CoilModel::series_impedance(double frequency) const {
 }
 
 Complex CoilModel::shunt_admittance(double frequency) const {
-  const Complex gain = enamel_share > 0 ? std::pow(permittivity.at(frequency) / permittivity.real[0], enamel_share) : 1.0;
+  const Complex gain =
+      enamel_share > 0 ? std::pow(permittivity.at(frequency) / permittivity.real[0], enamel_share) : 1.0;
   const Complex admittance = Complex(0, 2 * pi * frequency * capacitance) * gain;
   return std::isinf(parallel_resistance) ? admittance : Complex(1 / parallel_resistance, admittance.imag());
 }

@@ -68,7 +68,9 @@ struct CoilModel {
 
   Complex series_impedance(double frequency) const;
   Complex shunt_admittance(double frequency) const;
-  Complex impedance(double frequency) const { return 1.0 / (1.0 / series_impedance(frequency) + shunt_admittance(frequency)); }
+  Complex impedance(double frequency) const {
+    return 1.0 / (1.0 / series_impedance(frequency) + shunt_admittance(frequency));
+  }
   Complex mutual_gain(double frequency) const { return 1.0 + core_mutual.change(permeability, frequency); }
   double low_frequency_inductance() const { return std::isnan(given_inductance) ? dc_inductance : given_inductance; }
   // Where the reactance vanishes, equation (13); infinite where it never does.

@@ -1,9 +1,10 @@
 // The current density is the direct current's plus eddy currents of no net current. In a basis that makes the
-// resistance the identity, Z(s) = R + s L - s^2 b' (1 + s T)^-1 b with T real and symmetric. Lanczos's method turns that
-// into a passive ladder for the whole band, from a few products with T and no solve.
+// resistance the identity, Z(s) = R + s L - s^2 b' (1 + s T)^-1 b with T real and symmetric. Lanczos's method turns
+// that into a passive ladder for the whole band, from a few products with T and no solve.
 #include "kernels/coil/eddy.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "kernels/coil/rod.hpp"
@@ -16,13 +17,20 @@ constexpr double band_top = 30e6;
 constexpr double checked_top = 2e6;
 
 // In each turn, sqrt(r) J is a sum of Zernike polynomials, orthonormal on its cross-section: order n in the angle and
-// index k in the radius. Only k = 0 has a field outside, and the inverse Laplacian inside is tridiagonal in k.
+// index k in the radius. But for the ring's bend only k = 0 has a field outside, and the inverse Laplacian inside is
+// tridiagonal in k.
 class Currents {
  public:
   Currents(std::span<const Turn> turns, double conductivity, const std::vector<Circle>& circles, const RodField* rod)
-      : turns_(turns), conductivity_(conductivity), rod_(rod), depths_(skin_depths(turns, conductivity)),
-        field_(RingKind::current, circles, static_cast<int>(std::clamp(2 + 1.6 * std::sqrt(depths_), 3.0, 24.0)), turns.size() > 200 ? 0.02 : 0.004),
-        stride_(field_.stride()), radial_(static_cast<std::size_t>(std::clamp(3 + 2 * std::sqrt(depths_), 4.0, 40.0))), direct_(size()) {
+      : turns_(turns),
+        conductivity_(conductivity),
+        rod_(rod),
+        depths_(skin_depths(turns, conductivity)),
+        field_(RingKind::current, circles, static_cast<int>(std::clamp(2 + 1.6 * std::sqrt(depths_), 3.0, 24.0)),
+               turns.size() > 200 ? 0.02 : 0.004),
+        stride_(field_.stride()),
+        radial_(static_cast<std::size_t>(std::clamp(3 + 2 * std::sqrt(depths_), 4.0, 40.0))),
+        direct_(size()) {
     // The direct current has J = 1 / r. Its series on the circle stands for its leading Zernike terms.
     std::vector<double> series(stride_);
     for (std::size_t i = 0; i < turns.size(); ++i) {
@@ -32,6 +40,7 @@ class Currents {
       const double bulge = series[0] - 1 / std::sqrt(r);
       series[0] -= bulge / 2;
       for (std::size_t m = 0; m < stride_; ++m) direct_[at(i, m, 0)] = series[m] / norm(m);
+      for (std::size_t m = 0; m < stride_; ++m) moments_.push_back(make_moments(turns[i], m));
       direct_[at(i, 0, 1)] = bulge / (2 * std::sqrt(3.0));
       const std::span<double> mine = of_turn(direct_, i);
       const double length = std::sqrt(dot(mine, mine));
@@ -71,7 +80,10 @@ class Currents {
   std::vector<double> sources(std::span<const double> x) const {
     std::vector<double> result(field_.size());
     for (std::size_t i = 0; i < turns_.size(); ++i) {
-      for (std::size_t m = 0; m < stride_; ++m) result[i * stride_ + m] = moment(i, m) * x[at(i, m, 0)];
+      for (std::size_t m = 0; m < stride_; ++m) {
+        const auto weights = moments(i, m);
+        result[i * stride_ + m] = weights[0] * x[at(i, m, 0)] + weights[1] * x[at(i, m, 1)];
+      }
     }
     return result;
   }
@@ -90,9 +102,10 @@ class Currents {
         // The part of the field that vanishes on the wire's surface.
         const Tridiagonal& inside = interior((m + 1) / 2);
         for (std::size_t k = 0; k < radial_; ++k) {
-          out[k] = diffusion * (inside.diagonal[k] * in[k] + (k > 0 ? inside.beside[k - 1] * in[k - 1] : 0) + (k + 1 < radial_ ? inside.beside[k] * in[k + 1] : 0));
+          out[k] = diffusion * (inside.diagonal[k] * in[k] + (k > 0 ? inside.beside[k - 1] * in[k - 1] : 0) +
+                                (k + 1 < radial_ ? inside.beside[k] * in[k + 1] : 0));
         }
-        out[0] += mu0 * moment(i, m) * potentials[i * stride_ + m];
+        for (const int k : {0, 1}) out[k] += mu0 * moments(i, m)[k] * potentials[i * stride_ + m];
       }
     }
     return y;
@@ -123,7 +136,14 @@ class Currents {
     return std::ranges::max(turns, {}, &Turn::wire_radius).wire_radius * std::sqrt(pi * 5e6 * mu0 * conductivity);
   }
   static double norm(std::size_t m) { return m == 0 ? 1 : std::sqrt(2.0 * static_cast<double>((m + 3) >> 1)); }
-  double moment(std::size_t turn, std::size_t m) const { return std::sqrt(conductivity_ / 2) * turns_[turn].wire_radius / norm(m); }
+  // A harmonic of the surface's field goes on inside as rho^n (1 + bend (rho^2 - 1)), the bend being the ring's.
+  std::array<double, 2> make_moments(const Turn& turn, std::size_t m) const {
+    const auto n = static_cast<double>((m + 1) >> 1);
+    const double bend = 0.75 * std::pow(turn.wire_radius / turn.radius, 2) / (4 * (n + 1));
+    const double size = std::sqrt(conductivity_ / 2) * turn.wire_radius / norm(m);
+    return {size * (1 - bend / (n + 2)), size * bend / (n + 2) * std::sqrt((n + 1) / (n + 3))};
+  }
+  const std::array<double, 2>& moments(std::size_t turn, std::size_t m) const { return moments_[turn * stride_ + m]; }
   std::size_t at(std::size_t turn, std::size_t m, std::size_t k) const { return (turn * stride_ + m) * radial_ + k; }
 
   std::span<const Turn> turns_;
@@ -134,6 +154,7 @@ class Currents {
   std::size_t stride_;
   std::size_t radial_;
   std::vector<double> direct_;
+  std::vector<std::array<double, 2>> moments_;
   std::vector<double> resistances_;
 };
 
@@ -210,7 +231,9 @@ void describe_core(const RodField& rod, const Currents& currents, std::span<cons
     return mu0 * dot(potentials, sources);
   };
   // The one pole that has the solved value and slope.
-  const auto pole = [&](double value, double derivative) { return std::max(0.0, -value / derivative - 1 / (model.permeability.real[0] - 1)); };
+  const auto pole = [&](double value, double derivative) {
+    return std::max(0.0, -value / derivative - 1 / (model.permeability.real[0] - 1));
+  };
   double air_moment = 0;
   for (const Turn& turn : turns) air_moment += pi * turn.radius * turn.radius;
   const double moment = rod.dipole_moment(bound);
@@ -242,10 +265,12 @@ EddySolution solve_eddy_currents(std::span<const Turn> turns, double conductivit
   const Lanczos lanczos = reduce(currents, flux);
   const Spectrum poles = tridiagonal_spectrum(lanczos.diagonal, lanczos.beside);
   for (std::size_t k = 0; k < poles.values.size(); ++k) {
-    if (poles.values[k] > 0) model.ladder.push_back({poles.weights[k] * std::pow(lanczos.start / poles.values[k], 2), poles.values[k]});
+    if (poles.values[k] > 0)
+      model.ladder.push_back({poles.weights[k] * std::pow(lanczos.start / poles.values[k], 2), poles.values[k]});
   }
   for (const double frequency : frequencies) add_turn_losses(currents, lanczos, frequency, solution.turn_resistance);
-  const bool slender = std::ranges::all_of(turns, [](const Turn& turn) { return turn.wire_radius < 0.3 * turn.radius; });
+  const bool slender =
+      std::ranges::all_of(turns, [](const Turn& turn) { return turn.wire_radius < 0.3 * turn.radius; });
   solution.resolved = slender && currents.resolved() && lanczos.error(checked_top) < 2e-2;
   if (core) describe_core(*core, currents, turns, solution);
   return solution;

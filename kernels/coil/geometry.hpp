@@ -42,7 +42,9 @@ struct CoilSources {
   std::vector<Ring> rings() const {
     std::vector<Ring> all = core_rings;
     for (const Turn& turn : turns) all.push_back({turn.radius, turn.axial, 0, 0, ferrite_factor});
-    if (section) all.push_back({section->radius, section->axial, section->height, section->length, section->turns * ferrite_factor});
+    if (section)
+      all.push_back(
+          {section->radius, section->axial, section->height, section->length, section->turns * ferrite_factor});
     return all;
   }
 };

@@ -24,7 +24,8 @@ struct Panel {
 // From 0 to `span`, growing from a corner, where the currents are singular.
 std::vector<double> graded_edges(double span, double first, double widest) {
   std::vector<double> edges = {0};
-  for (double width = first; edges.back() < span; width = std::min(1.5 * width, widest)) edges.push_back(edges.back() + width);
+  for (double width = first; edges.back() < span; width = std::min(1.5 * width, widest))
+    edges.push_back(edges.back() + width);
   const double stretch = span / edges.back();
   for (double& edge : edges) edge *= stretch;
   edges.back() = span;
@@ -35,7 +36,8 @@ std::vector<Panel> make_panels(const Rod& rod, double width) {
   const double first = std::min(rod.radius, rod.length) / 2000;
   const double half = rod.length / 2;
   std::vector<Complex> lower;
-  const std::vector<double> face = graded_edges(rod.radius, first, std::min(rod.radius / 8, std::max(rod.length / 2, rod.radius / 60)));
+  const std::vector<double> face =
+      graded_edges(rod.radius, first, std::min(rod.radius / 8, std::max(rod.length / 2, rod.radius / 60)));
   for (std::size_t i = face.size(); i-- > 1;) lower.emplace_back(rod.radius - face[i], -half);
   for (const double edge : graded_edges(half, first, width)) lower.emplace_back(rod.radius, edge - half);
   std::vector<Complex> points = lower;
@@ -65,7 +67,8 @@ struct Nodes {
     const GaussRule& rule = gauss_legendre(far ? 1 : lengths_squared > 16 ? 2 : 4);
     for (std::size_t k = 0; k < rule.nodes.size(); ++k) {
       const Complex node = piece.middle() + (piece.end - piece.start) * (rule.nodes[k] / 2);
-      r.push_back(node.real()), z.push_back(node.imag()), weight.push_back(share * rule.weights[k] / 2), panel.push_back(index);
+      r.push_back(node.real()), z.push_back(node.imag()), weight.push_back(share * rule.weights[k] / 2),
+          panel.push_back(index);
     }
   }
 };
@@ -87,7 +90,8 @@ struct RodSystem {
 
   // H is continuous along the surface, so a panel's current is 2 (mu - 1) / (mu + 1) times the mean of the integrals of
   // B / mu0 just inside and just outside it.
-  RodSystem(const Rod& body, double mu, double panel_width) : rod(body), permeability(mu), width(panel_width), panels(make_panels(body, panel_width)) {
+  RodSystem(const Rod& body, double mu, double panel_width)
+      : rod(body), permeability(mu), width(panel_width), panels(make_panels(body, panel_width)) {
     const std::size_t n = panels.size();
     Matrix matrix(n, n);
     Nodes nodes;
@@ -99,38 +103,50 @@ struct RodSystem {
         nodes.place(panels, point, 60);
         k.evaluate(RingKind::current, point.real(), point.imag(), nodes.r, nodes.z);
         for (std::size_t s = 0; s < nodes.r.size(); ++s) {
-          matrix(i, nodes.panel[s]) -= rule.weights[g] / 2 * nodes.weight[s] * std::sqrt(nodes.r[s]) * along(panels[i], point.real(), k.q[s], k.r1[s], k.z1[s]);
+          matrix(i, nodes.panel[s]) -= rule.weights[g] / 2 * nodes.weight[s] * std::sqrt(nodes.r[s]) *
+                                       along(panels[i], point.real(), k.q[s], k.r1[s], k.z1[s]);
         }
       }
       matrix(i, i) += 0.5 + 1 / std::max(mu - 1, 1e-12);
-      for (std::size_t j = 0; j < n; ++j) matrix(n - 1 - i, n - 1 - j) = matrix(i, j);  // the upper half is its mirror image
+      for (std::size_t j = 0; j < n; ++j)
+        matrix(n - 1 - i, n - 1 - j) = matrix(i, j);  // the upper half is its mirror image
     }
     factors.factor(matrix);
   }
 };
 
-RodField::RodField(const Rod& rod, double permeability, const std::vector<Circle>& circles) : circles_(circles) {
+RodField::RodField(const Rod& rod, double permeability, const std::vector<Circle>& circles) {
   // Panels resolve the rod's radius and the nearest turn's image. Widths come from a ladder, so that the samples of a
   // winding share one factored system.
   double nearest = HUGE_VAL;
-  for (const Circle& c : circles) nearest = std::min(nearest, std::hypot(std::max(0.0, c.radius - rod.radius), std::max(0.0, std::abs(c.axial) - rod.length / 2)));
-  const double wanted = std::max(nearest * (circles.size() > 200 ? 1.5 : 0.4), rod.length / 400);
+  const auto clearance = [&](const Circle& c) {
+    return std::hypot(std::max(0.0, c.radius - rod.radius), std::max(0.0, std::abs(c.axial) - rod.length / 2));
+  };
+  for (const Circle& c : circles) nearest = std::min(nearest, clearance(c));
+  const double wanted = std::max(nearest * (circles.size() > 200 ? 1.5 : 0.15), rod.length / 400);
   double width = 0.1 * rod.radius;
   while (width > wanted) width *= 0.75;
   width = std::max(width, rod.length / most_side_panels);
   thread_local std::shared_ptr<const RodSystem> last;
-  if (!last || last->rod.radius != rod.radius || last->rod.length != rod.length || last->permeability != permeability || last->width != width) {
+  if (!last || last->rod.radius != rod.radius || last->rod.length != rod.length || last->permeability != permeability ||
+      last->width != width) {
     last = std::make_shared<RodSystem>(rod, permeability, width);
   }
   system_ = last;
 
   const std::vector<Panel>& panels = system_->panels;
-  tangential_.reset(panels.size(), 3 * circles.size());
-  potential_.reset(panels.size(), 3 * circles.size());
+  // Only turns that lie close to the rod feel more of their image than a dipole.
+  const auto order = [&](const Circle& c) { return clearance(c) > 3.5 * c.size ? 1 : circles.size() > 200 ? 3 : 7; };
+  for (std::size_t i = 0; i < circles.size(); ++i) {
+    for (int term = 0; term <= 2 * order(circles[i]); ++term) columns_.emplace_back(i, term);
+  }
+  tangential_.reset(panels.size(), columns_.size());
+  potential_.reset(panels.size(), columns_.size());
   Nodes nodes;
   RingKernel k;
-  for (std::size_t i = 0; i < circles.size(); ++i) {
+  for (std::size_t i = 0, first = 0; i < circles.size(); first += 2 * order(circles[i++]) + 1) {
     const Circle& c = circles[i];
+    const int orders = order(c);
     const double mean_gain = 1 + 0.75 * std::pow(c.size / c.radius, 2) / 4;
     nodes.place(panels, {c.radius, c.axial}, 25);
     k.evaluate(RingKind::current, c.radius, c.axial, nodes.r, nodes.z);
@@ -142,29 +158,46 @@ RodField::RodField(const Rod& rod, double permeability, const std::vector<Circle
       const double of_value = w * along(panels[p], r, 1, 0, 0);
       const double of_radial = of_value * 2 * r;
       const double of_axial = panels[p].on_side() ? 0 : w * along(panels[p], r, 0, 0, 1);
-      tangential_(p, 3 * i) += mean_gain * (of_value * k.q[s] + of_radial * k.r2[s] + of_axial * k.z2[s]);
-      tangential_(p, 3 * i + 1) += c.size * (of_value * k.r1[s] + of_radial * k.r1r2[s] + of_axial * k.r1z2[s]);
-      tangential_(p, 3 * i + 2) += c.size * (of_value * k.z1[s] + of_radial * k.z1r2[s] + of_axial * k.z1z2[s]);
-      potential_(p, 3 * i) += root * mean_gain * k.q[s];
-      potential_(p, 3 * i + 1) += root * c.size * k.r1[s];
-      potential_(p, 3 * i + 2) += root * c.size * k.z1[s];
+      tangential_(p, first) += mean_gain * (of_value * k.q[s] + of_radial * k.r2[s] + of_axial * k.z2[s]);
+      tangential_(p, first + 1) += c.size * (of_value * k.r1[s] + of_radial * k.r1r2[s] + of_axial * k.r1z2[s]);
+      tangential_(p, first + 2) += c.size * (of_value * k.z1[s] + of_radial * k.z1r2[s] + of_axial * k.z1z2[s]);
+      potential_(p, first) += root * mean_gain * k.q[s];
+      potential_(p, first + 1) += root * c.size * k.r1[s];
+      potential_(p, first + 2) += root * c.size * k.z1[s];
+      const Complex apart(r - c.radius, nodes.z[s] - c.axial);
+      if (orders == 1 || std::norm(apart) > 400 * c.size * c.size) continue;
+      const Complex ratio = c.size * std::conj(apart) / std::norm(apart);
+      Complex power = ratio * ratio;
+      for (int n = 2; n <= orders; ++n, power *= ratio) {
+        const Complex slope = -power * ratio / c.size;
+        const Complex field = of_value * power / static_cast<double>(n) + Complex(of_radial, of_axial) * slope;
+        tangential_(p, first + 2 * n - 1) += field.real();
+        tangential_(p, first + 2 * n) -= field.imag();
+        potential_(p, first + 2 * n - 1) += root * power.real() / n;
+        potential_(p, first + 2 * n) -= root * power.imag() / n;
+      }
     }
   }
 }
 
 std::vector<double> RodField::bound_currents(std::span<const double> sources, std::size_t stride) const {
   std::vector<double> low(tangential_.columns());
-  for (std::size_t k = 0; k < low.size(); ++k) low[k] = sources[k / 3 * stride + k % 3];
+  for (std::size_t k = 0; k < low.size(); ++k) {
+    if (columns_[k].second < stride) low[k] = sources[columns_[k].first * stride + columns_[k].second];
+  }
   std::vector<double> currents(tangential_.rows());
   tangential_.multiply(low.data(), currents.data());
   system_->factors.solve(currents);
   return currents;
 }
 
-void RodField::add_potentials(std::span<const double> currents, std::span<double> potentials, std::size_t stride) const {
+void RodField::add_potentials(std::span<const double> currents, std::span<double> potentials,
+                              std::size_t stride) const {
   std::vector<double> low(potential_.columns());
   potential_.multiply_transposed(currents.data(), low.data());
-  for (std::size_t k = 0; k < low.size(); ++k) potentials[k / 3 * stride + k % 3] += low[k];
+  for (std::size_t k = 0; k < low.size(); ++k) {
+    if (columns_[k].second < stride) potentials[columns_[k].first * stride + columns_[k].second] += low[k];
+  }
 }
 
 std::vector<double> RodField::derivative(std::span<const double> currents) const {
@@ -210,12 +243,14 @@ std::vector<Ring> RodField::rings(std::span<const double> currents) const {
     std::vector<Ring> result;
     for (std::size_t begin = 0, end = 0; begin < panels.size(); begin = end) {
       const auto joins = [&](std::size_t p) {
-        return p == begin || (panels[p].on_side() == panels[begin].on_side() && Panel{panels[begin].start, panels[p].end}.length() <= widest);
+        return p == begin || (panels[p].on_side() == panels[begin].on_side() &&
+                              Panel{panels[begin].start, panels[p].end}.length() <= widest);
       };
       std::vector<double> part(panels.size());
       for (; end < panels.size() && joins(end); ++end) part[end] = currents[end];
       const Panel whole{panels[begin].start, panels[end - 1].end};
-      Ring ring{whole.middle().real(), whole.middle().imag(), whole.on_side() ? 0 : whole.length(), whole.on_side() ? whole.length() : 0};
+      Ring ring{whole.middle().real(), whole.middle().imag(), whole.on_side() ? 0 : whole.length(),
+                whole.on_side() ? whole.length() : 0};
       ring.turns = dipole_moment(part) / (pi * (ring.radius * ring.radius + ring.height * ring.height / 12));
       result.push_back(ring);
     }

@@ -19,7 +19,7 @@ class RodField {
  public:
   RodField(const Rod& rod, double permeability, const std::vector<Circle>& circles);
 
-  // The panels' currents, for sources as in WireField. Only their monopoles and dipoles count.
+  // The panels' currents, for sources as in WireField.
   std::vector<double> bound_currents(std::span<const double> sources, std::size_t stride) const;
   void add_potentials(std::span<const double> currents, std::span<double> potentials, std::size_t stride) const;
 
@@ -34,8 +34,8 @@ class RodField {
 
  private:
   std::shared_ptr<const RodSystem> system_;
-  std::vector<Circle> circles_;
-  Matrix tangential_;  // panel by source
+  std::vector<std::pair<std::size_t, std::size_t>> columns_;  // each source's turn and term
+  Matrix tangential_;                                         // panel by source
   Matrix potential_;
 };
 

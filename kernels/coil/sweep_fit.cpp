@@ -13,7 +13,8 @@ namespace {
 using Values = std::array<double, 4>;  // L, R, C, G
 
 // The logarithm of model over measurement, and its derivatives.
-double residuals(const Values& v, std::span<const double> frequencies, std::span<const Complex> impedances, std::vector<double>& errors, Matrix& slopes) {
+double residuals(const Values& v, std::span<const double> frequencies, std::span<const Complex> impedances,
+                 std::vector<double>& errors, Matrix& slopes) {
   errors.resize(2 * frequencies.size());
   slopes.reset(errors.size(), v.size());
   for (std::size_t i = 0; i < frequencies.size(); ++i) {
@@ -24,7 +25,8 @@ double residuals(const Values& v, std::span<const double> frequencies, std::span
     const std::array<Complex, 4> by = {-branch * branch * s, -branch * branch, s, 1.0};
     errors[2 * i] = error.real();
     errors[2 * i + 1] = error.imag();
-    for (std::size_t k = 0; k < v.size(); ++k) slopes(2 * i, k) = (by[k] / y).real(), slopes(2 * i + 1, k) = (by[k] / y).imag();
+    for (std::size_t k = 0; k < v.size(); ++k)
+      slopes(2 * i, k) = (by[k] / y).real(), slopes(2 * i + 1, k) = (by[k] / y).imag();
   }
   return std::sqrt(dot(errors, errors) / static_cast<double>(frequencies.size()));
 }
@@ -58,8 +60,10 @@ SweepFit fit_sweep(std::span<const double> frequencies, std::span<const Complex>
     const double before = misfit;
     for (int halvings = 0; halvings < 14 && misfit == before; ++halvings) {
       Values tried = v;
-      for (std::size_t k = 0; k < v.size(); ++k) tried[k] = std::max(0.0, v[k] - std::ldexp(step[k], -halvings) / sizes[k]);
-      if (const double now = residuals(tried, frequencies, impedances, errors, slopes); now < before) misfit = now, v = tried;
+      for (std::size_t k = 0; k < v.size(); ++k)
+        tried[k] = std::max(0.0, v[k] - std::ldexp(step[k], -halvings) / sizes[k]);
+      if (const double now = residuals(tried, frequencies, impedances, errors, slopes); now < before)
+        misfit = now, v = tried;
     }
     if (misfit > before * (1 - 1e-9)) break;
   }

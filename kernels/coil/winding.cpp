@@ -16,7 +16,9 @@ constexpr double slack = 1e-12;
 double outer(const Turn& turn) { return turn.wire_radius + turn.insulation; }
 
 // From the first turn's centre to the furthest one's.
-double nominal_reach(const Winding& w) { return w.pitch * (w.turns > w.turns_per_layer ? w.turns_per_layer - 0.5 : w.turns - 1); }
+double nominal_reach(const Winding& w) {
+  return w.pitch * (w.turns > w.turns_per_layer ? w.turns_per_layer - 0.5 : w.turns - 1);
+}
 
 // Normal, with the limits at three standard deviations, and never beyond them.
 double draw(const WireRange& range, const Disorder& disorder) {
@@ -59,12 +61,14 @@ double groove(std::span<const Turn> below, double floor, double size, double fro
 void check_fit(const Winding& w) {
   const double diameter = 2 * (w.wire.radius.typical + w.wire.insulation.typical);
   if (w.turns > 1 && w.pitch < diameter - slack) {
-    throw std::invalid_argument(fmt::format("the winding does not fit: its pitch of {:.5g} mm is less than the wire's diameter of {:.5g} mm with enamel",
-                                            w.pitch * 1e3, diameter * 1e3));
+    throw std::invalid_argument(fmt::format(
+        "the winding does not fit: its pitch of {:.5g} mm is less than the wire's diameter of {:.5g} mm with enamel",
+        w.pitch * 1e3, diameter * 1e3));
   }
   if (nominal_reach(w) + diameter > w.length + slack) {
-    throw std::invalid_argument(fmt::format("the winding does not fit: it needs a length of {:.5g} mm, and has {:.5g} mm",
-                                            (nominal_reach(w) + diameter) * 1e3, w.length * 1e3));
+    throw std::invalid_argument(
+        fmt::format("the winding does not fit: it needs a length of {:.5g} mm, and has {:.5g} mm",
+                    (nominal_reach(w) + diameter) * 1e3, w.length * 1e3));
   }
 }
 
@@ -118,8 +122,10 @@ std::vector<Turn> wind(const Winding& w, const Disorder& disorder) {
 std::optional<std::pair<std::size_t, std::size_t>> find_overlap(std::span<const Turn> turns) {
   for (std::size_t j = 1; j < turns.size(); ++j) {
     for (std::size_t i = 0; i < j; ++i) {
-      const double reach = outer(turns[i]) + outer(turns[j]) - 1e-3 * std::min(turns[i].insulation, turns[j].insulation) - slack;
-      if (std::norm(Complex(turns[i].radius - turns[j].radius, turns[i].axial - turns[j].axial)) < reach * reach) return {{i, j}};
+      const double reach =
+          outer(turns[i]) + outer(turns[j]) - 1e-3 * std::min(turns[i].insulation, turns[j].insulation) - slack;
+      if (std::norm(Complex(turns[i].radius - turns[j].radius, turns[i].axial - turns[j].axial)) < reach * reach)
+        return {{i, j}};
     }
   }
   return {};
@@ -133,7 +139,8 @@ Ring outline(std::span<const Turn> turns) {
     bottom = std::min(bottom, turn.axial - outer(turn));
     top = std::max(top, turn.axial + outer(turn));
   }
-  return {(inner + outermost) / 2, (bottom + top) / 2, outermost - inner, top - bottom, static_cast<double>(turns.size())};
+  return {(inner + outermost) / 2, (bottom + top) / 2, outermost - inner, top - bottom,
+          static_cast<double>(turns.size())};
 }
 
 }  // namespace spurcast

@@ -13,7 +13,8 @@ namespace {
 constexpr std::size_t most_kept_bytes = std::size_t{256} << 20;
 constexpr std::size_t floats_per_vector = 16;
 constexpr int most_order = 96;
-// Below this ratio of a turn's size to its radius, the terms that sampling adds change a result by under 0.05 %.
+// Below this ratio of a turn's size to its radius, the terms that sampling adds change a close winding's results
+// little.
 constexpr double thick = 0.06;
 
 // u obeys laplacian(u) = curvature u / r^2.
@@ -22,11 +23,14 @@ double curvature(RingKind kind) { return kind == RingKind::charge ? -0.25 : 0.75
 // Q + ln d, as d goes to 0.
 double smooth_limit(RingKind kind, double radius) { return std::log(8 * radius) - (kind == RingKind::charge ? 0 : 2); }
 
-std::size_t row_length(std::size_t turn) { return (turn + floats_per_vector - 1) / floats_per_vector * floats_per_vector; }
+std::size_t row_length(std::size_t turn) {
+  return (turn + floats_per_vector - 1) / floats_per_vector * floats_per_vector;
+}
 
 // One row of the symmetric matrix of monopoles and dipoles, and its mirror image.
-SPURCAST_VECTORISED void apply_row(const float* __restrict row, std::size_t length, const double* __restrict mine, const double* __restrict x,
-                                   double* __restrict y, std::size_t pitch, double* __restrict sums) {
+SPURCAST_VECTORISED void apply_row(const float* __restrict row, std::size_t length, const double* __restrict mine,
+                                   const double* __restrict x, double* __restrict y, std::size_t pitch,
+                                   double* __restrict sums) {
   for (std::size_t a = 0; a < 3; ++a) {
     double partial[floats_per_vector] = {};
     for (std::size_t b = 0; b < 3; ++b, row += length) {
@@ -44,8 +48,9 @@ SPURCAST_VECTORISED void apply_row(const float* __restrict row, std::size_t leng
 
 // Planar multipoles of one turn, as local terms at another. `from` and `to` hold the real and then the imaginary parts
 // of the powers of size / separation. Orders up to 1 on both sides are the exact kernel's.
-SPURCAST_VECTORISED void translate(const double* __restrict binomials, std::size_t pitch, int order, int total, const double* __restrict from,
-                                   const double* __restrict to, const double* __restrict source, double* __restrict potential) {
+SPURCAST_VECTORISED void translate(const double* __restrict binomials, std::size_t pitch, int order, int total,
+                                   const double* __restrict from, const double* __restrict to,
+                                   const double* __restrict source, double* __restrict potential) {
   double real[most_order + 8];
   double imaginary[most_order + 8];
   const int top = std::min(order, total);
@@ -70,9 +75,10 @@ SPURCAST_VECTORISED void translate(const double* __restrict binomials, std::size
   }
 }
 
-SPURCAST_VECTORISED void differentiate(bool charge, std::size_t count, double r1, double z1, const double* __restrict r2, const double* __restrict z2,
-                                       const double* __restrict excess, const double* __restrict q, const double* __restrict other,
-                                       const std::array<double*, 8>& out) {
+SPURCAST_VECTORISED void differentiate(bool charge, std::size_t count, double r1, double z1,
+                                       const double* __restrict r2, const double* __restrict z2,
+                                       const double* __restrict excess, const double* __restrict q,
+                                       const double* __restrict other, const std::array<double*, 8>& out) {
 #pragma GCC ivdep
   for (std::size_t j = 0; j < count; ++j) {
     const double chi = 1 + excess[j];
@@ -102,11 +108,13 @@ double basis(int index, double angle) {
 
 }  // namespace
 
-void RingKernel::evaluate(RingKind kind, double radius, double axial, std::span<const double> radii, std::span<const double> axials) {
+void RingKernel::evaluate(RingKind kind, double radius, double axial, std::span<const double> radii,
+                          std::span<const double> axials) {
   const std::size_t count = radii.size();
   for (auto* values : {&q, &r1, &z1, &r2, &z2, &r1r2, &r1z2, &z1r2, &z1z2, &excess_, &other_}) values->resize(count);
   for (std::size_t j = 0; j < count; ++j) {
-    excess_[j] = ((radius - radii[j]) * (radius - radii[j]) + (axial - axials[j]) * (axial - axials[j])) / (2 * radius * radii[j]);
+    excess_[j] = ((radius - radii[j]) * (radius - radii[j]) + (axial - axials[j]) * (axial - axials[j])) /
+                 (2 * radius * radii[j]);
   }
   const bool charge = kind == RingKind::charge;
   toroidal_functions(count, excess_.data(), charge ? q.data() : other_.data(), charge ? other_.data() : q.data());
@@ -149,25 +157,29 @@ void WireField::fill_row(std::size_t turn, std::vector<float>& row) const {
   for (std::size_t e = 0; e < entries.size(); ++e) {
     const double factor = e < 3 ? mean_gain_[turn] : mine.size;
     const double* values = entries[e]->data();
-    for (std::size_t j = 0; j < turn; ++j) row[e * length + j] = static_cast<float>(values[j] * factor * (e % 3 == 0 ? mean_gain_[j] : circles_[j].size));
+    for (std::size_t j = 0; j < turn; ++j)
+      row[e * length + j] = static_cast<float>(values[j] * factor * (e % 3 == 0 ? mean_gain_[j] : circles_[j].size));
   }
 }
 
 void WireField::find_neighbours(double tolerance) {
+  const bool few = circles_.size() < 60;  // then it costs little to sample more
+  const auto is_thick = [&](const Circle& circle) { return circle.size > (few ? thick / 3 : thick) * circle.radius; };
   for (std::size_t i = 0; i < circles_.size(); ++i) {
     const Circle& a = circles_[i];
-    if (a.size > thick * a.radius) sample_smooth_part(i, i);
+    if (is_thick(a)) sample_smooth_part(i, i);
     for (std::size_t j = 0; j < i; ++j) {
       const Circle& b = circles_[j];
       const Complex apart(a.radius - b.radius, a.axial - b.axial);
       const double closeness = (a.size + b.size) * (a.size + b.size) / std::norm(apart);
       if (closeness < tolerance) continue;
-      if (closeness > 0.1 && (a.size > thick * a.radius || b.size > thick * b.radius)) sample_smooth_part(i, j);
+      if (closeness > (few ? 0.02 : 0.1) && (is_thick(a) || is_thick(b))) sample_smooth_part(i, j);
       const double terms = closeness < 0.95 ? 2 * std::log(tolerance) / std::log(closeness) : 2 * order_;
       const int total = std::min(static_cast<int>(terms), 2 * order_);
       neighbours_.push_back({i, j, total, powers_.size()});
       const std::size_t count = std::min(total, order_) + 1;
-      for (const Complex ratio : {-a.size * std::conj(apart) / std::norm(apart), b.size * std::conj(apart) / std::norm(apart)}) {
+      for (const Complex ratio :
+           {-a.size * std::conj(apart) / std::norm(apart), b.size * std::conj(apart) / std::norm(apart)}) {
         const std::size_t start = powers_.size();
         powers_.resize(start + 2 * count);
         Complex power = 1;
@@ -186,7 +198,8 @@ void WireField::sample_smooth_part(std::size_t first, std::size_t second) {
   const int terms = std::min(stride(), 7);
   static const auto waves = [] {
     std::array<std::array<double, points>, 7> table{};
-    for (int k = 0; k < 7 * points; ++k) table[k / points][k % points] = basis(k / points, 2 * pi * (k % points) / points);
+    for (int k = 0; k < 7 * points; ++k)
+      table[k / points][k % points] = basis(k / points, 2 * pi * (k % points) / points);
     return table;
   }();
   const Circle& a = circles_[first];
@@ -208,7 +221,8 @@ void WireField::sample_smooth_part(std::size_t first, std::size_t second) {
       const double smooth = (kind_ == RingKind::charge ? charge[k] : current[k]) + 0.5 * std::log(squared[k]);
       for (int n = 0; n < terms; ++n) line[n] += smooth * waves[n][s] * (n > 0 ? 2 : 1) / points;
     }
-    for (int k = 0; k < terms * terms; ++k) block[k] += line[k % terms] * waves[k / terms][p] * (k >= terms ? 2 : 1) / points;
+    for (int k = 0; k < terms * terms; ++k)
+      block[k] += line[k % terms] * waves[k / terms][p] * (k >= terms ? 2 : 1) / points;
   }
   std::array<double, 9> held{};
   if (first == second) {
@@ -222,9 +236,15 @@ void WireField::sample_smooth_part(std::size_t first, std::size_t second) {
     const double ga = mean_gain_[first];
     const double gb = mean_gain_[second];
     const double both = a.size * b.size;
-    held = {k.q[0] * ga * gb - std::log(std::abs(inverse)), (k.r2[0] * ga - inverse.real()) * b.size, (k.z2[0] * ga + inverse.imag()) * b.size,
-            (k.r1[0] * gb + inverse.real()) * a.size, (k.r1r2[0] + square.real()) * both, (k.r1z2[0] - square.imag()) * both,
-            (k.z1[0] * gb - inverse.imag()) * a.size, (k.z1r2[0] - square.imag()) * both, (k.z1z2[0] - square.real()) * both};
+    held = {k.q[0] * ga * gb - std::log(std::abs(inverse)),
+            (k.r2[0] * ga - inverse.real()) * b.size,
+            (k.z2[0] * ga + inverse.imag()) * b.size,
+            (k.r1[0] * gb + inverse.real()) * a.size,
+            (k.r1r2[0] + square.real()) * both,
+            (k.r1z2[0] - square.imag()) * both,
+            (k.z1[0] * gb - inverse.imag()) * a.size,
+            (k.z1r2[0] - square.imag()) * both,
+            (k.z1z2[0] - square.real()) * both};
   }
   for (int k = 0; k < 9; ++k) block[k / 3 * terms + k % 3] -= held[k];
   sampled_.push_back({first, second, std::move(block)});
@@ -238,9 +258,11 @@ void WireField::apply_low_orders(std::span<const double> sources, std::span<doub
   for (std::size_t k = 0; k < 3 * circles_.size(); ++k) x[k % 3 * pitch + k / 3] = sources[k / 3 * stride() + k % 3];
   for (std::size_t i = 1; i < circles_.size(); ++i) {
     if (i >= rows_.size()) fill_row(i, computed);
-    apply_row((i < rows_.size() ? rows_[i] : computed).data(), row_length(i), &sources[i * stride()], x.data(), y.data(), pitch, &potentials[i * stride()]);
+    apply_row((i < rows_.size() ? rows_[i] : computed).data(), row_length(i), &sources[i * stride()], x.data(),
+              y.data(), pitch, &potentials[i * stride()]);
   }
-  for (std::size_t k = 0; k < 3 * circles_.size(); ++k) potentials[k / 3 * stride() + k % 3] += y[k % 3 * pitch + k / 3];
+  for (std::size_t k = 0; k < 3 * circles_.size(); ++k)
+    potentials[k / 3 * stride() + k % 3] += y[k % 3 * pitch + k / 3];
 }
 
 void WireField::apply(std::span<const double> sources, std::span<double> potentials) const {
@@ -253,22 +275,26 @@ void WireField::apply(std::span<const double> sources, std::span<double> potenti
       y[2 * n - 1] = x[2 * n - 1] / n;
       y[2 * n] = x[2 * n] / n;
     }
-    y[0] = (smooth_limit(kind_, circle.radius) - std::log(circle.size)) * x[0] + circle.size / (2 * circle.radius) * x[1];
+    y[0] =
+        (smooth_limit(kind_, circle.radius) - std::log(circle.size)) * x[0] + circle.size / (2 * circle.radius) * x[1];
     y[1] += circle.size / (2 * circle.radius) * x[0];
   }
   apply_low_orders(sources, potentials);
   for (const Neighbours& pair : neighbours_) {
     const double* first = &powers_[pair.powers];
     const double* second = first + 2 * (std::min(pair.order, order_) + 1);
-    translate(binomials_.data(), order_ + 8, order_, pair.order, second, first, &sources[pair.second * step], &potentials[pair.first * step]);
-    translate(binomials_.data(), order_ + 8, order_, pair.order, first, second, &sources[pair.first * step], &potentials[pair.second * step]);
+    translate(binomials_.data(), order_ + 8, order_, pair.order, second, first, &sources[pair.second * step],
+              &potentials[pair.first * step]);
+    translate(binomials_.data(), order_ + 8, order_, pair.order, first, second, &sources[pair.first * step],
+              &potentials[pair.second * step]);
   }
   const std::size_t terms = std::min(stride(), 7);
   for (const Sampled& pair : sampled_) {
     for (std::size_t m = 0; m < terms; ++m) {
       for (std::size_t n = 0; n < terms; ++n) {
         potentials[pair.first * step + m] += pair.block[m * terms + n] * sources[pair.second * step + n];
-        if (pair.first != pair.second) potentials[pair.second * step + n] += pair.block[m * terms + n] * sources[pair.first * step + m];
+        if (pair.first != pair.second)
+          potentials[pair.second * step + n] += pair.block[m * terms + n] * sources[pair.first * step + m];
       }
     }
   }

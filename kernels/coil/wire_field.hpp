@@ -26,7 +26,8 @@ struct Circle {
 struct RingKernel {
   std::vector<double> q, r1, z1, r2, z2, r1r2, r1z2, z1r2, z1z2;
 
-  void evaluate(RingKind kind, double radius, double axial, std::span<const double> radii, std::span<const double> axials);
+  void evaluate(RingKind kind, double radius, double axial, std::span<const double> radii,
+                std::span<const double> axials);
 
  private:
   std::vector<double> excess_, other_;

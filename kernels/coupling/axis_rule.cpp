@@ -22,7 +22,8 @@ void add_ring(double radius, double axial, double area, std::span<Complex> momen
     return values;
   }();
   // The other half of the angles gives the complex conjugate.
-  for (const double c : cosines) add_moments<Complex>({axial, radius * c}, area * 4 * (1 - c * c) / (angles + 1), moments);
+  for (const double c : cosines)
+    add_moments<Complex>({axial, radius * c}, area * 4 * (1 - c * c) / (angles + 1), moments);
 }
 
 }  // namespace
@@ -59,7 +60,8 @@ AxisRules make_axis_rules(const std::vector<Ring>& rings, double tolerance) {
     AxisRule rule{gauss_legendre(nodes).nodes, matched_weights(nodes, moments)};
     double amplification = 0;
     for (double& weight : rule.weights) amplification += std::abs(weight), weight *= made.area;
-    if (nodes > static_cast<int>(lane_padding) && amplification * 1e-14 > tolerance) break;  // rounding would outgrow the error
+    if (nodes > static_cast<int>(lane_padding) && amplification * 1e-14 > tolerance)
+      break;  // rounding would outgrow the error
     for (double& position : rule.positions) position = box.axial + h * position;
     std::array<double, count> defects{};
     record_defects(nodes, moments, defects);

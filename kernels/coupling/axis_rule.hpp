@@ -19,8 +19,8 @@ struct AxisRule {
 
 struct AxisRules {
   double centre = 0;
-  double half_length = 0;  // the foci are at its ends
-  double area = 0;         // turns times area
+  double half_length = 0;       // the foci are at its ends
+  double area = 0;              // turns times area
   std::vector<AxisRule> rules;  // the cheapest first
 };
 

@@ -22,7 +22,8 @@ bool enters(const Ring& fixed, const Ring& posed, const PosedCircles& circles, d
   std::priority_queue<Cell> open;
   const auto inside = [&](Cell cell) {
     const double distance = signed_distance(fixed, meridian(circles.at(cell.ring, cell.angle)));
-    cell.least = std::max(distance - half_diagonal(cell.ring) - speed * cell.half_arc, -std::min(fixed.height, fixed.length) / 2);
+    cell.least = std::max(distance - half_diagonal(cell.ring) - speed * cell.half_arc,
+                          -std::min(fixed.height, fixed.length) / 2);
     if (cell.least < threshold) open.push(cell);
     return distance < threshold;
   };
@@ -55,7 +56,9 @@ bool overlaps(const Ring& fixed, const Ring& posed, const Pose& pose) {
   // Shallow overlaps are at an edge, where a search in one dimension finds them.
   for (const double radial : {-0.5, 0.5}) {
     for (const double axial : {-0.5, 0.5}) {
-      if (enters(fixed, {posed.radius + radial * posed.height, posed.axial + axial * posed.length}, circles, threshold, 400)) return true;
+      if (enters(fixed, {posed.radius + radial * posed.height, posed.axial + axial * posed.length}, circles, threshold,
+                 400))
+        return true;
     }
   }
   return enters(fixed, posed, circles, threshold, 4000);
@@ -68,7 +71,8 @@ bool clear_of(const Ring& fixed, const Ring& posed, const Pose& pose) {
     const double half = posed.length / (2 * pieces);
     bool clear = true;
     for (int k = 0; k < pieces && clear; ++k) {
-      const double distance = signed_distance(fixed, meridian(pose.centre + (posed.axial + (2 * k + 1 - pieces) * half) * pose.axis));
+      const double distance =
+          signed_distance(fixed, meridian(pose.centre + (posed.axial + (2 * k + 1 - pieces) * half) * pose.axis));
       clear = distance > 0 && distance * distance > outer * outer + half * half;
     }
     if (clear) return true;

@@ -40,7 +40,8 @@ std::vector<double> matched_weights(int nodes, std::span<const double> moments) 
 void record_defects(int nodes, std::span<const double> moments, std::span<double> defects) {
   std::array<double, most_moments> made{};
   nodes_of(nodes).chebyshev.multiply(matched_weights(nodes, moments).data(), made.data());
-  for (std::size_t k = nodes; k < defects.size(); ++k) defects[k] = std::max(defects[k], std::abs(moments[k] - made[k]));
+  for (std::size_t k = nodes; k < defects.size(); ++k)
+    defects[k] = std::max(defects[k], std::abs(moments[k] - made[k]));
 }
 
 double least_parameter(std::span<const double> defects, int growth, double source_parameter, double tolerance) {

@@ -16,7 +16,8 @@ struct AxisPoints {
 };
 
 // Adds up the tree's field at the points. Returns false where a source is too near them.
-bool add_flux(SourceTree& tree, AxisPoints& points, const AxisRule& rule, double axis_z, int depth, double& flux, Complex& field) {
+bool add_flux(SourceTree& tree, AxisPoints& points, const AxisRule& rule, double axis_z, int depth, double& flux,
+              Complex& field) {
   double distance = HUGE_VAL;
   for (std::size_t k = 0; k < points.count; ++k) {
     const double radial = std::max(0.0, std::abs(points.rho[k] - tree.box().radius) - tree.box().height / 2);
@@ -29,7 +30,8 @@ bool add_flux(SourceTree& tree, AxisPoints& points, const AxisRule& rule, double
            add_flux(tree.child(1), points, rule, axis_z, depth + 1, flux, field);
   }
   filament_field(*rings, points.count, points.rho, points.z, points.radial, points.axial);
-  for (std::size_t k = 0; k < points.count; ++k) flux += rule.weights[k] * (points.radial[k] * points.lever[k] + points.axial[k] * axis_z);
+  for (std::size_t k = 0; k < points.count; ++k)
+    flux += rule.weights[k] * (points.radial[k] * points.lever[k] + points.axial[k] * axis_z);
   const std::size_t middle = points.count / 2;
   field += Complex(points.radial[middle] * points.rho[middle], points.axial[middle]);
   return true;
@@ -38,18 +40,27 @@ bool add_flux(SourceTree& tree, AxisPoints& points, const AxisRule& rule, double
 }  // namespace
 
 MutualSolver::MutualSolver(const CoilSources& primary, const CoilSources& secondary, double accuracy)
-    : large_(primary.rings()), small_(secondary.rings()), swapped_(reach(bounding_ring(large_)) < reach(bounding_ring(small_))), accuracy_(accuracy) {
+    : large_(primary.rings()),
+      small_(secondary.rings()),
+      swapped_(reach(bounding_ring(large_)) < reach(bounding_ring(small_))),
+      accuracy_(accuracy) {
   if (swapped_) std::swap(large_, small_);
 }
 
-MutualSolver::Level MutualSolver::make_level(double tolerance) const { return {{large_, {tolerance, 1, 2}}, make_axis_rules(small_, tolerance)}; }
+MutualSolver::Level MutualSolver::make_level(double tolerance) const {
+  return {{large_, {tolerance, 1, 2}}, make_axis_rules(small_, tolerance)};
+}
 
 std::optional<MutualSolver::Flux> MutualSolver::along_axis(Level& level, const Pose& pose) {
   const AxisRules& small = level.small;
-  const auto distance = [&](double along) { return signed_distance(level.large.box(), meridian(pose.centre + (small.centre + along) * pose.axis)); };
+  const auto distance = [&](double along) {
+    return signed_distance(level.large.box(), meridian(pose.centre + (small.centre + along) * pose.axis));
+  };
   double focal_sum = 2 * distance(0);
-  if (focal_sum < small.rules[0].least_focal_sum) focal_sum = std::max(focal_sum, distance(-small.half_length) + distance(small.half_length));
-  const auto rule = std::ranges::find_if(small.rules, [&](const AxisRule& r) { return r.least_focal_sum <= focal_sum; });
+  if (focal_sum < small.rules[0].least_focal_sum)
+    focal_sum = std::max(focal_sum, distance(-small.half_length) + distance(small.half_length));
+  const auto rule =
+      std::ranges::find_if(small.rules, [&](const AxisRule& r) { return r.least_focal_sum <= focal_sum; });
   if (rule == small.rules.end()) return {};
 
   AxisPoints points;
@@ -86,7 +97,8 @@ CoilSources midpoint_filaments(CoilSources coil, int cells) {
   coil.section.reset();
   const auto offset = [&](int cell) { return (cell + 0.5) / cells - 0.5; };
   for (int k = 0; k < cells * cells; ++k) {
-    coil.core_rings.push_back({whole.radius + whole.height * offset(k / cells), whole.axial + whole.length * offset(k % cells), 0, 0,
+    coil.core_rings.push_back({whole.radius + whole.height * offset(k / cells),
+                               whole.axial + whole.length * offset(k % cells), 0, 0,
                                coil.ferrite_factor * whole.turns / (cells * cells)});
   }
   return coil;
@@ -101,7 +113,8 @@ double core_interaction(const Rod& fixed, const Rod& posed, const Pose& pose) {
   double nearest = HUGE_VAL;
   for (const double mine : {-0.25, 0.0, 0.25}) {
     for (const double other : {-0.25, 0.0, 0.25}) {
-      nearest = std::min(nearest, length(pose.centre + other * posed.length * pose.axis - Vector3{0, 0, mine * fixed.length}));
+      nearest = std::min(nearest,
+                         length(pose.centre + other * posed.length * pose.axis - Vector3{0, 0, mine * fixed.length}));
     }
   }
   return polarisability(fixed) * polarisability(posed) / std::pow(2 * pi * std::pow(nearest, 3), 2);

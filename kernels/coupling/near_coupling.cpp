@@ -50,7 +50,8 @@ void NearCoupling::visit(SourceTree& fixed, SourceTree& posed, Arc arc, const Po
   }
 }
 
-void NearCoupling::integrate(const Filaments& fixed, const Filaments& posed, Arc arc, int nodes, const PosedCircles& circles) {
+void NearCoupling::integrate(const Filaments& fixed, const Filaments& posed, Arc arc, int nodes,
+                             const PosedCircles& circles) {
   const GaussRule& rule = gauss_legendre(nodes);
   rho_.clear(), z_.clear(), lever_.clear();
   for (int k = 0; k < nodes; ++k) {
@@ -61,7 +62,8 @@ void NearCoupling::integrate(const Filaments& fixed, const Filaments& posed, Arc
       const Vector3 point = circles.centre(posed.axial[i]) + posed.radius[i] * outward;
       rho_.push_back(meridian(point).real());
       z_.push_back(point.z);
-      lever_.push_back(rule.weights[k] * arc.half * posed.current[i] * posed.radius[i] * (point.x * tangent.y - point.y * tangent.x));
+      lever_.push_back(rule.weights[k] * arc.half * posed.current[i] * posed.radius[i] *
+                       (point.x * tangent.y - point.y * tangent.x));
     }
   }
   const std::size_t size = padded(rho_.size());

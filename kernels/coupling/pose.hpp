@@ -32,19 +32,26 @@ inline double signed_distance(const Ring& ring, Complex point) {
   return radial > 0 && axial > 0 ? std::sqrt(radial * radial + axial * axial) : std::max(radial, axial);
 }
 
-inline double half_diagonal(const Ring& ring) { return std::sqrt(ring.height * ring.height + ring.length * ring.length) / 2; }
+inline double half_diagonal(const Ring& ring) {
+  return std::sqrt(ring.height * ring.height + ring.length * ring.length) / 2;
+}
 
 // From the coil's origin to the furthest corner.
-inline double reach(const Ring& ring) { return std::hypot(ring.radius + ring.height / 2, std::abs(ring.axial) + ring.length / 2); }
+inline double reach(const Ring& ring) {
+  return std::hypot(ring.radius + ring.height / 2, std::abs(ring.axial) + ring.length / 2);
+}
 
 // The points of a posed coil's circles.
 class PosedCircles {
  public:
-  explicit PosedCircles(const Pose& pose) : pose_(pose), first_(perpendicular(pose.axis)), second_(cross(pose.axis, first_)) {}
+  explicit PosedCircles(const Pose& pose)
+      : pose_(pose), first_(perpendicular(pose.axis)), second_(cross(pose.axis, first_)) {}
 
   Vector3 centre(double axial) const { return pose_.centre + axial * pose_.axis; }
   Vector3 outward(Complex phasor) const { return phasor.real() * first_ + phasor.imag() * second_; }
-  Vector3 at(const Ring& ring, double angle) const { return centre(ring.axial) + ring.radius * outward(std::polar(1.0, angle)); }
+  Vector3 at(const Ring& ring, double angle) const {
+    return centre(ring.axial) + ring.radius * outward(std::polar(1.0, angle));
+  }
 
   // Bounds how far a ring's points move in the meridian plane for each radian. Coaxial rings do not move at all.
   double speed(const Ring& ring) const {

@@ -28,8 +28,8 @@ HWY_INLINE Vector inverse_root(Vector x) {
 }
 
 struct Mean {
-  Vector inverse;  // of the mean of the least and the greatest distance to the ring
-  Vector series;   // sum of 2^n c_n^2, over (a rho)^2
+  Vector inverse;          // of the mean of the least and the greatest distance to the ring
+  Vector series;           // sum of 2^n c_n^2, over (a rho)^2
   Vector inverse_product;  // of those two distances
 };
 
@@ -80,7 +80,8 @@ void potential_lanes(const Filaments& rings, std::size_t count, const double* rh
   }
 }
 
-void field_lanes(const Filaments& rings, std::size_t count, const double* rho, const double* z, double* radial, double* axial) {
+void field_lanes(const Filaments& rings, std::size_t count, const double* rho, const double* z, double* radial,
+                 double* axial) {
   const Tag tag;
   for (std::size_t i = 0; i < count; i += hn::Lanes(tag)) {
     const Vector r = hn::LoadU(tag, rho + i);
@@ -122,11 +123,13 @@ HWY_EXPORT(potential_lanes);
 HWY_EXPORT(field_lanes);
 HWY_EXPORT(toroidal_lanes);
 
-void filament_potential(const Filaments& filaments, std::size_t count, const double* rho, const double* z, double* potential) {
+void filament_potential(const Filaments& filaments, std::size_t count, const double* rho, const double* z,
+                        double* potential) {
   HWY_DYNAMIC_DISPATCH(potential_lanes)(filaments, count, rho, z, potential);
 }
 
-void filament_field(const Filaments& filaments, std::size_t count, const double* rho, const double* z, double* radial, double* axial) {
+void filament_field(const Filaments& filaments, std::size_t count, const double* rho, const double* z, double* radial,
+                    double* axial) {
   HWY_DYNAMIC_DISPATCH(field_lanes)(filaments, count, rho, z, radial, axial);
 }
 

@@ -18,10 +18,12 @@ struct Filaments {
 };
 
 // A_phi / rho at each point, summed over the filaments.
-void filament_potential(const Filaments& filaments, std::size_t count, const double* rho, const double* z, double* potential);
+void filament_potential(const Filaments& filaments, std::size_t count, const double* rho, const double* z,
+                        double* potential);
 
 // B_rho / rho and B_z at each point, summed over the filaments.
-void filament_field(const Filaments& filaments, std::size_t count, const double* rho, const double* z, double* radial, double* axial);
+void filament_field(const Filaments& filaments, std::size_t count, const double* rho, const double* z, double* radial,
+                    double* axial);
 
 // Toroidal functions Q_{m - 1/2}(chi) for m = 0 and 1, given chi - 1 > 0: the Green's functions of rings of charge and
 // of current. Not padded.

@@ -13,12 +13,14 @@ namespace {
 double raised(double radius, int power) { return power == 2 ? radius * radius : radius; }
 
 // Moments of an interval's uniform density times its position to a power, in a box's coordinate.
-void interval_moments(double centre, double width, int power, double box_centre, double box_width, std::span<double> moments) {
+void interval_moments(double centre, double width, int power, double box_centre, double box_width,
+                      std::span<double> moments) {
   std::ranges::fill(moments, 0);
   const GaussRule& rule = gauss_legendre(width == 0 ? 1 : static_cast<int>(moments.size()) / 2 + 2);
   for (std::size_t k = 0; k < rule.nodes.size(); ++k) {
     const double x = centre + width / 2 * rule.nodes[k];
-    add_moments(box_width > 0 ? 2 * (x - box_centre) / box_width : 0, rule.weights[k] / 2 * (power > 0 ? raised(x, power) : 1), moments);
+    add_moments(box_width > 0 ? 2 * (x - box_centre) / box_width : 0,
+                rule.weights[k] / 2 * (power > 0 ? raised(x, power) : 1), moments);
   }
 }
 
@@ -36,11 +38,13 @@ Ring bounding_ring(const std::vector<Ring>& rings) {
   return {(inner + outer) / 2, (bottom + top) / 2, width(outer - inner), width(top - bottom)};
 }
 
-SourceTree::SourceTree(std::vector<Ring> rings, Demand demand) : rings_(std::move(rings)), demand_(demand), box_(bounding_ring(rings_)) {
+SourceTree::SourceTree(std::vector<Ring> rings, Demand demand)
+    : rings_(std::move(rings)), demand_(demand), box_(bounding_ring(rings_)) {
   const bool thin = std::ranges::all_of(rings_, [](const Ring& ring) { return ring.height == 0 && ring.length == 0; });
   for (const Ring& ring : rings_) {
     weight_ += std::abs(ring.turns) * raised(ring.radius, demand.radius_power);
-    if (thin) exact_.radius.push_back(ring.radius), exact_.axial.push_back(ring.axial), exact_.current.push_back(ring.turns);
+    if (thin)
+      exact_.radius.push_back(ring.radius), exact_.axial.push_back(ring.axial), exact_.current.push_back(ring.turns);
   }
 }
 
@@ -60,7 +64,8 @@ void SourceTree::prepare() {
       std::array<double, moment_count> defects{}, line{};
       for (int other = 0; other < 3; ++other) {
         // Higher moments across the other way meet smaller coefficients.
-        for (int k = 0; k < moment_count; ++k) line[k] = moments_[side == 0 ? k * moment_count + other : other * moment_count + k] / weight_ / (1 + other);
+        for (int k = 0; k < moment_count; ++k)
+          line[k] = moments_[side == 0 ? k * moment_count + other : other * moment_count + k] / weight_ / (1 + other);
         record_defects(nodes, line, defects);
       }
       const double parameter = least_parameter(defects, demand_.growth, 1, demand_.tolerance);
@@ -76,7 +81,8 @@ const Filaments& SourceTree::rule(int across, int along) {
   if (moments_.empty()) prepare();
   std::vector<std::vector<double>> rows;
   rows.reserve(across);
-  for (int k = 0; k < across; ++k) rows.push_back(matched_weights(along, std::span(moments_).subspan(k * moment_count)));
+  for (int k = 0; k < across; ++k)
+    rows.push_back(matched_weights(along, std::span(moments_).subspan(k * moment_count)));
   std::vector<double> column(across);
   for (int j = 0; j < along; ++j) {
     for (int k = 0; k < across; ++k) column[k] = rows[k][j];

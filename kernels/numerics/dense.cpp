@@ -15,13 +15,17 @@ Eigen::Map<const Eigen::MatrixXd> view(const Matrix& matrix) {
   return {matrix.data(), static_cast<Index>(matrix.rows()), static_cast<Index>(matrix.columns())};
 }
 
-Eigen::Map<const Eigen::VectorXd> view(std::span<const double> values) { return {values.data(), static_cast<Index>(values.size())}; }
+Eigen::Map<const Eigen::VectorXd> view(std::span<const double> values) {
+  return {values.data(), static_cast<Index>(values.size())};
+}
 
-SPURCAST_VECTORISED void product(const double* __restrict a, std::size_t rows, std::size_t columns, const double* __restrict x, double* __restrict y) {
+SPURCAST_VECTORISED void product(const double* __restrict a, std::size_t rows, std::size_t columns,
+                                 const double* __restrict x, double* __restrict y) {
   for (std::size_t i = 0; i < rows; ++i) y[i] = 0;
   std::size_t j = 0;
   for (; j + 4 <= columns; j += 4, a += 4 * rows) {
-    for (std::size_t i = 0; i < rows; ++i) y[i] += a[i] * x[j] + a[rows + i] * x[j + 1] + a[2 * rows + i] * x[j + 2] + a[3 * rows + i] * x[j + 3];
+    for (std::size_t i = 0; i < rows; ++i)
+      y[i] += a[i] * x[j] + a[rows + i] * x[j + 1] + a[2 * rows + i] * x[j + 2] + a[3 * rows + i] * x[j + 3];
   }
   for (; j < columns; ++j, a += rows) {
     for (std::size_t i = 0; i < rows; ++i) y[i] += a[i] * x[j];
@@ -64,7 +68,8 @@ void Lu::factor(const Matrix& matrix) {
   swaps_.resize(n);
   int exchanges = 0;
   // The routine behind PartialPivLU, which works in place and so allocates nothing.
-  Eigen::internal::partial_lu_impl<double, Eigen::ColMajor, int>::blocked_lu(n, n, factors_.data(), n, swaps_.data(), exchanges);
+  Eigen::internal::partial_lu_impl<double, Eigen::ColMajor, int>::blocked_lu(n, n, factors_.data(), n, swaps_.data(),
+                                                                             exchanges);
   for (Index i = 0; i < n; ++i) exchanges += factors_(i, i) < 0 ? 1 : 0;
   sign_ = exchanges % 2 == 0 ? 1 : -1;
 }

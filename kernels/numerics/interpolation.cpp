@@ -18,7 +18,8 @@ std::size_t interval(std::span<const double> knots, double x) {
 
 }  // namespace
 
-MonotoneCurve::MonotoneCurve(std::vector<double> x, std::vector<double> y) : x_(std::move(x)), y_(std::move(y)), slopes_(x_.size()) {
+MonotoneCurve::MonotoneCurve(std::vector<double> x, std::vector<double> y)
+    : x_(std::move(x)), y_(std::move(y)), slopes_(x_.size()) {
   const std::size_t n = x_.size();
   if (n < 2) return;
   const auto width = [&](std::size_t i) { return x_[i + 1] - x_[i]; };
@@ -53,7 +54,8 @@ double over_log_frequency(std::span<const double> frequencies, std::span<const d
   if (frequency <= frequencies.front()) return values.front();
   if (frequency >= frequencies.back()) return values.back();
   const std::size_t i = interval(frequencies, frequency);
-  return std::lerp(values[i], values[i + 1], std::log(frequency / frequencies[i]) / std::log(frequencies[i + 1] / frequencies[i]));
+  return std::lerp(values[i], values[i + 1],
+                   std::log(frequency / frequencies[i]) / std::log(frequencies[i + 1] / frequencies[i]));
 }
 
 }  // namespace spurcast

@@ -10,7 +10,9 @@ namespace spurcast::petsc {
 void start() {
   static const bool started = [] {
     // Ranks reach this at different times or never, so PETSc must see a world of one.
-    PETSC_COMM_WORLD = PETSC_COMM_SELF;
+    int among_ranks = 0;
+    MPI_Initialized(&among_ranks);
+    if (among_ranks != 0) PETSC_COMM_WORLD = PETSC_COMM_SELF;
     check(PetscOptionsSetValue(nullptr, "-no_signal_handler", nullptr));
     check(PetscOptionsSetValue(nullptr, "-skip_petscrc", nullptr));
     check(PetscInitializeNoArguments());
@@ -46,8 +48,8 @@ PetscErrorCode with_values(Vec in, Vec out, const Operator& use) {
   return VecRestoreArrayRead(in, &x);
 }
 
-bool solve_linear(const char* method, const Operator& apply, const Operator& precondition, std::span<const double> right,
-                  std::span<double> solution, double tolerance) {
+bool solve_linear(const char* method, const Operator& apply, const Operator& precondition,
+                  std::span<const double> right, std::span<double> solution, double tolerance) {
   const Vector b(right);
   const Vector x(solution);
   const auto size = static_cast<PetscInt>(right.size());

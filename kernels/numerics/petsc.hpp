@@ -41,7 +41,7 @@ using Operator = std::function<void(std::span<const double>, std::span<double>)>
 PetscErrorCode with_values(Vec in, Vec out, const Operator& use);
 
 // By a Krylov method such as KSPCG or KSPGMRES, to a relative residual. Returns whether it converged.
-bool solve_linear(const char* method, const Operator& apply, const Operator& precondition, std::span<const double> right,
-                  std::span<double> solution, double tolerance);
+bool solve_linear(const char* method, const Operator& apply, const Operator& precondition,
+                  std::span<const double> right, std::span<double> solution, double tolerance);
 
 }  // namespace spurcast::petsc

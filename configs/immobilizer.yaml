@@ -1,0 +1,36 @@
+# A car immobilizer, from its two coils to a CISPR 25 verdict at 51 x 26 positions of the key.
+# The coils are the prototypes of Oleszek (2021). The front end is an example, not a measured part.
+format: 1
+stages:
+  reader:
+    job: coil
+    winding: {bobbin_diameter: 51 mm, length: 2.9 mm, pitch: 0.2 mm, turns_per_layer: 14, turns: 94}
+    wire: {gauge: AWG33, build: single}
+  key:
+    job: coil
+    winding: {bobbin_diameter: 1.5 mm, length: 8.87 mm, pitch: 0.09 mm, turns_per_layer: 98, turns: 490}
+    wire: {gauge: AWG40, build: single}
+    core: {diameter: 1.5 mm, length: 10 mm, material: 3C90}
+  coupling:
+    job: coupling
+    primary: reader
+    secondary: key
+    pose:  # of the key; each sweep becomes an axis of every later result
+      x: {from: -50 mm, to: 50 mm, step: 2 mm}
+      z: {from: 0 mm, to: 50 mm, step: 2 mm}
+      tilt: 45 deg
+  link:
+    job: link
+    coupling: coupling
+    source: {frequency: 125 kHz, current: 100 mA, resistance: 50 ohm, series_capacitance: 1612 pF}
+    tuning_capacitance: 752 pF
+    load: {model: table, file: data/front_end.csv}
+  chamber:
+    job: chamber
+    coupling: coupling
+    rotation: 50 deg  # close to the strongest coupling to the rod
+  emission:
+    job: emission
+    link: link
+    chamber: chamber
+    limits: {standard: CISPR 25, class: 5}

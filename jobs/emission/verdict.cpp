@@ -1,0 +1,64 @@
+#include "jobs/emission/verdict.hpp"
+
+#include <fmt/format.h>
+
+#include "jobs/emission/setup.hpp"
+#include "jobs/summaries.hpp"
+#include "pipeline/console.hpp"
+#include "pipeline/units.hpp"
+
+namespace spurcast {
+namespace {
+
+void list_harmonics(const Stage& emission, const Point& point, Summary& summary) {
+  const std::vector<Channel> channels = channels_at(emission, point);
+  const std::vector<double> field = emission.read("field", point);
+  summary.line("harmonic  frequency  level dBuV/m  band      limit  margin dB");
+  bool silent = false;
+  for (std::size_t k = 1; k < channels.size(); ++k) {
+    const Channel& channel = channels[k];
+    const double limit = channel.band.lowest();
+    silent = silent || std::isinf(field[k]);
+    summary.line(fmt::format(
+        "{:8}  {:>9}  {:12.1f}  {}{}", k, format_quantity(channel.frequency, "Hz"), field[k],
+        std::isnan(limit) ? "no limit"
+                          : fmt::format("{:8}  {:5.1f}  {:9.1f}", channel.band.name, limit, limit - field[k]),
+        channel.beyond_self_resonance && !std::isinf(field[k]) ? "  beyond a coil's self-resonance" : ""));
+  }
+  if (silent) summary.line("A level of -inf is a harmonic that is exactly zero.");
+}
+
+}  // namespace
+
+void summarize_emission(const Stage& emission, Summary& summary) {
+  const std::uint64_t points = emission.axes().points();
+  const Extremes margins = find_extremes(emission, "worst_margin");
+  const Extremes answered = margins.count == points ? margins : find_extremes(emission, "field", 1);
+  if (answered.count == 0) return summary.line("NO VERDICT: no point has an answer");
+  const Point& worst = margins.count > 0 ? margins.lowest_at : answered.highest_at;
+  if (!emission.axes().empty()) summary.line("Worst point: " + emission.axes().describe(worst));
+  list_harmonics(emission, worst, summary);
+  if (margins.count == 0) return summary.line("NO VERDICT: no harmonic lies in a band with a limit");
+
+  std::uint64_t failing = 0;
+  emission.scan("worst_margin", [&](std::uint64_t /*first*/, std::span<const double> values) {
+    failing += std::ranges::count_if(values, [](double m) { return m < 0; });
+  });
+  const std::string marginal =
+      std::abs(margins.lowest) < marginal_decibels ? " (marginal: within the standard's 6 dB uncertainty)" : "";
+  summary.limit_exceeded = failing > 0;
+  if (failing > 0) {
+    summary.line(fmt::format("FAIL by {:.1f} dB{}; {} of {} over a limit", -margins.lowest, marginal, failing,
+                             format_count(points, "point")));
+  } else {
+    summary.line(fmt::format("PASS by {:.1f} dB{}{}", margins.lowest, marginal,
+                             answered.count < points
+                                 ? fmt::format(" at the {} with an answer", format_count(answered.count, "point"))
+                                 : ""));
+  }
+  if (answered.count < points)
+    summary.line(
+        fmt::format("{} without an answer, not counted as passing", format_count(points - answered.count, "point")));
+}
+
+}  // namespace spurcast

@@ -1,0 +1,69 @@
+// Harmonic balance of one nonlinear port. Phasors are peak values: u(t) = Re sum U_k exp(j k omega t).
+#pragma once
+
+#include <array>
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "kernels/circuit/load.hpp"
+#include "kernels/numerics/constants.hpp"
+#include "kernels/numerics/dense.hpp"
+
+namespace spurcast {
+
+// Each level's highest harmonic.
+inline constexpr std::array<int, 12> level_harmonics = {3, 7, 11, 15, 23, 31, 47, 63, 95, 127, 191, 255};
+
+// All that is linear, the load's own linear part included, as a Thevenin source for each harmonic that is solved.
+struct Port {
+  double omega = 0;
+  std::vector<Complex> impedance;
+  std::vector<Complex> voltage;
+};
+
+// Fills a port for harmonics first, first + step, ..., as many as it has room for.
+using Network = std::function<void(int first, int step, Port&)>;
+
+// The unknowns are the real and imaginary parts of each solved harmonic: 1, 3, 5, ... where `odd`, else 0, 1, 2, ...
+inline std::span<Complex> phasors(std::span<double> x) { return {reinterpret_cast<Complex*>(x.data()), x.size() / 2}; }
+inline std::span<const Complex> phasors(std::span<const double> x) {
+  return {reinterpret_cast<const Complex*>(x.data()), x.size() / 2};
+}
+
+// F(U) = U + Z I(U) - V. It keeps its memory from one use to the next.
+class Balance {
+ public:
+  void set(const Load& load, bool odd, int level);
+  void connect(const Network& network) { network(odd_ ? 1 : 0, odd_ ? 2 : 1, port_); }
+
+  std::size_t size() const { return 2 * port_.voltage.size(); }
+  int harmonic(std::size_t index) const { return static_cast<int>(odd_ ? 2 * index + 1 : index); }
+  std::size_t fundamental() const { return odd_ ? 0 : 1; }
+  const Port& port() const { return port_; }
+
+  void residual(std::span<const double> x, std::span<double> f);
+  // These are at the voltages of the last residual.
+  void residual_again(std::span<const double> x, std::span<double> f) const;  // after the port has changed
+  Complex load_current(std::size_t index) const;                              // of its nonlinear part
+  const Matrix& jacobian();
+  double peak_voltage() const;
+
+  // Damped Newton. Leaves `factors` close to the solution's Jacobian.
+  bool solve(std::vector<double>& x, double tolerance = 1e-7);
+  Lu factors;
+
+ private:
+  struct Transforms;
+  static const Transforms& transforms(bool odd, int level);
+
+  const Load* load_ = nullptr;
+  const Transforms* transforms_ = nullptr;
+  bool odd_ = true;
+  Port port_;
+  LoadSamples samples_;
+  Matrix jacobian_;
+  std::vector<double> wave_, current_, charge_, slope_, capacitance_, f_, step_, trial_;
+};
+
+}  // namespace spurcast

@@ -1,0 +1,207 @@
+#include "kernels/circuit/continuation.hpp"
+
+#include <petscsnes.h>
+
+#include <algorithm>
+#include <optional>
+
+#include "kernels/numerics/petsc.hpp"
+
+namespace spurcast {
+namespace {
+
+using Values = std::vector<double>;
+
+// A place on the curve: the unknowns, then the parameter.
+struct Station {
+  Values y;
+  Values tangent;
+  bool stable = true;
+};
+
+class Tracer {
+ public:
+  Tracer(Balance& balance, const Continuation& problem)
+      : balance_(balance),
+        problem_(problem),
+        n_(balance.size()),
+        f_(n_ + 1),
+        shifted_(n_),
+        residuals_(n_ + 1),
+        unknowns_(n_ + 1),
+        residual_vector_(residuals_),
+        unknown_vector_(unknowns_) {
+    using petsc::check;
+    const auto size = static_cast<PetscInt>(n_ + 1);
+    check(MatCreateShell(PETSC_COMM_SELF, size, size, size, size, nullptr, matrix_.out()));
+    check(SNESCreate(PETSC_COMM_SELF, snes_.out()));
+    check(SNESSetFunction(
+        snes_, residual_vector_,
+        [](SNES, Vec y, Vec f, void* self) {
+          return petsc::with_values(y, f, [&](auto in, auto out) { static_cast<Tracer*>(self)->residual(in, out); });
+        },
+        this));
+    // SNES asks for the Jacobian where it last took the residual.
+    check(SNESSetJacobian(
+        snes_, matrix_, matrix_,
+        [](SNES, Vec, Mat, Mat, void* self) {
+          static_cast<Tracer*>(self)->factor();
+          return PetscErrorCode{0};
+        },
+        this));
+    KSP linear = nullptr;
+    PC direct = nullptr;
+    SNESLineSearch search = nullptr;
+    check(SNESGetKSP(snes_, &linear));
+    check(KSPSetType(linear, KSPPREONLY));
+    check(KSPGetPC(linear, &direct));
+    check(PCSetType(direct, PCSHELL));
+    check(PCShellSetContext(direct, this));
+    check(PCShellSetApply(direct, [](PC shell, Vec f, Vec step) {
+      Tracer* self = nullptr;
+      PCShellGetContext(shell, &self);
+      return petsc::with_values(
+          f, step, [&](auto in, auto out) { std::ranges::copy(in, out.begin()), self->factors_.solve(out); });
+    }));
+    check(SNESGetLineSearch(snes_, &search));
+    check(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
+    check(SNESSetTolerances(snes_, 1e-9, 0, 1e-7, 10, 100));
+    check(SNESSetDivergenceTolerance(snes_, -1));
+  }
+
+  Station begin(Values x) {
+    x.push_back(0);
+    Station start{std::move(x), Values(n_ + 1)};
+    start.tangent[n_] = 1;
+    aim(start, 0);
+    residual(unknowns_, residuals_);
+    return finish();
+  }
+
+  std::optional<Station> advance(const Station& from, double distance) {
+    aim(from, distance);
+    petsc::check(SNESSolve(snes_, nullptr, unknown_vector_));
+    SNESConvergedReason reason{};
+    petsc::check(SNESGetConvergedReason(snes_, &reason));
+    double strayed = 0;
+    for (std::size_t k = 0; k <= n_; ++k) strayed += std::pow(unknowns_[k] - predicted_[k], 2);
+    if (reason <= 0 || !(std::sqrt(strayed) <= 0.2 * distance + 1e-6)) return {};
+    return finish();
+  }
+
+ private:
+  double unit(std::size_t k) const { return k < n_ ? scale_ : 1; }
+
+  void aim(const Station& from, double distance) {
+    const std::span<const double> x(from.y.data(), n_);
+    scale_ = std::max({problem_.least_scale, std::sqrt(dot(x, x)), 1e-30});
+    direction_ = predicted_ = from.y;
+    for (std::size_t k = 0; k <= n_; ++k) direction_[k] = from.tangent[k] / unit(k);
+    const double length = std::sqrt(dot(direction_, direction_));
+    for (std::size_t k = 0; k <= n_; ++k)
+      unknowns_[k] = predicted_[k] = from.y[k] / unit(k) + distance * (direction_[k] /= length);
+  }
+
+  void residual(std::span<const double> scaled, std::span<double> out) {
+    y_.resize(n_ + 1);
+    out[n_] = 0;
+    for (std::size_t k = 0; k <= n_; ++k)
+      y_[k] = scaled[k] * unit(k), out[n_] += direction_[k] * (scaled[k] - predicted_[k]);
+    balance_.connect(problem_.network(y_[n_]));
+    balance_.residual(y_, f_);
+    for (std::size_t k = 0; k < n_; ++k) out[k] = f_[k] / scale_;
+  }
+
+  void factor() {
+    constexpr double nudge = 1e-7;
+    const Matrix& inner = balance_.jacobian();
+    balance_.connect(problem_.network(y_[n_] + nudge));
+    balance_.residual_again(y_, shifted_);
+    bordered_.reset(n_ + 1, n_ + 1);
+    for (std::size_t j = 0; j <= n_; ++j) {
+      for (std::size_t i = 0; i < n_; ++i)
+        bordered_(i, j) = j < n_ ? inner(i, j) : (shifted_[i] - f_[i]) / (nudge * scale_);
+      bordered_(n_, j) = direction_[j];
+    }
+    factors_.factor(bordered_);
+  }
+
+  Station finish() {
+    factor();
+    Station station{y_, Values(n_ + 1)};
+    station.tangent[n_] = 1;
+    factors_.solve(station.tangent);
+    // By Cramer's rule this product has the sign of the inner Jacobian's determinant, which is positive without drive.
+    station.stable = factors_.determinant_sign() * station.tangent[n_] > 0;
+    for (std::size_t k = 0; k < n_; ++k) station.tangent[k] *= scale_;
+    return station;
+  }
+
+  Balance& balance_;
+  const Continuation& problem_;
+  std::size_t n_;
+  double scale_ = 1;
+  Values y_, f_, shifted_, residuals_, unknowns_, direction_, predicted_;
+  Matrix bordered_;
+  Lu factors_;
+  petsc::Vector residual_vector_, unknown_vector_;
+  petsc::Owned<Mat, MatDestroy> matrix_;
+  petsc::Owned<SNES, SNESDestroy> snes_;
+};
+
+CurvePoint point_of(const Station& station) {
+  return {station.y.back(), {station.y.begin(), station.y.end() - 1}, station.stable};
+}
+
+// Where `measure` changes sign within one step, by false position. Returns the distance, and the station in `to`.
+double locate(Tracer& tracer, const Station& from, Station& to, double distance,
+              const std::function<double(const Station&)>& measure) {
+  std::array<double, 2> at = {0, distance};
+  std::array<double, 2> value = {measure(from), measure(to)};
+  for (int iteration = 0; iteration < 8 && std::abs(measure(to)) > 1e-7; ++iteration) {
+    const double between = (at[0] * value[1] - at[1] * value[0]) / (value[1] - value[0]);
+    std::optional<Station> found = tracer.advance(from, between);
+    if (!found) break;
+    to = std::move(*found);
+    distance = between;
+    const int side = measure(to) * value[0] > 0 ? 0 : 1;
+    at[side] = between, value[side] = measure(to);
+  }
+  return distance;
+}
+
+}  // namespace
+
+std::vector<CurvePoint> follow(Balance& balance, const Continuation& problem, std::vector<double> start) {
+  Tracer tracer(balance, problem);
+  Station here = tracer.begin(std::move(start));
+  std::vector<CurvePoint> curve = {point_of(here)};
+  const auto beyond_target = [&](const Station& station) { return station.y.back() - problem.target; };
+  const auto add_crossing = [&](const Station& from, Station to, double distance) {
+    if (beyond_target(from) * beyond_target(to) > 0 || beyond_target(from) == 0) return;
+    locate(tracer, from, to, distance, beyond_target);
+    curve.emplace_back(point_of(to)).is_target = true;
+  };
+  for (double step = problem.longest_step / 4; step > 1e-8 && curve.size() < 20000 && !problem.is_end(curve.back());) {
+    std::optional<Station> next = tracer.advance(here, step);
+    if (!next) {
+      step /= 2;
+      continue;
+    }
+    if (next->tangent.back() * here.tangent.back() < 0) {
+      Station fold = *next;
+      const double distance =
+          locate(tracer, here, fold, step, [](const Station& station) { return station.tangent.back(); });
+      add_crossing(here, fold, distance);
+      curve.emplace_back(point_of(fold)).is_fold = true;
+      add_crossing(fold, *next, step - distance);
+    } else {
+      add_crossing(here, *next, step);
+    }
+    curve.push_back(point_of(here = std::move(*next)));
+    step = std::min(1.4 * step, problem.longest_step);
+  }
+  return curve;
+}
+
+}  // namespace spurcast

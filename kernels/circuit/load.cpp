@@ -1,0 +1,153 @@
+#include "kernels/circuit/load.hpp"
+
+#include <algorithm>
+
+#include "kernels/numerics/interpolation.hpp"
+
+namespace spurcast {
+namespace {
+
+constexpr double thermal_voltage = 0.025852;
+
+class Polynomial : public Load {
+ public:
+  Polynomial(std::vector<double> conductance_terms, std::vector<double> capacitance_terms)
+      : g_(std::move(conductance_terms)), c_(std::move(capacitance_terms)) {}
+
+  void evaluate(std::span<const double> voltages, LoadSamples& out) const override {
+    for (std::size_t i = 0; i < voltages.size(); ++i) {
+      const double u = voltages[i];
+      double ratio = 0, slope = 0, charge = 0, value = 0;
+      for (std::size_t n = g_.size(); n > 0; --n) {
+        ratio = (ratio + g_[n - 1]) * std::abs(u);
+        slope = (slope + g_[n - 1] * static_cast<double>(n + 1)) * std::abs(u);
+      }
+      for (std::size_t n = c_.size(); n > 0; --n) {
+        charge = (charge + c_[n - 1] / static_cast<double>(n + 1)) * std::abs(u);
+        value = (value + c_[n - 1]) * std::abs(u);
+      }
+      out.current[i] = conductance * ratio * u, out.slope[i] = conductance * slope;
+      out.charge[i] = capacitance * charge * u, out.capacitance[i] = capacitance * value;
+    }
+  }
+
+ private:
+  std::vector<double> g_, c_;
+};
+
+// Wright's function, w + ln w = x, which gives the current of a diode behind a resistance.
+double wright_omega(double x) {
+  double w = x > 1 ? x - std::log(x) : std::exp(x) / (1 + std::exp(x));
+  for (int step = 0; step < 6 && w > 0; ++step) w *= (1 + x - std::log(w)) / (1 + w);
+  return w;
+}
+
+// The same to 1e-7, from a table that all diodes share.
+class OmegaTable {
+ public:
+  OmegaTable() {
+    for (int k = 0; k < (last - first) * density; ++k) {
+      const double a = wright_omega(first + k / density);
+      const double b = wright_omega(first + (k + 1) / density);
+      const Hermite cubic = hermite(1, a, b, a / (1 + a) / density, b / (1 + b) / density);
+      pieces_.push_back({a, a / (1 + a) / density, cubic.square, cubic.cube});
+    }
+  }
+
+  void evaluate(double x, double& value, double& slope) const {
+    if (!(x > first && x < last - 1)) {
+      value = x < 2 * first ? 0 : x < 0 ? std::exp(x) : wright_omega(x);
+      slope = value / (1 + value);
+      return;
+    }
+    const double position = (x - first) * density;
+    const Piece& p = pieces_[static_cast<int>(position)];
+    const double t = position - static_cast<int>(position);
+    value = p.a + t * (p.b + t * (p.c + t * p.d));
+    slope = density * (p.b + t * (2 * p.c + 3 * t * p.d));
+  }
+
+ private:
+  struct Piece {
+    double a, b, c, d;
+  };
+  static constexpr double first = -64, last = 64, density = 16;
+  std::vector<Piece> pieces_;
+};
+
+class Diodes : public Load {
+ public:
+  explicit Diodes(const std::vector<DiodeBranch>& branches) {
+    for (const DiodeBranch& branch : branches) {
+      // A nanohm changes nothing, and keeps the current finite while Newton's method overshoots.
+      const double r = std::max(branch.series_resistance, 1e-9);
+      const double v = branch.count * branch.ideality * thermal_voltage;
+      const double drop = branch.saturation_current * r / v;
+      const double sign = branch.forward ? 1 : -1;
+      branches_.push_back({sign / v, std::log(drop) + drop, sign * v / r, sign * branch.saturation_current});
+    }
+  }
+
+  void evaluate(std::span<const double> voltages, LoadSamples& out) const override {
+    static const OmegaTable table;
+    std::fill_n(out.current.begin(), voltages.size(), 0);
+    std::fill_n(out.slope.begin(), voltages.size(), 0);
+    for (const Branch& b : branches_) {
+      for (std::size_t i = 0; i < voltages.size(); ++i) {
+        const double x = b.gain * voltages[i] + b.offset;
+        double value = 0, slope = 0;
+        if (x > b.offset - 12) table.evaluate(x, value, slope);  // further in reverse, only the leakage flows
+        out.current[i] += b.scale * value - b.leakage;
+        out.slope[i] += b.scale * b.gain * slope;
+      }
+    }
+  }
+
+ private:
+  struct Branch {
+    double gain, offset, scale, leakage;
+  };
+  std::vector<Branch> branches_;
+};
+
+}  // namespace
+
+LoadRef polynomial_load(double resistance, double capacitance, std::vector<double> conductance_terms,
+                        std::vector<double> capacitance_terms, double range) {
+  auto load = std::make_shared<Polynomial>(conductance_terms, capacitance_terms);
+  load->range = range;
+  const auto all_zero = [](const std::vector<double>& terms) {
+    return std::ranges::all_of(terms, [](double term) { return term == 0; });
+  };
+  load->conductance = 1 / resistance;
+  load->tuning_share = load->capacitance = capacitance;
+  load->has_charge = !all_zero(capacitance_terms);
+  load->is_linear = !load->has_charge && all_zero(conductance_terms);
+  load->is_monotone =
+      !load->has_charge && std::ranges::all_of(conductance_terms, [](double term) { return term >= 0; });
+  load->scale = 1e6;
+  for (const auto* terms : {&conductance_terms, &capacitance_terms}) {
+    for (std::size_t n = 0; n < terms->size(); ++n)
+      load->scale = std::min(load->scale, std::pow(std::abs((*terms)[n]), -1.0 / static_cast<double>(n + 1)));
+  }
+  return load;
+}
+
+LoadRef diode_load(double resistance, double capacitance, const std::vector<DiodeBranch>& branches) {
+  auto load = std::make_shared<Diodes>(branches);
+  load->conductance = 1 / resistance;
+  load->tuning_share = load->capacitance = capacitance;
+  load->is_linear = branches.empty();
+  load->is_symmetric = std::ranges::all_of(branches, [&](const DiodeBranch& a) {
+    const auto count = [&](bool forward) {
+      return std::ranges::count_if(branches, [&](const DiodeBranch& b) {
+        return b.forward == forward && b.count * b.ideality == a.count * a.ideality &&
+               b.saturation_current == a.saturation_current && b.series_resistance == a.series_resistance;
+      });
+    };
+    return count(true) == count(false);
+  });
+  return load;
+}
+
+}  // namespace spurcast
