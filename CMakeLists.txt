@@ -50,6 +50,8 @@ target_link_libraries(spurcast PRIVATE jobs CLI11::CLI11)
 target_compile_options(spurcast PRIVATE $<$<CONFIG:Release>:-O1>)
 target_compile_definitions(spurcast PRIVATE SPURCAST_VERSION="${PROJECT_VERSION}")
 
+include(cmake/install.cmake)
+
 if(SPURCAST_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -31,13 +32,33 @@ struct RunOptions : StudyOptions {
   std::string shard;  // INDEX/COUNT
 };
 
+struct SubmitOptions : RunOptions {
+  std::string profile = "generic";
+  std::map<std::string, std::string> resources;  // in place of the profile's, where not empty
+  std::uint64_t shards = 1;
+  bool dry_run = false;
+};
+
 int run_command(const Catalog& catalog, const RunOptions& options);
 int check_command(const Catalog& catalog, const StudyOptions& options);
-int describe_command(const Catalog& catalog, const std::string& job);
+int submit_command(const Catalog& catalog, const SubmitOptions& options);
+int init_command(const std::string& example);
+int describe_command(const Catalog& catalog, const std::string& name);
 int reference_command(const Catalog& catalog);
 int schema_command(const Catalog& catalog);
 // Replaces this process with the Python package, which makes reports and exports.
 int python_command(const std::vector<std::string>& arguments);
+
+int trace_command(const std::string& file);
+int ladder_command(const std::string& file);
+
+std::filesystem::path own_program();
+// It holds configs, slurm and postprocess.
+std::filesystem::path shared_folder();
+// Of the folder's YAML files, sorted.
+std::vector<std::string> names_in(const std::filesystem::path& folder);
+// Without a shell. Returns its exit code, or -1 where it cannot start.
+int run_program(std::vector<std::string> words, std::string& output);
 
 // Prints the exception that is being handled, where this process speaks for its launch, and gives its exit code.
 int report_failure();

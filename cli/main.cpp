@@ -33,6 +33,33 @@ int dispatch_command(int argc, char** argv) {
   CLI::App& check_app = *app.add_subcommand("check", "Validate a study, and say what would run and why");
   add_study_options(check_app, check);
 
+  SubmitOptions submit;
+  CLI::App& submit_app = *app.add_subcommand("submit", "Write and submit SLURM jobs that run a study");
+  add_study_options(submit_app, submit);
+  submit_app.add_option("--profile", submit.profile, "A site profile: generic, prometheus, or a file");
+  for (const std::string name : {"account", "partition", "time", "nodes", "ntasks"})
+    submit_app.add_option("--" + name, submit.resources[name], "As for sbatch, in place of the profile's");
+  submit_app.add_option("--shards", submit.shards, "Share each large stage among an array of this many jobs")
+      ->check(CLI::Range(1, 10000));
+  submit_app.add_flag("--fail-on-limit", submit.fail_on_limit, "As for run");
+  submit_app.add_flag("--dry-run", submit.dry_run, "Print the scripts, and write nothing");
+
+  std::string job, example = "immobilizer", file;
+  CLI::App& describe_app = *app.add_subcommand("describe", "List the jobs, or one job's keys and results");
+  describe_app.add_option("job", job, "The job");
+  bool schema = false, markdown = false;
+  describe_app.add_flag("--schema", schema, "Print a JSON Schema of study files, for editors");
+  describe_app.add_flag("--markdown", markdown, "Print the reference page");
+  CLI::App& init_app = *app.add_subcommand("init", "Copy an example, with its data, into the current folder");
+  init_app.add_option("example", example, "Which (default: immobilizer)");
+  app.add_subcommand("report", "Write one HTML page about a folder of results");
+  app.add_subcommand("export", "Write a stage as CSV, XDMF, SPICE, Touchstone or X-parameters");
+  for (const char* hidden : {"read-trace", "fit-ladder"})
+    app.add_subcommand(hidden)->group("")->add_option("file", file)->required();
+
+  // Those two have their own options, in Python.
+  const std::vector<std::string> words(argv + 1, argv + argc);
+  if (!words.empty() && (words[0] == "report" || words[0] == "export")) return python_command(words);
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& request) {
@@ -42,7 +69,12 @@ int dispatch_command(int argc, char** argv) {
   }
   const Catalog catalog = make_catalog(SPURCAST_VERSION);
   if (run_app.parsed()) return run_command(catalog, run);
-  return check_command(catalog, check);
+  if (check_app.parsed()) return check_command(catalog, check);
+  if (submit_app.parsed()) return submit_command(catalog, submit);
+  if (init_app.parsed()) return init_command(example);
+  if (describe_app.parsed())
+    return schema ? schema_command(catalog) : markdown ? reference_command(catalog) : describe_command(catalog, job);
+  return app.got_subcommand("read-trace") ? trace_command(file) : ladder_command(file);
 }
 
 }  // namespace

@@ -34,3 +34,8 @@ stages:
     link: link
     chamber: chamber
     limits: {standard: CISPR 25, class: 5}
+  usable:  # where the key has its supply and the emission passes
+    job: region
+    require:
+      - {result: link.secondary_voltage, harmonic: 1, min: 2 V}
+      - {result: emission.worst_margin, min: 0 dB}

@@ -14,32 +14,19 @@ Catalog make_catalog(std::string program_version) {
   catalog.jobs.push_back(name##_job())
 
   SPURCAST_JOB(coil);
-
   SPURCAST_JOB(field);
-
   SPURCAST_JOB(coupling);
-
   SPURCAST_JOB(link);
-
   SPURCAST_JOB(chamber);
-
   SPURCAST_JOB(emission);
-
-  // SPURCAST_JOB(orientation);
-
-  // SPURCAST_JOB(region);
-
-  // SPURCAST_JOB(statistics);
-
+  SPURCAST_JOB(orientation);
+  SPURCAST_JOB(region);
+  SPURCAST_JOB(statistics);
   SPURCAST_JOB(front_end);
-
-  // SPURCAST_JOB(resonance);
-
-  // SPURCAST_JOB(duffing);
-
-  // SPURCAST_JOB(measurement);
-
-  // SPURCAST_JOB(filter);
+  SPURCAST_JOB(resonance);
+  SPURCAST_JOB(duffing);
+  SPURCAST_JOB(measurement);
+  SPURCAST_JOB(filter);
 
 #undef SPURCAST_JOB
 
@@ -58,7 +45,6 @@ Catalog make_catalog(std::string program_version) {
       {flag::beyond_self_resonance, "beyond_self_resonance",
        "a harmonic that counts is beyond a coil's self-resonance"},
       {flag::marginal, "marginal", "the margin is within the standard's 6 dB uncertainty"},
-      {flag::unstable, "unstable", "the periodic solution is not stable"},
   };
   return catalog;
 }

@@ -2,7 +2,6 @@
 #include <fmt/format.h>
 
 #include "jobs/chamber/setup.hpp"
-#include "jobs/coil/record.hpp"
 #include "jobs/coupling/poses.hpp"
 #include "jobs/outcome.hpp"
 #include "jobs/planning.hpp"
@@ -54,8 +53,7 @@ class ChamberWorker : public Worker {
         std::ranges::replace(statuses, status::good, status::collision);
         continue;
       }
-      const Chamber& chamber =
-          chamber_.get(layout_axes(stage_).flat(point), [&] { return Chamber(layout_at(stage_, point)); });
+      const Chamber& chamber = parts_.chamber(point);
       fill(block, run, "rod_capacitance", chamber.rod_capacitance());
       fill(block, run, "effective_height", chamber.effective_height());
       fill(block, run, "harness_capacitance", chamber.harness().capacitance);
@@ -67,16 +65,11 @@ class ChamberWorker : public Worker {
   }
 
  private:
-  const Radiator& radiator(Cached<Radiator>& cached, std::string_view side, const Point& point) const {
-    const Stage& coil = stage_.input("coupling").input(side);
-    return cached.get(coil.axes().flat(point), [&] { return Radiator(read_coil_sources(coil, point)); });
-  }
-
   void couple_coils(Block& block, const Run& run, const Chamber& chamber, const std::vector<Pose>& poses) {
     const Point point = block.point(run.begin);
     const Placement placement = placement_at(stage_, point);
-    const Radiator& primary = radiator(primary_, "primary", point);
-    const Radiator& secondary = radiator(secondary_, "secondary", point);
+    const Radiator& primary = parts_.radiator(0, point);
+    const Radiator& secondary = parts_.radiator(1, point);
     const bool blocked = chamber.layout().obstacle(primary.body, placement.place({})) != nullptr;
     const RodCoupling fixed = blocked ? RodCoupling{} : chamber.coil(primary, placement.place({}));
     fill(block, run, "primary_capacitance", fixed.capacitance);
@@ -95,8 +88,7 @@ class ChamberWorker : public Worker {
 
   const Stage& stage_;
   Axes fixed_axes_;
-  Cached<Chamber> chamber_;
-  Cached<Radiator> primary_, secondary_;
+  ChamberParts parts_{stage_};
 };
 
 void plan(Stage& stage) {

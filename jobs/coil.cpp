@@ -69,14 +69,10 @@ void store(const Stage& stage, Block& block, std::size_t i, const std::vector<do
 
 void compute(const Stage& stage, Block& block, std::size_t i, const Point& point) {
   const std::vector<double> frequencies = stage.constants("frequencies");
-  try {
-    const SolvedCoil solved = solve_coil(stage, point, frequencies);
-    store(stage, block, i, frequencies, solved);
-    if (!solved.converged) block.status()[i] = status::not_converged;
-    if (!solved.resolved) block.flags()[i] |= flag::accuracy_missed;
-  } catch (const std::invalid_argument&) {
-    block.status()[i] = status::impossible;
-  }
+  const SolvedCoil solved = solve_coil(stage, point, frequencies);
+  store(stage, block, i, frequencies, solved);
+  if (!solved.converged) block.status()[i] = status::not_converged;
+  if (!solved.resolved) block.flags()[i] |= flag::accuracy_missed;
 }
 
 const SweepFit& fit_file(Stage& stage) {

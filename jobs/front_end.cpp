@@ -2,10 +2,10 @@
 #include <fmt/format.h>
 
 #include "jobs/circuit/load_keys.hpp"
-#include "jobs/coil/record.hpp"
 #include "jobs/outcome.hpp"
 #include "jobs/planning.hpp"
 #include "jobs/summaries.hpp"
+#include "kernels/circuit/xparameters.hpp"
 
 namespace spurcast {
 namespace {
@@ -27,37 +27,41 @@ class BenchWorker : public Worker {
  private:
   void solve(Block& block, std::size_t i, const Point& point) {
     PortSolver& solver = solver_.get(solver_axes(stage_).flat(point), [&] { return port_solver_at(stage_, point); });
-    const Load& load = solver.load();
     const Source source = source_at(stage_, point);
-    const double r = source.resistance;
-    const double omega = 2 * pi * source.frequency;
-    const Network bench = [&](int first, int step, Port& port) {
-      port.omega = omega;
-      for (std::size_t n = 0; n < port.voltage.size(); ++n) {
-        const int k = first + step * static_cast<int>(n);
-        const Complex divider = 1.0 / (1.0 + r * Complex(load.conductance, k * omega * load.capacitance));
-        port.impedance[n] = r * divider, port.voltage[n] = source.harmonic(k) * divider;
-      }
-    };
-    solver.solve(bench, solution_);
-    judge(solution_, load, block.status()[i], block.flags()[i]);
-    if (!solution_.converged) return;
-
-    // The load's own current at the solved voltage; it loses no digits where the source is stiff.
-    const int top = std::max(level_harmonics[solution_.level], width_ - 1);
-    std::vector<Complex> u(top + 1), current(top + 1);
-    Balance& balance = solver.balance(solution_.level);
-    std::vector<double> unused(balance.size());
-    if (!load.is_linear) balance.residual(solution_.x, unused);
-    for (std::size_t n = 0; !load.is_linear && 2 * n < balance.size(); ++n)
-      current[balance.harmonic(n)] = balance.load_current(n);
-    for (int k = 0; k <= top; ++k)
-      current[k] += (u[k] = solver.harmonic(solution_, k)) * Complex(load.conductance, k * omega * load.capacitance);
-    store(block, i, u, current, source);
+    if (is_transient(stage_)) {
+      Transient found;
+      if (!run_transient(stage_, bench_equations(source), solver.load(), source, block, i, found)) return;
+      fill_row(block.real("startup_voltage"), block.size(), i, found.startup[0], std::identity());
+      fill_row(block.real("startup_current"), block.size(), i, found.startup[1], std::identity());
+      store(block, i, found.phasors[0], found.phasors[1], source);
+    } else {
+      const Network bench =
+          bench_network(solver.load(), source.frequency, source.resistance, [&](int k) { return source.harmonic(k); });
+      solver.solve(bench, solution_);
+      judge(solution_, solver.load(), block.status()[i], block.flags()[i]);
+      if (!solution_.converged) return;
+      const std::vector<Complex> current = solver.currents(bench, solution_);
+      std::vector<Complex> u(current.size());
+      for (int k = 0; k < std::ssize(u); ++k) u[k] = solver.harmonic(solution_, k);
+      store(block, i, u, current, source);
+    }
+    if (stage_.has("xparameters")) extract(block, i, point, source);
   }
 
-  void store(Block& block, std::size_t i, const std::vector<Complex>& u, const std::vector<Complex>& current,
+  void extract(Block& block, std::size_t i, const Point& point, const Source& source) const {
+    const WaveRow row =
+        extract_xparameters(load_at(stage_, point), source.frequency, source.resistance, source.amplitude, width_ - 1,
+                            number_or(stage_, "xparameters.offset", point, 0));
+    if (row.f.empty()) block.status()[i] = status::not_converged;
+    block.real("incident_wave")[i] = row.incident;
+    fill_row(block.complex("x_f"), block.size(), i, row.f, std::identity());
+    fill_row(block.complex("x_s"), block.size(), i, row.s, std::identity());
+    fill_row(block.complex("x_t"), block.size(), i, row.t, std::identity());
+  }
+
+  void store(Block& block, std::size_t i, std::vector<Complex> u, std::vector<Complex> current,
              const Source& source) const {
+    u.resize(std::max<std::size_t>(u.size(), width_)), current.resize(u.size());
     const auto reported = std::span(current).first(width_);
     const auto row = [&](std::string_view name, auto value) {
       fill_row(block.real(name), block.size(), i, reported, value);
@@ -86,15 +90,30 @@ class BenchWorker : public Worker {
   PortSolution solution_;
 };
 
+void plan_extraction(Stage& stage) {
+  if (has_wave_load(stage)) stage.refuse("xparameters", "the load is X-parameters already");
+  if (stage.number("source.resistance").lowest == 0)
+    stage.refuse("source.resistance", "X-parameters take this as their reference, so it must be above 0");
+  stage.define_axis({"incident_harmonic",
+                     "1",
+                     "Harmonic of the small incident wave",
+                     {},
+                     {},
+                     static_cast<std::uint64_t>(reported_harmonics(stage)) + 1});
+  stage.add_results({"incident_wave", "x_f", "x_s", "x_t"});
+}
+
 void plan(Stage& stage) {
   one_of(stage, {"source.amplitude"}, true);
   plan_load(stage);
   Axis angle{"cycle_angle", "deg", "Time, as the angle of the source's cosine"};
   for (int t = 0; t < waveform_samples; ++t) angle.values.push_back(360.0 * t / waveform_samples);
   stage.define_axis(std::move(angle));
-  stage.add_task<BenchWorker>(stage.axes(), 1e-4);
+  stage.add_task<BenchWorker>(stage.axes(), is_transient(stage) ? 0.3 : stage.has("xparameters") ? 5e-3 : 1e-4);
   stage.add_results({"voltage", "current", "spur_level", "spur_power", "spur_phase", "equivalent_resistance",
                      "equivalent_capacitance", "voltage_waveform", "current_waveform"});
+  if (is_transient(stage)) stage.add_results({"startup_voltage", "startup_current", "periods"});
+  if (stage.has("xparameters")) plan_extraction(stage);
   const PolynomialFit* fit = stage.kept<PolynomialFit>();
   if (fit == nullptr) return;
   stage.define_axis({"power", "1", "Power of |u|, in volts", {}, {}, fit->conductance_terms.size() + 1});
@@ -118,25 +137,41 @@ void summarize(const Stage& stage, Summary& summary) {
 }  // namespace
 
 Job front_end_job() {
-  Job job{"front_end",
-          "A load on the bench: its spurs, equivalent R and C, and waveforms",
-          1,
-          source_keys(),
-          {{"voltage", "V", "Across the load, peak", {"harmonic"}, Type::complex},
-           {"current", "A", "Into the load, peak", {"harmonic"}, Type::complex},
-           {"spur_level", "dBc", "The current, relative to its fundamental", {"harmonic"}},
-           {"spur_power", "dBm", "The current's power in the source's resistance", {"harmonic"}},
-           {"spur_phase", "deg", "The current's phase", {"harmonic"}},
-           {"equivalent_resistance", "ohm", "In parallel, of the fundamental"},
-           {"equivalent_capacitance", "F", "In parallel, of the fundamental"},
-           {"voltage_waveform", "V", "Over one period", {"cycle_angle"}},
-           {"current_waveform", "A", "Over one period; against the voltage it is the trajectory i(u)", {"cycle_angle"}},
-           {"fitted_conductance", "S", "Coefficients of 1 / R, for a fitted_polynomial", {"power"}},
-           {"fitted_capacitance", "F", "Coefficients of C, for a fitted_polynomial", {"power"}},
-           {"misfit", "1", "That fit's largest relative error"}},
-          plan,
-          summarize};
+  Job job{
+      "front_end",
+      "A load on the bench: its spurs, equivalent R and C, and waveforms",
+      1,
+      source_keys(),
+      {{"voltage", "V", "Across the load, peak", {"harmonic"}, Type::complex},
+       {"current", "A", "Into the load, peak", {"harmonic"}, Type::complex},
+       {"spur_level", "dBc", "The current, relative to its fundamental", {"harmonic"}},
+       {"spur_power", "dBm", "The current's power in the source's resistance", {"harmonic"}},
+       {"spur_phase", "deg", "The current's phase", {"harmonic"}},
+       {"equivalent_resistance", "ohm", "In parallel, of the fundamental"},
+       {"equivalent_capacitance", "F", "In parallel, of the fundamental"},
+       {"voltage_waveform", "V", "Over one period", {"cycle_angle"}},
+       {"current_waveform", "A", "Over one period; against the voltage it is the trajectory i(u)", {"cycle_angle"}},
+       {"startup_voltage", "V", "From rest (transient)", {"cycle"}},
+       {"startup_current", "A", "From rest (transient)", {"cycle"}},
+       {"periods", "1", "Until the transient settled"},
+       {"incident_wave", "W^0.5", "The fundamental's a = (U + R I) / sqrt(8 R), for the source's resistance R"},
+       {"x_f", "W^0.5", "X^F: the reflected waves under that wave alone", {"harmonic"}, Type::complex},
+       {"x_s", "1", "X^S: their change for a small incident wave", {"harmonic", "incident_harmonic"}, Type::complex},
+       {"x_t", "1", "X^T: their change for its conjugate", {"harmonic", "incident_harmonic"}, Type::complex},
+       {"fitted_conductance", "S", "Coefficients of 1 / R, for a fitted_polynomial", {"power"}},
+       {"fitted_capacitance", "F", "Coefficients of C, for a fitted_polynomial", {"power"}},
+       {"misfit", "1", "That fit's largest relative error"}},
+      plan,
+      summarize};
   for (Key& key : load_keys()) job.keys.push_back(std::move(key));
+  job.keys.insert(job.keys.end(),
+                  {key::group("xparameters", "Extracts them, under a pure cosine of each amplitude"),
+                   key::word("xparameters.method", {"jacobian", "offset_phase"},
+                             "From the solver's Jacobian, or as a bench would, by equation (85)")
+                       .by_default("jacobian"),
+                   key::quantity("xparameters.offset", "1", 1e-6, 0.2, "The small signal over the large one")
+                       .by_default("0.001")
+                       .when("method", {"offset_phase"})});
   return job;
 }
 

@@ -15,13 +15,14 @@ namespace spurcast {
 namespace {
 
 constexpr std::array<std::string_view, 2> sides = {"primary", "secondary"};
+constexpr std::size_t load_curve_points = 514;
 
 // A grid of solutions pays where each circuit has this many values of M, one after another.
 bool uses_map(const Stage& stage) {
   const Axes circuit = circuit_axes(stage);
   std::uint64_t run = 1;
   for (const AxisRef& axis : stage.axes()) run = circuit.contains(*axis) ? 1 : run * axis->size();
-  return run >= 200;
+  return run >= 200 && !has_wave_load(stage);
 }
 
 struct Circuit {
@@ -124,7 +125,7 @@ class LinkWorker : public Worker {
     }
     mapped_ ? circuit.map.solve(mutual, solution_) : circuit.map.solve_alone(mutual, solution_);
     judge(solution_, solver.load(), out.status[i], out.flags[i]);
-    out.harmonics[i] = level_harmonics[solution_.level];
+    out.harmonics[i] = solver.highest_harmonic(solution_);
     const bool odd = solver.is_odd();
     for (int k = 0; k < width_; ++k) {
       const Complex voltage = solver.harmonic(solution_, k);
@@ -175,6 +176,40 @@ class PartsWorker : public Worker {
   Cached<LoadRef> load_;
 };
 
+void compute_transient(const Stage& stage, Block& block, std::size_t i, const Point& point) {
+  const LoadRef load = load_at(stage, point);
+  const LinkParts parts = stored_link_parts(stage, point, *load);
+  const double mutual = mutual_at(stage, point);
+  if (!(mutual * mutual < parts.primary.low_frequency_inductance() * parts.secondary.low_frequency_inductance()))
+    throw std::invalid_argument("|k| is 1 or more");
+  Transient found;
+  if (!run_transient(stage, link_equations(parts, mutual, reported_harmonics(stage)), *load, parts.source, block, i,
+                     found))
+    return;
+  constexpr std::array<const char*, 4> states = {"secondary_voltage", "secondary_current", "primary_voltage",
+                                                 "primary_current"};
+  for (std::size_t k = 0; k < states.size(); ++k) {
+    fill_row(block.complex(states[k]), block.size(), i,
+             std::span(found.phasors[k]).first(reported_harmonics(stage) + 1), std::identity());
+  }
+  fill_row(block.real("startup_secondary_voltage"), block.size(), i, found.startup[0], std::identity());
+  fill_row(block.real("startup_primary_current"), block.size(), i, found.startup[3], std::identity());
+}
+
+// A table's file is not stored, so this is what an export knows of such a load.
+void store_load_curve(const Stage& stage, Block& block, std::size_t i, const Point& point) {
+  const LoadRef load = load_at(stage, point);
+  std::vector<double> u(load_curve_points);
+  for (std::size_t k = 0; k < u.size(); ++k) u[k] = load->range * static_cast<double>(k) / (load_curve_points - 2);
+  LoadSamples samples{u, u, u, u};
+  load->evaluate(u, samples);
+  for (std::size_t k = 0, at = i * u.size(); k < u.size(); ++k, ++at) {
+    block.real("load_voltage")[at] = u[k];
+    block.real("load_current")[at] = load->conductance * u[k] + samples.current[k];
+    block.real("load_capacitance")[at] = load->capacitance + samples.capacitance[k];
+  }
+}
+
 void plan(Stage& stage) {
   one_of(stage, {"coupling", "mutual"}, true);
   exclude(stage, "coupling", {"primary", "secondary"});
@@ -187,12 +222,22 @@ void plan(Stage& stage) {
   }
   plan_load(stage);
   check_link(stage);
-  stage.add_task<LinkWorker>(stage.axes(), uses_map(stage) ? 3e-6 : 1e-4);
-  stage.add_results(
-      {"primary_voltage", "primary_current", "secondary_voltage", "secondary_current", "solver_harmonics"});
-  if (cored) stage.add_result("core_flux_density");
+  if (is_transient(stage)) {
+    add_point_task(stage, stage.axes(), 1, compute_transient);
+    stage.add_results({"startup_secondary_voltage", "startup_primary_current", "periods"});
+  } else {
+    stage.add_task<LinkWorker>(stage.axes(), uses_map(stage) ? 3e-6 : 1e-4);
+    stage.add_result("solver_harmonics");
+    if (cored) stage.add_result("core_flux_density");
+  }
+  stage.add_results({"primary_voltage", "primary_current", "secondary_voltage", "secondary_current"});
   stage.add_task<PartsWorker>(circuit_axes(stage), 3e-6);
   stage.add_results({"fundamental", "drive_amplitude", "series_capacitor", "tuning_capacitor"});
+  const std::string& model = load_owner(stage).word("load.model");
+  if (model != "table" && model != "fitted_polynomial") return;
+  stage.define_axis({"load_step", "1", "Point of the load's curve", {}, {}, load_curve_points});
+  add_point_task(stage, solver_axes(stage), 1e-3, store_load_curve);
+  stage.add_results({"load_voltage", "load_current", "load_capacitance"});
 }
 
 void summarize(const Stage& stage, Summary& summary) {
@@ -224,10 +269,16 @@ Job link_job() {
            phasor("secondary_current", "A", "Into the secondary's inductance, peak"),
            {"solver_harmonics", "1", "The highest harmonic that was solved for", {}, Type::byte},
            {"core_flux_density", "T", "Peak, in the core that has more"},
+           {"startup_secondary_voltage", "V", "From rest (transient)", {"cycle"}},
+           {"startup_primary_current", "A", "From rest (transient)", {"cycle"}},
+           {"periods", "1", "Until the transient settled"},
            {"fundamental", "Hz", "The source's frequency; this and the next three lack the pose axes"},
            {"drive_amplitude", "V", "The source's amplitude"},
            {"series_capacitor", "F", "As given or found; infinite where there is none"},
-           {"tuning_capacitor", "F", "As given or found"}},
+           {"tuning_capacitor", "F", "As given or found"},
+           {"load_voltage", "V", "A table's load as it is solved: instantaneous voltage", {"load_step"}},
+           {"load_current", "A", "Its resistive current", {"load_step"}},
+           {"load_capacitance", "F", "Its capacitance", {"load_step"}}},
           plan,
           summarize};
   for (Key& added : source_keys()) job.keys.push_back(std::move(added));

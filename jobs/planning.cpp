@@ -4,6 +4,7 @@
 
 #include <stdexcept>
 
+#include "jobs/outcome.hpp"
 #include "pipeline/block.hpp"
 
 namespace spurcast {
@@ -53,6 +54,14 @@ Axes axes_of(const Stage& stage, std::initializer_list<std::string_view> paths) 
   return stage.axes().without(stage.axes().without(found));
 }
 
+Axes pose_axes(const Stage& stage) {
+  Axes poses;
+  for (const AxisRef& axis : stage.axes()) {
+    if (axis->kind == AxisKind::pose) poses.add(axis);
+  }
+  return poses;
+}
+
 double number_or(const Stage& stage, std::string_view path, const Point& point, double absent) {
   return stage.has(path, Kind::quantity) ? stage.number(path).at(point) : absent;
 }
@@ -63,7 +72,11 @@ Task& add_point_task(Stage& stage, const Axes& axes, double seconds_per_point, c
     void compute(Block& block) override {
       const bool has_status = block.has("status");
       for (std::size_t i = 0; i < block.size(); ++i) {
-        if (!has_status || block.status()[i] == 0) work(stage, block, i, block.point(i));
+        try {
+          if (!has_status || block.status()[i] == status::good) work(stage, block, i, block.point(i));
+        } catch (const std::invalid_argument&) {
+          if (has_status) block.status()[i] = status::impossible;
+        }
       }
     }
     const Stage& stage;

@@ -21,6 +21,7 @@ void check_points(const Stage& stage, std::string_view path, const Axes& axes,
                   const std::function<void(const Point&)>& check);
 
 Axes axes_of(const Stage& stage, std::initializer_list<std::string_view> paths);
+Axes pose_axes(const Stage& stage);
 
 // A number that the study may leave out.
 double number_or(const Stage& stage, std::string_view path, const Point& point, double absent);
@@ -44,7 +45,14 @@ class Cached {
   std::uint64_t key_ = 0;
 };
 
-// A task whose points are computed one by one.
+// Copies values into one point's row of a result.
+template <class T, class Values, class Get>
+void fill_row(std::span<T> result, std::size_t points, std::size_t i, const Values& values, Get get) {
+  auto out = result.begin() + static_cast<std::ptrdiff_t>(i * (result.size() / points));
+  for (const auto& value : values) *out++ = std::invoke(get, value);
+}
+
+// A task whose points are computed one by one. std::invalid_argument marks a point as impossible.
 using PointWork = std::function<void(const Stage&, Block&, std::size_t, const Point&)>;
 Task& add_point_task(Stage& stage, const Axes& axes, double seconds_per_point, const PointWork& work);
 

@@ -9,6 +9,7 @@ namespace spurcast {
 
 std::string_view trim(std::string_view text);
 std::string lower_case(std::string_view text);
+std::string replace_all(std::string text, std::string_view from, std::string_view to);
 std::vector<std::string_view> split_lines(std::string_view text);
 
 // Honours double quotes. A space as the delimiter stands for any run of blanks outside brackets.

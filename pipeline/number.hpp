@@ -11,6 +11,8 @@
 
 namespace spurcast {
 
+class Stage;
+
 struct Number {
   std::string name;  // STAGE.KEY
   std::string unit;
@@ -37,6 +39,7 @@ struct Noise {
 struct UncertainInput {
   std::string name;
   const Number* tolerance = nullptr;  // null for noise
+  const Stage* stage = nullptr;
 };
 
 }  // namespace spurcast

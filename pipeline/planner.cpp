@@ -54,7 +54,6 @@ const Stage& Planner::plan(const std::string& name, const SampleSet& samples) {
 
   planning_.push_back(full_name);
   stage->resolved_ = SettingsReader(*this, *stage).read(node);
-  check_names(*stage);
   check_size(*stage);
   try {
     stage->job().plan(*stage);

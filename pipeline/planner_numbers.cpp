@@ -37,8 +37,7 @@ std::function<double(std::uint64_t)> draw(const Sampler& sampler, const SampleSe
   const std::uint64_t mine = position(samples, name);
   if (samples.design == Design::linear) {
     return [mine, distribution](std::uint64_t i) {
-      const double steps = i == 1 + 2 * mine ? linear_step : i == 2 + 2 * mine ? -linear_step : 0;
-      return std::clamp(distribution.mean + steps * distribution.deviation(), distribution.min, distribution.max);
+      return linear_value(distribution, i == 1 + 2 * mine ? 1 : i == 2 + 2 * mine ? -1 : 0);
     };
   }
   return [&sampler, input, mine, distribution](std::uint64_t i) {

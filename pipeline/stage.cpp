@@ -126,9 +126,9 @@ std::vector<UncertainInput> Stage::uncertain_inputs() const {
     if (stage.samples_ != samples_) return;
     for (const auto& entry : stage.settings_) {
       const Number& number = entry.second->number;
-      if (number.distribution) found.push_back({number.name, &number});
+      if (number.distribution) found.push_back({number.name, &number, &stage});
     }
-    for (const Noise& noise : stage.noises_) found.push_back({noise.name, nullptr});
+    for (const Noise& noise : stage.noises_) found.push_back({noise.name, nullptr, &stage});
   });
   std::ranges::sort(found, {}, &UncertainInput::name);
   return found;
@@ -166,6 +166,14 @@ const Noise& Stage::add_noise(std::string_view path) {
   const Noise& noise = noises_.emplace_back(planner_->make_noise(*this, path));
   axes_.add(noise.axis);
   return noise;
+}
+
+void Stage::absorb(std::string_view path, const Axis& axis) {
+  Axes absorbed;
+  absorbed.add(std::make_shared<Axis>(axis));
+  Axes& theirs = settings_.find(path)->second->axes;
+  theirs = theirs.without(absorbed);
+  axes_ = axes_of("");
 }
 
 AxisRef Stage::define_axis(Axis axis) {

@@ -4,6 +4,7 @@
 // look it up: keep them out of loops over points. Stages live until the program ends, so references stay valid.
 #pragma once
 
+#include <algorithm>
 #include <any>
 #include <complex>
 #include <deque>
@@ -38,6 +39,9 @@ enum class Design {
   redrawn,  // d N samples: sample j N + s is the study's sample s with input j drawn again
 };
 inline constexpr double linear_step = 0.05;
+inline double linear_value(const Distribution& d, int steps) {
+  return std::clamp(d.mean + steps * linear_step * d.deviation(), d.min, d.max);
+}
 
 class Stage {
  public:
@@ -74,6 +78,8 @@ class Stage {
   void warn(std::string_view path, const std::string& message);
   AxisRef add_pose_axis(Axis axis);  // a point axis that is no sweep, such as a list of poses
   const Noise& add_noise(std::string_view path);
+  // The stage named at `path` is read whole along this axis, so this stage does not get the axis from it.
+  void absorb(std::string_view path, const Axis& axis);
   AxisRef define_axis(Axis axis);  // a result's own axis, such as `harmonic`
   // The first task also gets `status` and `flags`. Later ones are for results on fewer or other axes.
   Task& add_task(const Axes& axes, double seconds_per_point, std::function<std::unique_ptr<Worker>()> start);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "jobs/coil/design.hpp"
+#include "jobs/coil/record.hpp"
 #include "jobs/coupling/poses.hpp"
 #include "jobs/planning.hpp"
 #include "pipeline/table.hpp"
@@ -171,6 +172,15 @@ Vector3 position_at(const Stage& chamber, const Point& point) {
 Placement placement_at(const Stage& chamber, const Point& point) {
   return {position_at(chamber, point), chamber.number("rotation").at(point), chamber.number("elevation").at(point),
           chamber.number("roll").at(point)};
+}
+
+const Chamber& ChamberParts::chamber(const Point& point) {
+  return chamber_.get(layout_axes(stage_).flat(point), [&] { return Chamber(layout_at(stage_, point)); });
+}
+
+const Radiator& ChamberParts::radiator(int side, const Point& point) {
+  const Stage& coil = stage_.input("coupling").input(side == 0 ? "primary" : "secondary");
+  return radiators_[side].get(coil.axes().flat(point), [&] { return Radiator(read_coil_sources(coil, point)); });
 }
 
 Antenna antenna_at(const Stage& chamber, const Point& point) {

@@ -1,6 +1,7 @@
 // A chamber stage's keys as the kernels take them, for its own worker and for later stages.
 #pragma once
 
+#include "jobs/planning.hpp"
 #include "kernels/chamber/antenna.hpp"
 #include "kernels/chamber/chamber.hpp"
 #include "pipeline/stage.hpp"
@@ -25,6 +26,20 @@ Vector3 position_at(const Stage& chamber, const Point& point);
 Placement placement_at(const Stage& chamber, const Point& point);
 // From the stored results of a point that has an answer.
 Antenna antenna_at(const Stage& chamber, const Point& point);
+
+// Solves the fixed parts, and reads the coils, only when they change.
+class ChamberParts {
+ public:
+  explicit ChamberParts(const Stage& chamber) : stage_(chamber) {}
+
+  const Chamber& chamber(const Point& point);
+  const Radiator& radiator(int side, const Point& point);  // 0 is the primary
+
+ private:
+  const Stage& stage_;
+  Cached<Chamber> chamber_;
+  std::array<Cached<Radiator>, 2> radiators_;
+};
 
 // A table of frequency and level.
 LevelCurve read_level_curve(const Stage& stage, std::string_view path, const std::string& unit);

@@ -21,6 +21,10 @@ Axes circuit_axes(const Stage& link) {
   return link.axes().without(link.axes().without(found));
 }
 
+double mutual_at(const Stage& link, const Point& point) {
+  return link.has("mutual") ? link.number("mutual").at(point) : link.input("coupling").read_value("mutual", point);
+}
+
 LinkParts link_parts(const Stage& link, const Point& point, CoilModel primary, CoilModel secondary, const Load& load) {
   LinkParts parts{std::move(primary), std::move(secondary), source_at(link, point),
                   number_or(link, "source.series_capacitance", point, HUGE_VAL),
@@ -72,7 +76,9 @@ void check_link(const Stage& link) {
       }
     });
   }
-  if (!automatic || load_owner(link).has("load.measurement") || circuit_axes(link).points() > 10000) return;
+  if (!automatic || load_owner(link).has("load.measurement") || load_owner(link).has("load.front_end") ||
+      circuit_axes(link).points() > 10000)
+    return;
   check_points(link, "", circuit_axes(link), [&](const Point& point) {
     link_parts(link, point, model(primary_model, primary, point), model(secondary_model, secondary, point),
                *load_at(link, point));

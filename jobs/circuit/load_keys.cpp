@@ -4,10 +4,12 @@
 
 #include <algorithm>
 
+#include "jobs/circuit/wave_keys.hpp"
 #include "jobs/outcome.hpp"
 #include "jobs/planning.hpp"
 #include "kernels/numerics/vector3.hpp"
 #include "pipeline/table.hpp"
+#include "pipeline/units.hpp"
 
 namespace spurcast {
 namespace {
@@ -35,6 +37,7 @@ LoadTable measured_table(const Stage& measurement, const Point& point) {
     if (!(r[i] > 0 && c[i] >= 0) || !order.emplace(u[i], i).second)
       throw std::invalid_argument("the measurement is not a load table");
   }
+  if (u.size() < 2) throw std::invalid_argument("the measurement has one row");
   LoadTable table;
   for (const auto& row : order)
     table.voltage.push_back(row.first), table.resistance.push_back(r[row.second]),
@@ -43,7 +46,12 @@ LoadTable measured_table(const Stage& measurement, const Point& point) {
 }
 
 void plan_table(Stage& stage) {
-  if (one_of(stage, {"load.file", "load.measurement"}, true) != "load.file") return;
+  if (one_of(stage, {"load.file", "load.measurement"}, true) != "load.file") {
+    const Result* rows = stage.input("load.measurement").find_result("voltage");
+    if (rows == nullptr || rows->width() < 2)
+      stage.refuse("load.measurement", "expected a measurement whose file has two or more rows");
+    return;
+  }
   const LoadTable& table = stage.keep(read_load_table(stage.file("load.file")));
   const LoadRef load = table_load(stage, table, {});
   if (!load->is_passive)
@@ -68,6 +76,20 @@ void plan_fit(Stage& stage) {
                              table.voltage.back()));
 }
 
+void check_wave_use(Stage& stage) {
+  const WaveFacts& facts = *load_owner(stage).kept<WaveFacts>();
+  const Number& frequency = stage.number("source.frequency");
+  if (std::max(frequency.highest - facts.frequency, facts.frequency - frequency.lowest) > 0.01 * facts.frequency) {
+    stage.refuse("source.frequency", fmt::format("expected {} within 1 %, where the X-parameters hold",
+                                                 format_quantity(facts.frequency, "Hz")));
+  }
+  if (reported_harmonics(stage) > facts.harmonics)
+    stage.refuse("harmonics", fmt::format("the X-parameters end at harmonic {}", facts.harmonics));
+  if (!stage.has("harmonics") && (facts.harmonics + 1) * facts.frequency <= 1.8e6)
+    stage.warn("load", fmt::format("the X-parameters end at harmonic {}, below 1.8 MHz", facts.harmonics));
+  if (is_transient(stage)) stage.refuse("method", "X-parameters describe a steady state, and have no transient");
+}
+
 std::vector<double> numbers_at(const Stage& stage, const std::string& list, const Point& point) {
   std::vector<double> values(stage.count(list));
   for (std::size_t i = 0; i < values.size(); ++i) values[i] = stage.number(fmt::format("{}.{}", list, i)).at(point);
@@ -82,7 +104,8 @@ std::vector<Key> load_keys() {
   return {
       group("load", "The nonlinear front end").required(),
       stage("load", {"front_end"}, "A front_end stage, whose load is used"),
-      word("load.model", {"linear", "polynomial", "diodes", "table", "fitted_polynomial"}, "How the load is described")
+      word("load.model", {"linear", "polynomial", "diodes", "table", "fitted_polynomial", "xparameters", "spurs"},
+           "How the load is described")
           .required(),
       quantity("load.resistance", "ohm", 1e-3, 1e18, "In parallel, at 0 V; none if left out").when("model", with_rc),
       quantity("load.capacitance", "F", 0, 1e-3, "In parallel, at 0 V").by_default("0").when("model", with_rc),
@@ -101,6 +124,24 @@ std::vector<Key> load_keys() {
       file("load.file", "Table to which equations (86) and (87) are fitted")
           .required()
           .when("model", {"fitted_polynomial"}),
+      file("load.file", "X-parameters, as .xnp").when("model", {"xparameters"}),
+      file("load.file", "Table of the source's amplitude, and each harmonic's power (dBm) and phase")
+          .required()
+          .when("model", {"spurs"}),
+      stage("load.front_end", {"front_end"}, "In place of the file; its sweep of amplitudes gives the rows")
+          .when("model", {"xparameters"}),
+      quantity("load.frequency", "Hz", 1, 1e8, "At which the spurs were measured")
+          .required()
+          .fixed()
+          .when("model", {"spurs"}),
+      quantity("load.source_resistance", "ohm", 1e-3, 1e9, "All that was in series with the load")
+          .required()
+          .fixed()
+          .when("model", {"spurs"}),
+      quantity("load.analyser_resistance", "ohm", 1e-3, 1e6, "R of equation (45)")
+          .by_default("50")
+          .fixed()
+          .when("model", {"spurs"}),
       stage("load.measurement", {"measurement"}, "In place of the file").when("model", {"table"}),
       word("load.reading", {"instantaneous", "first_harmonic"},
            "R and C at each instant, or of the first harmonic at each amplitude")
@@ -135,6 +176,13 @@ std::vector<Key> source_keys() {
       word("branch", {"rising", "largest"},
            "Of several stable solutions: the one reached by raising the drive slowly, or the largest")
           .by_default("rising"),
+      word("method", {"harmonic_balance", "transient"}, "A transient runs from rest until it repeats itself")
+          .by_default("harmonic_balance"),
+      integer("recorded_periods", 1, 10000, "Of the start-up").by_default("40").fixed().when("method", {"transient"}),
+      integer("most_periods", 10, 1e6, "A transient that has not settled by then has no answer")
+          .by_default("3000")
+          .fixed()
+          .when("method", {"transient"}),
   };
 }
 
@@ -142,13 +190,27 @@ const Stage& load_owner(const Stage& stage) {
   return stage.has("load", Kind::stage) ? load_owner(stage.input("load")) : stage;
 }
 
+bool has_wave_load(const Stage& stage) { return load_owner(stage).kept<WaveFacts>() != nullptr; }
+
 int reported_harmonics(const Stage& stage) {
   if (stage.has("harmonics")) return static_cast<int>(stage.constant("harmonics"));
+  if (has_wave_load(stage)) return load_owner(stage).kept<WaveFacts>()->harmonics;
   return static_cast<int>(
       std::clamp<double>(1.8e6 / stage.number("source.frequency").lowest * (1 + 1e-12), 11, most_reported_harmonics));
 }
 
 void plan_load(Stage& stage) {
+  const std::string model = stage.has("load.model") ? stage.word("load.model") : "";
+  if (model == "table") plan_table(stage);
+  if (model == "fitted_polynomial") plan_fit(stage);
+  if (model == "xparameters" || model == "spurs") plan_wave_load(stage);
+  if (has_wave_load(stage)) check_wave_use(stage);
+  if (is_transient(stage)) {
+    Axis cycle{"cycle", "1", "Time since switching on, in periods"};
+    for (int k = 0; k < stage.constant("recorded_periods") * startup_samples_per_period; ++k)
+      cycle.values.push_back(1.0 * k / startup_samples_per_period);
+    stage.define_axis(std::move(cycle));
+  }
   if (!stage.has("harmonics") && (most_reported_harmonics + 1) * stage.number("source.frequency").lowest <= 1.8e6) {
     stage.warn("source.frequency",
                fmt::format("the {} harmonics that can be reported end below 1.8 MHz", most_reported_harmonics));
@@ -159,10 +221,6 @@ void plan_load(Stage& stage) {
                      {},
                      {},
                      static_cast<std::uint64_t>(reported_harmonics(stage)) + 1});
-  if (&load_owner(stage) != &stage) return;
-  const std::string& model = stage.word("load.model");
-  if (model == "table") plan_table(stage);
-  if (model == "fitted_polynomial") plan_fit(stage);
   if (stage.count("load.conductance_terms") > 0 && !stage.has("load.resistance"))
     stage.refuse("load.resistance", "missing; conductance_terms multiply its inverse");
 }
@@ -171,6 +229,7 @@ LoadRef load_at(const Stage& stage, const Point& point) {
   const Stage& owner = load_owner(stage);
   if (const LoadRef* fixed = owner.kept<LoadRef>()) return *fixed;
   if (const LoadTable* table = owner.kept<LoadTable>()) return table_load(owner, *table, point);
+  if (owner.has("load.front_end")) return extracted_load(owner, point);
   if (owner.has("load.measurement"))
     return table_load(owner, measured_table(owner.input("load.measurement"), point), point);
   const double resistance = number_or(owner, "load.resistance", point, HUGE_VAL);
@@ -216,9 +275,20 @@ PortSolver port_solver_at(const Stage& stage, const Point& point) {
           stage.word("branch") == "largest" ? Branch::largest : Branch::rising};
 }
 
+bool run_transient(const Stage& stage, const StateEquations& equations, const Load& load, const Source& source,
+                   Block& block, std::size_t i, Transient& result) {
+  result = integrate(equations, load, source,
+                     {most_reported_harmonics, static_cast<int>(stage.constant("recorded_periods")),
+                      static_cast<int>(stage.constant("most_periods"))});
+  if (!result.settled) block.status()[i] = status::not_converged;
+  if (result.peak_voltage > load.range) block.flags()[i] |= flag::beyond_table;
+  block.real("periods")[i] = result.periods;
+  return result.settled;
+}
+
 void judge(const PortSolution& solution, const Load& load, std::uint8_t& status, std::uint32_t& flags) {
   if (!solution.converged) status = status::not_converged;
-  if (solution.peak_voltage > load.range) flags |= flag::beyond_table;
+  if (solution.peak_voltage > load.range || solution.beyond_range) flags |= flag::beyond_table;
   if (solution.stable_solutions > 1) flags |= flag::bistable;
   if (!solution.settled) flags |= flag::accuracy_missed;
 }

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "jobs/coil/design.hpp"
+#include "jobs/planning.hpp"
 #include "kernels/coil/eddy.hpp"
 #include "kernels/coil/rod.hpp"
 

@@ -32,11 +32,4 @@ std::vector<ResultDeclaration> record_results();
 void add_record_results(Stage& coil);
 void store_record(Block& block, std::size_t i, const CoilModel& model, const CoilSources& sources);
 
-// Copies values into one point's row of a result.
-template <class T, class Values, class Get>
-void fill_row(std::span<T> result, std::size_t points, std::size_t i, const Values& values, Get get) {
-  auto out = result.begin() + static_cast<std::ptrdiff_t>(i * (result.size() / points));
-  for (const auto& value : values) *out++ = std::invoke(get, value);
-}
-
 }  // namespace spurcast

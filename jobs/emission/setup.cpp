@@ -56,7 +56,8 @@ std::vector<Key> emission_keys() {
       integer("harmonics", 1, most_reported_harmonics, "Without a link: the highest harmonic, 1 if left out").fixed(),
       quantity("common_mode", "1", -10, 10, "The harness's voltage over the primary's").by_default("0.5"),
       group("common_mode", "That ratio from a balanced drive's two series capacitors"),
-      quantity("common_mode.first_capacitance", "F", 1e-15, 1e-2, "In one wire").required(),
+      quantity("common_mode.first_capacitance", "F", 1e-15, 1e-2, "In the wire to the primary's positive terminal")
+          .required(),
       quantity("common_mode.second_capacitance", "F", 1e-15, 1e-2, "In the other").required(),
       quantity("common_mode_voltage", "dBuV", -100, 240,
                "On the harness at every harmonic, rms, in place of common_mode"),
@@ -142,7 +143,7 @@ double common_mode_at(const Stage& emission, const Point& point) {
   if (emission.has("common_mode", Kind::quantity)) return emission.number("common_mode").at(point);
   const double first = emission.number("common_mode.first_capacitance").at(point);
   const double second = emission.number("common_mode.second_capacitance").at(point);
-  return (first - second) / (2 * (first + second));
+  return (second - first) / (2 * (first + second));
 }
 
 }  // namespace spurcast

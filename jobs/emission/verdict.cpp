@@ -20,9 +20,9 @@ void list_harmonics(const Stage& emission, const Point& point, Summary& summary)
     const double limit = channel.band.lowest();
     silent = silent || std::isinf(field[k]);
     summary.line(fmt::format(
-        "{:8}  {:>9}  {:12.1f}  {}{}", k, format_quantity(channel.frequency, "Hz"), field[k],
+        "{:8}  {:>9}  {:>12.1f}  {}{}", k, format_quantity(channel.frequency, "Hz"), field[k],
         std::isnan(limit) ? "no limit"
-                          : fmt::format("{:8}  {:5.1f}  {:9.1f}", channel.band.name, limit, limit - field[k]),
+                          : fmt::format("{:8}  {:5.1f}  {:>9.1f}", channel.band.name, limit, limit - field[k]),
         channel.beyond_self_resonance && !std::isinf(field[k]) ? "  beyond a coil's self-resonance" : ""));
   }
   if (silent) summary.line("A level of -inf is a harmonic that is exactly zero.");

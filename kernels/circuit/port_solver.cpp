@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "kernels/circuit/continuation.hpp"
+#include "kernels/circuit/xparameters.hpp"
 
 namespace spurcast {
 namespace {
@@ -138,7 +139,23 @@ bool PortSolver::raise_drive(const Network& network, int level, const Screen& fo
   });
 }
 
+std::vector<Complex> PortSolver::currents(const Network& network, const PortSolution& solution) {
+  if (!solution.currents.empty()) return solution.currents;
+  Balance& at = balance(solution.level);
+  at.connect(network);
+  std::vector<double> unused(at.size());
+  if (!load_->is_linear) at.residual(solution.x, unused);
+  std::vector<Complex> found(highest_harmonic(solution) + 1);
+  for (std::size_t n = 0; 2 * n < at.size(); ++n) {
+    const int k = at.harmonic(n);
+    found[k] = harmonic(solution, k) * Complex(load_->conductance, k * at.port().omega * load_->capacitance) +
+               (load_->is_linear ? 0 : at.load_current(n));
+  }
+  return found;
+}
+
 void PortSolver::solve(const Network& network, PortSolution& solution) {
+  if (const auto* waves = dynamic_cast<const WaveLoad*>(load_.get())) return waves->solve(network, branch_, solution);
   solution.stable_solutions = 1;
   solution.suspect = false;
   if (load_->is_linear) {

@@ -18,6 +18,9 @@ struct PortSolution {
   bool converged = false;
   bool settled = true;   // false where the most harmonics were too few
   bool suspect = false;  // the one-harmonic curve has a fold, or nearly one, close to this drive
+  // Of X-parameters, which have no current at each voltage.
+  std::vector<Complex> currents;
+  bool beyond_range = false;
 };
 
 class PortSolver {
@@ -27,6 +30,12 @@ class PortSolver {
 
   void solve(const Network& network, PortSolution& solution);
   Complex harmonic(const PortSolution& solution, int k) const;
+
+  int highest_harmonic(const PortSolution& solution) const {
+    return static_cast<int>(solution.x.size()) / (odd_ ? 1 : 2) - 1;
+  }
+  // The load's, from harmonic 0. They come from its voltage, so they lose no digits where the source is stiff.
+  std::vector<Complex> currents(const Network& network, const PortSolution& solution);
 
   const Load& load() const { return *load_; }
   bool is_odd() const { return odd_; }

@@ -53,6 +53,9 @@ class Lu {
 // By Householder QR with column pivoting.
 std::vector<double> least_squares(const Matrix& matrix, std::span<const double> values);
 
+// With no negative unknown, which leaves most of them zero. It stops early where every residual is below `enough`.
+std::vector<double> nonnegative_least_squares(const Matrix& matrix, std::span<const double> values, double enough);
+
 // A symmetric tridiagonal matrix's eigenvalues, with the squares of its eigenvectors' first components.
 struct Spectrum {
   std::vector<double> values;

@@ -1,0 +1,51 @@
+# Shortcuts for Debian 12. Each installs the packages that it lacks; plain CMake installs nothing.
+JOBS ?= $(shell nproc)
+OPTIONS ?=
+PYTHON ?= /usr/bin/python3
+PACKAGES = cmake/install-packages
+CONFIGURE = cmake -S . -B build $(if $(wildcard build/CMakeCache.txt),,-G Ninja) --log-level=WARNING $(OPTIONS)
+
+.PHONY: all demo test bench docs lint sanitize fuzz package
+
+all:
+	@$(PACKAGES) build
+	$(CONFIGURE)
+	cmake --build build -j $(JOBS) --target spurcast
+
+demo: all
+	@$(PACKAGES) report
+	build/spurcast run configs/immobilizer.yaml
+	build/spurcast report results/immobilizer
+
+test:
+	@$(PACKAGES) build report test package
+	$(CONFIGURE) -DSPURCAST_TESTS=ON
+	cmake --build build -j $(JOBS)
+	ctest --test-dir build -j $(JOBS) --output-on-failure
+
+bench: all
+	@$(PACKAGES) report bench
+	$(PYTHON) -B -m bench $(ONLY)
+
+docs: all
+	build/spurcast describe --markdown > docs/reference.md
+
+lint:
+	@$(PACKAGES) build report test lint
+	$(CONFIGURE) -DSPURCAST_TESTS=ON
+	.ci/lint $(JOBS)
+
+sanitize:
+	@$(PACKAGES) build test
+	cmake -S . -B build-sanitize -G Ninja --log-level=WARNING -DCMAKE_BUILD_TYPE=Sanitize -DCMAKE_CXX_FLAGS=-O1 \
+	  -DSPURCAST_TESTS=ON -DSPURCAST_SANITIZE=ON
+	cmake --build build-sanitize -j $(JOBS) --target unit_tests
+	ctest --test-dir build-sanitize -j $(JOBS) -L unit --output-on-failure
+
+fuzz:
+	@$(PACKAGES) build fuzz
+	tests/fuzz/run $(or $(SECONDS),60)
+
+package: all
+	@$(PACKAGES) package
+	cd build && cpack

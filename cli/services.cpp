@@ -1,0 +1,25 @@
+// Commands that only the Python package calls, so that it needs no table reader and no physics of its own.
+#include <fmt/format.h>
+
+#include "cli/commands.hpp"
+#include "kernels/coil/ladder_fit.hpp"
+#include "pipeline/instrument_files.hpp"
+
+namespace spurcast {
+
+int trace_command(const std::string& file) {
+  const ReceiverTrace trace = read_receiver_trace(read_data_file(file));
+  fmt::print("{}\n", trace.unit);
+  for (std::size_t i = 0; i < trace.level.size(); ++i) fmt::print("{} {}\n", trace.frequency[i], trace.level[i]);
+  return exit_done;
+}
+
+int ladder_command(const std::string& file) {
+  const ImpedanceSweep sweep = read_impedance_sweep(read_data_file(file));
+  const Ladder ladder = fit_ladder(sweep.frequency, sweep.impedance);
+  fmt::print("{} {} {}\n", ladder.resistance, ladder.inductance, ladder.misfit);
+  for (const Tank& tank : ladder.tanks) fmt::print("{} {} {}\n", tank.resistance, tank.inductance, tank.capacitance);
+  return exit_done;
+}
+
+}  // namespace spurcast

@@ -1,0 +1,124 @@
+#include "kernels/circuit/resonance_curve.hpp"
+
+#include <algorithm>
+#include <boost/math/tools/minima.hpp>
+
+#include "kernels/circuit/continuation.hpp"
+
+namespace spurcast {
+namespace {
+
+// The parameter at a share of its range: in equal ratios, where the range is wide.
+struct Range {
+  double from, to;
+  double operator()(double share) const {
+    return from > 0 && to > 10 * from ? from * std::pow(to / from, share) : from + share * (to - from);
+  }
+};
+
+double linear_peak(const std::function<Network(double)>& network, const Range& range) {
+  constexpr int steps = 400;
+  Port port{0, {0}, {0}};
+  const auto depth = [&](double share) { return network(range(share))(1, 1, port), -std::abs(port.voltage[0]); };
+  std::vector<double> scan;
+  for (int k = 0; k <= steps; ++k) scan.push_back(depth(1.0 * k / steps));
+  const auto best = static_cast<double>(std::ranges::min_element(scan) - scan.begin());
+  if (best == 0 || best == steps) return NAN;
+  return range(boost::math::tools::brent_find_minima(depth, (best - 1) / steps, (best + 1) / steps, 24).first);
+}
+
+void measure_peak(ResonanceCurve& curve) {
+  const std::vector<ResonancePoint>& p = curve.points;
+  const auto top =
+      std::ranges::max_element(p, {}, [](const ResonancePoint& point) { return std::fmax(point.amplitude, 0); });
+  if (top == p.begin() || top + 1 == p.end()) return;
+  // A parabola through the highest three, along the chords between them.
+  const auto chord = [&](const ResonancePoint& other) {
+    return std::hypot((other.parameter - top->parameter) / (p.back().parameter - p.front().parameter),
+                      (other.phase - top->phase) / 180);
+  };
+  const double before = chord(top[-1]), after = chord(top[1]);
+  const auto coefficients = [&](double ResonancePoint::*value) {
+    const double left = ((*top).*value - top[-1].*value) / before, right = (top[1].*value - (*top).*value) / after;
+    return std::array<double, 2>{(left * after + right * before) / (before + after), (right - left) / (before + after)};
+  };
+  const auto height = coefficients(&ResonancePoint::amplitude), place = coefficients(&ResonancePoint::parameter);
+  const double s = -height[0] / (2 * height[1]);
+  curve.peak = {top->parameter + s * (place[0] + s * place[1]), top->amplitude + s * (height[0] + s * height[1])};
+
+  const double edge = curve.peak.amplitude / std::numbers::sqrt2;
+  double low = NAN, high = NAN;
+  for (std::size_t k = 1; k < p.size(); ++k) {
+    const double share = (edge - p[k - 1].amplitude) / (p[k].amplitude - p[k - 1].amplitude);
+    const double crossing = p[k - 1].parameter + share * (p[k].parameter - p[k - 1].parameter);
+    if (share >= 0 && share <= 1) low = std::fmin(low, crossing), high = std::fmax(high, crossing);
+  }
+  if (p.front().amplitude < edge && p.back().amplitude < edge) curve.bandwidth = high - low;
+}
+
+void thin(std::vector<ResonancePoint>& points) {
+  const std::size_t stride = points.size() / (most_curve_points - 40) + 1;
+  std::vector<ResonancePoint> kept;
+  for (std::size_t k = 0; k < points.size(); ++k) {
+    if (k % stride == 0 || points[k].is_fold || std::isnan(points[k].parameter) || k + 1 == points.size())
+      kept.push_back(points[k]);
+  }
+  kept.resize(std::min(kept.size(), most_curve_points));
+  points = std::move(kept);
+}
+
+}  // namespace
+
+ResonanceCurve trace_resonance(const LoadRef& load, bool odd_source, const std::function<Network(double)>& network,
+                               double from, double to) {
+  const Range range{from, to};
+  PortSolver solver(load, odd_source, 3, Branch::rising);
+  std::array<PortSolution, 9> probes;
+  Continuation problem;
+  int level = 1;
+  for (std::size_t k = 0; k < probes.size(); ++k) {
+    solver.solve(network(range(static_cast<double>(k) / (probes.size() - 1))), probes[k]);
+    if (!probes[k].converged) continue;
+    level = std::clamp(probes[k].level, level, 6);
+    problem.least_scale = std::max(problem.least_scale, 0.2 * std::abs(solver.harmonic(probes[k], 1)));
+  }
+  problem.longest_step = 0.015;
+  problem.target = 1;
+  problem.is_end = [](const CurvePoint& point) { return point.parameter > 1 || point.parameter < 0; };
+
+  ResonanceCurve curve;
+  // A curve that turns back and leaves where it began has a second piece, from the other end.
+  for (const bool backward : {false, true}) {
+    const auto parameter = [&](double share) { return range(backward ? 1 - share : share); };
+    problem.network = [&](double share) { return network(parameter(share)); };
+    Balance& balance = solver.balance(level);
+    std::vector<double> start = (backward ? probes.back() : probes.front()).x;
+    start.resize(balance.size());
+    balance.connect(problem.network(0));
+    if (!balance.solve(start)) return {};
+    const std::vector<CurvePoint> piece = follow(balance, problem, start);
+    if (!problem.is_end(piece.back())) return {};
+    const std::size_t first = curve.points.size();
+    for (const CurvePoint& point : piece) {
+      if (problem.is_end(point) && !point.is_target) continue;
+      const Complex u = phasors(std::span(point.x))[balance.fundamental()];
+      curve.points.push_back({parameter(point.is_target ? 1 : point.parameter), std::abs(u), std::arg(u) * 180 / pi,
+                              point.stable, point.is_fold});
+      balance.residual(point.x, start);
+      curve.peak_voltage = std::max(curve.peak_voltage, balance.peak_voltage());
+    }
+    if (backward) std::reverse(curve.points.begin() + static_cast<std::ptrdiff_t>(first), curve.points.end());
+    if (backward || piece.back().parameter > 1) break;
+    curve.points.emplace_back();
+  }
+  for (std::size_t k = 1; k < curve.points.size(); ++k) {
+    const double turns = std::round((curve.points[k].phase - curve.points[k - 1].phase) / 360);
+    if (std::isfinite(turns)) curve.points[k].phase -= 360 * turns;
+  }
+  measure_peak(curve);
+  thin(curve.points);
+  curve.linear_peak = linear_peak(network, range);
+  return curve;
+}
+
+}  // namespace spurcast

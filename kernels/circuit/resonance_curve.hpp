@@ -1,0 +1,33 @@
+// A port's fundamental as one parameter runs over a range, through its folds. In SI and peak values.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "kernels/circuit/port_solver.hpp"
+
+namespace spurcast {
+
+inline constexpr std::size_t most_curve_points = 400;
+
+struct ResonancePoint {
+  double parameter = NAN;  // NaN parts two pieces of curve
+  double amplitude = NAN;
+  double phase = NAN;  // degrees
+  bool stable = false;
+  bool is_fold = false;
+};
+
+struct ResonanceCurve {
+  std::vector<ResonancePoint> points;  // in the curve's order; none where it was lost
+  ResonancePoint peak;                 // NaN where it lies at an end
+  double bandwidth = NAN;              // between the outermost points 3 dB below the peak
+  double linear_peak = NAN;            // the parameter of the peak under a small drive
+  double peak_voltage = 0;             // instantaneous
+};
+
+// `from` is less than `to`. A closed branch that touches neither end is not found.
+ResonanceCurve trace_resonance(const LoadRef& load, bool odd_source, const std::function<Network(double)>& network,
+                               double from, double to);
+
+}  // namespace spurcast

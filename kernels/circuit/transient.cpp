@@ -1,0 +1,229 @@
+#include "kernels/circuit/transient.hpp"
+
+#include <petscts.h>
+
+#include <algorithm>
+
+#include "kernels/coil/ladder_fit.hpp"
+#include "kernels/numerics/petsc.hpp"
+
+namespace spurcast {
+namespace {
+
+constexpr int samples_per_period = 1024;
+constexpr int source_harmonics = 127;
+constexpr double step_tolerance = 1e-8;
+// The change from period to period that counts as none. A circuit of Q = 300 is then 0.003 dB from its end.
+constexpr double settled_change = 3e-6;
+
+Ladder coil_ladder(const CoilModel& coil, double fundamental, int harmonics) {
+  std::vector<double> frequencies = {fundamental / 100, fundamental / 10};
+  for (int k = 1; k <= std::max(harmonics, 15); ++k)
+    frequencies.insert(frequencies.end(), k == 1 ? 25 : 1, k * fundamental);
+  std::vector<Complex> impedances(frequencies.size());
+  std::ranges::transform(frequencies, impedances.begin(), [&](double f) { return coil.series_impedance(f); });
+  return fit_ladder(frequencies, impedances);
+}
+
+// Time is in periods, from the moment of switching on.
+class Stepper {
+ public:
+  Stepper(const StateEquations& equations, const Load& load, const Source& source)
+      : equations_(equations),
+        load_(load),
+        frequency_(source.frequency),
+        n_(equations.mass.rows()),
+        state_(n_),
+        between_(n_),
+        tolerances_(n_, 1e-12),
+        work_(n_),
+        jacobian_(n_, n_),
+        state_vector_(state_),
+        between_vector_(between_),
+        tolerance_vector_(tolerances_) {
+    using petsc::check;
+    for (int k = 1; k <= source_harmonics; ++k) {
+      if (source.harmonic(k) != 0.0) drive_.emplace_back(k, source.harmonic(k));
+    }
+    // A state without a derivative follows from the others, and must not steer the step.
+    for (std::size_t k = 1; k < n_; ++k) {
+      const std::span<const double> column(equations.mass.data() + k * n_, n_);
+      tolerances_[k] = dot(column, column) == 0 ? 1e30 : 1e-12;
+    }
+    const auto size = static_cast<PetscInt>(n_);
+    check(MatCreateSeqDense(PETSC_COMM_SELF, size, size, jacobian_.data(), matrix_.out()));
+    check(TSCreate(PETSC_COMM_SELF, ts_.out()));
+    check(TSSetType(ts_, TSBDF));
+    check(TSBDFSetOrder(ts_, 4));
+    check(TSSetIFunction(
+        ts_, nullptr,
+        [](TS, PetscReal t, Vec x, Vec rate, Vec f, void* self) {
+          return static_cast<Stepper*>(self)->residual(t, x, rate, f);
+        },
+        this));
+    // TS asks for the Jacobian where it last took the residual.
+    check(TSSetIJacobian(
+        ts_, matrix_, matrix_,
+        [](TS, PetscReal, Vec, Vec, PetscReal shift, Mat, Mat, void* self) {
+          return static_cast<Stepper*>(self)->fill_jacobian(shift);
+        },
+        this));
+    check(TSSetSolution(ts_, state_vector_));
+    check(TSSetTimeStep(ts_, 1e-6));
+    check(TSSetMaxTime(ts_, 1e9));
+    check(TSSetExactFinalTime(ts_, TS_EXACTFINALTIME_STEPOVER));
+    check(TSSetTolerances(ts_, PETSC_DECIDE, tolerance_vector_, step_tolerance, nullptr));
+    check(TSSetMaxSNESFailures(ts_, -1));
+    check(TSSetMaxStepRejections(ts_, 50));
+    check(TSSetErrorIfStepFails(ts_, PETSC_FALSE));
+    TSAdapt adapt = nullptr;
+    SNES newton = nullptr;
+    KSP linear = nullptr;
+    PC direct = nullptr;
+    SNESLineSearch search = nullptr;
+    check(TSGetAdapt(ts_, &adapt));
+    check(TSAdaptSetStepLimits(adapt, 1e-9, 1.0 / 64));
+    check(TSGetSNES(ts_, &newton));
+    check(SNESSetTolerances(newton, 1e-30, 0, 1e-9, 12, -1));
+    check(SNESSetDivergenceTolerance(newton, -1));
+    check(SNESGetLineSearch(newton, &search));
+    check(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
+    check(SNESGetKSP(newton, &linear));
+    check(KSPSetType(linear, KSPPREONLY));
+    check(KSPGetPC(linear, &direct));
+    check(PCSetType(direct, PCLU));
+  }
+
+  // The states at this time, which must not be before the last one asked for. Null where the integration fails.
+  const double* at(double time) {
+    for (int steps = 0; now_ < time; ++steps) {
+      TSConvergedReason reason{};
+      petsc::check(TSStep(ts_));
+      petsc::check(TSGetConvergedReason(ts_, &reason));
+      petsc::check(TSGetTime(ts_, &now_));
+      if (reason < 0 || steps > 100000) return nullptr;
+      for (std::size_t k = 0; k < n_; ++k)
+        tolerances_[k] = std::max(tolerances_[k], step_tolerance * std::abs(state_[k]));
+    }
+    if (time > 0) petsc::check(TSInterpolate(ts_, time, between_vector_));
+    return between_.data();
+  }
+
+ private:
+  PetscErrorCode residual(double time, Vec state, Vec rate, Vec out) {
+    const double* slope = nullptr;
+    VecGetArrayRead(rate, &slope);
+    petsc::with_values(state, out, [&](std::span<const double> x, std::span<double> f) {
+      equations_.mass.multiply(slope, work_.data());
+      equations_.stiffness.multiply(x.data(), f.data());
+      for (std::size_t k = 0; k < n_; ++k) f[k] += frequency_ * work_[k];
+      load_.evaluate(x.first(1), samples_);
+      f[0] += load_.conductance * x[0] + samples_.current[0] +
+              frequency_ * (load_.capacitance + samples_.capacitance[0]) * slope[0];
+      for (const auto& part : drive_)
+        f[equations_.driven] -=
+            (part.second * std::polar(1.0, 2 * pi * part.first * (time - std::floor(time) - 0.25))).real();
+    });
+    return VecRestoreArrayRead(rate, &slope);
+  }
+
+  PetscErrorCode fill_jacobian(double shift) {
+    for (std::size_t k = 0; k < n_ * n_; ++k)
+      jacobian_.data()[k] = shift * frequency_ * equations_.mass.data()[k] + equations_.stiffness.data()[k];
+    jacobian_(0, 0) +=
+        load_.conductance + samples_.slope[0] + shift * frequency_ * (load_.capacitance + samples_.capacitance[0]);
+    MatAssemblyBegin(matrix_, MAT_FINAL_ASSEMBLY);
+    return MatAssemblyEnd(matrix_, MAT_FINAL_ASSEMBLY);
+  }
+
+  const StateEquations& equations_;
+  const Load& load_;
+  double frequency_, now_ = 0;
+  std::size_t n_;
+  std::vector<std::pair<int, Complex>> drive_;
+  LoadSamples samples_{{0}, {0}, {0}, {0}};
+  std::vector<double> state_, between_, tolerances_, work_;
+  Matrix jacobian_;
+  petsc::Vector state_vector_, between_vector_, tolerance_vector_;
+  petsc::Owned<Mat, MatDestroy> matrix_;
+  petsc::Owned<TS, TSDestroy> ts_;
+};
+
+std::vector<Complex> spectrum(std::span<const double> wave, int harmonics) {
+  std::vector<Complex> phasors(harmonics + 1);
+  for (int k = 0; k <= harmonics; ++k) {
+    for (int t = 0; t < samples_per_period; ++t)
+      phasors[k] += wave[t] * std::polar((k > 0 ? 2.0 : 1.0) / samples_per_period,
+                                         -2 * pi * k * (1.0 * t / samples_per_period - 0.25));
+  }
+  return phasors;
+}
+
+}  // namespace
+
+StateEquations bench_equations(const Source& source) {
+  StateEquations e{{2, 2}, {2, 2}, 1, 2};
+  e.stiffness(0, 1) = -1, e.stiffness(1, 0) = 1, e.stiffness(1, 1) = source.resistance;
+  return e;
+}
+
+StateEquations link_equations(const LinkParts& parts, double mutual, int harmonics) {
+  const double f = parts.source.frequency;
+  const std::array<Ladder, 2> ladders = {coil_ladder(parts.secondary, f, harmonics),
+                                         coil_ladder(parts.primary, f, harmonics)};
+  // After the recorded states: the source's current, the series capacitor's voltage, and each tank's voltage and
+  // current.
+  const std::size_t n = 6 + 2 * (ladders[0].tanks.size() + ladders[1].tanks.size());
+  StateEquations e{{n, n}, {n, n}, 4, 4};
+  Matrix &m = e.mass, &s = e.stiffness;
+  std::size_t next = 6;
+  for (const std::size_t side : {0, 1}) {
+    const std::size_t u = 2 * side, i = u + 1;
+    const Complex shunt = (side == 0 ? parts.secondary : parts.primary).shunt_admittance(f);
+    m(u, u) = shunt.imag() / (2 * pi * f), s(u, u) = shunt.real(), s(u, i) = 1;
+    m(i, i) = ladders[side].inductance, s(i, i) = ladders[side].resistance, s(i, u) = -1;
+    for (const Tank& tank : ladders[side].tanks) {
+      const std::size_t v = next++, inner = next++;
+      m(v, v) = tank.capacitance, s(v, v) = 1 / tank.resistance, s(v, inner) = 1, s(v, i) = -1;
+      m(inner, inner) = tank.inductance, s(inner, v) = -1, s(i, v) = 1;
+    }
+  }
+  m(0, 0) += parts.tuning_capacitance;
+  m(1, 3) = m(3, 1) = mutual * (parts.primary.mutual_gain(f) * parts.secondary.mutual_gain(f)).real();
+  s(2, 4) = -1, s(4, 4) = parts.source.resistance, s(4, 5) = s(4, 2) = 1;
+  m(5, 5) = 1, s(5, 4) = -1 / parts.series_capacitance;
+  return e;
+}
+
+Transient integrate(const StateEquations& equations, const Load& load, const Source& source,
+                    const TransientRequest& request) {
+  Stepper stepper(equations, load, source);
+  Transient result;
+  result.startup.resize(equations.observed);
+  std::vector waves(equations.observed, std::vector<double>(samples_per_period));
+  for (int quiet = 0; !result.settled && result.periods < std::max(request.most_periods, request.recorded_periods);
+       ++result.periods) {
+    std::vector<double> change(waves.size()), size(waves.size());
+    for (int t = 0; t < samples_per_period; ++t) {
+      const double* x = stepper.at(result.periods + 1.0 * t / samples_per_period);
+      if (x == nullptr) return result;
+      for (std::size_t k = 0; k < waves.size(); ++k) {
+        change[k] += std::pow(x[k] - waves[k][t], 2), size[k] += x[k] * x[k], waves[k][t] = x[k];
+        if (result.periods < request.recorded_periods && t % (samples_per_period / startup_samples_per_period) == 0)
+          result.startup[k].push_back(x[k]);
+      }
+    }
+    ++quiet;
+    for (std::size_t k = 0; k < waves.size(); ++k) {
+      // A current without a derivative of its own carries the integration's noise.
+      const bool judged = k == 0 || equations.mass(k, k) != 0;
+      if (judged && !(change[k] <= settled_change * settled_change * size[k])) quiet = 0;
+    }
+    result.settled = quiet >= 3 && result.periods + 1 >= request.recorded_periods;
+  }
+  for (const std::vector<double>& wave : waves) result.phasors.push_back(spectrum(wave, request.harmonics));
+  for (const double u : waves[0]) result.peak_voltage = std::max(result.peak_voltage, std::abs(u));
+  return result;
+}
+
+}  // namespace spurcast

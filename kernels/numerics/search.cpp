@@ -1,0 +1,43 @@
+#include "kernels/numerics/search.hpp"
+
+#include <petsctao.h>
+
+#include "kernels/numerics/petsc.hpp"
+
+namespace spurcast {
+
+std::vector<double> minimise(const std::function<double(std::span<const double>)>& objective,
+                             const std::vector<double>& start, double size) {
+  using petsc::check;
+  std::vector<double> best = start, trial = start;
+  double least = objective(start);
+  // TAO's first simplex has unit edges, so it works on offsets in units of `size`.
+  petsc::Operator evaluate = [&](std::span<const double> offsets, std::span<double> value) {
+    for (std::size_t k = 0; k < start.size(); ++k) trial[k] = start[k] + size * offsets[k];
+    if ((value[0] = objective(trial)) < least) least = value[0], best = trial;
+  };
+  // With one unknown, the simplex would stop as soon as it straddles the minimum evenly.
+  std::vector<double> offsets(std::max<std::size_t>(start.size(), 2));
+  const petsc::Vector x(offsets);
+  petsc::Owned<Tao, TaoDestroy> tao;
+  check(TaoCreate(PETSC_COMM_SELF, tao.out()));
+  check(TaoSetType(tao, TAONM));
+  check(TaoSetSolution(tao, x));
+  check(TaoSetObjective(
+      tao,
+      [](Tao, Vec at, PetscReal* value, void* use) {
+        const double* values = nullptr;
+        PetscInt count = 0;
+        VecGetSize(at, &count);
+        VecGetArrayRead(at, &values);
+        (*static_cast<petsc::Operator*>(use))({values, static_cast<std::size_t>(count)}, {value, 1});
+        return VecRestoreArrayRead(at, &values);
+      },
+      &evaluate));
+  check(TaoSetTolerances(tao, 1e-8, 0, 0));
+  check(TaoSetMaximumIterations(tao, 200));
+  check(TaoSolve(tao));
+  return best;
+}
+
+}  // namespace spurcast

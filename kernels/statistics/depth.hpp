@@ -1,0 +1,16 @@
+// How deep the points of a grid lie inside a region.
+#pragma once
+
+#include <span>
+#include <vector>
+
+namespace spurcast {
+
+// `grid` holds each axis's coordinates, the last varying fastest. `squared` is 0 outside the region and infinite
+// inside; it becomes the squared distance to the nearest point outside, or to the grid's edge.
+void squared_depth(const std::vector<std::vector<double>>& grid, std::span<float> squared);
+
+// The stretch of an axis that is nearer to each coordinate than to any other, within the axis's range.
+std::vector<double> cell_widths(std::span<const double> coordinates);
+
+}  // namespace spurcast

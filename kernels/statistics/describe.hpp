@@ -1,0 +1,57 @@
+// Descriptive statistics of a series that may be larger than memory. The order of the sums is fixed, so equal values
+// give equal bits.
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <vector>
+
+namespace spurcast {
+
+// NaN is a value without an answer.
+struct Series {
+  std::uint64_t size = 0;
+  std::function<void(std::uint64_t first, std::span<double>)> read;
+
+  void each_piece(const std::function<void(std::uint64_t first, std::span<const double>)>& visit) const;
+};
+
+Series series_of(std::span<const double> values);
+
+// Angles in degrees, moved by whole turns to within 180 of their circular mean.
+Series unwrapped(Series angles);
+
+struct DescriptionRequest {
+  std::vector<double> probabilities;
+  std::size_t bins = 40;
+  double confidence = 0.95;
+  std::uint64_t most_in_memory = 1 << 22;
+};
+
+struct Description {
+  std::uint64_t count = 0;
+  double mean = NAN, deviation = NAN, min = NAN, max = NAN;
+  double mode = NAN;  // the middle of the fullest bin
+  std::uint64_t min_at = 0, max_at = 0;
+  std::array<double, 2> mean_interval{NAN, NAN};    // Student's
+  std::array<double, 2> histogram_range{NAN, NAN};  // of the finite values
+  std::vector<double> histogram;
+  std::vector<double> quantiles;  // exact: straight between the order statistics
+};
+
+Description describe(const Series& series, const DescriptionRequest& request);
+
+// Row-major. Each pair uses the places where both are finite.
+std::vector<double> covariance(std::span<const Series> variables);
+
+// J S J', equation (90) of Oleszek (2021), for `inputs` columns. All are row-major.
+std::vector<double> propagate(std::span<const double> jacobian, std::span<const double> input_covariance,
+                              std::size_t inputs);
+
+// Clopper and Pearson's, which never promises more than it holds.
+std::array<double, 2> binomial_interval(std::uint64_t successes, std::uint64_t trials, double confidence);
+
+}  // namespace spurcast

@@ -1,0 +1,106 @@
+#include "kernels/statistics/sensitivity.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "kernels/numerics/dense.hpp"
+
+namespace spurcast {
+namespace {
+
+using Columns = std::vector<std::vector<double>>;
+
+struct Centred {
+  std::vector<double> values;  // 0 where there is none
+  double count = 0;
+  double squares = 0;
+};
+
+Centred centred(std::span<const double> y) {
+  Centred c{{y.begin(), y.end()}};
+  double mean = 0;
+  for (const double value : y) {
+    if (std::isfinite(value)) mean += (value - mean) / ++c.count;
+  }
+  for (double& value : c.values) value = std::isfinite(value) ? value - mean : 0;
+  c.squares = dot(c.values, c.values);
+  // What is left of a constant is rounding.
+  if (c.squares <= 1e-26 * c.count * mean * mean) c.squares = 0;
+  return c;
+}
+
+// Gram and Schmidt; a column that brings nothing new is left out.
+void extend(Columns& basis, std::span<const double> column) {
+  Centred c = centred(column);
+  for (const std::vector<double>& known : basis) {
+    const double along = dot(known, c.values);
+    for (std::size_t i = 0; i < known.size(); ++i) c.values[i] -= along * known[i];
+  }
+  const double left = dot(c.values, c.values);
+  if (c.squares == 0 || left < 1e-10 * c.squares) return;
+  for (double& value : c.values) value /= std::sqrt(left);
+  basis.push_back(std::move(c.values));
+}
+
+// With the products of the columns from `first` on, while the samples can carry them.
+void extend_by_products(Columns& basis, std::size_t first) {
+  const std::size_t end = basis.size();
+  for (std::size_t a = first; a < end; ++a) {
+    for (std::size_t b = first; b <= a && 10 * basis.size() < basis[a].size(); ++b) {
+      std::vector<double> product = basis[a];
+      for (std::size_t i = 0; i < product.size(); ++i) product[i] *= basis[b][i];
+      extend(basis, product);
+    }
+  }
+}
+
+}  // namespace
+
+Cause::Cause(std::vector<double> values) : values_(std::move(values)), order_(values_.size()) {
+  std::iota(order_.begin(), order_.end(), 0);
+  std::ranges::stable_sort(order_, {}, [&](std::size_t i) { return values_[i]; });
+}
+
+Cause::Cause(const Columns& features, const Columns& others) {
+  for (const std::vector<double>& other : others) extend(basis_, other);
+  extend_by_products(basis_, 0);
+  const std::size_t theirs = basis_.size();
+  for (const std::vector<double>& feature : features) extend(basis_, feature);
+  extend_by_products(basis_, theirs);
+  basis_.erase(basis_.begin(), basis_.begin() + static_cast<std::ptrdiff_t>(theirs));
+}
+
+double Cause::first_order(std::span<const double> y) const {
+  const Centred c = centred(y);
+  double explained = 0;
+  auto freedom = static_cast<double>(basis_.size());
+  for (const std::vector<double>& column : basis_) explained += std::pow(dot(column, c.values), 2);
+
+  const auto groups = order_.empty() ? 0 : static_cast<std::size_t>(std::clamp(std::sqrt(c.count) / 3, 1.0, 32.0));
+  for (std::size_t group = 0; group < groups; ++group) {
+    const std::size_t begin = group * order_.size() / groups;
+    double n = 0, sx = 0, sy = 0, sxx = 0, sxy = 0;
+    for (const std::size_t i : std::span(order_).subspan(begin, (group + 1) * order_.size() / groups - begin)) {
+      const double x = values_[i] - values_[order_[begin]];
+      if (std::isfinite(y[i])) n += 1, sx += x, sy += c.values[i], sxx += x * x, sxy += x * c.values[i];
+    }
+    if (n == 0) continue;
+    explained += sy * sy / n, freedom += group > 0 ? 1 : 0;
+    if (const double spread = sxx - sx * sx / n; spread > 1e-12 * sxx)
+      explained += std::pow(sxy - sx * sy / n, 2) / spread, freedom += 1;
+  }
+  if (c.squares == 0 || c.count < freedom + 3) return NAN;
+  return std::clamp(1 - (1 - explained / c.squares) * (c.count - 1) / (c.count - 1 - freedom), 0.0, 1.0);
+}
+
+double total_index(std::span<const double> y, std::span<const double> redrawn) {
+  const Centred c = centred(y);
+  double sum = 0, count = 0;
+  for (std::size_t i = 0; i < y.size(); ++i) {
+    if (std::isfinite(y[i] - redrawn[i])) sum += std::pow(y[i] - redrawn[i], 2), count += 1;
+  }
+  return c.squares == 0 ? NAN : sum / (2 * count) * (c.count - 1) / c.squares;
+}
+
+}  // namespace spurcast

@@ -1,0 +1,29 @@
+// Sobol indices: the shares of a result's variance that its inputs cause. Samples that are not finite are left out.
+#pragma once
+
+#include <span>
+#include <vector>
+
+namespace spurcast {
+
+// Estimates Var(E[y | input]) / Var(y) from any samples, by regression, less what its freedom fits by chance.
+class Cause {
+ public:
+  // A number: straight lines over groups of neighbouring samples.
+  explicit Cause(std::vector<double> values);
+  // Something with many dimensions, seen through a few `features` of it: a quadratic in what `others` leave unexplained
+  // of them.
+  Cause(const std::vector<std::vector<double>>& features, const std::vector<std::vector<double>>& others);
+
+  double first_order(std::span<const double> y) const;
+
+ private:
+  std::vector<double> values_;
+  std::vector<std::size_t> order_;
+  std::vector<std::vector<double>> basis_;
+};
+
+// Jansen's estimator, from the same samples with one input drawn again.
+double total_index(std::span<const double> y, std::span<const double> redrawn);
+
+}  // namespace spurcast
