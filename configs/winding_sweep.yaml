@@ -12,9 +12,9 @@ stages:
       turns_per_layer: 14
       turns: 94
       disorder:
-        axial: {from: 0 mm, to: 0.1 mm, step: 0.02 mm, axis: ea}  # a sweep and samples combine
-        radial: 0.05 mm
+        axial: {from: 0 mm, to: 0.05 mm, step: 0.01 mm, axis: ea}  # a sweep and samples combine
+        # first_layer_axial: 0 mm  # an exact first layer keeps the whole winding in order
     wire: {gauge: AWG33, build: single}
   spread:
     job: statistics
-    of: [reader.dc_inductance, reader.capacitance]
+    of: [reader.dc_inductance, reader.dc_resistance]

@@ -1,6 +1,7 @@
 #include "kernels/coil/rod.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "kernels/coupling/ring_field.hpp"
@@ -47,10 +48,26 @@ std::vector<Panel> make_panels(const Rod& rod, double width) {
   return panels;
 }
 
+// The integral of B / mu0 along a panel, from a potential u / sqrt(r) that is in units of Q.
+double along(const Panel& panel, double r, double u, double u_r, double u_z) {
+  const Complex step = panel.end - panel.start;
+  return (step.imag() * (u_r + u / (2 * r)) - step.real() * u_z) / (2 * pi * std::sqrt(r));
+}
+
 // Quadrature nodes along panels, finer near a point.
 struct Nodes {
   std::vector<double> r, z, weight;
   std::vector<std::size_t> panel;
+  std::vector<std::array<double, 4>> gains;  // of u, u_r and u_z in a panel's field; and of u in its potential
+
+  void weigh(const std::vector<Panel>& panels) {
+    gains.resize(r.size());
+    for (std::size_t s = 0; s < r.size(); ++s) {
+      const Complex step = panels[panel[s]].end - panels[panel[s]].start;
+      const double root = std::sqrt(r[s]), scale = weight[s] / (2 * pi * root);
+      gains[s] = {scale * step.imag() / (2 * r[s]), scale * step.imag(), -scale * step.real(), weight[s] * root};
+    }
+  }
 
   void place(const std::vector<Panel>& panels, Complex point, double one_node_beyond) {
     r.clear(), z.clear(), weight.clear(), panel.clear();
@@ -73,10 +90,67 @@ struct Nodes {
   }
 };
 
-// The integral of B / mu0 along a panel, from a potential u / sqrt(r) that is in units of Q.
-double along(const Panel& panel, double r, double u, double u_r, double u_z) {
-  const Complex step = panel.end - panel.start;
-  return (step.imag() * (u_r + u / (2 * r)) - step.real() * u_z) / (2 * pi * std::sqrt(r));
+// One turn's terms in the two matrices.
+struct Columns {
+  const Nodes& nodes;
+  double* tangential;
+  double* potential;
+  std::size_t panels;
+
+  // From a term's u, and its gradient, at node s.
+  void add(std::size_t s, int term, double u, double u_r, double u_z) const {
+    const std::array<double, 4>& w = nodes.gains[s];
+    tangential[term * panels + nodes.panel[s]] += w[0] * u + w[1] * u_r + w[2] * u_z;
+    potential[term * panels + nodes.panel[s]] += w[3] * u;
+  }
+};
+
+void add_dipoles(const Circle& c, RingKernel& k, const Columns& columns) {
+  const double mean_gain = 1 + 0.75 * std::pow(c.size / c.radius, 2) / 4;
+  k.evaluate(RingKind::current, c.radius, c.axial, columns.nodes.r, columns.nodes.z);
+  for (std::size_t s = 0; s < k.q.size(); ++s) {
+    columns.add(s, 0, mean_gain * k.q[s], mean_gain * k.r2[s], mean_gain * k.z2[s]);
+    columns.add(s, 1, c.size * k.r1[s], c.size * k.r1r2[s], c.size * k.r1z2[s]);
+    columns.add(s, 2, c.size * k.z1[s], c.size * k.z1r2[s], c.size * k.z1z2[s]);
+  }
+}
+
+// The series of -ln d.
+void add_planar_terms(const Circle& c, int from, int to, const Columns& columns) {
+  for (std::size_t s = 0; from <= to && s < columns.nodes.r.size(); ++s) {
+    const Complex apart(columns.nodes.r[s] - c.radius, columns.nodes.z[s] - c.axial);
+    if (from > 0 && std::norm(apart) > 400 * c.size * c.size) continue;
+    const Complex ratio = c.size * std::conj(apart) / std::norm(apart);
+    if (from == 0) columns.add(s, 0, -std::log(std::abs(apart)), -ratio.real() / c.size, ratio.imag() / c.size);
+    Complex power = ratio;
+    for (int n = 1; n <= to; ++n, power *= ratio) {
+      if (n < from) continue;
+      const Complex slope = -power * ratio / c.size;
+      columns.add(s, 2 * n - 1, power.real() / n, slope.real(), -slope.imag());
+      columns.add(s, 2 * n, -power.imag() / n, -slope.imag(), -slope.real());
+    }
+  }
+}
+
+// The rest of the kernel, Q + ln d, sampled around a turn that is thick for its radius.
+void add_smooth_part(const Circle& c, int order, RingKernel& k, const Columns& columns) {
+  constexpr int points = 24;
+  for (int j = 0; j < points; ++j) {
+    const Complex turn = std::polar(1.0, 2 * pi * (j + 0.5) / points);
+    const Complex source = Complex(c.radius, c.axial) + c.size * turn;
+    k.evaluate(RingKind::current, source.real(), source.imag(), columns.nodes.r, columns.nodes.z);
+    for (std::size_t s = 0; s < k.q.size(); ++s) {
+      const Complex apart = Complex(columns.nodes.r[s], columns.nodes.z[s]) - source;
+      const double u = k.q[s] + std::log(std::norm(apart)) / 2;
+      const Complex gradient = Complex(k.r2[s], k.z2[s]) + apart / std::norm(apart);
+      const auto add = [&](int term, double w) {
+        columns.add(s, term, w * u, w * gradient.real(), w * gradient.imag());
+      };
+      add(0, 1.0 / points);
+      Complex wave = turn * (2.0 / points);
+      for (int n = 1; n <= order; ++n, wave *= turn) add(2 * n - 1, wave.real()), add(2 * n, wave.imag());
+    }
+  }
 }
 
 }  // namespace
@@ -143,40 +217,15 @@ RodField::RodField(const Rod& rod, double permeability, const std::vector<Circle
   tangential_.reset(panels.size(), columns_.size());
   potential_.reset(panels.size(), columns_.size());
   Nodes nodes;
-  RingKernel k;
+  RingKernel kernel;
   for (std::size_t i = 0, first = 0; i < circles.size(); first += 2 * order(circles[i++]) + 1) {
     const Circle& c = circles[i];
-    const int orders = order(c);
-    const double mean_gain = 1 + 0.75 * std::pow(c.size / c.radius, 2) / 4;
     nodes.place(panels, {c.radius, c.axial}, 25);
-    k.evaluate(RingKind::current, c.radius, c.axial, nodes.r, nodes.z);
-    for (std::size_t s = 0; s < nodes.r.size(); ++s) {
-      const std::size_t p = nodes.panel[s];
-      const double r = nodes.r[s];
-      const double w = nodes.weight[s];
-      const double root = w * std::sqrt(r);
-      const double of_value = w * along(panels[p], r, 1, 0, 0);
-      const double of_radial = of_value * 2 * r;
-      const double of_axial = panels[p].on_side() ? 0 : w * along(panels[p], r, 0, 0, 1);
-      tangential_(p, first) += mean_gain * (of_value * k.q[s] + of_radial * k.r2[s] + of_axial * k.z2[s]);
-      tangential_(p, first + 1) += c.size * (of_value * k.r1[s] + of_radial * k.r1r2[s] + of_axial * k.r1z2[s]);
-      tangential_(p, first + 2) += c.size * (of_value * k.z1[s] + of_radial * k.z1r2[s] + of_axial * k.z1z2[s]);
-      potential_(p, first) += root * mean_gain * k.q[s];
-      potential_(p, first + 1) += root * c.size * k.r1[s];
-      potential_(p, first + 2) += root * c.size * k.z1[s];
-      const Complex apart(r - c.radius, nodes.z[s] - c.axial);
-      if (orders == 1 || std::norm(apart) > 400 * c.size * c.size) continue;
-      const Complex ratio = c.size * std::conj(apart) / std::norm(apart);
-      Complex power = ratio * ratio;
-      for (int n = 2; n <= orders; ++n, power *= ratio) {
-        const Complex slope = -power * ratio / c.size;
-        const Complex field = of_value * power / static_cast<double>(n) + Complex(of_radial, of_axial) * slope;
-        tangential_(p, first + 2 * n - 1) += field.real();
-        tangential_(p, first + 2 * n) -= field.imag();
-        potential_(p, first + 2 * n - 1) += root * power.real() / n;
-        potential_(p, first + 2 * n) -= root * power.imag() / n;
-      }
-    }
+    nodes.weigh(panels);
+    Columns columns{nodes, &tangential_(0, first), &potential_(0, first), panels.size()};
+    const bool sampled = order(c) > 3 && c.size > 0.02 * c.radius;
+    sampled ? add_smooth_part(c, order(c), kernel, columns) : add_dipoles(c, kernel, columns);
+    add_planar_terms(c, sampled ? 0 : 2, order(c), columns);
   }
 }
 

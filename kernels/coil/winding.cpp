@@ -56,6 +56,17 @@ double groove(std::span<const Turn> below, double floor, double size, double fro
   return best;
 }
 
+// Towards `goal` at its own radius, until it meets another turn: in a groove it moves only as far as it is lifted.
+double slide(std::span<const Turn> others, const Turn& turn, double goal) {
+  for (const Turn& other : others) {
+    const double clear = std::pow(outer(turn) + outer(other), 2) - std::pow(turn.radius - other.radius, 2);
+    if (clear <= 0) continue;
+    goal = other.axial > turn.axial ? std::min(goal, std::max(turn.axial, other.axial - std::sqrt(clear)))
+                                    : std::max(goal, std::min(turn.axial, other.axial + std::sqrt(clear)));
+  }
+  return goal;
+}
+
 }  // namespace
 
 void check_fit(const Winding& w) {
@@ -112,8 +123,9 @@ std::vector<Turn> wind(const Winding& w, const Disorder& disorder) {
       const double b = direction * confine(along + seek);
       along = direction * groove(near, floor, size, std::min(a, b), std::max(a, b));
     }
-    turn.axial = direction * confine(along + play * (2 * uniform() - 1));
+    turn.axial = direction * along;
     turn.radius = rest_radius(near, floor, size, turn.axial) + disorder.radial * uniform();
+    turn.axial = slide(near, turn, direction * confine(along + play * (2 * uniform() - 1)));
     turns.push_back(turn);
   }
   return turns;
