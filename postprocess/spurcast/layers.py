@@ -1,0 +1,67 @@
+"""The values of each kind of stage that are worth a map, or a curve over a sweep."""
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .result import Result, Where
+from .run import Stage
+
+# Each result, with its title. One on the axis `harmonic` gives a layer for each harmonic that is not zero.
+SHOWN = {
+    "emission": {"worst_margin": "Worst margin", "field": "Field strength"},
+    "orientation": {"worst_margin": "Margin in the worst orientation", "worst_rotation": "Worst rotation"},
+    "link": {"secondary_voltage": "Secondary voltage"},
+    "coupling": {"mutual": "Mutual inductance"},
+    "field": {"magnitude": "Flux density", "solid_magnitude": "Flux density of the solid ring"},
+    "region": {"probability": "Probability of passing"},
+    "front_end": {"spur_power": "Power", "spur_phase": "Phase", "equivalent_resistance": "Equivalent resistance",
+                  "equivalent_capacitance": "Equivalent capacitance"},
+    "coil": {"dc_inductance": "Inductance", "capacitance": "Capacitance"},
+    "resonance": {"peak_shift": "Peak shift", "quality": "Q"},
+}
+MOST_HARMONICS = 15
+
+
+@dataclass(frozen=True)
+class Layer:
+    stage: Stage
+    result: Result
+    title: str
+    own: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return ".".join([self.result.name, *map(str, self.own.values())])
+
+    @property
+    def is_logarithmic(self) -> bool:
+        return self.result.is_complex or self.result.unit in ("T", "ohm") or self.result.name == "mutual"
+
+    def at(self, where: Where) -> np.ndarray:
+        values = self.result.at({**where, **self.own})
+        return np.abs(values) if self.result.is_complex else values
+
+
+def _live_harmonics(stage: Stage, result: Result) -> list[int]:
+    source = stage["current"] if stage.job == "front_end" else result
+    values = np.array([source.at(where) for where in source.some_places(40)])
+    live = (np.abs(values) > 0 if source.is_complex else np.isfinite(values)).any(axis=0)
+    return [k for k in np.flatnonzero(live).tolist() if k > 0][:MOST_HARMONICS]
+
+
+def layers(stage: Stage) -> list[Layer]:
+    titles = SHOWN.get(stage.job, {})
+    if stage.job == "statistics":
+        titles = {name: name for name in stage.results if name.endswith((".mean", ".deviation"))}
+    found = []
+    for name, title in titles.items():
+        if name not in stage:
+            continue
+        result = stage[name]
+        if not result.own_axes:
+            found.append(Layer(stage, result, title))
+        elif [axis.name for axis in result.own_axes] == ["harmonic"]:
+            found += [Layer(stage, result, title, {"harmonic": k}) for k in _live_harmonics(stage, result)]
+    return found

@@ -1,0 +1,113 @@
+"""Results over two or more swept axes, thinned to what a page can hold."""
+from __future__ import annotations
+
+import itertools
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .layers import Layer, layers
+from .result import Axis, Result
+from .run import Run, Stage
+from .verdict import judge
+
+UNANSWERED, BISTABLE, USABLE = 1, 2, 4
+ORDER = ["emission", "orientation", "region", "link", "coupling"]
+
+
+@dataclass
+class Map:
+    axes: list[Axis]
+    layers: list[Layer]
+    stages: list[Stage]  # all on these axes
+    focus: dict[str, int]  # the worst point, or the middle
+    is_worst: bool
+
+    def thinned(self, most_points: float) -> dict[str, slice]:
+        """Every nth position on each axis, the focus among them."""
+        steps = {axis.name: 1 for axis in self.axes}
+
+        def count(axis: Axis) -> int:
+            return -(-len(axis) // steps[axis.name])
+        while np.prod([float(count(axis)) for axis in self.axes]) > most_points or max(map(count, self.axes)) > 1000:
+            name = max(self.axes, key=lambda axis: count(axis) * (20 if axis.kind == "sample" else 1)).name
+            steps[name] += 1 + steps[name] // 8
+        return {name: slice(self.focus[name] % step, None, step) for name, step in steps.items()}
+
+    def plane(self) -> list[int]:
+        """The two axes that are shown first: x and z where the study sweeps them."""
+        preferred = {"x": 0, "z": 1, "y": 2}
+        ranks = sorted(range(len(self.axes)), key=lambda k: (len(self.axes[k]) == 1, self.axes[k].kind == "sample",
+                                                             preferred.get(self.axes[k].name, 3)))
+        return sorted(ranks[:2])
+
+    def read(self, source: Layer | Result, where: dict[str, Any]) -> np.ndarray:
+        """Row by row, because HDF5 is slow to pick scattered values."""
+        first = self.axes[0]
+        rest = tuple(where[axis.name] for axis in self.axes[1:])
+        result = source.result if isinstance(source, Layer) else source
+        own = tuple(source.own.values()) if isinstance(source, Layer) else ()
+        order = [[axis.name for axis in result.point_axes].index(axis.name) for axis in self.axes]
+        if order[0] != 0:
+            return source.at({}).transpose(order)[(where[first.name], *rest)]
+        rows = np.atleast_1d(np.arange(len(first))[where[first.name]])
+        inner = [k - 1 for k in order[1:]]
+        values = np.array([result.at({first.name: int(row)})[(..., *own)].transpose(inner)[rest]  # type: ignore
+                           for row in rows])
+        values = np.abs(values) if result.is_complex else values
+        return values if isinstance(where[first.name], slice) else values[0]
+
+    def marks(self, where: dict[str, Any]) -> np.ndarray:
+        marks = np.zeros_like(self.read(self.layers[0], where), dtype=np.uint8)
+        for stage in self.stages:
+            marks[self.read(stage["status"], where) != 0] |= UNANSWERED
+            if stage.job == "link":
+                bit = next(value for value, name, _ in stage["flags"].meanings() if name == "bistable")
+                marks[self.read(stage["flags"], where) & bit != 0] |= BISTABLE
+        region = next((stage for stage in self.stages if stage.job == "region"), None)
+        if region is not None:
+            marks[self.read(region["inside"], where) != 0] |= USABLE
+        return marks
+
+    def coils(self) -> dict[str, Any]:
+        """Outlines in metres, each as inner and outer radius and half length; the pose; and its keys' axes."""
+        run = self.layers[0].stage.run
+        for stage in map(run.stage, run.stages):
+            keys = stage.settings.get("pose", {}) if stage.job == "coupling" else stage.settings if stage.job == "field" else {}
+            swept = {key: value["axis"] for key, value in keys.items() if isinstance(value, dict) and value.get("axis") in self.focus}
+            if stage.job == "field" and swept:
+                return {"primary": _outlines(stage.input("coil")), "secondary": [], "pose": {}, "swept": swept}
+            if swept:
+                return {"primary": _outlines(stage.coil("primary")), "secondary": _outlines(stage.coil("secondary")),
+                        "pose": {key: stage.setting(f"pose.{key}", self.focus) for key in keys}, "swept": swept}
+        return {"primary": [], "secondary": [], "pose": {}, "swept": {}}
+
+
+def _outlines(coil: Stage) -> list[list[float]]:
+    if "turn_radius" in coil:
+        first = {axis.name: 0 for axis in coil.axes}
+        radius, axial, size = (coil[name].at(first) for name in ("turn_radius", "turn_axial", "wire_radius"))
+        parts = [[np.fmin.reduce(radius - size), np.fmax.reduce(radius + size), np.fmax.reduce(np.abs(axial) + size)]]
+    else:
+        mean, height, length = (coil.setting(f"section.{key}", {}) for key in ("radius", "height", "length"))
+        parts = [[mean - height / 2, mean + height / 2, length / 2]]
+    if "core" in coil.settings:
+        parts.append([0, coil.setting("core.diameter", {}) / 2, coil.setting("core.length", {}) / 2])
+    return [[float(value) for value in part] for part in parts if np.isfinite(part).all()]
+
+
+def find_maps(run: Run) -> list[Map]:
+    stages = sorted(map(run.stage, run.stages), key=lambda stage: ORDER.index(stage.job) if stage.job in ORDER else 9)
+    groups: dict[frozenset[str], list[Layer]] = {}
+    for layer in itertools.chain.from_iterable(map(layers, stages)):
+        axes = layer.result.point_axes
+        if sum(len(axis) > 1 and axis.kind != "sample" for axis in axes) >= 2:
+            groups.setdefault(frozenset(axis.name + str(len(axis)) for axis in axes), []).append(layer)
+    maps = []
+    for key, members in groups.items():
+        axes = members[0].result.point_axes
+        worst = judge(members[0].stage).worst if members[0].stage.job == "emission" else None
+        own = [stage for stage in stages if {axis.name + str(len(axis)) for axis in stage.axes} == key]
+        maps.append(Map(axes, members, own, worst or {axis.name: len(axis) // 2 for axis in axes}, worst is not None))
+    return maps

@@ -1,0 +1,157 @@
+"""One self-contained HTML page about a run."""
+from __future__ import annotations
+
+import base64
+import hashlib
+import io
+import json
+from html import escape
+from pathlib import Path
+from typing import Iterable, Iterator
+
+import numpy as np
+
+from .errors import ResultError
+from .figures import stage_plots
+from .figures.canvas import Plot, styled
+from .figures.emission import spectrum_plot
+from .files import replacing
+from .map_data import map_data
+from .maps import find_maps
+from .program import Trace
+from .result import text
+from .run import Run, Stage
+from .tables import Table, harmonic_table, stage_table, value_range
+from .units import describe
+from .verdict import UNCERTAINTY, caveats, judge
+
+MARKER = '<meta name="generator" content="spurcast">'
+MAP_BYTES = 10e6
+MODEL_LIMITS = {
+    "coil": "A coil's model holds up to about its self-resonance. Turns are closed rings; leads and bobbin are left out.",
+    "coupling": "M is for coils in free space: nearby metal is left out, and cores are linear.",
+    "link": "The link is in its periodic steady state, and its spurs are only as good as the load's model.",
+    "resonance": "Stability is judged by folds alone: an oscillation of the envelope is not detected.",
+    "chamber": "The chamber is quasi-static, and its walls are left out.",
+    "emission": f"The ±{UNCERTAINTY} dB is the standard's uncertainty and the thesis's claim for the method. spurcast has "
+                "not been checked against a chamber measurement of its own.",
+}
+
+
+def _tag(name: str, content: str, attributes: str = "") -> str:
+    return f"<{name}{attributes and ' ' + attributes}>{content}</{name}>"
+
+
+def _note(words: str) -> str:
+    return _tag("p", escape(words), 'class="note"')
+
+
+def _list(lines: Iterable[str]) -> str:
+    return _tag("ul", "".join(_tag("li", escape(line)) for line in lines))
+
+
+def _table(rows: Table) -> str:
+    cells = ("".join(_tag("td" if k else "th", escape(cell)) for cell in row) for k, row in enumerate(rows))
+    return _tag("table", "".join(_tag("tr", row) for row in cells)) if len(rows) > 1 else ""
+
+
+def _figures(plots: Iterable[Plot]) -> str:
+    parts = []
+    for plot in plots:
+        image = io.BytesIO()
+        with styled():
+            plot.figure().savefig(image, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
+        source = f"data:image/svg+xml;base64,{base64.b64encode(image.getvalue()).decode()}"
+        parts.append(_tag("figure", f'<img alt="{escape(plot.caption)}" src="{source}">' + _tag("figcaption", escape(plot.caption)),
+                          'class="wide"' if plot.wide else ""))
+    return _tag("div", "".join(parts), 'class="figures"')
+
+
+def _banner(kind: str, headline: str, details: Iterable[str]) -> str:
+    return _tag("div", _tag("strong", escape(headline)) + escape(" ".join(details)), f'class="verdict {kind}"')
+
+
+def _verdict(emission: Stage, trace: Trace | None) -> Iterator[str]:
+    found = judge(emission)
+    if found.worst is None:
+        yield _banner("", "No verdict", [f"No point of {emission.name} has an answer."])
+        return
+    limits = emission.settings["limits"]
+    source = limits["file"]["file"] if "file" in limits else f"{limits['standard']} class {emission.setting('limits.class', found.worst):.0f}"
+    details = [f"Stage {emission.name}, against {source}."]
+    if emission.axes:
+        details.append(f"The worst point is {describe(emission.axes, found.worst)}. "
+                       f"{found.failing:,} of {found.points:,} points are over a limit.")
+    if found.unanswered:
+        details.append(f"{found.unanswered:,} have no answer, and do not count as passing.")
+    marginal = abs(found.margin) < UNCERTAINTY
+    if np.isnan(found.margin):
+        yield _banner("", "No verdict", details + ["No harmonic lies in a band with a limit."])
+    else:
+        word = "FAIL" if found.margin < 0 else "PASS"
+        yield _banner("marginal" if marginal and word == "PASS" else word.lower(),
+                      f"{word} by {abs(found.margin):.1f} dB" + (f", marginal: within ±{UNCERTAINTY} dB" if marginal else ""), details)
+    yield _figures([spectrum_plot(emission, found.worst, trace)])
+    yield _table(harmonic_table(emission, found.worst))
+    yield _note("* Beyond a coil's self-resonance. The bound adds the paths' magnitudes. The quick estimates each take one "
+                "source alone, at the first pose. Harmonics that are exactly zero are left out.")
+
+
+def _maps(run: Run) -> Iterator[str]:
+    maps = find_maps(run)
+    for found in maps:
+        data = map_data(found, MAP_BYTES / len(maps))
+        thinned = [f"one in {axis['step']} values of {axis['name']}" for axis in data["axes"] if axis["step"] > 1]
+        payload = json.dumps(data, allow_nan=False).replace("<", "\\u003c")
+        yield _tag("div", _tag("script", payload, 'type="application/json"') + _tag("noscript", "Maps need JavaScript."), 'class="map"')
+        yield _note("Point at the map to read its values. Grey: no answer, as where parts collide. Magenta: bistable."
+                    + (" Black outline: the usable region." if data["hasRegion"] else "")
+                    + (f" To keep the page small, it holds {' and '.join(thinned)}." if thinned else ""))
+
+
+def _limits(run: Run, stages: list[Stage]) -> str:
+    lines = {line: f"{stage.name}: {line}" for stage in reversed(stages) for line in caveats(stage) + stage.warnings}
+    jobs = {stage.job for stage in stages}
+    missing = [f"Not run yet: {', '.join(run.not_run)}."] if run.not_run else []
+    return _list([*missing, *reversed(lines.values()), *(limit for job, limit in MODEL_LIMITS.items() if job in jobs)])
+
+
+def _sections(run: Run, trace: Trace | None) -> Iterator[tuple[str, str, str]]:
+    """Each one's title, subtitle and content."""
+    stages = [run.stage(name) for name in run.stages]
+    if trace and all(stage.job != "emission" for stage in stages):
+        raise ResultError("--trace needs an emission stage to lie over")
+    verdicts = [part for stage in stages if stage.job == "emission" for part in _verdict(stage, trace)]
+    yields = [_banner("", f"Yield {value_range(stage['yield'])}", [f"Stage {stage.name}, of {len(stage.axes[0]):,} samples."])
+              for stage in stages if "yield" in stage]
+    yield "Verdict", "", "".join(verdicts[:1] + yields + verdicts[1:])
+    yield "Maps", "", "".join(_maps(run))
+    for stage in stages:
+        yield stage.name, stage.job, _table(stage_table(stage)) + _figures(plot for plot in stage_plots(stage) if plot.name != "spectrum")
+    yield "Limits of the model", "", _limits(run, stages)
+    study = run.study or json.dumps({stage.name: stage.settings for stage in stages}, indent=1)
+    yield "Study", "", _tag("pre", escape(study)) + "".join(_note(f"With --set {override}") for override in run.overrides)
+
+
+def write_report(run: Run, path: Path, trace: Trace | None = None) -> None:
+    if path.is_file():
+        with open(path, "rb") as file:
+            if MARKER.encode() not in file.read(400):
+                raise ResultError(f"{path} is not a report of spurcast's, so it stays. Move it, or use -o")
+    sections = [section for section in _sections(run, trace) if section[2]]
+    script, style = ((Path(__file__).parent / name).read_text(encoding="utf-8") for name in ("maps.js", "report.css"))
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    versions = ", ".join(sorted({text(run.stage(name).attributes["program_version"]) for name in run.stages}))
+    page = [
+        f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">{MARKER}',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        '<meta http-equiv="Content-Security-Policy" '
+        f'''content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{digest}'">''',
+        _tag("title", escape(run.name)), _tag("style", style), "</head><body>", _tag("h1", escape(run.name)),
+        _note(f"Computed by spurcast {versions}"),
+        _tag("nav", " ".join(_tag("a", escape(section[0]), f'href="#s{k}"') for k, section in enumerate(sections))),
+        *(_tag("h2", f"{escape(title)} {_tag('small', escape(subtitle))}", f'id="s{k}"') + content
+          for k, (title, subtitle, content) in enumerate(sections)),
+        _tag("script", script), "</body></html>\n"]
+    with replacing(path) as partial:
+        partial.write_text("\n".join(page), encoding="utf-8", errors="replace")

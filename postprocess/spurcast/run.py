@@ -1,0 +1,113 @@
+"""A folder of results and its stages. A stale stage is refused."""
+from __future__ import annotations
+
+import json
+import os
+from pathlib import Path
+from typing import Any, Mapping
+
+import h5py
+
+from .errors import ResultError, unknown
+from .result import Result, text
+
+FORMAT_VERSION = 1
+
+
+class Stage:
+    def __init__(self, run: Run, path: Path) -> None:
+        try:
+            self._file = h5py.File(path, "r", locking=False)
+            self.attributes = dict(self._file.attrs)
+            version = int(self.attributes["format_version"])
+        except (OSError, KeyError) as error:
+            raise ResultError(f"{path} is not a whole result of spurcast ({error})") from error
+        if version > FORMAT_VERSION:
+            raise ResultError(f"{path} has format {version}, which needs a newer spurcast")
+        self.run = run
+        self.name = path.stem
+        self.job = text(self.attributes["job"])
+        self.fingerprint = text(self.attributes["fingerprint"])
+        self.settings: dict[str, Any] = json.loads(text(self.attributes["settings"]))
+        self.inputs: dict[str, str] = json.loads(text(self.attributes["inputs"]))
+        self.warnings: list[str] = json.loads(text(self.attributes["warnings"]))
+        self.results = [name for name, dataset in self._file.items() if "kind" not in dataset.attrs]
+        self.axes = self["status"].axes
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.results
+
+    def __getitem__(self, name: str) -> Result:
+        if name not in self:
+            raise unknown(f"result of {self.name} named", name, self.results)
+        return Result(self._file[name])
+
+    def input(self, key: str) -> Stage:
+        """The stage that this key names."""
+        return self.run.stage(self.settings[key])
+
+    def coil(self, side: str) -> Stage:
+        """Of a link or a coupling: its primary or its secondary."""
+        return (self.input("coupling") if "coupling" in self.settings else self).input(side)
+
+    def setting(self, path: str, where: Mapping[str, int], absent: Any = None) -> Any:
+        """A key's value at one point, in SI, even where it is swept or drawn: "source.resistance"."""
+        value: Any = self.settings
+        for part in path.split("."):
+            if isinstance(value, dict) and part not in value:
+                return absent
+            value = value[int(part) if isinstance(value, list) else part]
+        if f"{self.name}.{path}" in self:
+            result = self[f"{self.name}.{path}"]
+            return float(result.values[where.get(result.axes[0].name, 0)])
+        if isinstance(value, dict) and "axis" in value:
+            return float(self._file[value["axis"]][where.get(value["axis"], 0)])
+        return value
+
+
+class Run:
+    """run["link"] is a Stage, and run["link.secondary_voltage"] a Result."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.name = folder.resolve().name
+        self.study = ""
+        self.overrides: list[str] = []
+        self._wanted: dict[str, str] = {}
+        self._open: dict[str, Stage] = {}
+        own = folder / ".spurcast"
+        if (own / "manifest.json").exists():
+            try:
+                manifest = json.loads((own / "manifest.json").read_text(encoding="utf-8", errors="replace"))
+                self.name, self.overrides, self._wanted = manifest["name"], manifest["overrides"], manifest["stages"]
+                self.study = (own / "study.yaml").read_text(encoding="utf-8", errors="replace")
+            except (OSError, ValueError, KeyError) as error:
+                raise ResultError(f"{own} is damaged ({error}). Run the study again") from error
+        listed = list(self._wanted) or sorted(path.stem for path in folder.glob("*.h5") if "." not in path.stem)
+        self.stages = [name for name in listed if (folder / f"{name}.h5").is_file()]
+        self.not_run = [name for name in listed if name not in self.stages]
+        if not self.stages:
+            raise ResultError(f"{folder} holds no results")
+
+    def stage(self, name: str) -> Stage:
+        if name in self._open:
+            return self._open[name]
+        if name not in self.stages:
+            raise unknown(f"stored stage in {self.folder} named", name, self.stages)
+        stage = Stage(self, self.folder / f"{name}.h5")
+        if self._wanted.get(name, stage.fingerprint) != stage.fingerprint:
+            raise ResultError(f"stage {name} is stale: the study has changed since it ran. Run the study again")
+        for other, fingerprint in stage.inputs.items():
+            if other in self.stages and self.stage(other).fingerprint != fingerprint:
+                raise ResultError(f"stage {name} is stale: it was made from another {other}. Run the study again")
+        self._open[name] = stage
+        return stage
+
+    def __getitem__(self, name: str) -> Any:
+        stage, _, result = name.partition(".")
+        return self.stage(stage)[result] if result else self.stage(stage)
+
+
+def load(folder: str | os.PathLike[str]) -> Run:
+    """Opens a folder that `spurcast run` wrote."""
+    return Run(Path(folder))
