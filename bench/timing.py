@@ -44,6 +44,24 @@ def time_study(study: dict | str | Path, *arguments: str, ranks: int | None = No
     return sorted(timings, key=lambda timing: timing.cpu)[repeats // 2]
 
 
+def cpu_seconds(work: Callable[[], object], repeats: int = 3) -> float:
+    """The median of a peer's CPU time, its child processes included."""
+    seconds = []
+    for _ in range(repeats):
+        start = time.process_time() + children_cpu()
+        work()
+        seconds.append(time.process_time() + children_cpu() - start)
+    return sorted(seconds)[repeats // 2]
+
+
+def ratio_row(work: str, timing: Timing, count: int, peer: float, accuracy: str) -> Row:
+    """`peer` is its seconds for each of the `count` points."""
+    def duration(seconds: float) -> str:
+        return f"{seconds * 1e6:.3g} µs" if seconds < 1e-3 else f"{seconds * 1e3:.3g} ms" if seconds < 1 else f"{seconds:.3g} s"
+    return Row(work, f"{duration(timing.cpu / count)}, {timing.megabytes:.0f} MB", duration(peer),
+               f"{peer * count / timing.cpu:,.0f} times", accuracy)
+
+
 def children_cpu() -> float:
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return usage.ru_utime + usage.ru_stime

@@ -52,8 +52,7 @@ int run_on(const Ranks& ranks, const Catalog& catalog, const RunOptions& options
   }
   if (shard) return exit_done;
 
-  Summary summary;
-  ranks.on_root([&] { summary = summarize(stages, catalog); });
+  const Summary summary = summarize(ranks, stages, catalog);
   for (const std::string& line : summary.lines) console.line(line);
   for (const std::string& warning : summary.warnings) console.warning(warning);
   console.line(fmt::format("\nResults are in {}", folder.path().string()));

@@ -1,4 +1,4 @@
-# What share of production supplies the key and passes class 4, and which tolerance is to blame.
+# What share of production supplies the key and passes class 5, and which tolerance is to blame.
 # The front end is an example, not a measured part.
 format: 1
 samples: 256
@@ -42,12 +42,12 @@ stages:
     job: emission
     link: link
     chamber: chamber
-    limits: {standard: CISPR 25, class: 4}
+    limits: {standard: CISPR 25, class: 5}
   good:
     job: region
     require:
-      - {result: link.secondary_voltage, harmonic: 1, min: 5 V}
-      - {result: emission.worst_margin, min: 6 dB}
+      - {result: link.secondary_voltage, harmonic: 1, min: 5.7 V}
+      - {result: emission.worst_margin, min: 0 dB}
   spread:
     job: statistics
     of:

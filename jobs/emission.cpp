@@ -1,13 +1,11 @@
 // The `emission` job: each harmonic's field strength at the rod antenna, and its margin to the limit.
 #include <algorithm>
 
-#include "jobs/circuit/link_setup.hpp"
-#include "jobs/coil/record.hpp"
+#include "jobs/emission/estimates.hpp"
 #include "jobs/emission/receiver.hpp"
 #include "jobs/emission/verdict.hpp"
 #include "jobs/outcome.hpp"
 #include "jobs/planning.hpp"
-#include "kernels/chamber/dipoles.hpp"
 
 namespace spurcast {
 namespace {
@@ -77,63 +75,6 @@ void store_channels(const Stage& stage, Block& block, std::size_t i, const Point
     std::ranges::copy(bands[b].limits, &block.real("band_limit")[3 * (i * bands.size() + b)]);
 }
 
-void store_dipole_estimate(const Stage& stage, Block& block, std::size_t i, const Point& point) {
-  const Receiver receiver(stage, point);
-  const ChamberLayout layout = layout_at(stage.input("chamber"), point);
-  const std::size_t width = receiver.gains.size();
-  const std::vector<Complex> primary =
-      stage.has("link") ? stage.input("link").read_complex("primary_voltage", point) : std::vector<Complex>(width);
-  for (std::size_t k = 1; k < width; ++k) {
-    const PathGains& gains = receiver.gains[k];
-    const double voltage = gains.harness_voltage + std::abs(gains.common_mode * primary[k]) * std::sqrt(0.5);
-    const auto fields = voltage + gains.harness_current > 0 ? dipole_fields(layout, receiver.channels[k].frequency)
-                                                            : std::array<double, 2>{};
-    block.real("dipole_estimate")[i * width + k] = field_level(voltage * fields[0] + gains.harness_current * fields[1]);
-  }
-}
-
-// The curves and estimates are those of the first pose that has an answer.
-void store_curves(const Stage& stage, Block& block, std::size_t i, Point point) {
-  const Stage& chamber = stage.input("chamber");
-  const Axes poses = pose_axes(stage);
-  for (std::uint64_t pose = 1; chamber.read_value("status", point) != 0 ||
-                               (stage.has("link") && stage.input("link").read_value("status", point) != 0);
-       ++pose) {
-    if (pose == poses.points()) return;
-    point = poses.point(pose, point);
-  }
-  const Antenna antenna = antenna_at(chamber, point);
-  const std::vector<double>& frequencies = stage.result("antenna_factor").own_axes[0]->values;
-  fill_row(block.real("antenna_factor"), block.size(), i, frequencies,
-           [&](double f) { return 20 * std::log10(antenna.factor(f)); });
-  auto out = block.real("transmission").subspan(i * path_count * frequencies.size()).begin();
-  for (std::size_t p = 0; p < path_count; ++p) {
-    const double coupling =
-        chamber.find_result(path_results[p]) != nullptr ? chamber.read_value(path_results[p], point) : 0;
-    for (const double f : frequencies)
-      *out++ = 20 * std::log10(std::abs(coupling * (p < 3 ? antenna.capacitive(f) : antenna.inductive(f))));
-  }
-  store_dipole_estimate(stage, block, i, point);
-  if (!stage.has("link")) return;
-  const Stage& link = stage.input("link");
-  const Stage& primary = link_coil(link, "primary");
-  const double mutual = mutual_at(link, point);
-  block.real("single_source_ratio")[i] =
-      (primary.read_value("dc_inductance", point) + antenna.inductance) *
-      (link_coil(link, "secondary").read_value("dc_inductance", point) + antenna.inductance) / (mutual * mutual);
-  if (!coil_facts(primary).has_shape) return;
-  double area = 0;
-  for (const Ring& ring : read_coil_sources(primary, point).rings())
-    area += ring.turns * pi * ring.radius * ring.radius;
-  const std::vector<Complex> currents = link.read_complex("primary_current", point);
-  const double f = link.number("source.frequency").at(point);
-  for (std::size_t k = 1; k < currents.size(); ++k) {
-    block.real("loop_estimate")[i * currents.size() + k] =
-        field_level(loop_field(area * std::abs(currents[k]) * std::sqrt(0.5), static_cast<double>(k) * f,
-                               length(position_at(chamber, point))));
-  }
-}
-
 void plan(Stage& stage) {
   check_emission(stage);
   Axis band{"band", "1", "Band with a limit"};
@@ -150,7 +91,8 @@ void plan(Stage& stage) {
   add_point_task(stage, channel_axes(stage), 1e-5, store_channels);
   stage.add_results(
       {"harmonic_frequency", "beyond_self_resonance", "current_estimate", "band_start", "band_stop", "band_limit"});
-  add_point_task(stage, stage.axes().without(pose_axes(stage)), 2e-4, store_curves);
+  add_point_task(stage, stage.axes().without(pose_axes(stage)),
+                 2e-4 + 5e-8 * std::min(static_cast<double>(pose_axes(stage).points()), 3e5), store_estimates);
   stage.add_results({"transmission", "antenna_factor", "loop_estimate", "dipole_estimate", "single_source_ratio"});
 }
 
@@ -178,13 +120,13 @@ Job emission_job() {
        {"antenna_factor", "dB/m", "As used", {"curve_frequency"}},
        {"loop_estimate",
         "dBuV/m",
-        "Quick estimate from the primary's current at that pose, equation (104)",
+        "Quick estimate from the primary's highest current over the poses, equation (104)",
         {"harmonic"}},
        {"dipole_estimate",
         "dBuV/m",
-        "Quick estimate from the harness at that pose, equations (106) to (109)",
+        "Quick estimate from the harness's highest voltage and current, equations (106) to (109)",
         {"harmonic"}},
-       {"single_source_ratio", "1", "Far above 1 where one coil stands for both, equation (125)"}},
+       {"single_source_ratio", "1", "Equation (125) at the closest pose: far above 1, one coil stands for both"}},
       plan,
       summarize_emission};
 }

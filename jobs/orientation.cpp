@@ -177,7 +177,7 @@ void summarize(const Stage& stage, Summary& summary) {
   const Extremes margins = find_extremes(stage, "worst_margin");
   const Extremes answered = find_extremes(stage, "field", 1);
   if (answered.count == 0) return;
-  const Point& worst = margins.count > 0 ? margins.lowest_at : answered.highest_at;
+  const Point& worst = margins.count > 0 ? margins.lowest_point : answered.highest_point;
   summary.line(fmt::format("Worst rotation {:.1f} deg, elevation {:.1f} deg, roll {:.1f} deg{}",
                            stage.read_value("worst_rotation", worst), stage.read_value("worst_elevation", worst),
                            stage.read_value("worst_roll", worst), at_point(stage.axes(), worst)));

@@ -5,24 +5,9 @@
 namespace spurcast {
 
 Extremes find_extremes(const Stage& stage, std::string_view name, std::size_t index) {
-  const Result& result = stage.result(name);
-  const std::size_t parts = result.type == Type::complex ? 2 : 1;
-  const std::size_t width = parts * result.width();
-  Extremes found;
-  std::uint64_t lowest = 0;
-  std::uint64_t highest = 0;
-  stage.scan(name, [&](std::uint64_t point, std::span<const double> values) {
-    for (std::size_t at = index * parts; at < values.size(); at += width, ++point) {
-      const double value =
-          parts == 1 ? values[at] : std::sqrt(values[at] * values[at] + values[at + 1] * values[at + 1]);
-      if (std::isnan(value)) continue;
-      if (++found.count == 1 || value < found.lowest) found.lowest = value, lowest = point;
-      if (found.count == 1 || value > found.highest) found.highest = value, highest = point;
-    }
-  });
-  found.lowest_at = result.point_axes.point(lowest);
-  found.highest_at = result.point_axes.point(highest);
-  return found;
+  const Overview found = stage.overview(name, index);
+  const Axes& axes = stage.result(name).point_axes;
+  return {found, axes.point(found.lowest_at), axes.point(found.highest_at)};
 }
 
 std::string range_of(const Stage& stage, std::string_view result, std::size_t index) {

@@ -10,13 +10,9 @@
 
 namespace spurcast {
 
-// The extremes of one of a result's values over all points, NaN left out; of its magnitude, where it is complex.
-struct Extremes {
-  double lowest = HUGE_VAL;
-  double highest = -HUGE_VAL;
-  Point lowest_at;
-  Point highest_at;
-  std::uint64_t count = 0;
+// An overview, with its extremes' places as points.
+struct Extremes : Overview {
+  Point lowest_point, highest_point;
 };
 Extremes find_extremes(const Stage& stage, std::string_view result, std::size_t index = 0);
 

@@ -35,7 +35,7 @@ class Console {
 
 std::string format_duration(double seconds);
 std::string format_bytes(double bytes);
-// "1 point", "1,326 points"
+// "1 point", "1,326 points"; without a noun, "1,326"
 std::string format_count(std::uint64_t count, std::string_view noun);
 
 }  // namespace spurcast

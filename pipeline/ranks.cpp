@@ -144,6 +144,12 @@ void Ranks::unite(std::span<std::uint8_t> marks) const {
     MPI_Allreduce(MPI_IN_PLACE, marks.data(), static_cast<int>(marks.size()), MPI_UINT8_T, MPI_BOR, MPI_COMM_WORLD);
 }
 
+void Ranks::gather(std::span<const std::byte> mine, std::span<std::byte> all) const {
+  const int size = static_cast<int>(mine.size());
+  if (size_ == 1) std::ranges::copy(mine, all.begin());
+  if (size_ > 1) MPI_Gather(mine.data(), size, MPI_BYTE, all.data(), size, MPI_BYTE, 0, MPI_COMM_WORLD);
+}
+
 void Ranks::sum(std::span<double> values) const {
   if (size_ > 1)
     MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);

@@ -32,6 +32,8 @@ class Ranks {
   void broadcast(std::vector<std::uint64_t>& values) const;
   bool any(bool mine) const;
   void unite(std::span<std::uint8_t> marks) const;
+  // Each rank's bytes, in the ranks' order, on the root.
+  void gather(std::span<const std::byte> mine, std::span<std::byte> all) const;
   void sum(std::span<double> values) const;
 
  private:

@@ -258,14 +258,14 @@ std::vector<std::complex<double>> Stage::read_complex(std::string_view name, con
 
 double Stage::read_value(std::string_view name, const Point& point) const { return read(name, point).at(0); }
 
-void Stage::scan(std::string_view name,
-                 const std::function<void(std::uint64_t, std::span<const double>)>& visit) const {
+void Stage::scan(std::string_view name, const std::function<void(std::uint64_t, std::span<const double>)>& visit,
+                 std::uint64_t begin, std::uint64_t end) const {
   const Result& found = result(name);
   const std::uint64_t width = doubles_per_point(found);
-  const std::uint64_t total = found.point_axes.points();
-  const std::uint64_t piece = std::clamp<std::uint64_t>(32768 / std::max<std::uint64_t>(width, 1), 1, total);
+  const std::uint64_t total = std::min(end, found.point_axes.points());
+  const std::uint64_t piece = std::min(32768 / std::max<std::uint64_t>(width, 1), total) + 1;
   std::vector<double> values(piece * width);
-  for (std::uint64_t first = 0; first < total; first += piece) {
+  for (std::uint64_t first = begin; first < total; first += piece) {
     const std::uint64_t points = std::min(piece, total - first);
     read(found, first, points, values);
     visit(first, std::span(values).first(points * width));

@@ -18,6 +18,7 @@
 
 #include "pipeline/data_file.hpp"
 #include "pipeline/number.hpp"
+#include "pipeline/overview.hpp"
 #include "pipeline/task.hpp"
 
 namespace spurcast {
@@ -118,8 +119,11 @@ class Stage {
   std::vector<double> read(std::string_view name, const Point& point) const;
   std::vector<std::complex<double>> read_complex(std::string_view name, const Point& point) const;
   double read_value(std::string_view name, const Point& point) const;
-  // Streams a whole result, in order, in pieces of whole points: visit(first point, values).
-  void scan(std::string_view name, const std::function<void(std::uint64_t, std::span<const double>)>& visit) const;
+  // Streams a result's points, or those in [begin, end), in order and in pieces: visit(first point, values).
+  void scan(std::string_view name, const std::function<void(std::uint64_t, std::span<const double>)>& visit,
+            std::uint64_t begin = 0, std::uint64_t end = UINT64_MAX) const;
+  // For the summary only. All ranks share the reading.
+  Overview overview(std::string_view name, std::size_t index = 0) const { return overview_(result(name), index); }
 
   // For the pipeline.
   bool is_replay() const { return name_ != study_name_; }
@@ -130,6 +134,9 @@ class Stage {
   // The sweeps and tolerances, here and before, whose values are stored beside the results.
   std::vector<const Number*> stored_numbers() const;
   void attach(std::shared_ptr<const StoredStage> stored) const { stored_ = std::move(stored); }
+  void provide_overviews(std::function<Overview(const Result&, std::size_t)> make) const {
+    overview_ = std::move(make);
+  }
 
  private:
   friend class Planner;
@@ -159,6 +166,7 @@ class Stage {
   std::string resolved_;
   std::string fingerprint_;
   mutable std::shared_ptr<const StoredStage> stored_;
+  mutable std::function<Overview(const Result&, std::size_t)> overview_;
 };
 
 }  // namespace spurcast

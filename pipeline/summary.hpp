@@ -6,6 +6,7 @@
 
 namespace spurcast {
 
+class Ranks;
 class Stage;
 struct Catalog;
 
@@ -20,7 +21,7 @@ class Summary {
   bool limit_exceeded = false;  // exit 3 under --fail-on-limit
 };
 
-// Of stages whose results are stored.
-Summary summarize(const std::vector<const Stage*>& stages, const Catalog& catalog);
+// Of stages whose results are stored. It is collective, and the root gets the summary.
+Summary summarize(const Ranks& ranks, const std::vector<const Stage*>& stages, const Catalog& catalog);
 
 }  // namespace spurcast

@@ -25,6 +25,7 @@ void list_harmonics(const Stage& emission, const Point& point, Summary& summary)
                           : fmt::format("{:8}  {:5.1f}  {:>9.1f}", channel.band.name, limit, limit - field[k]),
         channel.beyond_self_resonance && !std::isinf(field[k]) ? "  beyond a coil's self-resonance" : ""));
   }
+  summary.line(fmt::format("Harmonics above {} are not judged.", format_quantity(channels.back().frequency, "Hz")));
   if (silent) summary.line("A level of -inf is a harmonic that is exactly zero.");
 }
 
@@ -35,21 +36,18 @@ void summarize_emission(const Stage& emission, Summary& summary) {
   const Extremes margins = find_extremes(emission, "worst_margin");
   const Extremes answered = margins.count == points ? margins : find_extremes(emission, "field", 1);
   if (answered.count == 0) return summary.line("NO VERDICT: no point has an answer");
-  const Point& worst = margins.count > 0 ? margins.lowest_at : answered.highest_at;
+  const Point& worst = margins.count > 0 ? margins.lowest_point : answered.highest_point;
   if (!emission.axes().empty()) summary.line("Worst point: " + emission.axes().describe(worst));
   list_harmonics(emission, worst, summary);
   if (margins.count == 0) return summary.line("NO VERDICT: no harmonic lies in a band with a limit");
 
-  std::uint64_t failing = 0;
-  emission.scan("worst_margin", [&](std::uint64_t /*first*/, std::span<const double> values) {
-    failing += std::ranges::count_if(values, [](double m) { return m < 0; });
-  });
+  const std::uint64_t failing = margins.negative;
   const std::string marginal =
       std::abs(margins.lowest) < marginal_decibels ? " (marginal: within the standard's 6 dB uncertainty)" : "";
   summary.limit_exceeded = failing > 0;
   if (failing > 0) {
-    summary.line(fmt::format("FAIL by {:.1f} dB{}; {} of {} over a limit", -margins.lowest, marginal, failing,
-                             format_count(points, "point")));
+    summary.line(fmt::format("FAIL by {:.1f} dB{}; {} of {} over a limit", -margins.lowest, marginal,
+                             format_count(failing, ""), format_count(points, "point")));
   } else {
     summary.line(fmt::format("PASS by {:.1f} dB{}{}", margins.lowest, marginal,
                              answered.count < points

@@ -54,7 +54,9 @@ Slab replay_slab(ResultRef replay, std::size_t sharers) {
 }
 
 Blame::Blame(const Stage& stage, const Variable& variable)
-    : variable_(variable), samples_(std::min(stage.axes().find("sample")->size(), most_blamed_samples)) {
+    : variable_(variable),
+      samples_(std::min(stage.axes().find("sample")->size(), most_blamed_samples)),
+      independent_(stage.sampler().correlations().empty()) {
   const std::vector<UncertainInput> upstream = variable.source.stage->uncertain_inputs();
   for (const UncertainInput& input : stage.uncertain_inputs()) {
     Suspect& suspect =
@@ -73,12 +75,13 @@ void Blame::move_to(const Point& point) {
 }
 
 void Blame::first_order(const Series& y, std::span<double> out) const {
-  const std::vector<double> values = stretch(y, 0, samples_);
+  std::vector<const Cause*> causes(suspects_.size());
+  std::ranges::transform(suspects_, causes.begin(),
+                         [](const Suspect& suspect) { return suspect.cause ? &*suspect.cause : nullptr; });
+  std::ranges::copy(first_order_indices(causes, stretch(y, 0, samples_), independent_), out.begin());
   const bool alone = std::ranges::count(suspects_, true, &Suspect::upstream) == 1;
   for (std::size_t j = 0; j < suspects_.size(); ++j) {
-    const std::optional<Cause>& cause = suspects_[j].cause;
-    out[j] = cause ? cause->first_order(values) : 0;
-    if (alone && cause && !std::isnan(out[j])) out[j] = 1;
+    if (alone && suspects_[j].upstream && !std::isnan(out[j])) out[j] = 1;
   }
 }
 

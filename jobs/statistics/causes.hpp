@@ -34,6 +34,7 @@ class Blame {
 
   const Variable& variable_;
   std::uint64_t samples_;
+  bool independent_;
   std::vector<Suspect> suspects_;
 };
 

@@ -71,27 +71,53 @@ Cause::Cause(const Columns& features, const Columns& others) {
   basis_.erase(basis_.begin(), basis_.begin() + static_cast<std::ptrdiff_t>(theirs));
 }
 
-double Cause::first_order(std::span<const double> y) const {
+double Cause::first_order(std::span<const double> y, std::span<double> rest) const {
   const Centred c = centred(y);
   double explained = 0;
   auto freedom = static_cast<double>(basis_.size());
-  for (const std::vector<double>& column : basis_) explained += std::pow(dot(column, c.values), 2);
+  for (const std::vector<double>& column : basis_) {
+    const double along = dot(column, c.values);
+    explained += along * along;
+    for (std::size_t i = 0; i < rest.size(); ++i) rest[i] -= along * column[i];
+  }
 
   const auto groups = order_.empty() ? 0 : static_cast<std::size_t>(std::clamp(std::sqrt(c.count) / 3, 1.0, 32.0));
   for (std::size_t group = 0; group < groups; ++group) {
     const std::size_t begin = group * order_.size() / groups;
+    const auto members = std::span(order_).subspan(begin, (group + 1) * order_.size() / groups - begin);
     double n = 0, sx = 0, sy = 0, sxx = 0, sxy = 0;
-    for (const std::size_t i : std::span(order_).subspan(begin, (group + 1) * order_.size() / groups - begin)) {
-      const double x = values_[i] - values_[order_[begin]];
+    for (const std::size_t i : members) {
+      const double x = values_[i] - values_[members[0]];
       if (std::isfinite(y[i])) n += 1, sx += x, sy += c.values[i], sxx += x * x, sxy += x * c.values[i];
     }
     if (n == 0) continue;
-    explained += sy * sy / n, freedom += group > 0 ? 1 : 0;
-    if (const double spread = sxx - sx * sx / n; spread > 1e-12 * sxx)
-      explained += std::pow(sxy - sx * sy / n, 2) / spread, freedom += 1;
+    const double spread = sxx - sx * sx / n;
+    const bool sloped = spread > 1e-12 * sxx;
+    const double slope = sloped ? (sxy - sx * sy / n) / spread : 0;
+    explained += sy * sy / n + slope * slope * spread;
+    freedom += (group > 0 ? 1 : 0) + (sloped ? 1 : 0);
+    for (const std::size_t i : members.first(rest.empty() ? 0 : members.size()))
+      rest[i] -= sy / n + slope * (values_[i] - values_[members[0]] - sx / n);
   }
   if (c.squares == 0 || c.count < freedom + 3) return NAN;
   return std::clamp(1 - (1 - explained / c.squares) * (c.count - 1) / (c.count - 1 - freedom), 0.0, 1.0);
+}
+
+std::vector<double> first_order_indices(std::span<const Cause* const> causes, std::span<const double> y,
+                                        bool independent) {
+  constexpr double strong = 0.2;
+  std::vector<double> indices(causes.size()), rest(y.begin(), y.end());
+  std::ranges::transform(causes, indices.begin(),
+                         [&](const Cause* cause) { return cause != nullptr ? cause->first_order(y) : 0; });
+  if (!independent || !(std::ranges::max(indices) > strong)) return indices;
+  for (std::size_t j = 0; j < causes.size(); ++j) {
+    if (indices[j] > strong) causes[j]->first_order(std::vector(rest), rest);
+  }
+  const double left = centred(rest).squares / centred(y).squares;
+  for (std::size_t j = 0; j < causes.size(); ++j) {
+    if (causes[j] != nullptr && indices[j] <= strong) indices[j] = left > 0 ? left * causes[j]->first_order(rest) : 0;
+  }
+  return indices;
 }
 
 double total_index(std::span<const double> y, std::span<const double> redrawn) {

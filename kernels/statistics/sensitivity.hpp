@@ -15,13 +15,19 @@ class Cause {
   // of them.
   Cause(const std::vector<std::vector<double>>& features, const std::vector<std::vector<double>>& others);
 
-  double first_order(std::span<const double> y) const;
+  // The effect that it finds is subtracted from `rest`, where that is given.
+  double first_order(std::span<const double> y, std::span<double> rest = {}) const;
 
  private:
   std::vector<double> values_;
   std::vector<std::size_t> order_;
   std::vector<std::vector<double>> basis_;
 };
+
+// Each cause's index; 0 for a null one. Where they are independent, the strong causes are taken out of y first, so that
+// their scatter does not drown the weak ones.
+std::vector<double> first_order_indices(std::span<const Cause* const> causes, std::span<const double> y,
+                                        bool independent);
 
 // Jansen's estimator, from the same samples with one input drawn again.
 double total_index(std::span<const double> y, std::span<const double> redrawn);

@@ -146,7 +146,7 @@ class MapView {
 
   drawCells(pen) {
     const {x, y, layer} = this, marks = (i, j) => i < 0 || j < 0 || i >= x.count || j >= y.count ? 0 : this.marks[this.index(i, j)];
-    const outline = new Path2D(), dots = new Path2D();
+    const outline = new Path2D(), dots = new Path2D(), outside = new Path2D(), hatch = new Path2D();
     for (let i = 0; i <= x.count; i++) {
       for (let j = 0; j <= y.count; j++) {
         const [left, right, bottom, top, mark] = [x.edge(i), x.edge(i + 1), y.edge(j), y.edge(j + 1), marks(i, j)];
@@ -156,9 +156,15 @@ class MapView {
         const value = valueOf(layer, this.index(i, j));
         pen.fillStyle = Number.isNaN(value) ? (mark & UNANSWERED ? "#888" : "#fff") : colour(layer.scale.colours, layer.scale.share(value));
         pen.fillRect(left, top, right - left + 0.5, bottom - top + 0.5);
+        if (this.hasRegion && !(mark & USABLE)) outside.rect(left, top, right - left, bottom - top);
         if (mark & BISTABLE) dots.rect((left + right) / 2 - 2, (top + bottom) / 2 - 2, 4, 4);
       }
     }
+    for (let k = 0; k < 2 * WIDTH; k += 12) { hatch.moveTo(k, 0); hatch.lineTo(0, k); }
+    pen.save();
+    pen.clip(outside);
+    Object.assign(pen, {strokeStyle: "#0004", lineWidth: 1}).stroke(hatch);
+    pen.restore();
     Object.assign(pen, {fillStyle: "#e0c", strokeStyle: "#111", lineWidth: 2});
     pen.stroke(outline);
     pen.fill(dots);
@@ -206,7 +212,7 @@ class MapView {
           for (const r of [inner, outer]) trace(Array.from({length: 61}, (_, k) => [r * Math.cos(k * Math.PI / 30), r * Math.sin(k * Math.PI / 30)]));
         }
         Object.assign(pen, {fillStyle: inner > 0 ? "#e8a04ccc" : "#555", strokeStyle: "#3a2208", lineWidth: 0.8});
-        pen.fill("evenodd");
+        if (secondary.length) pen.fill("evenodd");
         pen.stroke();
       }
     }

@@ -22,7 +22,7 @@ from .program import Trace
 from .result import text
 from .run import Run, Stage
 from .tables import Table, harmonic_table, stage_table, value_range
-from .units import describe
+from .units import describe, quantity
 from .verdict import UNCERTAINTY, caveats, judge
 
 MARKER = '<meta name="generator" content="spurcast">'
@@ -55,8 +55,8 @@ def _table(rows: Table) -> str:
     return _tag("table", "".join(_tag("tr", row) for row in cells)) if len(rows) > 1 else ""
 
 
-def _figures(plots: Iterable[Plot]) -> str:
-    parts = []
+def _figures(plots: Iterable[Plot], table: Table | None = None) -> str:
+    parts = [_tag("figure", _table(table), 'class="wide"' if len(table[0]) > 2 else "")] if table and table[1:] else []
     for plot in plots:
         image = io.BytesIO()
         with styled():
@@ -94,7 +94,8 @@ def _verdict(emission: Stage, trace: Trace | None) -> Iterator[str]:
     yield _figures([spectrum_plot(emission, found.worst, trace)])
     yield _table(harmonic_table(emission, found.worst))
     yield _note("* Beyond a coil's self-resonance. The bound adds the paths' magnitudes. The quick estimates each take one "
-                "source alone, at the first pose. Harmonics that are exactly zero are left out.")
+                "source alone, at its highest. Harmonics that are exactly zero are left out, and those above "
+                f"{quantity(emission['harmonic_frequency'].at(found.worst)[-1], 'Hz')} are not judged.")
 
 
 def _maps(run: Run) -> Iterator[str]:
@@ -105,7 +106,7 @@ def _maps(run: Run) -> Iterator[str]:
         payload = json.dumps(data, allow_nan=False).replace("<", "\\u003c")
         yield _tag("div", _tag("script", payload, 'type="application/json"') + _tag("noscript", "Maps need JavaScript."), 'class="map"')
         yield _note("Point at the map to read its values. Grey: no answer, as where parts collide. Magenta: bistable."
-                    + (" Black outline: the usable region." if data["hasRegion"] else "")
+                    + (" Outside the usable region the map is hatched." if data["hasRegion"] else "")
                     + (f" To keep the page small, it holds {' and '.join(thinned)}." if thinned else ""))
 
 
@@ -127,7 +128,8 @@ def _sections(run: Run, trace: Trace | None) -> Iterator[tuple[str, str, str]]:
     yield "Verdict", "", "".join(verdicts[:1] + yields + verdicts[1:])
     yield "Maps", "", "".join(_maps(run))
     for stage in stages:
-        yield stage.name, stage.job, _table(stage_table(stage)) + _figures(plot for plot in stage_plots(stage) if plot.name != "spectrum")
+        plots = [plot for plot in stage_plots(stage) if plot.name != "spectrum"]
+        yield stage.name, stage.job if stage.job != stage.name else "", _figures(plots, stage_table(stage))
     yield "Limits of the model", "", _limits(run, stages)
     study = run.study or json.dumps({stage.name: stage.settings for stage in stages}, indent=1)
     yield "Study", "", _tag("pre", escape(study)) + "".join(_note(f"With --set {override}") for override in run.overrides)

@@ -35,7 +35,7 @@ def value_range(result: Result) -> str:
     for where in result.pieces():
         values = np.abs(result.at(where)[..., 1]) if result.is_complex else result.at(where)
         low, high = np.fmin(low, np.fmin.reduce(values, axis=None)), np.fmax(high, np.fmax.reduce(values, axis=None))
-    if np.isnan(low):
+    if not low < np.inf:
         return ""
     as_share = result.name in ("yield", "inside_share", "misfit")
     texts = (f"{100 * end:.1f} %" if as_share else quantity(end, result.unit) for end in (low, high))

@@ -33,7 +33,7 @@ def quantity(value: Any, unit: str, digits: int = 4) -> str:
 
 
 def title(name: str, symbol: str) -> str:
-    return name.replace("_", " ") + (f" ({symbol})" if symbol else "")
+    return (name if "." in name else name.replace("_", " ")) + (f" ({symbol})" if symbol else "")
 
 
 def describe(axes: Iterable[Axis], where: Mapping[str, int]) -> str:

@@ -1,0 +1,1 @@
+"""Independent programs that spurcast is timed and checked against."""
