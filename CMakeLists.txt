@@ -18,6 +18,8 @@ include(cmake/dependencies.cmake)
 
 # No -march: Highway picks the instruction set at run time, so one binary serves a mixed cluster.
 add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -fno-math-errno)
+# Complex products without the rescue of infinities, which keeps loops from being vectorised.
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
 # GCC 12 warns falsely inside std::string and Eigen.
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-restrict> $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 if(SPURCAST_WERROR)

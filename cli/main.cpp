@@ -1,4 +1,6 @@
 // The command line. CLI11 is slow to compile, so it stays in this file.
+#include <malloc.h>
+
 #include <CLI/CLI.hpp>
 #include <cstdio>
 
@@ -91,6 +93,9 @@ int report_failure() {
 }  // namespace spurcast
 
 int main(int argc, char** argv) {
+  // Each block's buffers are freed and taken again; handing them back to the system would cost a fault for every page.
+  mallopt(M_MMAP_THRESHOLD, 16 << 20);
+  mallopt(M_TRIM_THRESHOLD, 64 << 20);
   try {
     return spurcast::dispatch_command(argc, argv);
   } catch (...) {

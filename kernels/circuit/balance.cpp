@@ -4,14 +4,6 @@
 #include <optional>
 
 namespace spurcast {
-namespace {
-
-// Without the standard product's checks for infinities, which keep loops from being vectorised.
-Complex times(Complex a, Complex b) {
-  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
-}
-
-}  // namespace
 
 // Dense transforms beat an FFT at these sizes. Four samples for each harmonic keep aliasing below truncation, and odd
 // harmonics need only half a period.
@@ -61,7 +53,8 @@ void Balance::set(const Load& load, bool odd, int level) {
   slope_.resize(2 * unknowns), capacitance_.resize(2 * unknowns);
 }
 
-void Balance::residual(std::span<const double> x, std::span<double> f) {
+void Balance::residual(std::span<const double> x, std::span<double> f, bool with_slopes) {
+  samples_.wants_slopes = with_slopes;
   transforms_->synthesis.multiply(x.data(), wave_.data());
   load_->evaluate(wave_, samples_);
   transforms_->analysis.multiply(samples_.current.data(), current_.data());
@@ -71,7 +64,7 @@ void Balance::residual(std::span<const double> x, std::span<double> f) {
 
 void Balance::residual_again(std::span<const double> x, std::span<double> f) const {
   for (std::size_t k = 0; k < port_.voltage.size(); ++k) {
-    phasors(f)[k] = phasors(x)[k] + times(port_.impedance[k], load_current(k)) - port_.voltage[k];
+    phasors(f)[k] = phasors(x)[k] + port_.impedance[k] * load_current(k) - port_.voltage[k];
   }
 }
 
@@ -98,8 +91,8 @@ const Matrix& Balance::jacobian() {
     const Complex z = port_.impedance[k] * (harmonic(k) == 0 ? 0.5 : 1.0);
     const double omega = harmonic(k) * port_.omega;
     const auto admittance = [&](Complex conductance, Complex capacitance) {
-      return times(z,
-                   {conductance.real() - omega * capacitance.imag(), conductance.imag() + omega * capacitance.real()});
+      return z *
+             Complex(conductance.real() - omega * capacitance.imag(), conductance.imag() + omega * capacitance.real());
     };
     for (std::size_t l = 0; l < count; ++l) {
       const Complex direct =

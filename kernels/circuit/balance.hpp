@@ -42,7 +42,8 @@ class Balance {
   std::size_t fundamental() const { return odd_ ? 0 : 1; }
   const Port& port() const { return port_; }
 
-  void residual(std::span<const double> x, std::span<double> f);
+  // Without slopes it is quicker, and no Jacobian may follow.
+  void residual(std::span<const double> x, std::span<double> f, bool with_slopes = true);
   // These are at the voltages of the last residual.
   void residual_again(std::span<const double> x, std::span<double> f) const;  // after the port has changed
   Complex load_current(std::size_t index) const;                              // of its nonlinear part

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "kernels/numerics/vectorised.hpp"
+
 namespace spurcast {
 namespace {
 
@@ -9,6 +11,15 @@ namespace {
 constexpr double least_resistance = 1e-7;
 
 Complex inverse(Complex z) { return std::conj(z) * (1 / (z.real() * z.real() + z.imag() * z.imag())); }
+
+SPURCAST_VECTORISED void fill_port(const std::array<Complex, 4>* __restrict terms, std::size_t count, double mutual,
+                                   Complex* __restrict impedance, Complex* __restrict voltage) {
+  for (std::size_t i = 0; i < count; ++i) {
+    const Complex open = terms[i][0] - mutual * mutual * terms[i][1];
+    const Complex divider = inverse(1.0 + open * terms[i][2]);
+    impedance[i] = open * divider, voltage[i] = mutual * terms[i][3] * divider;
+  }
+}
 
 struct Thevenin {
   Complex impedance;
@@ -76,14 +87,13 @@ const LinkCircuit::Harmonic& LinkCircuit::at(int harmonic) {
 
 void LinkCircuit::fill(double mutual, int first, int step, Port& port) {
   port.omega = 2 * pi * parts_.source.frequency;
-  for (std::size_t i = 0; i < port.voltage.size(); ++i) {
-    const Harmonic& h = at(first + step * static_cast<int>(i));
-    const Complex x = mutual * h.coupling;
-    const Complex open = h.secondary - x * x * h.loop;
-    const Complex divider = inverse(1.0 + open * h.shunt);
-    port.impedance[i] = open * divider;
-    port.voltage[i] = x * h.uncoupled * divider;
+  if (first != terms_first_ || step != terms_step_) terms_.clear();
+  terms_first_ = first, terms_step_ = step;
+  while (terms_.size() < port.voltage.size()) {
+    const Harmonic& h = at(first + step * static_cast<int>(terms_.size()));
+    terms_.push_back({h.secondary, h.coupling * h.coupling * h.loop, h.shunt, h.coupling * h.uncoupled});
   }
+  fill_port(terms_.data(), port.voltage.size(), mutual, port.impedance.data(), port.voltage.data());
 }
 
 LinkPhasors LinkCircuit::phasors(double mutual, int harmonic, Complex secondary_voltage) {

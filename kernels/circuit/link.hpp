@@ -64,6 +64,10 @@ class LinkCircuit {
   double load_capacitance_;
   std::vector<Harmonic> harmonics_;
   std::vector<bool> known_;
+  // What `fill` needs of the harmonics first, first + step, ...: the open coil's impedance as a - M^2 b, the shunt, and
+  // the open voltage over M.
+  std::vector<std::array<Complex, 4>> terms_;
+  int terms_first_ = 0, terms_step_ = 0;
 };
 
 }  // namespace spurcast

@@ -7,7 +7,7 @@ namespace {
 
 // Positions count the finest cells, which only the neighbourhood of a fold needs.
 constexpr std::int64_t cell = 256;
-constexpr double per_octave = 8 * cell;
+constexpr double per_octave = 16 * cell;
 
 }  // namespace
 
@@ -62,7 +62,7 @@ bool LinkMap::correct(double mutual, const Node& left, const Node& right, double
   // A first correction beyond 1 % means that the two nodes are not on one smooth branch.
   double limit = 1e-4 * dot(x, x);
   for (int iteration = 0; iteration < 8; ++iteration) {
-    balance.residual(x, residual_);
+    balance.residual(x, residual_, false);
     guide.inverse.multiply(residual_.data(), step_.data());
     const double length = dot(step_, step_);
     if (!(length <= limit)) return false;

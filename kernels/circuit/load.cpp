@@ -54,12 +54,8 @@ class OmegaTable {
     }
   }
 
+  // `x` is within the table.
   void evaluate(double x, double& value, double& slope) const {
-    if (!(x > first && x < last - 1)) {
-      value = x < 2 * first ? 0 : x < 0 ? std::exp(x) : wright_omega(x);
-      slope = value / (1 + value);
-      return;
-    }
     const double position = (x - first) * density;
     const Piece& p = pieces_[static_cast<int>(position)];
     const double t = position - static_cast<int>(position);
@@ -67,11 +63,13 @@ class OmegaTable {
     slope = density * (p.b + t * (2 * p.c + 3 * t * p.d));
   }
 
+  static bool holds(double x) { return x > first && x < last - 1; }
+
  private:
   struct Piece {
     double a, b, c, d;
   };
-  static constexpr double first = -64, last = 64, density = 16;
+  static constexpr double first = -64, last = 192, density = 16;
   std::vector<Piece> pieces_;
 };
 
@@ -84,29 +82,38 @@ class Diodes : public Load {
       const double v = branch.count * branch.ideality * thermal_voltage;
       const double drop = branch.saturation_current * r / v;
       const double sign = branch.forward ? 1 : -1;
-      branches_.push_back({sign / v, std::log(drop) + drop, sign * v / r, sign * branch.saturation_current});
+      branches_.push_back({sign / v, std::log(drop) + drop, sign * v / r});
+      leakage_ += sign * branch.saturation_current;
     }
   }
 
   void evaluate(std::span<const double> voltages, LoadSamples& out) const override {
     static const OmegaTable table;
-    std::fill_n(out.current.begin(), voltages.size(), 0);
-    std::fill_n(out.slope.begin(), voltages.size(), 0);
-    for (const Branch& b : branches_) {
+    double* const __restrict current = out.current.data();
+    double* const __restrict slopes = out.slope.data();
+    std::fill_n(current, voltages.size(), -leakage_);
+    std::fill_n(slopes, voltages.size(), 0);
+    for (const Branch b : branches_) {
+      const double least = std::max(b.offset - 12, -128.0);  // further in reverse, only the leakage flows
       for (std::size_t i = 0; i < voltages.size(); ++i) {
         const double x = b.gain * voltages[i] + b.offset;
+        if (x < least) continue;
         double value = 0, slope = 0;
-        if (x > b.offset - 12) table.evaluate(x, value, slope);  // further in reverse, only the leakage flows
-        out.current[i] += b.scale * value - b.leakage;
-        out.slope[i] += b.scale * b.gain * slope;
+        if (OmegaTable::holds(x)) {
+          table.evaluate(x, value, slope);
+        } else {
+          value = x < 0 ? std::exp(x) : wright_omega(x), slope = value / (1 + value);
+        }
+        current[i] += b.scale * value, slopes[i] += b.scale * b.gain * slope;
       }
     }
   }
 
  private:
   struct Branch {
-    double gain, offset, scale, leakage;
+    double gain, offset, scale;
   };
+  double leakage_ = 0;
   std::vector<Branch> branches_;
 };
 

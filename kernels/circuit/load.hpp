@@ -11,6 +11,7 @@ namespace spurcast {
 // f, q and their slopes at some voltages.
 struct LoadSamples {
   std::vector<double> current, slope, charge, capacitance;
+  bool wants_slopes = true;  // a load may skip them otherwise
 };
 
 class Load {

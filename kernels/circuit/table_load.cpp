@@ -46,8 +46,9 @@ class Gridded : public Load {
       const double t = u - k * step_;
       const double sign = std::copysign(1.0, voltages[n]);
       out.current[n] = sign * (p[0] + t * (p[1] + t * (p[2] + t * p[3])));
-      out.slope[n] = p[1] + t * (2 * p[2] + 3 * t * p[3]);
       out.charge[n] = sign * (p[4] + t * (p[5] + t * (p[6] + t * p[7])));
+      if (!out.wants_slopes) continue;
+      out.slope[n] = p[1] + t * (2 * p[2] + 3 * t * p[3]);
       out.capacitance[n] = p[5] + t * (2 * p[6] + 3 * t * p[7]);
     }
   }

@@ -4,90 +4,67 @@
 #include "kernels/coupling/moment_rule.hpp"
 
 namespace spurcast {
-namespace {
-
-struct AxisPoints {
-  double rho[most_rule_nodes];
-  double z[most_rule_nodes];
-  double lever[most_rule_nodes];
-  double radial[most_rule_nodes];
-  double axial[most_rule_nodes];
-  std::size_t count;
-};
-
-// Adds up the tree's field at the points. Returns false where a source is too near them.
-bool add_flux(SourceTree& tree, AxisPoints& points, const AxisRule& rule, double axis_z, int depth, double& flux,
-              Complex& field) {
-  double distance = HUGE_VAL;
-  for (std::size_t k = 0; k < points.count; ++k) {
-    const double radial = std::max(0.0, std::abs(points.rho[k] - tree.box().radius) - tree.box().height / 2);
-    const double axial = std::max(0.0, std::abs(points.z[k] - tree.box().axial) - tree.box().length / 2);
-    distance = std::min(distance, radial * radial + axial * axial);
-  }
-  const Filaments* rings = tree.filaments(std::sqrt(distance));
-  if (rings == nullptr) {
-    return depth < 12 && add_flux(tree.child(0), points, rule, axis_z, depth + 1, flux, field) &&
-           add_flux(tree.child(1), points, rule, axis_z, depth + 1, flux, field);
-  }
-  filament_field(*rings, points.count, points.rho, points.z, points.radial, points.axial);
-  for (std::size_t k = 0; k < points.count; ++k)
-    flux += rule.weights[k] * (points.radial[k] * points.lever[k] + points.axial[k] * axis_z);
-  const std::size_t middle = points.count / 2;
-  field += Complex(points.radial[middle] * points.rho[middle], points.axial[middle]);
-  return true;
-}
-
-}  // namespace
 
 MutualSolver::MutualSolver(const CoilSources& primary, const CoilSources& secondary, double accuracy)
-    : large_(primary.rings()),
-      small_(secondary.rings()),
-      swapped_(reach(bounding_ring(large_)) < reach(bounding_ring(small_))),
-      accuracy_(accuracy) {
-  if (swapped_) std::swap(large_, small_);
-}
+    : swapped_(reach(bounding_ring(primary.rings())) < reach(bounding_ring(secondary.rings()))),
+      large_((swapped_ ? secondary : primary).rings()),
+      small_{(swapped_ ? primary : secondary).rings()},
+      accuracy_(accuracy),
+      table_(large_, accuracy / 50) {}
 
-MutualSolver::Level MutualSolver::make_level(double tolerance) const {
-  return {{large_, {tolerance, 1, 2}}, make_axis_rules(small_, tolerance)};
-}
-
-std::optional<MutualSolver::Flux> MutualSolver::along_axis(Level& level, const Pose& pose) {
-  const AxisRules& small = level.small;
+const AxisRule* MutualSolver::rule_for(Part& part, bool near_null, const Pose& pose) const {
+  std::optional<AxisRules>& made = part.rules[near_null ? 1 : 0];
+  if (!made) made = make_axis_rules(part.rings, accuracy_ / (near_null ? 50 : 3));
+  const AxisRules& small = *made;
   const auto distance = [&](double along) {
-    return signed_distance(level.large.box(), meridian(pose.centre + (small.centre + along) * pose.axis));
+    return signed_distance(table_.box(), meridian(pose.centre + (small.centre + along) * pose.axis));
   };
   double focal_sum = 2 * distance(0);
   if (focal_sum < small.rules[0].least_focal_sum)
     focal_sum = std::max(focal_sum, distance(-small.half_length) + distance(small.half_length));
   const auto rule =
       std::ranges::find_if(small.rules, [&](const AxisRule& r) { return r.least_focal_sum <= focal_sum; });
-  if (rule == small.rules.end()) return {};
+  return rule == small.rules.end() ? nullptr : &*rule;
+}
 
-  AxisPoints points;
-  points.count = rule->positions.size();
-  for (std::size_t k = 0; k < points.count; ++k) {
-    const Vector3 point = pose.centre + rule->positions[k] * pose.axis;
-    points.rho[k] = meridian(point).real();
-    points.z[k] = point.z;
-    points.lever[k] = point.x * pose.axis.x + point.y * pose.axis.y;
+bool MutualSolver::add_flux(Part& part, bool near_null, const Pose& pose, Flux& flux) {
+  const AxisRule* rule = rule_for(part, near_null, pose);
+  if (rule == nullptr) {
+    if (part.halves.empty()) {
+      const Ring box = bounding_ring(part.rings);
+      if (box.length < box.radius + box.height / 2 || box.length <= box.height) return false;
+      part.halves = {{half_of(part.rings, 0)}, {half_of(part.rings, 1)}};
+    }
+    return add_flux(part.halves[0], near_null, pose, flux) && add_flux(part.halves[1], near_null, pose, flux);
   }
-  double flux = 0;
-  Complex field = 0;
-  if (!add_flux(level.large, points, *rule, pose.axis.z, 0, flux, field)) return {};
-  return Flux{flux, std::sqrt(std::norm(field)) * small.area};
+  const std::size_t count = rule->positions.size();
+  double rho[most_rule_nodes], z[most_rule_nodes], radial[most_rule_nodes], axial[most_rule_nodes];
+  PatchPoint points[most_rule_nodes];
+  for (std::size_t k = 0; k < count; ++k) {
+    const Vector3 point = pose.centre + rule->positions[k] * pose.axis;
+    rho[k] = meridian(point).real(), z[k] = point.z;
+    radial[k] = rule->weights[k] * (point.x * pose.axis.x + point.y * pose.axis.y),
+    axial[k] = rule->weights[k] * pose.axis.z;
+  }
+  if (!table_.locate(count, rho, z, points)) return false;
+  const Patch& middle = *points[count / 2].patch;
+  flux.value += weighted_field(count, points, radial, axial);
+  flux.scale += std::sqrt(std::norm(Complex(middle.radial[0] * rho[count / 2], middle.axial[0]))) *
+                part.rules[near_null ? 1 : 0]->area;
+  return true;
 }
 
 Mutual MutualSolver::operator()(const Pose& given) {
   const Pose pose = swapped_ ? given.inverse() : given;
-  // Errors are relative to the flux with the best orientation, so a pose near a null needs a finer level.
-  if (!ordinary_) ordinary_.emplace(make_level(accuracy_ / 3));
-  std::optional<Flux> flux = along_axis(*ordinary_, pose);
-  if (flux && std::abs(flux->value) < 0.2 * flux->scale) {
-    if (!near_null_) near_null_.emplace(make_level(accuracy_ / 50));
-    flux = along_axis(*near_null_, pose);
+  Flux flux;
+  bool found = add_flux(small_, false, pose, flux);
+  // Errors are relative to the flux with the best orientation, so a pose near a null may need a finer rule.
+  if (found && std::abs(flux.value) < 0.2 * flux.scale) {
+    const AxisRule* finer = rule_for(small_, true, pose);
+    if (finer == nullptr || finer->positions.size() > lane_padding) found = add_flux(small_, true, pose, flux = {});
   }
-  if (flux) return {flux->value};
-  if (!near_) near_.emplace(large_, small_, accuracy_);
+  if (found) return {flux.value};
+  if (!near_) near_.emplace(large_, small_.rings, accuracy_);
   return (*near_)(pose);
 }
 

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "kernels/coupling/axis_rule.hpp"
+#include "kernels/coupling/field_table.hpp"
 #include "kernels/coupling/near_coupling.hpp"
 
 namespace spurcast {
@@ -15,24 +16,27 @@ class MutualSolver {
   Mutual operator()(const Pose& pose);
 
  private:
-  struct Level {
-    SourceTree large;
-    AxisRules small;
-  };
   struct Flux {
-    double value;
-    double scale;  // with the small coil turned along the field
+    double value = 0;
+    double scale = 0;  // with the small coil turned along the field
   };
 
-  Level make_level(double tolerance) const;
-  static std::optional<Flux> along_axis(Level& level, const Pose& pose);
+  // The small coil, or a stretch of it. A shorter stretch may come closer to the large coil.
+  struct Part {
+    std::vector<Ring> rings;
+    std::array<std::optional<AxisRules>, 2> rules;  // ordinary, and for near a null
+    std::vector<Part> halves;
+  };
 
-  std::vector<Ring> large_;
-  std::vector<Ring> small_;
+  // The cheapest that holds the tolerance, or null.
+  const AxisRule* rule_for(Part& part, bool near_null, const Pose& pose) const;
+  bool add_flux(Part& part, bool near_null, const Pose& pose, Flux& flux);
+
   bool swapped_;
+  std::vector<Ring> large_;
+  Part small_;
   double accuracy_;
-  std::optional<Level> ordinary_;
-  std::optional<Level> near_null_;
+  FieldTable table_;
   std::optional<NearCoupling> near_;
 };
 

@@ -38,6 +38,25 @@ Ring bounding_ring(const std::vector<Ring>& rings) {
   return {(inner + outer) / 2, (bottom + top) / 2, width(outer - inner), width(top - bottom)};
 }
 
+std::vector<Ring> half_of(const std::vector<Ring>& rings, int side) {
+  const Ring box = bounding_ring(rings);
+  const bool radial = box.height > box.length;
+  double Ring::*const position = radial ? &Ring::radius : &Ring::axial;
+  double Ring::*const width = radial ? &Ring::height : &Ring::length;
+  const double cut = box.*position;
+  std::vector<Ring> half;
+  for (Ring ring : rings) {
+    const double from = side == 0 ? ring.*position - ring.*width / 2 : std::max(cut, ring.*position - ring.*width / 2);
+    const double to = side == 0 ? std::min(cut, ring.*position + ring.*width / 2) : ring.*position + ring.*width / 2;
+    if (ring.*width == 0 ? (ring.*position < cut) != (side == 0) : to <= from) continue;
+    if (ring.*width > 0) ring.turns *= (to - from) / ring.*width;
+    ring.*position = (from + to) / 2;
+    ring.*width = to - from;
+    half.push_back(ring);
+  }
+  return half;
+}
+
 SourceTree::SourceTree(std::vector<Ring> rings, Demand demand)
     : rings_(std::move(rings)), demand_(demand), box_(bounding_ring(rings_)) {
   const bool thin = std::ranges::all_of(rings_, [](const Ring& ring) { return ring.height == 0 && ring.length == 0; });
@@ -110,21 +129,7 @@ const Filaments* SourceTree::filaments(double distance) {
 
 SourceTree& SourceTree::child(int side) {
   if (children_[side]) return *children_[side];
-  const bool radial = box_.height > box_.length;
-  double Ring::*const position = radial ? &Ring::radius : &Ring::axial;
-  double Ring::*const width = radial ? &Ring::height : &Ring::length;
-  const double cut = box_.*position;
-  std::vector<Ring> half;
-  for (Ring ring : rings_) {
-    const double from = side == 0 ? ring.*position - ring.*width / 2 : std::max(cut, ring.*position - ring.*width / 2);
-    const double to = side == 0 ? std::min(cut, ring.*position + ring.*width / 2) : ring.*position + ring.*width / 2;
-    if (ring.*width == 0 ? (ring.*position < cut) != (side == 0) : to <= from) continue;
-    if (ring.*width > 0) ring.turns *= (to - from) / ring.*width;
-    ring.*position = (from + to) / 2;
-    ring.*width = to - from;
-    half.push_back(ring);
-  }
-  return *(children_[side] = std::make_unique<SourceTree>(std::move(half), demand_));
+  return *(children_[side] = std::make_unique<SourceTree>(half_of(rings_, side), demand_));
 }
 
 void SourceTree::add_field(double rho, double z, double& radial, double& axial, int depth) {

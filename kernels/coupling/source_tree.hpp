@@ -13,6 +13,8 @@
 namespace spurcast {
 
 Ring bounding_ring(const std::vector<Ring>& rings);
+// What lies on one side, 0 or 1, of a cut across the longer way of their bounding rectangle.
+std::vector<Ring> half_of(const std::vector<Ring>& rings, int side);
 
 class SourceTree {
  public:

@@ -19,16 +19,48 @@ Eigen::Map<const Eigen::VectorXd> view(std::span<const double> values) {
   return {values.data(), static_cast<Index>(values.size())};
 }
 
+using Eight = double __attribute__((vector_size(64), aligned(8), may_alias));
+
+// The sums of `strips` times eight rows stay in registers. `chains` columns at a time hide the additions' latency.
+template <std::size_t strips, std::size_t chains>
+[[gnu::always_inline]] inline void product_rows(const double* a, std::size_t rows, std::size_t columns, const double* x,
+                                                double* y) {
+  Eight sums[chains][strips] = {};
+  std::size_t j = 0;
+  for (; j + chains <= columns; j += chains) {
+#pragma GCC unroll 8
+    for (std::size_t k = 0; k < chains * strips; ++k)
+      sums[k / strips][k % strips] +=
+          reinterpret_cast<const Eight*>(a + (j + k / strips) * rows)[k % strips] * x[j + k / strips];
+  }
+#pragma GCC unroll 8
+  for (std::size_t s = 0; s < strips; ++s) {
+    Eight total = sums[0][s];
+#pragma GCC unroll 8
+    for (std::size_t c = 1; c < chains; ++c) total += sums[c][s];
+    for (std::size_t k = j; k < columns; ++k) total += reinterpret_cast<const Eight*>(a + k * rows)[s] * x[k];
+    reinterpret_cast<Eight*>(y)[s] = total;
+  }
+}
+
 SPURCAST_VECTORISED void product(const double* __restrict a, std::size_t rows, std::size_t columns,
                                  const double* __restrict x, double* __restrict y) {
-  for (std::size_t i = 0; i < rows; ++i) y[i] = 0;
+  std::size_t done = 0;
+  // A large matrix is read in its own order instead, for the cache's sake.
+  if (rows * columns <= 32768) {
+    for (; done + 32 <= rows; done += 32) product_rows<4, 2>(a + done, rows, columns, x, y + done);
+    for (; done + 16 <= rows; done += 16) product_rows<2, 4>(a + done, rows, columns, x, y + done);
+    for (; done + 8 <= rows; done += 8) product_rows<1, 4>(a + done, rows, columns, x, y + done);
+    if (done == rows) return;
+  }
+  for (std::size_t i = done; i < rows; ++i) y[i] = 0;
   std::size_t j = 0;
   for (; j + 4 <= columns; j += 4, a += 4 * rows) {
-    for (std::size_t i = 0; i < rows; ++i)
+    for (std::size_t i = done; i < rows; ++i)
       y[i] += a[i] * x[j] + a[rows + i] * x[j + 1] + a[2 * rows + i] * x[j + 2] + a[3 * rows + i] * x[j + 3];
   }
   for (; j < columns; ++j, a += rows) {
-    for (std::size_t i = 0; i < rows; ++i) y[i] += a[i] * x[j];
+    for (std::size_t i = done; i < rows; ++i) y[i] += a[i] * x[j];
   }
 }
 

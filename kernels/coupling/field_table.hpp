@@ -1,0 +1,51 @@
+// A coil's field outside its bounding rectangle, as polynomials on square cells of the meridian plane. Cells shrink
+// towards the coil, and until their Chebyshev series has died away. Each is made on first use, and is the same whenever
+// that is.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <unordered_map>
+
+#include "kernels/coupling/patch.hpp"
+#include "kernels/coupling/source_tree.hpp"
+
+namespace spurcast {
+
+class FieldTable {
+ public:
+  // `tolerance` is relative to the field in each cell.
+  FieldTable(std::vector<Ring> rings, double tolerance);
+
+  const Ring& box() const { return tree_.box(); }
+
+  // Finds the patches of some points, and their places on them. Returns false where a point is too near the coil.
+  bool locate(std::size_t count, const double* rho, const double* z, PatchPoint* found);
+
+ private:
+  struct Cell {
+    int level;  // its side is 2^level metres
+    std::int64_t across, along;
+    bool operator==(const Cell&) const = default;
+  };
+  struct Hash {
+    std::size_t operator()(const Cell& c) const {
+      return static_cast<std::size_t>(c.across * 67 + c.along + c.level * 1229);
+    }
+  };
+  struct Recent {
+    Cell cell{INT32_MIN, 0, 0};
+    const Patch* patch = nullptr;
+  };
+
+  const Patch* patch(const Cell& cell);
+  std::unique_ptr<Patch> fit(const Cell& cell);
+
+  SourceTree tree_;
+  double tolerance_;
+  std::unordered_map<Cell, std::unique_ptr<Patch>, Hash> cells_;  // null: too large a cell
+  std::vector<Recent> recent_;
+};
+
+}  // namespace spurcast
