@@ -4,6 +4,9 @@ set(SPURCAST_PYTHON /usr/bin/python3 CACHE FILEPATH "The Python that runs the en
 # One executable for each folder of C++ tests: tests/kernels/coil gives test_kernels_coil.
 file(GLOB folders CONFIGURE_DEPENDS LIST_DIRECTORIES true RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} kernels/*)
 add_custom_target(unit_tests)
+# Open MPI and PETSc keep memory until the process ends, which is no leak of ours.
+set(unit_environment OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self HWLOC_COMPONENTS=-gl
+    ASAN_OPTIONS=detect_leaks=0)
 foreach(folder ${folders} pipeline jobs)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   if(NOT sources)
@@ -17,7 +20,7 @@ foreach(folder ${folders} pipeline jobs)
   target_compile_options(${name} PRIVATE -O0)
   add_dependencies(unit_tests ${name})
   add_test(NAME ${name} COMMAND ${name})
-  set_tests_properties(${name} PROPERTIES LABELS unit ENVIRONMENT "OMPI_MCA_ess_singleton_isolated=1;HWLOC_COMPONENTS=-gl")
+  set_tests_properties(${name} PROPERTIES LABELS unit ENVIRONMENT "${unit_environment}")
 endforeach()
 
 # One CTest entry for each file of end-to-end tests, so that they run side by side.
@@ -27,3 +30,9 @@ foreach(script ${scripts})
            WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
   set_tests_properties(${script} PROPERTIES LABELS end_to_end ENVIRONMENT "SPURCAST=$<TARGET_FILE:spurcast>")
 endforeach()
+# A file whose tests cannot run on this machine is listed as skipped, not as passed.
+set_tests_properties(${scripts} PROPERTIES SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in")
+
+# tests/fuzz/run builds these with clang. Here they only get the compile commands that clang-tidy needs.
+file(GLOB fuzz_targets CONFIGURE_DEPENDS fuzz/*.cpp)
+add_library(fuzz_targets OBJECT EXCLUDE_FROM_ALL ${fuzz_targets})

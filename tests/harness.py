@@ -1,6 +1,8 @@
 """Runs the program on studies, as a user would, and reads what it stored."""
+import contextlib
 import os
 import subprocess
+import time
 from pathlib import Path
 
 import h5py
@@ -99,3 +101,18 @@ def refused(folder, stages, *arguments, **top):
     assert process.returncode == 2, process.stdout + process.stderr
     assert not output.exists()
     return process.stderr
+
+
+def wait_until(condition, seconds=120, pause=0.05):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(pause)
+
+
+@contextlib.contextmanager
+def namespace(kind):
+    """Gives the words that run a command in a new "net" or "mount" namespace, or None where that is not allowed."""
+    with subprocess.Popen(["unshare", f"--{kind}", "sh", "-c", "echo ready; exec cat"], stdin=subprocess.PIPE,
+                          stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as holder:
+        yield ["nsenter", f"--{kind}", "-t", str(holder.pid)] if holder.stdout.readline() else None

@@ -12,8 +12,6 @@
 namespace spurcast {
 namespace {
 
-constexpr int most_order = 96;
-
 double outer(const Turn& turn) { return turn.wire_radius + turn.insulation; }
 
 // Two turns that face each other, as the line charges that would stand for them alone.
@@ -61,7 +59,7 @@ std::vector<Contact> find_contacts(std::span<const Turn> turns, double permittiv
 class Electrostatics {
  public:
   Electrostatics(std::span<const Turn> turns, double permittivity, const std::vector<Contact>& contacts, int order)
-      : field_(RingKind::charge, circles(turns), order, 0.01),
+      : field_(RingKind::charge, circles(turns), order, 5e-4),
         stride_(field_.stride()),
         contacts_(contacts),
         drive_(field_.size()),
@@ -158,7 +156,7 @@ Capacitance field_capacitance(std::span<const Turn> turns, double permittivity) 
     offset = std::max({offset, std::abs(contact.first_offset), std::abs(contact.second_offset)});
   const double wanted = std::ceil(-5 / std::log(offset));
   const Electrostatics system(turns, permittivity, contacts,
-                              static_cast<int>(std::clamp<double>(wanted, 4, most_order)));
+                              static_cast<int>(std::clamp<double>(wanted, 4, most_multipole_order)));
 
   std::vector<double> charges(system.size());
   const bool converged = petsc::solve_linear(
@@ -166,7 +164,7 @@ Capacitance field_capacitance(std::span<const Turn> turns, double permittivity) 
       system.drive(), charges, 4e-3);
   Capacitance result = system.energy(charges);
   result.converged = converged;
-  result.resolved = wanted <= 1.3 * most_order;
+  result.resolved = wanted <= 1.3 * most_multipole_order;
   return result;
 }
 

@@ -197,7 +197,10 @@ RodField::RodField(const Rod& rod, double permeability, const std::vector<Circle
     return std::hypot(std::max(0.0, c.radius - rod.radius), std::max(0.0, std::abs(c.axial) - rod.length / 2));
   };
   for (const Circle& c : circles) nearest = std::min(nearest, clearance(c));
-  const double wanted = std::max(nearest * (circles.size() > 200 ? 1.5 : 0.15), rod.length / 400);
+  // Many turns of a wire no thicker than the skin depth at 1 MHz act on the rod nearly as a sheet.
+  const bool fine =
+      circles.size() <= 200 || (circles.size() <= 2000 && std::ranges::max(circles, {}, &Circle::size).size > 66e-6);
+  const double wanted = std::max(nearest * (fine ? 0.15 : 1.5), rod.length / 400);
   double width = 0.1 * rod.radius;
   while (width > wanted) width *= 0.75;
   width = std::max(width, rod.length / most_side_panels);
@@ -210,7 +213,9 @@ RodField::RodField(const Rod& rod, double permeability, const std::vector<Circle
 
   const std::vector<Panel>& panels = system_->panels;
   // Only turns that lie close to the rod feel more of their image than a dipole.
-  const auto order = [&](const Circle& c) { return clearance(c) > 3.5 * c.size ? 1 : circles.size() > 200 ? 3 : 7; };
+  const auto order = [&](const Circle& c) {
+    return clearance(c) <= 3.5 * c.size ? (fine ? 7 : 3) : fine && clearance(c) <= 12 * c.size ? 3 : 1;
+  };
   for (std::size_t i = 0; i < circles.size(); ++i) {
     for (int term = 0; term <= 2 * order(circles[i]); ++term) columns_.emplace_back(i, term);
   }
@@ -223,7 +228,7 @@ RodField::RodField(const Rod& rod, double permeability, const std::vector<Circle
     nodes.place(panels, {c.radius, c.axial}, 25);
     nodes.weigh(panels);
     Columns columns{nodes, &tangential_(0, first), &potential_(0, first), panels.size()};
-    const bool sampled = order(c) > 3 && c.size > 0.02 * c.radius;
+    const bool sampled = fine && order(c) > 1 && c.size > 0.02 * c.radius;
     sampled ? add_smooth_part(c, order(c), kernel, columns) : add_dipoles(c, kernel, columns);
     add_planar_terms(c, sampled ? 0 : 2, order(c), columns);
   }

@@ -12,7 +12,6 @@ namespace {
 
 constexpr std::size_t most_kept_bytes = std::size_t{256} << 20;
 constexpr std::size_t floats_per_vector = 16;
-constexpr int most_order = 96;
 // Below this ratio of a turn's size to its radius, the terms that sampling adds change a close winding's results
 // little.
 constexpr double thick = 0.06;
@@ -43,35 +42,6 @@ SPURCAST_VECTORISED void apply_row(const float* __restrict row, std::size_t leng
       }
     }
     for (const double part : partial) sums[a] += part;
-  }
-}
-
-// Planar multipoles of one turn, as local terms at another. `from` and `to` hold the real and then the imaginary parts
-// of the powers of size / separation. Orders up to 1 on both sides are the exact kernel's.
-SPURCAST_VECTORISED void translate(const double* __restrict binomials, std::size_t pitch, int order, int total,
-                                   const double* __restrict from, const double* __restrict to,
-                                   const double* __restrict source, double* __restrict potential) {
-  double real[most_order + 8];
-  double imaginary[most_order + 8];
-  const int top = std::min(order, total);
-  for (int m = 0; m < (top / 8 + 1) * 8; ++m) real[m] = imaginary[m] = 0;
-  for (int n = 0; n <= top; ++n) {
-    const double cosine = source[n == 0 ? 0 : 2 * n - 1];
-    const double sine = n == 0 ? 0 : source[2 * n];
-    const double a = cosine * from[n] - sine * from[top + 1 + n];
-    const double b = cosine * from[top + 1 + n] + sine * from[n];
-    const double* row = binomials + n * pitch;
-    for (int m = 0; m <= std::min(top, total - n); m += 8) {
-      for (int k = m; k < m + 8; ++k) {
-        real[k] += row[k] * a;
-        imaginary[k] += row[k] * b;
-      }
-    }
-  }
-  potential[0] += real[0];
-  for (int m = 1; m <= top; ++m) {
-    potential[2 * m - 1] += real[m] * to[m] - imaginary[m] * to[top + 1 + m];
-    potential[2 * m] -= real[m] * to[top + 1 + m] + imaginary[m] * to[m];
   }
 }
 
@@ -123,7 +93,10 @@ void RingKernel::evaluate(RingKind kind, double radius, double axial, std::span<
 }
 
 WireField::WireField(RingKind kind, std::vector<Circle> circles, int order, double tolerance)
-    : kind_(kind), circles_(std::move(circles)), order_(std::clamp(order, 2, most_order)) {
+    : kind_(kind),
+      circles_(std::move(circles)),
+      order_(std::clamp(order, 2, most_multipole_order)),
+      neighbours_(order_) {
   for (const Circle& circle : circles_) {
     radii_.push_back(circle.radius);
     axials_.push_back(circle.axial);
@@ -133,16 +106,6 @@ WireField::WireField(RingKind kind, std::vector<Circle> circles, int order, doub
   for (std::size_t turn = 0, bytes = 0; turn < circles_.size() && bytes < most_kept_bytes; ++turn) {
     fill_row(turn, rows_.emplace_back());
     bytes += rows_.back().size() * sizeof(float);
-  }
-  // (n + m - 1)! / (n! m!), from the series of -ln(d + x - y).
-  const std::size_t pitch = order_ + 8;
-  binomials_.assign((order_ + 1) * pitch, 0);
-  for (int n = 0; n <= order_; ++n) {
-    double choose = 1;
-    for (int m = 0; m <= order_; ++m) {
-      if (m > 0) choose *= static_cast<double>(n + m) / m;
-      if (n > 1 || m > 1) binomials_[n * pitch + m] = choose / (n + m);
-    }
   }
   find_neighbours(tolerance);
 }
@@ -176,18 +139,8 @@ void WireField::find_neighbours(double tolerance) {
       if (closeness > (few ? 0.02 : 0.1) && (is_thick(a) || is_thick(b))) sample_smooth_part(i, j);
       const double terms = closeness < 0.95 ? 2 * std::log(tolerance) / std::log(closeness) : 2 * order_;
       const int total = std::min(static_cast<int>(terms), 2 * order_);
-      neighbours_.push_back({i, j, total, powers_.size()});
-      const std::size_t count = std::min(total, order_) + 1;
-      for (const Complex ratio :
-           {-a.size * std::conj(apart) / std::norm(apart), b.size * std::conj(apart) / std::norm(apart)}) {
-        const std::size_t start = powers_.size();
-        powers_.resize(start + 2 * count);
-        Complex power = 1;
-        for (std::size_t n = 0; n < count; ++n, power *= ratio) {
-          powers_[start + n] = power.real();
-          powers_[start + count + n] = power.imag();
-        }
-      }
+      neighbours_.add(i, j, total, -a.size * std::conj(apart) / std::norm(apart),
+                      b.size * std::conj(apart) / std::norm(apart));
     }
   }
 }
@@ -280,14 +233,7 @@ void WireField::apply(std::span<const double> sources, std::span<double> potenti
     y[1] += circle.size / (2 * circle.radius) * x[0];
   }
   apply_low_orders(sources, potentials);
-  for (const Neighbours& pair : neighbours_) {
-    const double* first = &powers_[pair.powers];
-    const double* second = first + 2 * (std::min(pair.order, order_) + 1);
-    translate(binomials_.data(), order_ + 8, order_, pair.order, second, first, &sources[pair.second * step],
-              &potentials[pair.first * step]);
-    translate(binomials_.data(), order_ + 8, order_, pair.order, first, second, &sources[pair.first * step],
-              &potentials[pair.second * step]);
-  }
+  neighbours_.apply(sources.data(), potentials.data());
   const std::size_t terms = std::min(stride(), 7);
   for (const Sampled& pair : sampled_) {
     for (std::size_t m = 0; m < terms; ++m) {

@@ -10,7 +10,7 @@
 #include <span>
 #include <vector>
 
-#include "kernels/numerics/constants.hpp"
+#include "kernels/coil/planar_multipoles.hpp"
 
 namespace spurcast {
 
@@ -48,12 +48,6 @@ class WireField {
   void power_series(std::size_t turn, double power, std::span<double> series) const;
 
  private:
-  struct Neighbours {
-    std::size_t first;
-    std::size_t second;
-    int order;  // terms with n + m up to this are kept
-    std::size_t powers;
-  };
   struct Sampled {
     std::size_t first;
     std::size_t second;
@@ -69,10 +63,8 @@ class WireField {
   std::vector<Circle> circles_;
   std::vector<double> radii_, axials_, mean_gain_;
   int order_;
+  PlanarMultipoles neighbours_;
   std::vector<std::vector<float>> rows_;  // kept as far as a memory limit allows; the others are computed each time
-  std::vector<Neighbours> neighbours_;
-  std::vector<double> powers_;
-  std::vector<double> binomials_;
   std::vector<Sampled> sampled_;
   mutable RingKernel kernel_;
 };

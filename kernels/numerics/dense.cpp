@@ -19,8 +19,6 @@ Eigen::Map<const Eigen::VectorXd> view(std::span<const double> values) {
   return {values.data(), static_cast<Index>(values.size())};
 }
 
-using Eight = double __attribute__((vector_size(64), aligned(8), may_alias));
-
 // The sums of `strips` times eight rows stay in registers. `chains` columns at a time hide the additions' latency.
 template <std::size_t strips, std::size_t chains>
 [[gnu::always_inline]] inline void product_rows(const double* a, std::size_t rows, std::size_t columns, const double* x,

@@ -6,3 +6,10 @@
 #else
 #define SPURCAST_VECTORISED
 #endif
+
+namespace spurcast {
+
+// Eight doubles at any address, in as few registers as the instruction set needs.
+using Eight = double __attribute__((vector_size(64), aligned(8), may_alias));
+
+}  // namespace spurcast

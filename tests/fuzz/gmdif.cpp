@@ -1,0 +1,5 @@
+#include "pipeline/gmdif.hpp"
+
+#include "tests/fuzz/target.hpp"
+
+void spurcast::parse(const DataFile& file) { read_gmdif(file); }

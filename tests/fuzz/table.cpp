@@ -1,0 +1,7 @@
+#include "pipeline/table.hpp"
+
+#include "tests/fuzz/target.hpp"
+
+void spurcast::parse(const DataFile& file) {
+  Table(file, {{{"voltage"}, "V"}, {{"resistance"}, "ohm"}, {{"band"}, "", 0, 0, false, true}}).sort_by("voltage");
+}

@@ -1,0 +1,5 @@
+#include "pipeline/instrument_files.hpp"
+
+#include "tests/fuzz/target.hpp"
+
+void spurcast::parse(const DataFile& file) { read_touchstone(file); }
