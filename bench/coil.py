@@ -28,8 +28,11 @@ def _row(work: str, name: str, coil: dict, samples: int, sizes: tuple[float, flo
 
     def solve() -> None:
         result = coil_fem.impedance(turns, case["conductivity"], FREQUENCIES, case["core"], sizes[0])
-        theirs.update(resistance=result["resistance"], inductance=result["inductance"],
-                      capacitance=coil_fem.capacitance(turns, case["permittivity"], sizes[1]))
+        theirs.update(
+            resistance=result["resistance"],
+            inductance=result["inductance"],
+            capacitance=coil_fem.capacitance(turns, case["permittivity"], sizes[1]),
+        )
 
     peer = cpu_seconds(solve, repeats)
     with tempfile.TemporaryDirectory() as folder:
@@ -37,9 +40,20 @@ def _row(work: str, name: str, coil: dict, samples: int, sizes: tuple[float, flo
         results = run(folder, {"coil": {"job": "coil", "turns_file": str(path), "frequencies": FREQUENCIES, **core}})
         ours = {key: results[f"coil.{key}"] for key in theirs}
     timing = time_study({"coil": {**coil, "frequencies": FREQUENCIES}}, samples=samples)
-    return ratio_row(work, timing, samples, peer, f"{_error(ours, case)}, and the peer {_error(theirs, case)}, from a fine mesh")
+    return ratio_row(
+        work, timing, samples, peer, f"{_error(ours, case)}, and the peer {_error(theirs, case)}, from a fine mesh"
+    )
 
 
 def rows() -> Iterator[Row]:
-    yield _row("Disordered 94-turn coil, a sample of 500", "air_disordered", disordered(READER, 5e-5), 500, (1.6, 1.0), 3)
-    yield _row("Disordered 490-turn ferrite coil, a sample of 100", "ferrite_nominal", disordered(KEY, 5e-6), 100, (1.6, 1.0), 1)
+    yield _row(
+        "Disordered 94-turn coil, a sample of 500", "air_disordered", disordered(READER, 5e-5), 500, (1.6, 1.0), 3
+    )
+    yield _row(
+        "Disordered 490-turn ferrite coil, a sample of 100",
+        "ferrite_nominal",
+        disordered(KEY, 5e-6),
+        100,
+        (1.6, 1.0),
+        1,
+    )

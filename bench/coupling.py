@@ -33,10 +33,22 @@ def rows() -> Iterator[Row]:
 
     timing = time_study({**SECTIONS, "coupling": coupling(pose=POSE)}, check=keep)
     exact = gauss_coupling.mutual(x, z, (6, 8, 4, 14, 12), across[SOME[1]])
-    yield ratio_row("Coupling, thesis pair, a pose of 100³", timing, 10 ** 6, peer, f"{_error(seen[0], exact)} from a fine Gauss rule")
+    yield ratio_row(
+        "Coupling, thesis pair, a pose of 100³",
+        timing,
+        10**6,
+        peer,
+        f"{_error(seen[0], exact)} from a fine Gauss rule",
+    )
 
     timing = time_study({**WOUND, "coupling": coupling(pose=POSE)}, check=keep)
     poses = [[a, float(across[SOME[1]]), b, 45, 0] for a, b in zip(x.tolist(), z.tolist())]
     with tempfile.TemporaryDirectory() as folder:
         exact = run(folder, {**WOUND, "coupling": coupling(poses=poses, accuracy=1e-10)})["coupling.mutual"]
-    yield ratio_row("The same with wound coils and the solved core", timing, 10 ** 6, peer, f"{_error(seen[1], exact)} from `accuracy: 1e-10`")
+    yield ratio_row(
+        "The same with wound coils and the solved core",
+        timing,
+        10**6,
+        peer,
+        f"{_error(seen[1], exact)} from `accuracy: 1e-10`",
+    )

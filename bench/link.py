@@ -23,8 +23,11 @@ def _warm_sweep(mutuals: np.ndarray) -> None:
     control = ["set nfreqs=6", "set polydegree=3", f"set fourgridsize={STEPS}", "save v(s) v(r) v(p) i(Ls) i(Lp)"]
     for n, case in enumerate(cases):
         periods = PERIODS if n else 40
-        control += [f"alter K1 k={spice.coupling(case)}",
-                    f"tran {1 / f / STEPS} {periods / f} {(periods - 1.1) / f} {1 / f / STEPS} uic", f"fourier {f} v(s) i(Ls)"]
+        control += [
+            f"alter K1 k={spice.coupling(case)}",
+            f"tran {1 / f / STEPS} {periods / f} {(periods - 1.1) / f} {1 / f / STEPS} uic",
+            f"fourier {f} v(s) i(Ls)",
+        ]
         for part, value in STATE.items():
             control += [f"let x = {value}", f"alter {part} ic = x[length(x)-1]"]
         control.append("destroy all")
@@ -41,14 +44,19 @@ def rows() -> Iterator[Row]:
         mutuals = results["link." + results.axes("link.status")[0]]
         found = np.stack([results["link.secondary_voltage"], results["link.secondary_current"]], axis=1)
         tuning = np.broadcast_to(results["link.tuning_capacitor"], len(found))
-        exact = {i: spice.solve(spice.thesis_link(mutuals[i], CLAMP, tuning_capacitance=tuning[i]), ".", 2000, 100)[:2]
-                 for i in np.argsort(mutuals)[(np.array([0, 0.02, 0.1, 0.4, 1]) * (len(found) - 1)).astype(int)]}
+        exact = {
+            i: spice.solve(spice.thesis_link(mutuals[i], CLAMP, tuning_capacitance=tuning[i]), ".", 2000, 100)[:2]
+            for i in np.argsort(mutuals)[(np.array([0, 0.02, 0.1, 0.4, 1]) * (len(found) - 1)).astype(int)]
+        }
         worst = max(spice.difference(found[i], phasors, (1, 3, 5))[0] for i, phasors in exact.items())
         errors.append(f"{worst:.3f} dB from a fine transient")
 
     timing = time_study({**LUMPED, "link": link(span(1e-6, 130e-6, 500_000), harmonics=5)}, check=compare)
     yield ratio_row("Link map, a value of M of 500,000", timing, 500_000, peer, errors[-1])
-    each = link(span(1e-6, 130e-6, 20_000, scale="log", axis="point"), harmonics=5,
-                tuning_capacitance=span(714e-12, 790e-12, 20_000, axis="point"))
+    each = link(
+        span(1e-6, 130e-6, 20_000, scale="log", axis="point"),
+        harmonics=5,
+        tuning_capacitance=span(714e-12, 790e-12, 20_000, axis="point"),
+    )
     timing = time_study({**LUMPED, "link": each}, check=compare)
     yield ratio_row("Link, a new circuit at each of 20,000 points", timing, 20_000, peer, errors[-1])

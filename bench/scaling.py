@@ -18,10 +18,23 @@ def _row(work: str, timing: Timing, checked: str = "") -> Row:
 
 def _ranks() -> Row:
     bits = []
-    one, two = (time_study({"reader": disordered(READER, 5e-5)}, ranks=ranks, repeats=1, samples=5000,
-                           check=lambda results: bits.append(results.bits())) for ranks in (1, 2))
-    return Row("Two ranks against one, 5,000 windings", f"{two.wall:.1f} s", f"{one.wall:.1f} s",
-               f"{one.wall / two.wall:.2f} times", "equal bits" if bits[0] == bits[1] else "THE BITS DIFFER")
+    one, two = (
+        time_study(
+            {"reader": disordered(READER, 5e-5)},
+            ranks=ranks,
+            repeats=1,
+            samples=5000,
+            check=lambda results: bits.append(results.bits()),
+        )
+        for ranks in (1, 2)
+    )
+    return Row(
+        "Two ranks against one, 5,000 windings",
+        f"{two.wall:.1f} s",
+        f"{one.wall:.1f} s",
+        f"{one.wall / two.wall:.2f} times",
+        "equal bits" if bits[0] == bits[1] else "THE BITS DIFFER",
+    )
 
 
 def _maps() -> Iterator[Row]:
@@ -34,10 +47,14 @@ def _maps() -> Iterator[Row]:
                     costs[part] = costs.get(part, 0) + file.attrs[f"timing_{part}"]
 
     timing = time_study(MAP, ranks=2, check=add_up)
-    yield _row("`map_3d.yaml`, two ranks, tmpfs", timing, ", ".join(f"{part} {value:.1f} s" for part, value in costs.items()))
+    yield _row(
+        "`map_3d.yaml`, two ranks, tmpfs", timing, ", ".join(f"{part} {value:.1f} s" for part, value in costs.items())
+    )
     yield _row("The same on a disk", time_study(MAP, ranks=2, where=ROOT / "build"))
-    yield _row("The same at ten times the poses, on a disk",
-               time_study(MAP, "--set", "coupling.pose.x.count=1000", ranks=2, repeats=1, where=ROOT / "build"))
+    yield _row(
+        "The same at ten times the poses, on a disk",
+        time_study(MAP, "--set", "coupling.pose.x.count=1000", ranks=2, repeats=1, where=ROOT / "build"),
+    )
     with tempfile.TemporaryDirectory(dir=MEMORY_FOLDER) as folder:
         output = run(folder, MAP, ranks=2).folder
         timing = time_command(command("report", output))
@@ -45,8 +62,10 @@ def _maps() -> Iterator[Row]:
 
 
 def _stage_cost() -> Row:
-    few, many = (time_study({**LUMPED, **{f"link{k}": link(1e-6, LINEAR) for k in range(count)}}, ranks=2, where=ROOT / "build")
-                 for count in (1, 101))
+    few, many = (
+        time_study({**LUMPED, **{f"link{k}": link(1e-6, LINEAR) for k in range(count)}}, ranks=2, where=ROOT / "build")
+        for count in (1, 101)
+    )
     return Row("A stage's fixed cost, two ranks, on a disk", "", "", f"{(many.wall - few.wall) * 10:.1f} ms", "")
 
 
@@ -58,6 +77,12 @@ def rows() -> Iterator[Row]:
     yield _row("`immobilizer.yaml`: 1,326 poses", time_study(CONFIGS / "immobilizer.yaml"))
     large = {**READER, "winding": {**READER["winding"], "length": 0.0201, "turns_per_layer": 100, "turns": 5000}}
     yield _row("A winding of 5,000 turns", time_study({"coil": large}, repeats=1))
-    study = {**chain(x=span(-0.05, 0.05, 100), z=span(0.01, 0.05, 100), tilt=45), "reader": disordered(READER, 5e-5), "key": KEY,
-             "spread": {"job": "statistics", "of": ["emission.worst_margin"]}}
-    yield _row("200 windings times 10,000 poses, to statistics, two ranks", time_study(study, ranks=2, repeats=1, samples=200))
+    study = {
+        **chain(x=span(-0.05, 0.05, 100), z=span(0.01, 0.05, 100), tilt=45),
+        "reader": disordered(READER, 5e-5),
+        "key": KEY,
+        "spread": {"job": "statistics", "of": ["emission.worst_margin"]},
+    }
+    yield _row(
+        "200 windings times 10,000 poses, to statistics, two ranks", time_study(study, ranks=2, repeats=1, samples=200)
+    )

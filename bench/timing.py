@@ -30,8 +30,15 @@ class Row:
     accuracy: str  # as checked in this run
 
 
-def time_study(study: dict | str | Path, *arguments: str, ranks: int | None = None, repeats: int = 3,
-               where: Path = MEMORY_FOLDER, check: Callable[[Results], None] | None = None, **top: object) -> Timing:
+def time_study(
+    study: dict | str | Path,
+    *arguments: str,
+    ranks: int | None = None,
+    repeats: int = 3,
+    where: Path = MEMORY_FOLDER,
+    check: Callable[[Results], None] | None = None,
+    **top: object,
+) -> Timing:
     """The median, by CPU time, of whole runs into a new folder. `check` sees the last run's results."""
     timings = []
     for repeat in range(repeats):
@@ -56,10 +63,23 @@ def cpu_seconds(work: Callable[[], object], repeats: int = 3) -> float:
 
 def ratio_row(work: str, timing: Timing, count: int, peer: float, accuracy: str) -> Row:
     """`peer` is its seconds for each of the `count` points."""
+
     def duration(seconds: float) -> str:
-        return f"{seconds * 1e6:.3g} µs" if seconds < 1e-3 else f"{seconds * 1e3:.3g} ms" if seconds < 1 else f"{seconds:.3g} s"
-    return Row(work, f"{duration(timing.cpu / count)}, {timing.megabytes:.0f} MB", duration(peer),
-               f"{peer * count / timing.cpu:,.0f} times", accuracy)
+        return (
+            f"{seconds * 1e6:.3g} µs"
+            if seconds < 1e-3
+            else f"{seconds * 1e3:.3g} ms"
+            if seconds < 1
+            else f"{seconds:.3g} s"
+        )
+
+    return Row(
+        work,
+        f"{duration(timing.cpu / count)}, {timing.megabytes:.0f} MB",
+        duration(peer),
+        f"{peer * count / timing.cpu:,.0f} times",
+        accuracy,
+    )
 
 
 def children_cpu() -> float:
@@ -71,8 +91,13 @@ def time_command(words: Sequence[str]) -> Timing:
     # GNU time measures the memory, because a child of this process would inherit its peak.
     with tempfile.NamedTemporaryFile("r") as peak:
         cpu, start = children_cpu(), time.perf_counter()
-        process = subprocess.run(["time", "-f", "%M", "-o", peak.name, *words], env=ENVIRONMENT, text=True,
-                                 capture_output=True, stdin=subprocess.DEVNULL)
+        process = subprocess.run(
+            ["time", "-f", "%M", "-o", peak.name, *words],
+            env=ENVIRONMENT,
+            text=True,
+            capture_output=True,
+            stdin=subprocess.DEVNULL,
+        )
         wall = time.perf_counter() - start
         if process.returncode != 0:
             raise RuntimeError(process.stderr)

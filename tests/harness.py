@@ -36,8 +36,14 @@ def command(*arguments, ranks=None):
 
 def spurcast(*arguments, ranks=None, **options):
     options.setdefault("env", ENVIRONMENT)
-    return subprocess.run(command(*arguments, ranks=ranks), capture_output=True, text=True, timeout=900,
-                          stdin=subprocess.DEVNULL, **options)
+    return subprocess.run(
+        command(*arguments, ranks=ranks),
+        capture_output=True,
+        text=True,
+        timeout=900,
+        stdin=subprocess.DEVNULL,
+        **options,
+    )
 
 
 def write_study(folder, stages, **top):
@@ -113,6 +119,10 @@ def wait_until(condition, seconds=120, pause=0.05):
 @contextlib.contextmanager
 def namespace(kind):
     """Gives the words that run a command in a new "net" or "mount" namespace, or None where that is not allowed."""
-    with subprocess.Popen(["unshare", f"--{kind}", "sh", "-c", "echo ready; exec cat"], stdin=subprocess.PIPE,
-                          stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as holder:
+    with subprocess.Popen(
+        ["unshare", f"--{kind}", "sh", "-c", "echo ready; exec cat"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+    ) as holder:
         yield ["nsenter", f"--{kind}", "-t", str(holder.pid)] if holder.stdout.readline() else None

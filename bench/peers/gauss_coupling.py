@@ -11,8 +11,14 @@ def rule(orders: tuple[int, ...]) -> tuple[list[np.ndarray], np.ndarray]:
     """Flattened nodes (primary radius and height; secondary radius, position, angle) and weights."""
     gauss = [leggauss(n) for n in orders[:4]]
     angles = (np.arange(orders[4]) + 0.5) * 2 * np.pi / orders[4]
-    nodes = np.meshgrid(26.1e-3 + 0.6e-3 * gauss[0][0], 1.4e-3 * gauss[1][0], 0.95e-3 + 0.2e-3 * gauss[2][0],
-                        4.4e-3 * gauss[3][0], angles, indexing="ij")
+    nodes = np.meshgrid(
+        26.1e-3 + 0.6e-3 * gauss[0][0],
+        1.4e-3 * gauss[1][0],
+        0.95e-3 + 0.2e-3 * gauss[2][0],
+        4.4e-3 * gauss[3][0],
+        angles,
+        indexing="ij",
+    )
     weights = np.einsum("i,j,k,l,m->ijklm", *(w / 2 for _, w in gauss), np.full(orders[4], 2 * np.pi / orders[4]))
     return [n.ravel() for n in nodes], weights.ravel()
 
@@ -24,9 +30,9 @@ def mutual(x: np.ndarray, z: np.ndarray, orders: tuple[int, ...] = USUAL, y: flo
     dx, dy = -c * np.sin(phi) * np.cos(TILT), c * np.cos(phi)
     out = np.empty(len(x))
     for i in range(0, len(x), 8):
-        X, Z = x[i:i + 8, None] + px, z[i:i + 8, None] + pz
+        X, Z = x[i : i + 8, None] + px, z[i : i + 8, None] + pz
         rho = np.sqrt(X * X + py * py)
         m = 4 * a * rho / ((a + rho) ** 2 + Z * Z)
         potential = np.sqrt(a / (rho * m)) * ((1 - m / 2) * ellipk(m) - ellipe(m))
-        out[i:i + 8] = (potential * (X * dy - py * dx) / rho) @ weights
+        out[i : i + 8] = (potential * (X * dy - py * dx) / rho) @ weights
     return 4e-7 * 94 * 490 * out

@@ -58,9 +58,8 @@ AxisRules make_axis_rules(const std::vector<Ring>& rings, double tolerance) {
   const double source_parameter = focal + std::sqrt(focal * focal - 1);
   for (int nodes = lane_padding; nodes <= most_rule_nodes; nodes += lane_padding) {
     AxisRule rule{gauss_legendre(nodes).nodes, matched_weights(nodes, moments)};
-    double amplification = 0;
-    for (double& weight : rule.weights) amplification += std::abs(weight), weight *= made.area;
-    if (nodes > static_cast<int>(lane_padding) && amplification * 1e-14 > tolerance)
+    for (double& weight : rule.weights) rule.amplification += std::abs(weight), weight *= made.area;
+    if (nodes > static_cast<int>(lane_padding) && rule.amplification * 1e-14 > tolerance)
       break;  // rounding would outgrow the error
     for (double& position : rule.positions) position = box.axial + h * position;
     std::array<double, count> defects{};

@@ -14,6 +14,7 @@ namespace spurcast {
 struct AxisRule {
   std::vector<double> positions;
   std::vector<double> weights;
+  double amplification = 0;    // of errors that differ from point to point
   double least_focal_sum = 0;  // of any outside source's distances to the two foci
 };
 

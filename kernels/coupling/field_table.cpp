@@ -47,21 +47,23 @@ Square both_ways(const Square& m, Square x) {
 
 double power_of_two(int exponent) { return std::bit_cast<double>(static_cast<std::uint64_t>(1023 + exponent) << 52); }
 
-double squared_distance(const Ring& box, double rho, double z, double reach) {
-  const double radial = std::max(0.0, std::abs(rho - box.radius) - box.height / 2 - reach);
-  const double axial = std::max(0.0, std::abs(z - box.axial) - box.length / 2 - reach);
+double squared_distance(const Ring& box, double rho, double z) {
+  const double radial = std::max(0.0, std::abs(rho - box.radius) - box.height / 2);
+  const double axial = std::max(0.0, std::abs(z - box.axial) - box.length / 2);
   return radial * radial + axial * axial;
 }
 
-bool add_field(SourceTree& tree, const Square& rho, const Square& z, Complex centre, double half, int depth,
-               std::array<Square, 2>& sums) {
-  const Filaments* rings = tree.filaments(std::sqrt(squared_distance(tree.box(), centre.real(), centre.imag(), half)));
+bool add_field(SourceTree& tree, std::size_t count, const double* rho, const double* z, double* radial, double* axial,
+               int depth) {
+  double nearest = HUGE_VAL;
+  for (std::size_t k = 0; k < count; ++k) nearest = std::min(nearest, squared_distance(tree.box(), rho[k], z[k]));
+  const Filaments* rings = tree.filaments(std::sqrt(nearest));
   if (rings == nullptr)
-    return depth < 12 && add_field(tree.child(0), rho, z, centre, half, depth + 1, sums) &&
-           add_field(tree.child(1), rho, z, centre, half, depth + 1, sums);
+    return depth < 12 && add_field(tree.child(0), count, rho, z, radial, axial, depth + 1) &&
+           add_field(tree.child(1), count, rho, z, radial, axial, depth + 1);
   std::array<Square, 2> part;
-  filament_field(*rings, rho.size(), rho.data(), z.data(), part[0].data(), part[1].data());
-  for (std::size_t k = 0; k < rho.size(); ++k) sums[0][k] += part[0][k], sums[1][k] += part[1][k];
+  filament_field(*rings, count, rho, z, part[0].data(), part[1].data());
+  for (std::size_t k = 0; k < count; ++k) radial[k] += part[0][k], axial[k] += part[1][k];
   return true;
 }
 
@@ -69,6 +71,10 @@ bool add_field(SourceTree& tree, const Square& rho, const Square& z, Complex cen
 
 FieldTable::FieldTable(std::vector<Ring> rings, double tolerance)
     : tree_(std::move(rings), {tolerance, 1, 2}), tolerance_(std::max(tolerance, 1e-14)), recent_(recent_cells) {}
+
+bool FieldTable::add_directly(std::size_t count, const double* rho, const double* z, double* radial, double* axial) {
+  return add_field(tree_, count, rho, z, radial, axial, 0);
+}
 
 std::unique_ptr<Patch> FieldTable::fit(const Cell& cell) {
   static const Transforms transforms;
@@ -78,7 +84,7 @@ std::unique_ptr<Patch> FieldTable::fit(const Cell& cell) {
   for (int k = 0; k < n * n; ++k)
     rho[k] = centre.real() + half * node(k / n), z[k] = centre.imag() + half * node(k % n);
   std::array<Square, 2> field{};
-  if (!add_field(tree_, rho, z, centre, half, 0, field)) return {};
+  if (!add_directly(rho.size(), rho.data(), z.data(), field[0].data(), field[1].data())) return {};
   for (Square& values : field) values = both_ways(transforms.analysis, values);
 
   // The next degree's size, from how the last ones fall.
@@ -103,7 +109,7 @@ bool FieldTable::locate(std::size_t count, const double* rho, const double* z, P
   const Ring outline = box();
   const double nearest = 1e-8 * outline.radius * outline.radius;
   for (std::size_t k = 0; k < count; ++k) {
-    const double squared = squared_distance(outline, rho[k], z[k], 0);
+    const double squared = squared_distance(outline, rho[k], z[k]);
     if (!(squared > nearest)) return false;
     // At most a quarter of the distance.
     const int first = ((static_cast<int>(std::bit_cast<std::uint64_t>(squared) >> 52) - 1023) >> 1) - 2;

@@ -22,6 +22,9 @@ class FieldTable {
 
   // Finds the patches of some points, and their places on them. Returns false where a point is too near the coil.
   bool locate(std::size_t count, const double* rho, const double* z, PatchPoint* found);
+  // Adds B_rho / rho and B_z at up to 64 points, from the same filaments for all. Unlike the patches' errors, these are
+  // smooth from point to point.
+  bool add_directly(std::size_t count, const double* rho, const double* z, double* radial, double* axial);
 
  private:
   struct Cell {

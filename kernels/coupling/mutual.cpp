@@ -5,6 +5,13 @@
 
 namespace spurcast {
 
+namespace {
+
+// Of the table's errors, by a rule's weights.
+constexpr double most_amplification = 3;
+
+}  // namespace
+
 MutualSolver::MutualSolver(const CoilSources& primary, const CoilSources& secondary, double accuracy)
     : swapped_(reach(bounding_ring(primary.rings())) < reach(bounding_ring(secondary.rings()))),
       large_((swapped_ ? secondary : primary).rings()),
@@ -46,11 +53,17 @@ bool MutualSolver::add_flux(Part& part, bool near_null, const Pose& pose, Flux& 
     radial[k] = rule->weights[k] * (point.x * pose.axis.x + point.y * pose.axis.y),
     axial[k] = rule->weights[k] * pose.axis.z;
   }
-  if (!table_.locate(count, rho, z, points)) return false;
-  const Patch& middle = *points[count / 2].patch;
-  flux.value += weighted_field(count, points, radial, axial);
-  flux.scale += std::sqrt(std::norm(Complex(middle.radial[0] * rho[count / 2], middle.axial[0]))) *
-                part.rules[near_null ? 1 : 0]->area;
+  const double area = part.rules[near_null ? 1 : 0]->area;
+  if (rule->amplification <= most_amplification && table_.locate(count, rho, z, points)) {
+    const Patch& middle = *points[count / 2].patch;
+    flux.value += weighted_field(count, points, radial, axial);
+    flux.scale += std::sqrt(std::norm(Complex(middle.radial[0] * rho[count / 2], middle.axial[0]))) * area;
+    return true;
+  }
+  double field[2][most_rule_nodes] = {};
+  if (!table_.add_directly(count, rho, z, field[0], field[1])) return false;
+  for (std::size_t k = 0; k < count; ++k) flux.value += radial[k] * field[0][k] + axial[k] * field[1][k];
+  flux.scale += std::sqrt(std::norm(Complex(field[0][count / 2] * rho[count / 2], field[1][count / 2]))) * area;
   return true;
 }
 

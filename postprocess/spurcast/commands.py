@@ -34,6 +34,7 @@ def main() -> int:
         run = load(options.folder)
         if options.command == "report":
             from .report import write_report  # matplotlib is slow to import
+
             path = options.output or options.folder / "report.html"
             write_report(run, path, read_trace(options.trace) if options.trace else None)
             print(f"The report is {path}")

@@ -16,8 +16,12 @@ SHOWN = {
     "coupling": {"mutual": "Mutual inductance"},
     "field": {"magnitude": "Flux density", "solid_magnitude": "Flux density of the solid ring"},
     "region": {"probability": "Probability of passing"},
-    "front_end": {"spur_power": "Power", "spur_phase": "Phase", "equivalent_resistance": "Equivalent resistance",
-                  "equivalent_capacitance": "Equivalent capacitance"},
+    "front_end": {
+        "spur_power": "Power",
+        "spur_phase": "Phase",
+        "equivalent_resistance": "Equivalent resistance",
+        "equivalent_capacitance": "Equivalent capacitance",
+    },
     "coil": {"dc_inductance": "Inductance", "capacitance": "Capacitance"},
     "resonance": {"peak_shift": "Peak shift", "quality": "Q"},
 }

@@ -34,9 +34,18 @@ def _encode(layer: Layer, values: np.ndarray) -> dict[str, Any]:
     step = max(LOG_STEP if floor else 0.02 if layer.result.unit.startswith("dB") else 0, (high - low) / 60000) or 1
     codes = np.round((np.nan_to_num(warped, nan=low, posinf=low, neginf=low) - low) / step) + FIRST
     codes = np.select([np.isnan(values), values == -np.inf, values == np.inf], [NO_VALUE, LOWEST, HIGHEST], codes)
-    return {"title": layer.title, "stage": layer.stage.name, "harmonic": layer.own.get("harmonic"),
-            "unit": scale(1, layer.result.unit)[1], "prefixed": scale(1e3, layer.result.unit)[0] != 1,
-            "isMargin": layer.result.name == "worst_margin", "low": low, "step": step, "floor": floor, "codes": _pack(codes)}
+    return {
+        "title": layer.title,
+        "stage": layer.stage.name,
+        "harmonic": layer.own.get("harmonic"),
+        "unit": scale(1, layer.result.unit)[1],
+        "prefixed": scale(1e3, layer.result.unit)[0] != 1,
+        "isMargin": layer.result.name == "worst_margin",
+        "low": low,
+        "step": step,
+        "floor": floor,
+        "codes": _pack(codes),
+    }
 
 
 def map_data(found: Map, most_bytes: float) -> dict[str, Any]:
@@ -53,7 +62,23 @@ def map_data(found: Map, most_bytes: float) -> dict[str, Any]:
     for axis in found.axes:
         factor, unit = scale(axis.values, axis.unit)
         step = where[axis.name].step
-        axes.append({"name": axis.name, "unit": unit, "factor": factor, "isLength": axis.unit == "m", "step": step,
-                     "values": axis.values[where[axis.name]].tolist(), "focus": found.focus[axis.name] // step})
-    return {"axes": axes, "plane": found.plane(), "layers": encoded, "marks": _pack(marks), "coils": found.coils(),
-            "isWorst": found.is_worst, "hasRegion": any(stage.job == "region" for stage in found.stages)}
+        axes.append(
+            {
+                "name": axis.name,
+                "unit": unit,
+                "factor": factor,
+                "isLength": axis.unit == "m",
+                "step": step,
+                "values": axis.values[where[axis.name]].tolist(),
+                "focus": found.focus[axis.name] // step,
+            }
+        )
+    return {
+        "axes": axes,
+        "plane": found.plane(),
+        "layers": encoded,
+        "marks": _pack(marks),
+        "coils": found.coils(),
+        "isWorst": found.is_worst,
+        "hasRegion": any(stage.job == "region" for stage in found.stages),
+    }

@@ -30,6 +30,7 @@ class Map:
 
         def count(axis: Axis) -> int:
             return -(-len(axis) // steps[axis.name])
+
         while np.prod([float(count(axis)) for axis in self.axes]) > most_points or max(map(count, self.axes)) > 1000:
             name = max(self.axes, key=lambda axis: count(axis) * (20 if axis.kind == "sample" else 1)).name
             steps[name] += 1 + steps[name] // 8
@@ -38,8 +39,10 @@ class Map:
     def plane(self) -> list[int]:
         """The two axes that are shown first: x and z where the study sweeps them."""
         preferred = {"x": 0, "z": 1, "y": 2}
-        ranks = sorted(range(len(self.axes)), key=lambda k: (len(self.axes[k]) == 1, self.axes[k].kind == "sample",
-                                                             preferred.get(self.axes[k].name, 3)))
+        ranks = sorted(
+            range(len(self.axes)),
+            key=lambda k: (len(self.axes[k]) == 1, self.axes[k].kind == "sample", preferred.get(self.axes[k].name, 3)),
+        )
         return sorted(ranks[:2])
 
     def read(self, source: Layer | Result, where: dict[str, Any]) -> np.ndarray:
@@ -53,8 +56,9 @@ class Map:
             return source.at({}).transpose(order)[(where[first.name], *rest)]
         rows = np.atleast_1d(np.arange(len(first))[where[first.name]])
         inner = [k - 1 for k in order[1:]]
-        values = np.array([result.at({first.name: int(row)})[(..., *own)].transpose(inner)[rest]  # type: ignore
-                           for row in rows])
+        values = np.array(
+            [result.at({first.name: int(row)})[(..., *own)].transpose(inner)[rest] for row in rows]  # type: ignore
+        )
         values = np.abs(values) if result.is_complex else values
         return values if isinstance(where[first.name], slice) else values[0]
 
@@ -74,13 +78,27 @@ class Map:
         """Outlines in metres, each as inner and outer radius and half length; the pose; and its keys' axes."""
         run = self.layers[0].stage.run
         for stage in map(run.stage, run.stages):
-            keys = stage.settings.get("pose", {}) if stage.job == "coupling" else stage.settings if stage.job == "field" else {}
-            swept = {key: value["axis"] for key, value in keys.items() if isinstance(value, dict) and value.get("axis") in self.focus}
+            keys = (
+                stage.settings.get("pose", {})
+                if stage.job == "coupling"
+                else stage.settings
+                if stage.job == "field"
+                else {}
+            )
+            swept = {
+                key: value["axis"]
+                for key, value in keys.items()
+                if isinstance(value, dict) and value.get("axis") in self.focus
+            }
             if stage.job == "field" and swept:
                 return {"primary": _outlines(stage.input("coil")), "secondary": [], "pose": {}, "swept": swept}
             if swept:
-                return {"primary": _outlines(stage.coil("primary")), "secondary": _outlines(stage.coil("secondary")),
-                        "pose": {key: stage.setting(f"pose.{key}", self.focus) for key in keys}, "swept": swept}
+                return {
+                    "primary": _outlines(stage.coil("primary")),
+                    "secondary": _outlines(stage.coil("secondary")),
+                    "pose": {key: stage.setting(f"pose.{key}", self.focus) for key in keys},
+                    "swept": swept,
+                }
         return {"primary": [], "secondary": [], "pose": {}, "swept": {}}
 
 

@@ -14,11 +14,13 @@ if TYPE_CHECKING:
 def figure_names(run: Run) -> list[str]:
     """Such as "emission.spectrum" or "coupling.map.mutual"."""
     from .figures import all_plots
+
     return list(all_plots(run))
 
 
 def figure(run: Run, name: str) -> Figure:
     from .figures import all_plots
+
     plots = all_plots(run)
     if name not in plots:
         raise unknown("figure", name, plots)
@@ -28,5 +30,6 @@ def figure(run: Run, name: str) -> Figure:
 def save_figure(run: Run, name: str, path: str | os.PathLike[str]) -> None:
     """The path's suffix picks the format: .png, .svg or .pdf."""
     from .figures.canvas import styled
+
     with styled():
         figure(run, name).savefig(path, dpi=150)

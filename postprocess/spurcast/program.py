@@ -21,8 +21,12 @@ class Trace:
 
 
 def _ask(command: str, path: Path) -> list[str]:
-    answer = subprocess.run([os.environ.get("SPURCAST", "spurcast"), command, str(path.absolute())],
-                            capture_output=True, text=True, errors="replace")
+    answer = subprocess.run(
+        [os.environ.get("SPURCAST", "spurcast"), command, str(path.absolute())],
+        capture_output=True,
+        text=True,
+        errors="replace",
+    )
     if answer.returncode != 0:
         raise ResultError(answer.stderr.strip().removeprefix("error: "))
     return answer.stdout.splitlines()
@@ -38,6 +42,11 @@ def fit_ladder(frequency: np.ndarray, impedance: np.ndarray) -> np.ndarray:
     """Rows of three: the series R and L with the misfit, then each parallel R, L and C."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "series.csv"
-        np.savetxt(path, np.column_stack([frequency, impedance.real, impedance.imag]), delimiter=",", comments="",
-                   header="frequency_Hz,resistance_ohm,reactance_ohm")
+        np.savetxt(
+            path,
+            np.column_stack([frequency, impedance.real, impedance.imag]),
+            delimiter=",",
+            comments="",
+            header="frequency_Hz,resistance_ohm,reactance_ohm",
+        )
         return np.loadtxt(_ask("fit-ladder", path), ndmin=2)

@@ -34,7 +34,7 @@ MODEL_LIMITS = {
     "resonance": "Stability is judged by folds alone: an oscillation of the envelope is not detected.",
     "chamber": "The chamber is quasi-static, and its walls are left out.",
     "emission": f"The ±{UNCERTAINTY} dB is the standard's uncertainty and the thesis's claim for the method. spurcast has "
-                "not been checked against a chamber measurement of its own.",
+    "not been checked against a chamber measurement of its own.",
 }
 
 
@@ -62,8 +62,13 @@ def _figures(plots: Iterable[Plot], table: Table | None = None) -> str:
         with styled():
             plot.figure().savefig(image, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
         source = f"data:image/svg+xml;base64,{base64.b64encode(image.getvalue()).decode()}"
-        parts.append(_tag("figure", f'<img alt="{escape(plot.caption)}" src="{source}">' + _tag("figcaption", escape(plot.caption)),
-                          'class="wide"' if plot.wide else ""))
+        parts.append(
+            _tag(
+                "figure",
+                f'<img alt="{escape(plot.caption)}" src="{source}">' + _tag("figcaption", escape(plot.caption)),
+                'class="wide"' if plot.wide else "",
+            )
+        )
     return _tag("div", "".join(parts), 'class="figures"')
 
 
@@ -77,11 +82,17 @@ def _verdict(emission: Stage, trace: Trace | None) -> Iterator[str]:
         yield _banner("", "No verdict", [f"No point of {emission.name} has an answer."])
         return
     limits = emission.settings["limits"]
-    source = limits["file"]["file"] if "file" in limits else f"{limits['standard']} class {emission.setting('limits.class', found.worst):.0f}"
+    source = (
+        limits["file"]["file"]
+        if "file" in limits
+        else f"{limits['standard']} class {emission.setting('limits.class', found.worst):.0f}"
+    )
     details = [f"Stage {emission.name}, against {source}."]
     if emission.axes:
-        details.append(f"The worst point is {describe(emission.axes, found.worst)}. "
-                       f"{found.failing:,} of {found.points:,} points are over a limit.")
+        details.append(
+            f"The worst point is {describe(emission.axes, found.worst)}. "
+            f"{found.failing:,} of {found.points:,} points are over a limit."
+        )
     if found.unanswered:
         details.append(f"{found.unanswered:,} have no answer, and do not count as passing.")
     marginal = abs(found.margin) < UNCERTAINTY
@@ -89,13 +100,18 @@ def _verdict(emission: Stage, trace: Trace | None) -> Iterator[str]:
         yield _banner("", "No verdict", details + ["No harmonic lies in a band with a limit."])
     else:
         word = "FAIL" if found.margin < 0 else "PASS"
-        yield _banner("marginal" if marginal and word == "PASS" else word.lower(),
-                      f"{word} by {abs(found.margin):.1f} dB" + (f", marginal: within ±{UNCERTAINTY} dB" if marginal else ""), details)
+        yield _banner(
+            "marginal" if marginal and word == "PASS" else word.lower(),
+            f"{word} by {abs(found.margin):.1f} dB" + (f", marginal: within ±{UNCERTAINTY} dB" if marginal else ""),
+            details,
+        )
     yield _figures([spectrum_plot(emission, found.worst, trace)])
     yield _table(harmonic_table(emission, found.worst))
-    yield _note("* Beyond a coil's self-resonance. The bound adds the paths' magnitudes. The quick estimates each take one "
-                "source alone, at its highest. Harmonics that are exactly zero are left out, and those above "
-                f"{quantity(emission['harmonic_frequency'].at(found.worst)[-1], 'Hz')} are not judged.")
+    yield _note(
+        "* Beyond a coil's self-resonance. The bound adds the paths' magnitudes. The quick estimates each take one "
+        "source alone, at its highest. Harmonics that are exactly zero are left out, and those above "
+        f"{quantity(emission['harmonic_frequency'].at(found.worst)[-1], 'Hz')} are not judged."
+    )
 
 
 def _maps(run: Run) -> Iterator[str]:
@@ -104,10 +120,16 @@ def _maps(run: Run) -> Iterator[str]:
         data = map_data(found, MAP_BYTES / len(maps))
         thinned = [f"one in {axis['step']} values of {axis['name']}" for axis in data["axes"] if axis["step"] > 1]
         payload = json.dumps(data, allow_nan=False).replace("<", "\\u003c")
-        yield _tag("div", _tag("script", payload, 'type="application/json"') + _tag("noscript", "Maps need JavaScript."), 'class="map"')
-        yield _note("Point at the map to read its values. Grey: no answer, as where parts collide. Magenta: bistable."
-                    + (" Outside the usable region the map is hatched." if data["hasRegion"] else "")
-                    + (f" To keep the page small, it holds {' and '.join(thinned)}." if thinned else ""))
+        yield _tag(
+            "div",
+            _tag("script", payload, 'type="application/json"') + _tag("noscript", "Maps need JavaScript."),
+            'class="map"',
+        )
+        yield _note(
+            "Point at the map to read its values. Grey: no answer, as where parts collide. Magenta: bistable."
+            + (" Outside the usable region the map is hatched." if data["hasRegion"] else "")
+            + (f" To keep the page small, it holds {' and '.join(thinned)}." if thinned else "")
+        )
 
 
 def _limits(run: Run, stages: list[Stage]) -> str:
@@ -123,8 +145,11 @@ def _sections(run: Run, trace: Trace | None) -> Iterator[tuple[str, str, str]]:
     if trace and all(stage.job != "emission" for stage in stages):
         raise ResultError("--trace needs an emission stage to lie over")
     verdicts = [part for stage in stages if stage.job == "emission" for part in _verdict(stage, trace)]
-    yields = [_banner("", f"Yield {value_range(stage['yield'])}", [f"Stage {stage.name}, of {len(stage.axes[0]):,} samples."])
-              for stage in stages if "yield" in stage]
+    yields = [
+        _banner("", f"Yield {value_range(stage['yield'])}", [f"Stage {stage.name}, of {len(stage.axes[0]):,} samples."])
+        for stage in stages
+        if "yield" in stage
+    ]
     yield "Verdict", "", "".join(verdicts[:1] + yields + verdicts[1:])
     yield "Maps", "", "".join(_maps(run))
     for stage in stages:
@@ -132,7 +157,9 @@ def _sections(run: Run, trace: Trace | None) -> Iterator[tuple[str, str, str]]:
         yield stage.name, stage.job if stage.job != stage.name else "", _figures(plots, stage_table(stage))
     yield "Limits of the model", "", _limits(run, stages)
     study = run.study or json.dumps({stage.name: stage.settings for stage in stages}, indent=1)
-    yield "Study", "", _tag("pre", escape(study)) + "".join(_note(f"With --set {override}") for override in run.overrides)
+    yield "Study", "", _tag("pre", escape(study)) + "".join(
+        _note(f"With --set {override}") for override in run.overrides
+    )
 
 
 def write_report(run: Run, path: Path, trace: Trace | None = None) -> None:
@@ -148,12 +175,19 @@ def write_report(run: Run, path: Path, trace: Trace | None = None) -> None:
         f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">{MARKER}',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         '<meta http-equiv="Content-Security-Policy" '
-        f'''content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{digest}'">''',
-        _tag("title", escape(run.name)), _tag("style", style), "</head><body>", _tag("h1", escape(run.name)),
+        f"""content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{digest}'">""",
+        _tag("title", escape(run.name)),
+        _tag("style", style),
+        "</head><body>",
+        _tag("h1", escape(run.name)),
         _note(f"Computed by spurcast {versions}"),
         _tag("nav", " ".join(_tag("a", escape(section[0]), f'href="#s{k}"') for k, section in enumerate(sections))),
-        *(_tag("h2", f"{escape(title)} {_tag('small', escape(subtitle))}", f'id="s{k}"') + content
-          for k, (title, subtitle, content) in enumerate(sections)),
-        _tag("script", script), "</body></html>\n"]
+        *(
+            _tag("h2", f"{escape(title)} {_tag('small', escape(subtitle))}", f'id="s{k}"') + content
+            for k, (title, subtitle, content) in enumerate(sections)
+        ),
+        _tag("script", script),
+        "</body></html>\n",
+    ]
     with replacing(path) as partial:
         partial.write_text("\n".join(page), encoding="utf-8", errors="replace")

@@ -29,8 +29,9 @@ class Axis:
 def read_axis(scale: h5py.Dataset) -> Axis:
     values = np.array([text(label) for label in scale[()]]) if scale.dtype.hasobject else scale[()]
     attributes = scale.attrs
-    return Axis(scale.name[1:], text(attributes["units"]), values, text(attributes["kind"]),
-                text(attributes["description"]))
+    return Axis(
+        scale.name[1:], text(attributes["units"]), values, text(attributes["kind"]), text(attributes["description"])
+    )
 
 
 class Result:
@@ -45,7 +46,7 @@ class Result:
         self.is_complex = bool(axes) and axes[-1].name == "part"
         self.axes = axes[:-1] if self.is_complex else axes
         self.point_axes = [axis for axis in self.axes if axis.kind != "own"]
-        self.own_axes = self.axes[len(self.point_axes):]
+        self.own_axes = self.axes[len(self.point_axes) :]
 
     @property
     def values(self) -> np.ndarray:
@@ -68,10 +69,12 @@ class Result:
             yield {}
             return
         step = most_points // inner
-        for outer in np.ndindex(*(len(axis) for axis in axes[:split - 1])):
+        for outer in np.ndindex(*(len(axis) for axis in axes[: split - 1])):
             for start in range(0, len(axes[split - 1]), step):
-                yield {**{axis.name: slice(i, i + 1) for axis, i in zip(axes, outer)},
-                       axes[split - 1].name: slice(start, start + step)}
+                yield {
+                    **{axis.name: slice(i, i + 1) for axis, i in zip(axes, outer)},
+                    axes[split - 1].name: slice(start, start + step),
+                }
 
     def place(self, flat: int) -> dict[str, int]:
         """The positions of the point with this flat index."""
@@ -98,5 +101,10 @@ class Result:
         """Of `status` or `flags`: each value or bit, with its name and description."""
         attributes = self._dataset.attrs
         values = attributes["flag_values" if "flag_values" in attributes else "flag_masks"]
-        return list(zip(map(int, values), text(attributes["flag_meanings"]).split(),
-                        text(attributes["flag_descriptions"]).split("\n")))
+        return list(
+            zip(
+                map(int, values),
+                text(attributes["flag_meanings"]).split(),
+                text(attributes["flag_descriptions"]).split("\n"),
+            )
+        )

@@ -14,10 +14,24 @@ STATED = {
     "coil": ["dc_inductance", "dc_resistance", "capacitance", "self_resonance", "ferrite_factor", "misfit"],
     "coupling": ["mutual", "coupling_factor"],
     "field": ["magnitude"],
-    "link": ["fundamental", "drive_amplitude", "series_capacitor", "tuning_capacitor", "secondary_voltage", "primary_current",
-             "core_flux_density"],
-    "chamber": ["rod_capacitance", "effective_height", "harness_capacitance", "primary_capacitance", "secondary_capacitance",
-                "primary_mutual", "secondary_mutual"],
+    "link": [
+        "fundamental",
+        "drive_amplitude",
+        "series_capacitor",
+        "tuning_capacitor",
+        "secondary_voltage",
+        "primary_current",
+        "core_flux_density",
+    ],
+    "chamber": [
+        "rod_capacitance",
+        "effective_height",
+        "harness_capacitance",
+        "primary_capacitance",
+        "secondary_capacitance",
+        "primary_mutual",
+        "secondary_mutual",
+    ],
     "emission": ["worst_margin", "single_source_ratio"],
     "orientation": ["worst_rotation", "worst_elevation", "worst_roll", "worst_margin"],
     "region": ["yield", "inside_share", "length", "area", "volume", "depth"],
@@ -46,33 +60,65 @@ def _statistics(stage: Stage) -> Table:
     rows = [["Result", "Mean", "Deviation", "Least", "Greatest", "Without an answer"]]
     for name in variables(stage):
         parts = (stage[f"{name}.{part}"] for part in ("mean", "deviation", "min", "max", "missing"))
-        rows.append([name + place_text(stage, name), *(quantity(part.at(shown_place(stage, name)), part.unit) for part in parts)])
+        rows.append(
+            [
+                name + place_text(stage, name),
+                *(quantity(part.at(shown_place(stage, name)), part.unit) for part in parts),
+            ]
+        )
     return rows
 
 
 def stage_table(stage: Stage) -> Table:
     if stage.job == "statistics":
         return _statistics(stage)
-    rows = [[name.replace("_", " ").capitalize().replace("Dc", "DC") + (" (fundamental, peak)" if stage[name].is_complex else ""),
-             value_range(stage[name])] for name in STATED.get(stage.job, []) if name in stage]
+    rows = [
+        [
+            name.replace("_", " ").capitalize().replace("Dc", "DC")
+            + (" (fundamental, peak)" if stage[name].is_complex else ""),
+            value_range(stage[name]),
+        ]
+        for name in STATED.get(stage.job, [])
+        if name in stage
+    ]
     if "deepest" in stage and not stage["deepest"].point_axes:
         place = zip(stage["deepest"].own_axes[0].values, stage["deepest"].values)
-        rows.append(["Deepest inside", ", ".join(f"{name} = {quantity(value, 'm')}" for name, value in place if np.isfinite(value))])
+        rows.append(
+            [
+                "Deepest inside",
+                ", ".join(f"{name} = {quantity(value, 'm')}" for name, value in place if np.isfinite(value)),
+            ]
+        )
     return [["Result", "Value" if not stage.axes else "Over all points"], *(row for row in rows if row[1])]
 
 
 def harmonic_table(emission: Stage, where: dict[str, int]) -> Table:
     """Without the harmonics that are exactly zero."""
+
     def level(name: str, k: int, absent: str = "") -> str:
         value = emission[name].at(where)[k]
         return f"{value:.1f}" if np.isfinite(value) else absent
 
-    estimates = {name: title for name, title in (("loop_estimate", "Loop estimate"), ("dipole_estimate", "Dipole estimate"),
-                                                 ("current_estimate", "Current estimate"))
-                 if np.isfinite(emission[name].at(where)).any()}
+    estimates = {
+        name: title
+        for name, title in (
+            ("loop_estimate", "Loop estimate"),
+            ("dipole_estimate", "Dipole estimate"),
+            ("current_estimate", "Current estimate"),
+        )
+        if np.isfinite(emission[name].at(where)).any()
+    }
     rows = [["Harmonic", "Frequency", "Level (dBµV/m)", "Limit", "Margin (dB)", "Bound", *estimates.values()]]
     for k in np.flatnonzero(np.isfinite(emission["field"].at(where))):
-        rows.append([f"{k}{' *' if emission['beyond_self_resonance'].at(where)[k] else ''}",
-                     quantity(emission["harmonic_frequency"].at(where)[k], "Hz"), level("field", k), level("limit", k, "no limit"),
-                     level("margin", k), level("field_bound", k), *(level(name, k) for name in estimates)])
+        rows.append(
+            [
+                f"{k}{' *' if emission['beyond_self_resonance'].at(where)[k] else ''}",
+                quantity(emission["harmonic_frequency"].at(where)[k], "Hz"),
+                level("field", k),
+                level("limit", k, "no limit"),
+                level("margin", k),
+                level("field_bound", k),
+                *(level(name, k) for name in estimates),
+            ]
+        )
     return rows

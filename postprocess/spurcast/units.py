@@ -22,7 +22,7 @@ def scale(values: Any, unit: str) -> tuple[float, str]:
     if unit in ("m2", "m3") and largest < 0.1:
         return 100.0 ** int(unit[1]), "c" + SYMBOLS[unit]
     power = min(max(3 * math.floor(math.log10(largest) / 3), -15), 9) if unit in PREFIXED and largest > 0 else 0
-    return 10.0 ** -power, PREFIXES[power] + SYMBOLS.get(unit, unit)
+    return 10.0**-power, PREFIXES[power] + SYMBOLS.get(unit, unit)
 
 
 def quantity(value: Any, unit: str, digits: int = 4) -> str:
@@ -37,8 +37,9 @@ def title(name: str, symbol: str) -> str:
 
 
 def describe(axes: Iterable[Axis], where: Mapping[str, int]) -> str:
-    return ", ".join(f"{axis.name} = {quantity(axis.values[where[axis.name]], axis.unit, 6)}"
-                     for axis in axes if axis.name in where)
+    return ", ".join(
+        f"{axis.name} = {quantity(axis.values[where[axis.name]], axis.unit, 6)}" for axis in axes if axis.name in where
+    )
 
 
 def parse(written: str, unit: str) -> float:
@@ -49,4 +50,4 @@ def parse(written: str, unit: str) -> float:
     if not match:
         raise ResultError(f"expected a value in {unit}, found {written!r}")
     power = next(power for power, prefix in PREFIXES.items() if prefix == (match[2] or ""))
-    return float(match[1]) * 10.0 ** power
+    return float(match[1]) * 10.0**power

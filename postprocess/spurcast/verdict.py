@@ -40,16 +40,23 @@ def judge(emission: Stage) -> Verdict:
     worst = margins.least()
     statuses = tally(emission, "status")
     points = sum(statuses.values())
-    return Verdict(first_answered(emission) if worst is None else worst,
-                   np.nan if worst is None else float(margins.at(worst)),
-                   sum(int((margins.at(where) < 0).sum()) for where in margins.pieces()), points, points - statuses[0])
+    return Verdict(
+        first_answered(emission) if worst is None else worst,
+        np.nan if worst is None else float(margins.at(worst)),
+        sum(int((margins.at(where) < 0).sum()) for where in margins.pieces()),
+        points,
+        points - statuses[0],
+    )
 
 
 def caveats(stage: Stage) -> list[str]:
     statuses, masks = tally(stage, "status"), tally(stage, "flags")
     points = sum(statuses.values())
-    lines = [f"No answer at {statuses[value]:,} of {points:,} points: {meaning}."
-             for value, _, meaning in stage["status"].meanings() if value and statuses[value]]
+    lines = [
+        f"No answer at {statuses[value]:,} of {points:,} points: {meaning}."
+        for value, _, meaning in stage["status"].meanings()
+        if value and statuses[value]
+    ]
     for bit, _, meaning in stage["flags"].meanings():
         if count := sum(number for mask, number in masks.items() if mask & bit):
             lines.append(f"At {count:,} of {points:,} points: {meaning}.")

@@ -49,7 +49,9 @@ def test_a_dry_run_prints_the_scripts_and_writes_nothing(tmp_path):
 def test_a_terminal_gets_a_bar_and_a_log_plain_lines(tmp_path):
     words = ["run", CONFIGS / "winding_tolerance.yaml", "--set", "samples=300", "-o"]
     reader, terminal = pty.openpty()
-    with subprocess.Popen(command(*words, tmp_path / "a"), env={**ENVIRONMENT, "TERM": "xterm"}, stdout=terminal, stderr=terminal):
+    with subprocess.Popen(
+        command(*words, tmp_path / "a"), env={**ENVIRONMENT, "TERM": "xterm"}, stdout=terminal, stderr=terminal
+    ):
         shown = b""
         while b"Results are in" not in shown and b"error" not in shown:
             shown += os.read(reader, 4096)

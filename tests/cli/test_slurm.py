@@ -38,20 +38,30 @@ def slurm():
         environment = {**ENVIRONMENT, "SLURM_CONF": str(folder / "slurm.conf"), "OMPI_MCA_mpi_yield_when_idle": "1"}
 
         def call(*words, check=True):
-            process = subprocess.run([*inside, *map(str, words)], env=environment, capture_output=True, text=True, timeout=120)
+            process = subprocess.run(
+                [*inside, *map(str, words)], env=environment, capture_output=True, text=True, timeout=120
+            )
             assert process.returncode == 0 or not check, process.stderr
             return process.stdout
 
         def daemon(*words):
-            process = stack.enter_context(subprocess.Popen([*inside, *words], env=environment, stderr=subprocess.DEVNULL))
+            process = stack.enter_context(
+                subprocess.Popen([*inside, *words], env=environment, stderr=subprocess.DEVNULL)
+            )
             stack.callback(process.terminate)
 
         call("ip", "link", "set", "lo", "up")
         call("ip", "addr", "add", "127.0.0.2/8", "dev", "lo")  # without a second address SLURM resolves nothing
         call("mkdir", folder / "state", folder / "spool")
         call("mungekey", "-c", "-k", folder / "munge.key")
-        daemon("munged", "-F", "-f", f"--key-file={folder}/munge.key", f"--socket={folder}/munge.sock",
-               *(f"--{kind}-file={folder}/munge.{kind}" for kind in ("pid", "log", "seed")))
+        daemon(
+            "munged",
+            "-F",
+            "-f",
+            f"--key-file={folder}/munge.key",
+            f"--socket={folder}/munge.sock",
+            *(f"--{kind}-file={folder}/munge.{kind}" for kind in ("pid", "log", "seed")),
+        )
         wait_until((folder / "munge.sock").exists)
         daemon("slurmctld", "-D")
         daemon("slurmd", "-D")
@@ -73,7 +83,7 @@ def finish(slurm, job):
 def test_one_mpi_job_with_hostile_names(tmp_path, slurm):
     folder = tmp_path / "a b $(touch x) 'q' %j @COMMAND@"
     study = write_study(folder, MAP).rename(folder / "`touch y`; study.yaml")
-    job, = submit(slurm, study, folder / "out", "--ntasks", 2, "--set", "chamber.rotation=50 deg")
+    (job,) = submit(slurm, study, folder / "out", "--ntasks", 2, "--set", "chamber.rotation=50 deg")
     finish(slurm, job)
     results = Results(folder / "out")
     assert results.bits() == run(tmp_path, MAP).bits() and results.open("link").attrs["timing_ranks"] == 2
@@ -92,12 +102,16 @@ def test_arrays_of_shards_with_their_merge(tmp_path, slurm):
 def test_the_warning_signal_saves_and_requeues(tmp_path, slurm, launcher):
     (tmp_path / "site.yaml").write_text(f"ntasks: 2\npartition: test\nlauncher: {launcher}\n")
     output = tmp_path / "queued"
-    job, = submit(slurm, write_study(tmp_path, WINDINGS, samples=1200), output, "--profile", tmp_path / "site.yaml")
+    (job,) = submit(slurm, write_study(tmp_path, WINDINGS, samples=1200), output, "--profile", tmp_path / "site.yaml")
     wait_until(lambda: list(output.glob(".spurcast/blocks/reader/*.blocks")))
     slurm("scancel", "--batch", "--signal=USR1", job)
-    wait_until(lambda: re.search("JobState=PENDING.*Restarts=1", slurm("scontrol", "show", "job", job), re.S), pause=0.3)
+    wait_until(
+        lambda: re.search("JobState=PENDING.*Restarts=1", slurm("scontrol", "show", "job", job), re.S), pause=0.3
+    )
     slurm("scontrol", "update", f"JobId={job}", "StartTime=now")
     finish(slurm, job)
     assert "reader: resuming" in next(output.glob(".spurcast/slurm/*.log")).read_text()
-    assert (Results(output)["reader.capacitance"][:50] == run(tmp_path, WINDINGS, samples=50)["reader.capacitance"]).all()
+    assert (
+        Results(output)["reader.capacitance"][:50] == run(tmp_path, WINDINGS, samples=50)["reader.capacitance"]
+    ).all()
     assert not Results(output)["reader.status"].any()

@@ -19,28 +19,58 @@ def test_rod_and_harness_match_the_reference(tmp_path, case):
 def test_coils_match_the_reference(tmp_path, case):
     coil = {"job": "coil", "section": {key: case[key] for key in ("radius", "height", "length", "turns")}}
     # The centre is off the harness, which the reference does not have.
-    chamber = {"job": "chamber", "coupling": "coupling", "position": dict(zip("xyz", case["centre"])), "harness": {"length": 0.5},
-               "rotation": {"values": [angle - 90 for angle in case["angles"]]}}
+    chamber = {
+        "job": "chamber",
+        "coupling": "coupling",
+        "position": dict(zip("xyz", case["centre"])),
+        "harness": {"length": 0.5},
+        "rotation": {"values": [angle - 90 for angle in case["angles"]]},
+    }
     r = run(tmp_path, {"reader": coil, "key": coil, "coupling": coupling(pose={"y": 0.2}), "chamber": chamber})
-    assert r["chamber.primary_mutual"] == approx(case["mutual_ground"], rel=0.005, abs=1e-5 * max(case["mutual_ground"]))
+    assert r["chamber.primary_mutual"] == approx(
+        case["mutual_ground"], rel=0.005, abs=1e-5 * max(case["mutual_ground"])
+    )
     assert r["chamber.primary_capacitance"] == approx(case["capacitance"], rel=0.05, abs=0)
 
 
 # In pF, from an independent boundary-element solver: the rod, the 1.5 m harness and the 0.5 m wire.
-@pytest.mark.parametrize("counterpoise, height, exact", [
-    ("bridged", 0.9, [10.96, 0.0685, 0.0242]), ("bridged", "none", [10.92, 0.0769, 0.0263]),
-    ("square", 0.9, [10.96, 0.0879, 0.0342]), ("square", "none", [10.92, 0.1001, 0.0382]),
-    ("none", 0.9, [9.86, 0.1348, 0.0533]), ("none", "none", [9.70, 0.1655, 0.0638])])
+@pytest.mark.parametrize(
+    "counterpoise, height, exact",
+    [
+        ("bridged", 0.9, [10.96, 0.0685, 0.0242]),
+        ("bridged", "none", [10.92, 0.0769, 0.0263]),
+        ("square", 0.9, [10.96, 0.0879, 0.0342]),
+        ("square", "none", [10.92, 0.1001, 0.0382]),
+        ("none", 0.9, [9.86, 0.1348, 0.0533]),
+        ("none", "none", [9.70, 0.1655, 0.0638]),
+    ],
+)
 def test_finite_tables(tmp_path, counterpoise, height, exact):
-    r = run(tmp_path, {"chamber": {"job": "chamber", "harness": {"length": {"values": [1.5, 0.5]}},
-                                   "table": {"counterpoise": counterpoise, "height": height}}})
-    assert [r["chamber.rod_capacitance"][0], *r["chamber.harness_capacitance"]] == approx(np.array(exact) * 1e-12, rel=0.05, abs=0)
+    r = run(
+        tmp_path,
+        {
+            "chamber": {
+                "job": "chamber",
+                "harness": {"length": {"values": [1.5, 0.5]}},
+                "table": {"counterpoise": counterpoise, "height": height},
+            }
+        },
+    )
+    assert [r["chamber.rod_capacitance"][0], *r["chamber.harness_capacitance"]] == approx(
+        np.array(exact) * 1e-12, rel=0.05, abs=0
+    )
 
 
 def test_a_polyline_is_the_straight_harness_and_a_tilted_rod_is_symmetric(tmp_path):
     points = [[-0.75, 1, 0.05], [0.1, 1, 0.05], [0.75, 1, 0.05]]
-    r = run(tmp_path, {"straight": {"job": "chamber"}, "bent": {"job": "chamber", "harness": {"points": points}},
-                       "tilted": {"job": "chamber", "rod": {"tilt": {"values": [-5, 5]}}, "harness": {"risers": True}}})
+    r = run(
+        tmp_path,
+        {
+            "straight": {"job": "chamber"},
+            "bent": {"job": "chamber", "harness": {"points": points}},
+            "tilted": {"job": "chamber", "rod": {"tilt": {"values": [-5, 5]}}, "harness": {"risers": True}},
+        },
+    )
     assert r["bent.harness_capacitance"] == approx(r["straight.harness_capacitance"], rel=0.003, abs=0)
     left, right = r["tilted.harness_mutual"]
     assert left == approx(-right, rel=1e-9, abs=0) and abs(left) > 1e-12
@@ -57,9 +87,24 @@ def test_given_couplings_follow_the_thesiss_equations(tmp_path):
     s = 2j * np.pi * 125e3 * np.arange(1, 15, 2)
     rod = s * 2e-7 * np.arccosh(500) + 1 / (s * r["chamber.rod_capacitance"])
     divider = 1 / (1 + rod * (1e-5 + s * 33e-12))
-    up, us, ip, i_s = (r[f"link.{side}_{kind}"][1::2] for kind in ("voltage", "current") for side in ("primary", "secondary"))
-    parts = np.array([s * rod * 0.15e-12 * up / 2, s * rod * 0.032e-12 * up, s * rod * 0.004e-12 * us, 0 * s,
-                      -s * 22.3e-9 * ip, -s * 2.95e-9 * i_s]) * divider * 10 ** 0.5 / np.sqrt(2)
+    up, us, ip, i_s = (
+        r[f"link.{side}_{kind}"][1::2] for kind in ("voltage", "current") for side in ("primary", "secondary")
+    )
+    parts = (
+        np.array(
+            [
+                s * rod * 0.15e-12 * up / 2,
+                s * rod * 0.032e-12 * up,
+                s * rod * 0.004e-12 * us,
+                0 * s,
+                -s * 22.3e-9 * ip,
+                -s * 2.95e-9 * i_s,
+            ]
+        )
+        * divider
+        * 10**0.5
+        / np.sqrt(2)
+    )
     assert r["emission.field"][1::2] == approx(120 + 20 * np.log10(abs(parts.sum(axis=0))), abs=1e-6)
     assert r["emission.field_bound"][1::2] == approx(120 + 20 * np.log10(abs(parts).sum(axis=0)), abs=1e-6)
     assert r["emission.share"][1::2].T == approx(abs(parts) / abs(parts).sum(axis=0))
@@ -74,9 +119,16 @@ def test_own_limits_spectra_and_antenna_factor(tmp_path):
     (tmp_path / "voltage.csv").write_text("frequency_kHz,level_dBuV\n100,60\n10000,20\n")
     (tmp_path / "af.csv").write_text("frequency_MHz,antenna_factor\n0.1,10\n10,14\n")
     tone = {"job": "emission", "chamber": "fixed", "fundamental": 1e6, "limits": {"file": "limits.csv"}}
-    r = run(tmp_path, {"fixed": {"job": "chamber", "antenna_factor": 12}, "sheet": {"job": "chamber", "antenna_factor": "af.csv"},
-                       "number": {**tone, "common_mode_voltage": 40}, "table": {**tone, "common_mode_voltage": "voltage.csv", "chamber": "sheet"},
-                       "current": {**tone, "common_mode_current": 5}})
+    r = run(
+        tmp_path,
+        {
+            "fixed": {"job": "chamber", "antenna_factor": 12},
+            "sheet": {"job": "chamber", "antenna_factor": "af.csv"},
+            "number": {**tone, "common_mode_voltage": 40},
+            "table": {**tone, "common_mode_voltage": "voltage.csv", "chamber": "sheet"},
+            "current": {**tone, "common_mode_current": 5},
+        },
+    )
     assert r["table.field"][1] == approx(r["number.field"][1]) and r["table.limit"][1] == 12
     assert r["current.current_estimate"][1] == approx(13)
 
@@ -84,16 +136,32 @@ def test_own_limits_spectra_and_antenna_factor(tmp_path):
 def test_two_series_capacitors_set_the_common_mode(tmp_path):
     emission = {"job": "emission", "link": "link", "chamber": "chamber"}
     pair = {"first_capacitance": 1.6e-9, "second_capacitance": {"values": [1.6e-9, 1e-2]}}
-    r = run(tmp_path, {**LUMPED, "link": link(2e-5), "chamber": {"job": "chamber"}, "half": emission, "pair": {**emission, "common_mode": pair}})
+    r = run(
+        tmp_path,
+        {
+            **LUMPED,
+            "link": link(2e-5),
+            "chamber": {"job": "chamber"},
+            "half": emission,
+            "pair": {**emission, "common_mode": pair},
+        },
+    )
     assert list(r["pair.field"][:, 1]) == [-np.inf, approx(r["half.field"][1], abs=1e-4)]
 
 
 def test_the_search_finds_what_a_fine_scan_finds(tmp_path):
     stages = chain(**POSE)
     stages["chamber"].update(position={"x": 0.75, "y": 1, "z": 0.08}, harness={"length": 1.2})
-    r = run(tmp_path, {**stages, "turned": {**stages["chamber"], "rotation": span(-180, 179.9, 3600)},
-                       "scan": {**stages["emission"], "chamber": "turned"}, "vertical": {"job": "orientation", "emission": "emission"},
-                       "all": {"job": "orientation", "emission": "emission", "about": "all"}})
+    r = run(
+        tmp_path,
+        {
+            **stages,
+            "turned": {**stages["chamber"], "rotation": span(-180, 179.9, 3600)},
+            "scan": {**stages["emission"], "chamber": "turned"},
+            "vertical": {"job": "orientation", "emission": "emission"},
+            "all": {"job": "orientation", "emission": "emission", "about": "all"},
+        },
+    )
     assert r["vertical.worst_margin"] == approx(r["scan.worst_margin"].min(), abs=1e-4)
     assert r["vertical.worst_rotation"] == approx(r["scan.rotation"][r["scan.worst_margin"].argmin()], abs=0.2)
     assert r["vertical.peak_rotation"][2] == approx(53.1, abs=0.1)
@@ -103,9 +171,21 @@ def test_the_search_finds_what_a_fine_scan_finds(tmp_path):
 
 
 def test_the_key_couples_as_a_primary_in_its_place_would(tmp_path):
-    r = run(tmp_path, {**SECTIONS, "posed": coupling(pose={"y": 0.03, "z": 0.02, "tilt": 30}), "turned": coupling(pose={"z": 0.05}, primary="key"),
-                       "a": {"job": "chamber", "coupling": "posed"},
-                       "b": {"job": "chamber", "coupling": "turned", "position": {"x": 0.85, "y": 1.02, "z": 0.11}, "rotation": 30}})
+    r = run(
+        tmp_path,
+        {
+            **SECTIONS,
+            "posed": coupling(pose={"y": 0.03, "z": 0.02, "tilt": 30}),
+            "turned": coupling(pose={"z": 0.05}, primary="key"),
+            "a": {"job": "chamber", "coupling": "posed"},
+            "b": {
+                "job": "chamber",
+                "coupling": "turned",
+                "position": {"x": 0.85, "y": 1.02, "z": 0.11},
+                "rotation": 30,
+            },
+        },
+    )
     for kind in ("mutual", "capacitance"):
         assert r[f"a.secondary_{kind}"] == approx(r[f"b.primary_{kind}"], rel=1e-9, abs=0)
 
@@ -121,7 +201,10 @@ def test_parts_that_touch(tmp_path):
 
 
 def test_a_limit_sets_the_exit_code_only_on_request(tmp_path):
-    stages = {"chamber": {"job": "chamber"}, "emission": {"job": "emission", "chamber": "chamber", "fundamental": 1e6, "common_mode_voltage": 90}}
+    stages = {
+        "chamber": {"job": "chamber"},
+        "emission": {"job": "emission", "chamber": "chamber", "fundamental": 1e6, "common_mode_voltage": 90},
+    }
     words = ["run", write_study(tmp_path, stages), "-o", tmp_path / "out"]
     assert spurcast(*words).returncode == 0
     assert spurcast(*words, "--fail-on-limit").returncode == 3

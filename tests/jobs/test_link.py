@@ -17,12 +17,23 @@ def signals(results, stage):
 @pytest.mark.parametrize("case", cases("link/link.json"), ids=lambda case: case["name"])
 def test_both_methods_match_ngspice(tmp_path, case):
     load = {**case["load"], **({"file": str(DATA / "link" / case["load"]["file"])} if "file" in case["load"] else {})}
-    source = {"frequency": case["frequency"], "amplitude": case["amplitude"], "resistance": case["source_resistance"],
-              **({"series_capacitance": case["series_capacitance"]} if case["series_capacitance"] else {})}
+    source = {
+        "frequency": case["frequency"],
+        "amplitude": case["amplitude"],
+        "resistance": case["source_resistance"],
+        **({"series_capacitance": case["series_capacitance"]} if case["series_capacitance"] else {}),
+    }
     stage = link(case["mutual"], load, source=source, tuning_capacitance=case["tuning_capacitance"])
-    r = run(tmp_path, {"reader": {"job": "coil", "lumped": case["primary"]}, "key": {"job": "coil", "lumped": case["secondary"]},
-                       "alone": stage, "map": {**stage, "mutual": span(case["mutual"], case["mutual"] / 3, 300)},
-                       "transient": {**stage, "method": "transient"}})
+    r = run(
+        tmp_path,
+        {
+            "reader": {"job": "coil", "lumped": case["primary"]},
+            "key": {"job": "coil", "lumped": case["secondary"]},
+            "alone": stage,
+            "map": {**stage, "mutual": span(case["mutual"], case["mutual"] / 3, 300)},
+            "transient": {**stage, "method": "transient"},
+        },
+    )
     exact = np.array([case[name] for name in spice.SIGNALS]) @ [1, 1j]
     for found in (signals(r, "alone"), signals(r, "map")[0], signals(r, "transient")):
         decibels, degrees = spice.difference(found, exact)
@@ -36,7 +47,12 @@ def test_a_transient_of_wound_coils_follows_their_frequency_dependence(tmp_path)
 
 
 def test_a_linear_load_has_its_closed_form(tmp_path):
-    source = {**SOURCE, "frequency": {"uniform": [5e4, 3e5]}, "waveform": "square", "harmonics": [{"harmonic": 2, "level": -20, "phase": 90}]}
+    source = {
+        **SOURCE,
+        "frequency": {"uniform": [5e4, 3e5]},
+        "waveform": "square",
+        "harmonics": [{"harmonic": 2, "level": -20, "phase": 90}],
+    }
     r = run(tmp_path, {**LUMPED, "link": link({"uniform": [-1e-3, 1e-3]}, LINEAR, source=source)}, samples=30)
     for k, drive in ((1, 1), (2, 0.1j), (3, -1 / 3)):
         s = 2j * np.pi * k * r["link.link.source.frequency"]
@@ -44,15 +60,22 @@ def test_a_linear_load_has_its_closed_form(tmp_path):
         divider = 1 / (1 + feed * (1 / 88.75e3 + s * 47.4e-12))
         load = 1 / (1 / 129.97e3 + 1 / 60e3 + s * (15.4e-12 + 752e-12 + 212e-12))
         zp, zs = feed * divider + 14.4 + s * 0.9968e-3, load + 11 + s * 1.6612e-3
-        exact = 8.9 * 4 / np.pi * drive * divider * zm * load / (zp * zs - zm ** 2)
+        exact = 8.9 * 4 / np.pi * drive * divider * zm * load / (zp * zs - zm**2)
         assert r["link.secondary_voltage"][:, k] == approx(exact, rel=1e-10)
 
 
 def test_the_thesiss_drive_and_tuning(tmp_path):
     direct = {"frequency": 125e3, "amplitude": 79.1, "resistance": 50}
     by_current = {key: value for key, value in {**SOURCE, "current": 0.1}.items() if key != "amplitude"}
-    r = run(tmp_path, {**LUMPED, "direct": link(0, LINEAR, source=direct), "current": link(0, LINEAR, source=by_current),
-                       "auto": link(0, LINEAR, source={**SOURCE, "series_capacitance": "auto"}, tuning_capacitance="auto")})
+    r = run(
+        tmp_path,
+        {
+            **LUMPED,
+            "direct": link(0, LINEAR, source=direct),
+            "current": link(0, LINEAR, source=by_current),
+            "auto": link(0, LINEAR, source={**SOURCE, "series_capacitance": "auto"}, tuning_capacitance="auto"),
+        },
+    )
     assert abs(r["direct.primary_current"][1]) == approx(100.65e-3, abs=1e-5)
     assert r["current.drive_amplitude"] == approx(7.22, abs=0.005)
     assert r["auto.tuning_capacitor"] == approx(748.5e-12, abs=0.1e-12)
@@ -66,9 +89,17 @@ def test_a_drive_beyond_the_table_is_flagged(tmp_path):
 
 def test_the_first_harmonic_reading_solves_everywhere_and_is_bistable_in_one_band(tmp_path):
     sweep = span(1e-7, 1.3e-4, 3000, scale="log")
-    r = run(tmp_path, {**LUMPED, "rising": link(sweep, FIRST_HARMONIC), "largest": link(sweep, FIRST_HARMONIC, branch="largest"),
-                       "each": link(span(5.9e-7, 7e-7, 12), FIRST_HARMONIC), "one": link(1e-6, FIRST_HARMONIC),
-                       "curve": {"job": "resonance", "link": "one", "over": "mutual", "from": 3e-7, "to": 1e-6}})
+    r = run(
+        tmp_path,
+        {
+            **LUMPED,
+            "rising": link(sweep, FIRST_HARMONIC),
+            "largest": link(sweep, FIRST_HARMONIC, branch="largest"),
+            "each": link(span(5.9e-7, 7e-7, 12), FIRST_HARMONIC),
+            "one": link(1e-6, FIRST_HARMONIC),
+            "curve": {"job": "resonance", "link": "one", "over": "mutual", "from": 3e-7, "to": 1e-6},
+        },
+    )
     assert not r["rising.status"].any() and not r["largest.status"].any()
     band = r["rising.flags"] & BISTABLE != 0
     assert r["rising.mutual"][band][[0, -1]] == approx([0.618e-6, 0.674e-6], rel=0.005)
@@ -80,8 +111,14 @@ def test_the_first_harmonic_reading_solves_everywhere_and_is_bistable_in_one_ban
 
 def test_ngspice_finds_the_same_bistable_band(tmp_path):
     """ngspice is started from rest, and from a kick. Only within the band does it end in two states."""
-    one = run(tmp_path, {**LUMPED, "link": link(1e-6, FIRST_HARMONIC),
-                         "curve": {"job": "resonance", "link": "link", "over": "mutual", "from": 3e-7, "to": 1e-6}})
+    one = run(
+        tmp_path,
+        {
+            **LUMPED,
+            "link": link(1e-6, FIRST_HARMONIC),
+            "curve": {"job": "resonance", "link": "link", "over": "mutual", "from": 3e-7, "to": 1e-6},
+        },
+    )
     u, i, c = (one[f"link.load_{name}"][1::2] for name in ("voltage", "current", "capacitance"))
     np.savetxt(tmp_path / "load.csv", np.column_stack([u, u / i, c * 1e12]), delimiter=",", header="u,r,c")
     high, low = one["curve.fold_parameter"][:2]
@@ -93,9 +130,15 @@ def test_ngspice_finds_the_same_bistable_band(tmp_path):
 
 def test_a_linear_resonance_has_the_peak_and_q_of_a_fine_sweep(tmp_path):
     direct = {"frequency": 125e3, "amplitude": 10, "resistance": 50}
-    r = run(tmp_path, {**LUMPED, "link": link(1e-6, LINEAR, source=direct),
-                       "swept": link(1e-6, LINEAR, source={**direct, "frequency": span(110e3, 140e3, 15001)}, harmonics=1),
-                       "curve": {"job": "resonance", "link": "link", "from": 110e3, "to": 140e3}})
+    r = run(
+        tmp_path,
+        {
+            **LUMPED,
+            "link": link(1e-6, LINEAR, source=direct),
+            "swept": link(1e-6, LINEAR, source={**direct, "frequency": span(110e3, 140e3, 15001)}, harmonics=1),
+            "curve": {"job": "resonance", "link": "link", "from": 110e3, "to": 140e3},
+        },
+    )
     f, u = r["swept.frequency"], abs(r["swept.secondary_voltage"][:, 1])
     assert r["curve.peak_parameter"] == approx(f[u.argmax()], abs=3) and abs(r["curve.peak_shift"]) < 3
     assert r["curve.bandwidth"] == approx(np.ptp(f[u > u.max() / np.sqrt(2)]), rel=0.002)
@@ -106,15 +149,19 @@ def test_duffings_folds_are_those_of_one_harmonic(tmp_path, cubic):
     r = run(tmp_path, {"duffing": {"job": "duffing", "cubic": cubic}})
     w = np.linspace(0.7, 1.3, 6001)
     # Where the cubic in the squared amplitude has three positive roots.
-    roots = [np.roots([(0.75 * cubic) ** 2, 1.5 * cubic * (1 - x * x), (1 - x * x) ** 2 + (0.05 * x) ** 2, -0.04]) for x in w]
+    roots = [
+        np.roots([(0.75 * cubic) ** 2, 1.5 * cubic * (1 - x * x), (1 - x * x) ** 2 + (0.05 * x) ** 2, -0.04]) for x in w
+    ]
     band = w[[(root.imag == 0).all() for root in roots]]
     assert np.sort(r["duffing.fold_parameter"][:2]) == approx(band[[0, -1]], rel=0.003)
     stable = r["duffing.stable"][np.isfinite(r["duffing.parameter"])]
     assert np.count_nonzero(np.diff(stable)) == 2
 
 
-@pytest.mark.parametrize("rows, named", [("1,5e4,200\n2,4e4,200\n1,3e4,200\n", "row 3"), ("1,5e4,200\n2,-4,200\n", "row 2"),
-                                         ("1,5e4,200\n", "row 1")])
+@pytest.mark.parametrize(
+    "rows, named",
+    [("1,5e4,200\n2,4e4,200\n1,3e4,200\n", "row 3"), ("1,5e4,200\n2,-4,200\n", "row 2"), ("1,5e4,200\n", "row 1")],
+)
 def test_a_bad_table_is_refused_by_its_row(tmp_path, rows, named):
     (tmp_path / "t.csv").write_text("voltage_V,resistance_ohm,capacitance_pF\n" + rows)
     assert named in refused(tmp_path, {**LUMPED, "link": link(1e-6, {"model": "table", "file": "t.csv"})})

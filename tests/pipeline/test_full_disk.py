@@ -19,7 +19,9 @@ def test_a_disk_that_fills_during_the_run(tmp_path, ranks):
             pytest.skip("this user cannot mount a small file system")
         seen = Path(f"/proc/{inside[-1]}/root{disk}")
         words = [*inside, *command("run", write_study(tmp_path, STAGES), "-o", disk / "out", ranks=ranks)]
-        with subprocess.Popen(words, env=ENVIRONMENT, stdin=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
+        with subprocess.Popen(
+            words, env=ENVIRONMENT, stdin=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+        ) as process:
             wait_until((seen / "out" / "reader.h5").exists, pause=0.001)
             if not ranks:
                 process.send_signal(signal.SIGSTOP)

@@ -22,18 +22,35 @@ stages:
 HUGE = "{from: 1, to: 2, count: 2000}"
 
 
-@pytest.mark.parametrize("old, new, expected", [
-    ("amplitude", "amplitud", "study.yaml:15: link.source.amplitud"), ("amplitude", "amplitud", "Did you mean 'amplitude'"),
-    ("mutual: 1 uH", "mutual: 1 uH\n    mutual: 2 uH", "twice"), ("125 kHz", "125 mm", "link.source.frequency"),
-    ("51 mm", "51", "mm"), ("5 V", ".nan", "link.source.amplitude"), ("secondary: key", "secondary: kye", "no stage 'kye'"),
-    ("{model: linear, resistance: 60 kohm}", "{model: table, file: gone.csv}", "gone.csv"),
-    ("primary: reader", "primary: link", "cycle"), ("2.9 mm", "2 mm", "does not fit"), ("1 uH", "1 mH", "|k|"),
-    ("  key:", "  ../key:", "plain word"), ("format: 1", "format: 2", "format"), (STUDY, "", "empty"),
-    ("turns: 20", "turns: 20000", "winding.turns"), ("1 uH", "{from: 0, to: 1 uH, step: 1e-20}", "limit"),
-    ("125 kHz, amplitude: 5 V", f"{HUGE}, amplitude: {HUGE}, resistance: {HUGE}", "disk space"),
-    ("5 V}\n    load: {model: linear, resistance: 60 kohm}", f"5 V, resistance: {HUGE}}}\n    load: {{model: linear, resistance: {HUGE}}}", "axis: NAME"),
-    ("job: link", "job: lnk", "Did you mean 'link'"), ("stages:", "stages: [", "study.yaml"),
-])
+@pytest.mark.parametrize(
+    "old, new, expected",
+    [
+        ("amplitude", "amplitud", "study.yaml:15: link.source.amplitud"),
+        ("amplitude", "amplitud", "Did you mean 'amplitude'"),
+        ("mutual: 1 uH", "mutual: 1 uH\n    mutual: 2 uH", "twice"),
+        ("125 kHz", "125 mm", "link.source.frequency"),
+        ("51 mm", "51", "mm"),
+        ("5 V", ".nan", "link.source.amplitude"),
+        ("secondary: key", "secondary: kye", "no stage 'kye'"),
+        ("{model: linear, resistance: 60 kohm}", "{model: table, file: gone.csv}", "gone.csv"),
+        ("primary: reader", "primary: link", "cycle"),
+        ("2.9 mm", "2 mm", "does not fit"),
+        ("1 uH", "1 mH", "|k|"),
+        ("  key:", "  ../key:", "plain word"),
+        ("format: 1", "format: 2", "format"),
+        (STUDY, "", "empty"),
+        ("turns: 20", "turns: 20000", "winding.turns"),
+        ("1 uH", "{from: 0, to: 1 uH, step: 1e-20}", "limit"),
+        ("125 kHz, amplitude: 5 V", f"{HUGE}, amplitude: {HUGE}, resistance: {HUGE}", "disk space"),
+        (
+            "5 V}\n    load: {model: linear, resistance: 60 kohm}",
+            f"5 V, resistance: {HUGE}}}\n    load: {{model: linear, resistance: {HUGE}}}",
+            "axis: NAME",
+        ),
+        ("job: link", "job: lnk", "Did you mean 'link'"),
+        ("stages:", "stages: [", "study.yaml"),
+    ],
+)
 def test_bad_input_gets_one_message_and_no_files(tmp_path, old, new, expected):
     message = refused(tmp_path, STUDY.replace(old, new))
     assert expected in message and message.count("error:") == 1
@@ -44,7 +61,10 @@ def test_an_error_is_printed_once_under_mpi(tmp_path):
     assert process.returncode == 2 and process.stderr.count("error:") == 1 and not (tmp_path / "out").exists()
 
 
-@pytest.mark.parametrize("encoding, ohm, micro", [("utf-8-sig", "\u2126", "\u03bc"), ("utf-16", "\u03a9", "\u00b5"), ("cp1252", "ohm", "\u00b5")])
+@pytest.mark.parametrize(
+    "encoding, ohm, micro",
+    [("utf-8-sig", "\u2126", "\u03bc"), ("utf-16", "\u03a9", "\u00b5"), ("cp1252", "ohm", "\u00b5")],
+)
 def test_a_study_saved_on_windows(tmp_path, encoding, ohm, micro):
     path = tmp_path / "windows.yaml"
     path.write_bytes(STUDY.replace("ohm", ohm).replace("uH", micro + "H").replace("\n", "\r\n").encode(encoding))
@@ -52,7 +72,15 @@ def test_a_study_saved_on_windows(tmp_path, encoding, ohm, micro):
 
 
 def test_sweeps_that_share_an_axis_move_together(tmp_path):
-    r = run(tmp_path, STUDY, "--set", "link.source.amplitude={values: [1 V, 4 V], axis: drive}",
-            "--set", "link.mutual={values: [4 nH, 1 nH], axis: drive}")
+    r = run(
+        tmp_path,
+        STUDY,
+        "--set",
+        "link.source.amplitude={values: [1 V, 4 V], axis: drive}",
+        "--set",
+        "link.mutual={values: [4 nH, 1 nH], axis: drive}",
+    )
     first, second = r["link.secondary_voltage"][:, 1]
-    assert r.axes("link.secondary_voltage") == ["drive", "harmonic", "part"] and first == pytest.approx(second, rel=1e-6)
+    assert r.axes("link.secondary_voltage") == ["drive", "harmonic", "part"] and first == pytest.approx(
+        second, rel=1e-6
+    )

@@ -3,15 +3,17 @@ import pytest
 from tests.harness import CONFIGS, ENVIRONMENT, run, spurcast, write_study
 from tests.studies import READER, TABLE, chain, disordered, span
 
-STAGES = {**chain({**TABLE, "reading": "first_harmonic"}, x=span(-0.05, 0.05, 100), z=span(0, 0.05, 90), tilt=45),
-          "reader": disordered(READER, 5e-5),
-          "spread": {"job": "statistics", "of": ["emission.worst_margin"]},
-          "region": {"job": "region", "require": [{"result": "emission.worst_margin", "min": 0}]}}
+STAGES = {
+    **chain({**TABLE, "reading": "first_harmonic"}, x=span(-0.05, 0.05, 100), z=span(0, 0.05, 90), tilt=45),
+    "reader": disordered(READER, 5e-5),
+    "spread": {"job": "statistics", "of": ["emission.worst_margin"]},
+    "region": {"job": "region", "require": [{"result": "emission.worst_margin", "min": 0}]},
+}
 SAMPLES = 12  # enough points for a parallel merge and a shared summary
 
 
 def summary(results):
-    return results.stdout[results.stdout.index("\nreader\n"):results.stdout.index("Results are in")]
+    return results.stdout[results.stdout.index("\nreader\n") : results.stdout.index("Results are in")]
 
 
 @pytest.fixture(scope="module")
@@ -43,6 +45,11 @@ def test_examples_on_three_ranks(tmp_path, example):
 
 
 def test_separate_programs_under_srun_are_refused_with_the_cure(tmp_path):
-    process = spurcast("run", CONFIGS / "long_wire.yaml", "-o", tmp_path / "out",
-                       env={**ENVIRONMENT, "SLURM_STEP_NUM_TASKS": "4", "SLURM_PROCID": "0"})
+    process = spurcast(
+        "run",
+        CONFIGS / "long_wire.yaml",
+        "-o",
+        tmp_path / "out",
+        env={**ENVIRONMENT, "SLURM_STEP_NUM_TASKS": "4", "SLURM_PROCID": "0"},
+    )
     assert process.returncode == 2 and "--mpi=pmix" in process.stderr and not (tmp_path / "out").exists()

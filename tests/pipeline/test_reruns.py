@@ -25,7 +25,10 @@ def test_only_what_changed_runs_again(tmp_path, stages):
     stages["coupling"]["pose"] = {"z": "20 mm", "x": span("0 m", "2 cm", 3), "y": 0}
     assert reran(run(tmp_path, dict(reversed(stages.items())))) == []
     stages["emission"]["limits"] = {"class": 3}
-    assert "would run: limits.class changed" in spurcast("check", write_study(tmp_path, stages), "-o", tmp_path / "out").stdout
+    assert (
+        "would run: limits.class changed"
+        in spurcast("check", write_study(tmp_path, stages), "-o", tmp_path / "out").stdout
+    )
     assert reran(run(tmp_path, stages)) == ["emission"]
     (tmp_path / "load.csv").write_text((tmp_path / "load.csv").read_text().replace("1013", "1000"))
     assert reran(run(tmp_path, stages)) == ["link", "emission"]
@@ -51,7 +54,11 @@ def test_a_foreign_file_is_never_replaced(tmp_path, stages, name):
     with h5py.File(tmp_path / "out" / name, "w") as file:
         file["mine"] = 1
     before = (tmp_path / "out" / name).read_bytes()
-    words = ["report", tmp_path / "out"] if name == "report.html" else ["run", tmp_path / "study.yaml", "-o", tmp_path / "out"]
+    words = (
+        ["report", tmp_path / "out"]
+        if name == "report.html"
+        else ["run", tmp_path / "study.yaml", "-o", tmp_path / "out"]
+    )
     process = spurcast(*words)
     assert process.returncode == 2 and name in process.stderr and (tmp_path / "out" / name).read_bytes() == before
 

@@ -20,8 +20,14 @@ def unbroken(tmp_path_factory):
 
 
 def start(folder, ranks=None):
-    return subprocess.Popen(command("run", write_study(folder, STAGES), "-o", folder / "out", ranks=ranks), env=ENVIRONMENT,
-                            stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    return subprocess.Popen(
+        command("run", write_study(folder, STAGES), "-o", folder / "out", ranks=ranks),
+        env=ENVIRONMENT,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+    )
 
 
 def work(folder, pattern):
@@ -30,17 +36,21 @@ def work(folder, pattern):
 
 def stop_at(process, folder, pattern):
     """Holds the process once such a file exists."""
+
     def has_work():
         try:
             return any(path.stat().st_size > 0 for path in work(folder, pattern))
         except FileNotFoundError:
             return False
+
     wait_until(has_work, pause=0.0005)
     process.send_signal(signal.SIGSTOP)
 
 
 def kill(process):
-    ranks = [int(pid) for path in Path(f"/proc/{process.pid}/task").glob("*/children") for pid in path.read_text().split()]
+    ranks = [
+        int(pid) for path in Path(f"/proc/{process.pid}/task").glob("*/children") for pid in path.read_text().split()
+    ]
     for pid in [*ranks, process.pid]:
         try:
             os.kill(pid, signal.SIGKILL)
@@ -68,7 +78,7 @@ def test_a_kill_in_the_merge_and_damaged_blocks(tmp_path, unbroken):
     process = start(tmp_path)
     stop_at(process, tmp_path, "link/*.merging")
     kill(process)
-    path, = work(tmp_path, "link/*.blocks")
+    (path,) = work(tmp_path, "link/*.blocks")
     damaged = bytearray(path.read_bytes()[:-100])
     damaged[len(damaged) // 2] ^= 1
     path.write_bytes(damaged)
@@ -93,8 +103,14 @@ def test_a_signal_saves_and_a_second_run_is_kept_out(tmp_path, unbroken, number)
 @pytest.mark.parametrize("ranks", [None, 2])
 def test_a_failed_write_ends_every_rank_and_keeps_the_old_result(tmp_path, unbroken, ranks):
     old = run(tmp_path, STAGES, "--set", "coupling.pose.x=0").bits()
-    process = spurcast("run", tmp_path / "study.yaml", "-o", tmp_path / "out", ranks=ranks,
-                       preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20 << 20, 20 << 20)))
+    process = spurcast(
+        "run",
+        tmp_path / "study.yaml",
+        "-o",
+        tmp_path / "out",
+        ranks=ranks,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20 << 20, 20 << 20)),
+    )
     assert process.returncode == 1 and process.stderr.count("error:") == 1
     assert Results(tmp_path / "out").bits()["link", "status"] == old["link", "status"]
     assert run(tmp_path, STAGES).bits() == unbroken

@@ -5,8 +5,13 @@ import pytest
 
 from tests.harness import CONFIGS, ROOT, run, spurcast
 
-SMALLER = {"map_3d": [f"coupling.pose.{axis}.count=12" for axis in "xyz"], "production_yield": ["samples=24"],
-           "winding_tolerance": ["samples=30"], "winding_sweep": ["samples=8"], "field_map": ["field.x.count=41", "field.z.count=41"]}
+SMALLER = {
+    "map_3d": [f"coupling.pose.{axis}.count=12" for axis in "xyz"],
+    "production_yield": ["samples=24"],
+    "winding_tolerance": ["samples=30"],
+    "winding_sweep": ["samples=8"],
+    "field_map": ["field.x.count=41", "field.z.count=41"],
+}
 
 
 @pytest.mark.parametrize("path", sorted(CONFIGS.glob("*.yaml")), ids=lambda path: path.stem)

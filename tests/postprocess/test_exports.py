@@ -39,15 +39,30 @@ def coils(tmp_path_factory):
 def test_csv_holds_every_value_with_its_unit(cube):
     columns = {name: np.array(cells, float) for name, cells in table(export(cube, "link", "csv")).items()}
     assert (columns["z [m]"][:7] == cube["link.z"]).all() and (columns["status"] == cube["link.status"].ravel()).all()
-    assert np.array_equal(columns["secondary_voltage.3.real [V]"], cube["link.secondary_voltage"][..., 3].real.ravel(), equal_nan=True)
-    tall = table(export(cube, "emission", "csv", "--result", "field", "--at", "x=-20mm", "--at", "y=0", "--at", "z=0.03"))
+    assert np.array_equal(
+        columns["secondary_voltage.3.real [V]"], cube["link.secondary_voltage"][..., 3].real.ravel(), equal_nan=True
+    )
+    tall = table(
+        export(cube, "emission", "csv", "--result", "field", "--at", "x=-20mm", "--at", "y=0", "--at", "z=0.03")
+    )
     assert list(map(float, tall["field [dBuV/m]"])) == list(cube["emission.field"][-1, 0, -1])
 
 
 def test_a_label_is_not_a_formula(tmp_path):
     (tmp_path / "limits.csv").write_text('band,from,to,peak\n"=SUM(1,2)",1e5,2e6,20\n')
-    results = run(tmp_path, {"chamber": {"job": "chamber"}, "emission": {
-        "job": "emission", "chamber": "chamber", "fundamental": 1e6, "common_mode_voltage": 40, "limits": {"file": "limits.csv"}}})
+    results = run(
+        tmp_path,
+        {
+            "chamber": {"job": "chamber"},
+            "emission": {
+                "job": "emission",
+                "chamber": "chamber",
+                "fundamental": 1e6,
+                "common_mode_voltage": 40,
+                "limits": {"file": "limits.csv"},
+            },
+        },
+    )
     assert table(export(results, "emission", "csv", "--result", "band_start"))["band"] == ("'=SUM(1,2)",)
 
 
@@ -71,23 +86,42 @@ def test_scikit_rf_reads_a_coil(coils):
 @pytest.mark.parametrize("name", ["reader", "key", "measured"])
 def test_ngspice_gets_a_coils_impedance_back(coils, name):
     lines = [*export(coils, name, "spice").read_text().splitlines(), f"X1 a 0 {name}", "I1 0 a ac 1"]
-    control = [line for f in coils[f"{name}.frequency"] for line in (f"ac lin 1 {f} {f}", "print real(v(a)) imag(v(a))")]
-    found = np.array([line.split("=")[1] for line in spice.run(lines, control)[0].splitlines() if "(v(a)) =" in line], float).reshape(-1, 2)
+    control = [
+        line for f in coils[f"{name}.frequency"] for line in (f"ac lin 1 {f} {f}", "print real(v(a)) imag(v(a))")
+    ]
+    found = np.array(
+        [line.split("=")[1] for line in spice.run(lines, control)[0].splitlines() if "(v(a)) =" in line], float
+    ).reshape(-1, 2)
     exact = coils[f"{name}.impedance"]
     assert found[:, 0] == approx(exact.real, rel=0.01) and abs(found @ [1, 1j] / exact - 1).max() < 0.01
 
 
-@pytest.mark.parametrize("parts, load", [(WOUND, CLAMP), (LUMPED, TABLE), (LUMPED, POLYNOMIAL)], ids=["clamp", "table", "polynomial"])
+@pytest.mark.parametrize(
+    "parts, load", [(WOUND, CLAMP), (LUMPED, TABLE), (LUMPED, POLYNOMIAL)], ids=["clamp", "table", "polynomial"]
+)
 def test_ngspice_gets_the_links_phasors_back(tmp_path, parts, load):
     results = run(tmp_path, {**parts, "link": link({"values": [1e-6, -2e-5]}, load)})
-    lines = [*export(results, "link", "spice", "--at", "mutual=-20uH").read_text().splitlines(), "X1 in out 0 link", "V1 in 0 sin(0 8.9 125k)"]
-    decibels, degrees = spice.difference(spice.transient(lines, "v(out)", 125e3, 1500, 70), results["link.secondary_voltage"][1:, :12], floor=-60)
+    lines = [
+        *export(results, "link", "spice", "--at", "mutual=-20uH").read_text().splitlines(),
+        "X1 in out 0 link",
+        "V1 in 0 sin(0 8.9 125k)",
+    ]
+    decibels, degrees = spice.difference(
+        spice.transient(lines, "v(out)", 125e3, 1500, 70), results["link.secondary_voltage"][1:, :12], floor=-60
+    )
     assert decibels < 0.1 and degrees < 1
 
 
-@pytest.mark.parametrize("stage, kind, arguments, expected", [
-    ("lnk", "csv", [], "Did you mean 'link'"), ("link", "touchstone", [], "takes a coil"), ("link", "spice", [], "--at x=VALUE"),
-    ("link", "csv", ["--at", "z=1mm"], "nearest is 0 m"), ("reader", "xdmf", [], "two or three")])
+@pytest.mark.parametrize(
+    "stage, kind, arguments, expected",
+    [
+        ("lnk", "csv", [], "Did you mean 'link'"),
+        ("link", "touchstone", [], "takes a coil"),
+        ("link", "spice", [], "--at x=VALUE"),
+        ("link", "csv", ["--at", "z=1mm"], "nearest is 0 m"),
+        ("reader", "xdmf", [], "two or three"),
+    ],
+)
 def test_a_bad_request_writes_nothing(cube, tmp_path, stage, kind, arguments, expected):
     process = spurcast("export", cube.folder, stage, "--format", kind, "-o", tmp_path / "file", *arguments)
     assert process.returncode == 2 and expected in process.stderr and not list(tmp_path.iterdir())

@@ -15,11 +15,24 @@ def test_a_result_has_its_axes_and_unit_and_every_figure_saves(tmp_path):
     results = harness.run(tmp_path, chain(x=span(-0.04, 0.04, 9), z=span(0, 0.04, 5), tilt=45))
     run = spurcast.load(results.folder)
     voltage = run["link.secondary_voltage"]
-    assert [(axis.name, axis.unit) for axis in voltage.axes] == [("x", "m"), ("z", "m"), ("harmonic", "1")] and voltage.unit == "V"
+    assert [(axis.name, axis.unit) for axis in voltage.axes] == [
+        ("x", "m"),
+        ("z", "m"),
+        ("harmonic", "1"),
+    ] and voltage.unit == "V"
     assert np.array_equal(voltage.values, results["link.secondary_voltage"], equal_nan=True)
-    assert np.array_equal(np.concatenate([voltage.at(where).ravel() for where in voltage.pieces(3)]), voltage.values.ravel(), equal_nan=True)
+    assert np.array_equal(
+        np.concatenate([voltage.at(where).ravel() for where in voltage.pieces(3)]),
+        voltage.values.ravel(),
+        equal_nan=True,
+    )
     names = spurcast.figure_names(run)
-    assert {"emission.spectrum", "emission.map.worst_margin", "link.map.secondary_voltage.3", "coupling.map.mutual"} <= set(names)
+    assert {
+        "emission.spectrum",
+        "emission.map.worst_margin",
+        "link.map.secondary_voltage.3",
+        "coupling.map.mutual",
+    } <= set(names)
     for k, name in enumerate(names):
         suffix, start = [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")][k % 3]
         spurcast.save_figure(run, name, tmp_path / f"figure.{suffix}")

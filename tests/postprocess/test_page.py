@@ -38,8 +38,18 @@ def results(tmp_path_factory):
 @pytest.fixture(scope="module")
 def page(results):
     options = webdriver.ChromeOptions()
-    for flag in ("headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking", "disable-component-update",
-                 "disable-sync", "disable-dev-shm-usage", "window-size=1200,2400", *["no-sandbox"] * (os.geteuid() == 0)):
+    for flag in (
+        "headless",
+        "disable-gpu",
+        "disable-quic",
+        "no-first-run",
+        "disable-background-networking",
+        "disable-component-update",
+        "disable-sync",
+        "disable-dev-shm-usage",
+        "window-size=1200,2400",
+        *["no-sandbox"] * (os.geteuid() == 0),
+    ):
         options.add_argument(f"--{flag}")
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
     with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as driver:
@@ -49,9 +59,14 @@ def page(results):
 
 
 def test_it_leads_with_the_verdict_and_stands_alone(page, results):
-    assert f"FAIL by {-np.nanmin(results['emission.worst_margin']):.1f} dB" in page.find_element(By.CLASS_NAME, "verdict").text
+    assert (
+        f"FAIL by {-np.nanmin(results['emission.worst_margin']):.1f} dB"
+        in page.find_element(By.CLASS_NAME, "verdict").text
+    )
     assert "the worst point" in page.find_element(By.CLASS_NAME, "readout").text
-    assert page.execute_script("return [...document.images].every(i => i.naturalWidth > 0 && i.src.startsWith('data:'))")
+    assert page.execute_script(
+        "return [...document.images].every(i => i.naturalWidth > 0 && i.src.startsWith('data:'))"
+    )
     assert page.get_log("browser") == []
     spectrum = page.find_element(By.TAG_NAME, "img").get_attribute("src").split(",")[1]
     assert b"measured: trace.csv" in base64.b64decode(spectrum)
@@ -67,7 +82,14 @@ def test_pointing_reads_the_chosen_harmonic_in_the_chosen_slice(page, results):
     next(slider for slider in page.find_elements(By.TAG_NAME, "input") if slider.is_displayed()).send_keys(Keys.END)
     ActionChains(page).move_to_element_with_offset(page.find_element(By.TAG_NAME, "canvas"), 40, 30).perform()
     text = page.find_element(By.CLASS_NAME, "readout").text
-    place = tuple(np.abs(results[f"link.{name}"] * 1e3 - float(re.search(rf"{name} = (\S+) mm", text)[1])).argmin() for name in "xyz")
+    place = tuple(
+        np.abs(results[f"link.{name}"] * 1e3 - float(re.search(rf"{name} = (\S+) mm", text)[1])).argmin()
+        for name in "xyz"
+    )
     assert place[1] == 4 and "worst point" not in text
-    assert float(re.search(r"harmonic 3: (\S+) mV", text)[1]) == approx(1e3 * abs(results["link.secondary_voltage"][place][3]), rel=0.006)
-    assert float(re.search(r"Worst margin: (\S+) dB", text)[1]) == approx(results["emission.worst_margin"][place], abs=0.07)
+    assert float(re.search(r"harmonic 3: (\S+) mV", text)[1]) == approx(
+        1e3 * abs(results["link.secondary_voltage"][place][3]), rel=0.006
+    )
+    assert float(re.search(r"Worst margin: (\S+) dB", text)[1]) == approx(
+        results["emission.worst_margin"][place], abs=0.07
+    )

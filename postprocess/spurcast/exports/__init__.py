@@ -16,8 +16,7 @@ from .spice import spice_lines
 from .table import csv_lines
 from .xdmf import xdmf_lines
 
-FORMATS = {"csv": csv_lines, "xdmf": xdmf_lines, "spice": spice_lines, "touchstone": touchstone_lines,
-           "xnp": xnp_lines}
+FORMATS = {"csv": csv_lines, "xdmf": xdmf_lines, "spice": spice_lines, "touchstone": touchstone_lines, "xnp": xnp_lines}
 
 
 def _positions(stage: Stage, assignments: list[str]) -> dict[str, int]:

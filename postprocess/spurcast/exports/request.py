@@ -25,8 +25,9 @@ class Request:
 
     def require_job(self, *jobs: str) -> None:
         if self.stage.job not in jobs:
-            raise ResultError(f"this format takes a {' or '.join(jobs)} stage, and {self.stage.name} is a "
-                              f"{self.stage.job}")
+            raise ResultError(
+                f"this format takes a {' or '.join(jobs)} stage, and {self.stage.name} is a " f"{self.stage.job}"
+            )
 
     def one_point(self, free: str = "") -> dict[str, int]:
         """A position on every axis but the free one, at which the stage has an answer."""
@@ -44,8 +45,12 @@ class Request:
         results = [self.stage[name] for name in self.names or self.stage.results]
         axes = max((result.point_axes for result in results), key=len) if self.names else self.stage.axes
         names = {axis.name for axis in axes}
-        kept = [result for result in results if {axis.name for axis in result.point_axes} <= names
-                and (self.names or np.prod([len(axis) for axis in result.own_axes]) <= WIDEST)]
+        kept = [
+            result
+            for result in results
+            if {axis.name for axis in result.point_axes} <= names
+            and (self.names or np.prod([len(axis) for axis in result.own_axes]) <= WIDEST)
+        ]
         if self.names and len(kept) < len(results):
             raise ResultError("these results lie on different axes. Export them one by one")
         if not self.names:
@@ -76,6 +81,6 @@ def spread(result: Result, where: dict[str, slice], axes: list[Axis]) -> np.ndar
     shared = [own.index(axis.name) for axis in axes if axis.name in own]
     values = values.transpose(shared + [k for k in range(len(own)) if k not in shared])
     shape = [len(axis.values[where.get(axis.name, slice(None))]) for axis in axes]
-    rest = list(values.shape[len(shared):])
+    rest = list(values.shape[len(shared) :])
     thin = [size if axis.name in own else 1 for axis, size in zip(axes, shape)]
     return np.broadcast_to(values.reshape(thin + rest), shape + rest)

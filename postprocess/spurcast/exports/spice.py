@@ -23,8 +23,10 @@ def _coil(coil: Stage, where: Point, hot: str, cold: str, tag: str, frequency: f
     (resistance, inductance, misfit), *tanks = fit_ladder(band[fitted], series[fitted])
     if inductance == 0:
         raise ResultError(f"no ladder with a series inductor fits {coil.name}")
-    lines = [f"* {coil.name}: R(f) and L(f) within {100 * misfit:.2g} % up to {band[fitted][-1]:.3g} Hz",
-             f"L{tag}0 {hot} n{tag}0 {inductance:.12g}"]
+    lines = [
+        f"* {coil.name}: R(f) and L(f) within {100 * misfit:.2g} % up to {band[fitted][-1]:.3g} Hz",
+        f"L{tag}0 {hot} n{tag}0 {inductance:.12g}",
+    ]
     for k, values in enumerate(tanks, 1):
         lines += [f"{part}{tag}{k} n{tag}{k - 1} n{tag}{k} {value:.12g}" for part, value in zip("RLC", values) if value]
     lines.append(f"R{tag}0 n{tag}{len(tanks)} {cold} {max(resistance, 1e-9):.12g}")
@@ -38,8 +40,13 @@ def _coil(coil: Stage, where: Point, hot: str, cold: str, tag: str, frequency: f
 
 def _behavioural(current: str, capacitance: str) -> list[str]:
     # Vslope carries 1 pF times du/dt.
-    return [f"Bresistive secondary ref i={current}", "Eslope s1 ref secondary ref 1", "Vslope s1 s2 0",
-            "Cslope s2 ref 1p", f"Bcapacitive secondary ref i=i(Vslope)*1e12*{capacitance}"]
+    return [
+        f"Bresistive secondary ref i={current}",
+        "Eslope s1 ref secondary ref 1",
+        "Vslope s1 s2 0",
+        "Cslope s2 ref 1p",
+        f"Bcapacitive secondary ref i=i(Vslope)*1e12*{capacitance}",
+    ]
 
 
 def _load(link: Stage, where: Point) -> list[str]:
@@ -53,33 +60,49 @@ def _load(link: Stage, where: Point) -> list[str]:
         return owner.setting(f"load.{path}", where, absent)
 
     if "load_voltage" in link:
-        voltage, current, capacitance = (link[f"load_{name}"].at(where) for name in ("voltage", "current", "capacitance"))
+        voltage, current, capacitance = (
+            link[f"load_{name}"].at(where) for name in ("voltage", "current", "capacitance")
+        )
 
         def curve(values: np.ndarray, sign: int) -> str:
             pairs = [*zip(-voltage[:0:-1], sign * values[:0:-1]), *zip(voltage, values)]
             return f"pwl({u}" + "".join(f",\n+ {x:.9g},{y:.9g}" for x, y in pairs) + ")"
+
         return _behavioural(curve(current, -1), curve(capacitance, 1))
     if load["model"] == "polynomial":
+
         def series(name: str) -> str:
             terms = range(len(load.get(name, [])))
             return "(1" + "".join(f"+({value(f'{name}.{n}')!r})" + f"*abs({u})" * (n + 1) for n in terms) + ")"
-        return _behavioural(f"{u}/{value('resistance', 1e18)!r}*{series('conductance_terms')}",
-                            f"{value('capacitance')!r}*{series('capacitance_terms')}")
+
+        return _behavioural(
+            f"{u}/{value('resistance', 1e18)!r}*{series('conductance_terms')}",
+            f"{value('capacitance')!r}*{series('capacitance_terms')}",
+        )
     if load["model"] not in ("linear", "diodes"):
         raise ResultError("X-parameters have no SPICE form")
     lines = [f"Rload secondary ref {value('resistance', 1e18)!r}", f"Cload secondary ref {value('capacitance')!r}"]
     for n, branch in enumerate(load.get("branches", [])):
         count, saturation, ideality, resistance = (
-            value(f"branches.{n}.{key}") for key in ("count", "saturation_current", "ideality", "series_resistance"))
-        lines += [f"D{n} {'secondary ref' if branch['polarity'] == 'forward' else 'ref secondary'} branch{n} temp=26.85",
-                  f".model branch{n} D(is={saturation!r} n={count * ideality!r} rs={resistance!r} tnom=26.85)"]
+            value(f"branches.{n}.{key}") for key in ("count", "saturation_current", "ideality", "series_resistance")
+        )
+        lines += [
+            f"D{n} {'secondary ref' if branch['polarity'] == 'forward' else 'ref secondary'} branch{n} temp=26.85",
+            f".model branch{n} D(is={saturation!r} n={count * ideality!r} rs={resistance!r} tnom=26.85)",
+        ]
     return lines
 
 
 def _link(link: Stage, where: Point) -> Iterator[str]:
     frequency, amplitude, series, tuning = (
-        float(link[name].at(where)) for name in ("fundamental", "drive_amplitude", "series_capacitor", "tuning_capacitor"))
-    mutual = float(link.input("coupling")["mutual"].at(where)) if "coupling" in link.settings else link.setting("mutual", where)
+        float(link[name].at(where))
+        for name in ("fundamental", "drive_amplitude", "series_capacitor", "tuning_capacitor")
+    )
+    mutual = (
+        float(link.input("coupling")["mutual"].at(where))
+        if "coupling" in link.settings
+        else link.setting("mutual", where)
+    )
     primary, first = _coil(link.coil("primary"), where, "primary", "ref", "p", frequency)
     secondary, second = _coil(link.coil("secondary"), where, "secondary", "ref", "s", frequency)
     yield f"* Drive it with a {link.settings['source']['waveform']} of {amplitude:.9g} V peak at {frequency:.9g} Hz."

@@ -44,8 +44,10 @@ def xdmf_lines(request: Request) -> Iterator[str]:
 
         def item(values: np.ndarray, dimensions: str) -> str:
             dataset = file.create_dataset(f"values{len(file)}", data=values.astype(float))
-            return (f'<DataItem Dimensions="{dimensions}" NumberType="Float" Precision="8" Format="HDF">'
-                    f'{name}:{dataset.name}</DataItem>')
+            return (
+                f'<DataItem Dimensions="{dimensions}" NumberType="Float" Precision="8" Format="HDF">'
+                f"{name}:{dataset.name}</DataItem>"
+            )
 
         yield '<?xml version="1.0"?>\n<Xdmf Version="2.0"><Domain>'
         yield f'<Grid Name={quoteattr(request.stage.name)} GridType="Uniform">'
@@ -57,8 +59,10 @@ def xdmf_lines(request: Request) -> Iterator[str]:
             values = spread(result, where, ordered)
             fields = list(columns(result, values, result.own_axes))
             if result.is_complex:
-                fields += [(label[:-4] + "magnitude", np.hypot(real, imaginary))
-                           for (label, real), (_, imaginary) in zip(fields[::2], fields[1::2])]
+                fields += [
+                    (label[:-4] + "magnitude", np.hypot(real, imaginary))
+                    for (label, real), (_, imaginary) in zip(fields[::2], fields[1::2])
+                ]
             for label, field in fields:
                 cube = field.reshape([len(order) for order in orders])[np.ix_(*orders)].T
                 yield f'<Attribute Name={quoteattr(label)} Center="Node">{item(cube, size)}</Attribute>'

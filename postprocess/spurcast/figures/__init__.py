@@ -11,9 +11,19 @@ from .emission import emission_plots, orientation_plots
 from .statistics import region_plots, statistics_plots
 from .sweeps import map_plots, sweep_plots
 
-BY_JOB = {"coil": coil_plots, "link": link_plots, "front_end": front_end_plots, "resonance": curve_plots,
-          "duffing": curve_plots, "filter": filter_plots, "measurement": measurement_plots, "emission": emission_plots,
-          "orientation": orientation_plots, "statistics": statistics_plots, "region": region_plots}
+BY_JOB = {
+    "coil": coil_plots,
+    "link": link_plots,
+    "front_end": front_end_plots,
+    "resonance": curve_plots,
+    "duffing": curve_plots,
+    "filter": filter_plots,
+    "measurement": measurement_plots,
+    "emission": emission_plots,
+    "orientation": orientation_plots,
+    "statistics": statistics_plots,
+    "region": region_plots,
+}
 
 
 def stage_plots(stage: Stage) -> list[Plot]:

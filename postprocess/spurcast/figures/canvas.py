@@ -17,8 +17,15 @@ Point = dict[str, int]
 BLUE, ORANGE, GREEN, RED, GREY = "#1f5f9f", "#e08214", "#2a8a55", "#c0392b", "#777777"
 STYLE = {
     "text.parse_math": False,  # a name with a dollar sign stays text
-    "font.size": 9, "axes.grid": True, "grid.alpha": 0.3, "axes.axisbelow": True, "axes.spines.top": False,
-    "axes.spines.right": False, "legend.fontsize": 8, "legend.framealpha": 0.85, "lines.linewidth": 1.5,
+    "font.size": 9,
+    "axes.grid": True,
+    "grid.alpha": 0.3,
+    "axes.axisbelow": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.fontsize": 8,
+    "legend.framealpha": 0.85,
+    "lines.linewidth": 1.5,
     "axes.prop_cycle": matplotlib.cycler(color=[BLUE, ORANGE, GREEN, RED, "#7b52a1", "#17a2b8", "#8c6d31", GREY]),
     "svg.hashsalt": "spurcast",
 }
@@ -72,12 +79,14 @@ def at_text(result: Result, where: Point) -> str:
     return f" at {place}" if place else ""
 
 
-def draw_family(axes: Axes, x: Result | np.ndarray, y: Result, shape: Callable[[np.ndarray], Any] = np.real,
-                most: int = 6) -> None:
+def draw_family(
+    axes: Axes, x: Result | np.ndarray, y: Result, shape: Callable[[np.ndarray], Any] = np.real, most: int = 6
+) -> None:
     """A curve for each of a few points, with a legend where there are several."""
     for where in y.some_places(most):
-        axes.plot(x.at(where) if isinstance(x, Result) else x, shape(y.at(where)),
-                  label=describe(y.point_axes, where) or None)
+        axes.plot(
+            x.at(where) if isinstance(x, Result) else x, shape(y.at(where)), label=describe(y.point_axes, where) or None
+        )
 
 
 def draw_bars(axes: Axes, names: Sequence[str], series: dict[str, Any], quantity: str) -> None:
@@ -85,8 +94,12 @@ def draw_bars(axes: Axes, names: Sequence[str], series: dict[str, Any], quantity
     order = np.argsort(np.nan_to_num(next(iter(series.values()))))[-12:]
     height = 0.7 / len(series)
     for k, (name, values) in enumerate(series.items()):
-        axes.barh(np.arange(len(order)) + (len(series) / 2 - 0.5 - k) * height, np.asarray(values)[order], height,
-                  label=name if len(series) > 1 else None)
+        axes.barh(
+            np.arange(len(order)) + (len(series) / 2 - 0.5 - k) * height,
+            np.asarray(values)[order],
+            height,
+            label=name if len(series) > 1 else None,
+        )
     axes.set_yticks(range(len(order)), [names[i] for i in order])
     axes.set_xlabel(quantity)
     axes.grid(axis="y", visible=False)

@@ -21,8 +21,11 @@ def _family(stage: Stage, x: str | None, y: str, names: tuple[str, str], log: st
 
 def _startup(stage: Stage, name: str, where: Point) -> Plot:
     what = name.removeprefix("startup_").replace("_", " ")
-    return Plot(name, f"The {what} from rest{at_text(stage[name], where)}.",
-                partial(_family, stage, None, name, ("time (periods)", what), "", 1))
+    return Plot(
+        name,
+        f"The {what} from rest{at_text(stage[name], where)}.",
+        partial(_family, stage, None, name, ("time (periods)", what), "", 1),
+    )
 
 
 def _harmonics(stage: Stage, name: str, where: Point, axes: Axes) -> None:
@@ -48,8 +51,11 @@ def _loop(stage: Stage, axes: Axes) -> None:
 
 def front_end_plots(stage: Stage, where: Point) -> Iterator[Plot]:
     yield Plot("trajectory", "The trajectory i(u) over one period.", partial(_loop, stage))
-    yield Plot("waveform", "The current over one period.",
-               partial(_family, stage, None, "current_waveform", ("angle of the source", "current"), "", 5))
+    yield Plot(
+        "waveform",
+        "The current over one period.",
+        partial(_family, stage, None, "current_waveform", ("angle of the source", "current"), "", 5),
+    )
     if not stage.axes:
         yield Plot("harmonics", "The load's current.", partial(_harmonics, stage, "current", where))
     if "periods" in stage:
@@ -60,11 +66,17 @@ def _resonance(stage: Stage, axes: Axes) -> None:
     for k, where in enumerate(stage["status"].some_places(8)):
         x, y, stable = (stage[name].at(where) for name in ("parameter", "response", "stable"))
         on_fold = np.isin(x, stage["fold_parameter"].at(where))
-        axes.plot(x, np.where((stable == 1) | on_fold, y, np.nan), color=f"C{k}", label=describe(stage.axes, where) or None)
+        axes.plot(
+            x, np.where((stable == 1) | on_fold, y, np.nan), color=f"C{k}", label=describe(stage.axes, where) or None
+        )
         axes.plot(x, np.where((stable == 0) | on_fold, y, np.nan), ":", color=f"C{k}")
         axes.plot(stage["peak_parameter"].at(where), stage["peak_response"].at(where), "o", color=f"C{k}", markersize=3)
     response = "response" if stage.job == "duffing" else "secondary voltage"
-    finish(axes, (stage.settings.get("over", "angular frequency"), stage["parameter"].unit), (response, stage["response"].unit))
+    finish(
+        axes,
+        (stage.settings.get("over", "angular frequency"), stage["parameter"].unit),
+        (response, stage["response"].unit),
+    )
 
 
 def curve_plots(stage: Stage, where: Point) -> Iterator[Plot]:
@@ -72,23 +84,38 @@ def curve_plots(stage: Stage, where: Point) -> Iterator[Plot]:
 
 
 def filter_plots(stage: Stage, where: Point) -> Iterator[Plot]:
-    yield Plot("insertion_loss", "Insertion loss.", partial(_family, stage, None, "insertion_loss", ("frequency", "loss"), "x", 6))
+    yield Plot(
+        "insertion_loss",
+        "Insertion loss.",
+        partial(_family, stage, None, "insertion_loss", ("frequency", "loss"), "x", 6),
+    )
     if "inductor_quality" in stage.settings:
-        yield Plot("return_loss", "Return loss.", partial(_family, stage, None, "return_loss", ("frequency", "loss"), "x", 6))
+        yield Plot(
+            "return_loss", "Return loss.", partial(_family, stage, None, "return_loss", ("frequency", "loss"), "x", 6)
+        )
 
 
 def _readings(stage: Stage, name: str, where: Point, axes: Axes) -> None:
     errors = stage["uncertainty"].at(where)[:, 2 if name == "resistance" else 3] if "uncertainty" in stage else None
     values = stage[name].at(where)
     axes.errorbar(stage["voltage"].at(where), values, errors, fmt="o", markersize=3, linewidth=1)
-    finish(axes, ("voltage, peak", "V"), (name, stage[name].unit), "y" if name == "resistance" and (values > 0).all() else "")
+    finish(
+        axes,
+        ("voltage, peak", "V"),
+        (name, stage[name].unit),
+        "y" if name == "resistance" and (values > 0).all() else "",
+    )
 
 
 def _budget(stage: Stage, where: Point, axes: Axes) -> None:
     result = stage["contribution"]
     parts = np.abs(result.at(where)[-1]) / stage["uncertainty"].at(where)[-1][:, None]
-    draw_bars(axes, [name.replace("_", " ") for name in result.own_axes[2].values],
-              {"R": 100 * parts[2], "C": 100 * parts[3]}, "contribution (% of the combined uncertainty)")
+    draw_bars(
+        axes,
+        [name.replace("_", " ") for name in result.own_axes[2].values],
+        {"R": 100 * parts[2], "C": 100 * parts[3]},
+        "contribution (% of the combined uncertainty)",
+    )
 
 
 def measurement_plots(stage: Stage, where: Point) -> Iterator[Plot]:

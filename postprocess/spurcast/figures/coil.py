@@ -14,7 +14,9 @@ from .canvas import BLUE, ORANGE, Plot, Point, at_text, finish
 
 
 def _section(coil: Stage, where: Point, axes: Axes) -> None:
-    radius, axial, wire, enamel = (coil[name].at(where) for name in ("turn_radius", "turn_axial", "wire_radius", "insulation"))
+    radius, axial, wire, enamel = (
+        coil[name].at(where) for name in ("turn_radius", "turn_axial", "wire_radius", "insulation")
+    )
     for sizes, colour in ((wire + enamel, "#5b3a1a"), (wire, "#d98c4a")):
         circles = [Circle((z, r), size) for z, r, size in zip(axial, radius, sizes) if np.isfinite(size)]
         axes.add_collection(PatchCollection(circles, facecolor=colour, linewidth=0, rasterized=len(circles) > 600))
@@ -27,8 +29,9 @@ def _section(coil: Stage, where: Point, axes: Axes) -> None:
     finish(axes, ("axial position", "m"), ("radius", "m"))
 
 
-def _band(coil: Stage, name: str, shape: Callable[[np.ndarray, np.ndarray], Any], y: tuple[str, str], log: str,
-          axes: Axes) -> None:
+def _band(
+    coil: Stage, name: str, shape: Callable[[np.ndarray, np.ndarray], Any], y: tuple[str, str], log: str, axes: Axes
+) -> None:
     result = coil[name]
     frequency = result.own_axes[0].values
     curves = shape(np.array([result.at(where) for where in result.some_places(300)]), frequency)
@@ -36,12 +39,21 @@ def _band(coil: Stage, name: str, shape: Callable[[np.ndarray, np.ndarray], Any]
     if name == "band_impedance" and "measured_impedance" in coil:
         measured = coil["measured_impedance"]
         swept = measured.own_axes[0].values
-        axes.plot(swept, shape(measured.values, swept), ".", color=ORANGE, markersize=3, label="measured", rasterized=True)
+        axes.plot(
+            swept, shape(measured.values, swept), ".", color=ORANGE, markersize=3, label="measured", rasterized=True
+        )
         shown = (frequency >= swept[0] / 2) & (frequency <= 2 * swept[-1])
     curves = curves[np.isfinite(curves).all(axis=1)][:, shown]
     if len(curves) > 1:
-        axes.fill_between(frequency[shown], curves.min(axis=0), curves.max(axis=0), color=BLUE, alpha=0.25,
-                          linewidth=0, label=f"range of {len(curves)} coils")
+        axes.fill_between(
+            frequency[shown],
+            curves.min(axis=0),
+            curves.max(axis=0),
+            color=BLUE,
+            alpha=0.25,
+            linewidth=0,
+            label=f"range of {len(curves)} coils",
+        )
     if len(curves):
         axes.plot(frequency[shown], np.median(curves, axis=0), color=BLUE)
     finish(axes, ("frequency", "Hz"), y, log if (curves > 0).any() else "x")
@@ -49,13 +61,24 @@ def _band(coil: Stage, name: str, shape: Callable[[np.ndarray, np.ndarray], Any]
 
 def coil_plots(coil: Stage, where: Point) -> Iterator[Plot]:
     if "turn_radius" in coil:
-        yield Plot("winding", f"The winding's cross-section{at_text(coil['status'], where)}.", partial(_section, coil, where))
+        yield Plot(
+            "winding", f"The winding's cross-section{at_text(coil['status'], where)}.", partial(_section, coil, where)
+        )
     if np.isnan(coil["band_impedance"].at(where)).all():
         return
-    yield Plot("impedance", "Impedance at the terminals.",
-               partial(_band, coil, "band_impedance", lambda z, f: np.abs(z), ("|Z|", "ohm"), "xy"))
+    yield Plot(
+        "impedance",
+        "Impedance at the terminals.",
+        partial(_band, coil, "band_impedance", lambda z, f: np.abs(z), ("|Z|", "ohm"), "xy"),
+    )
     if "turn_radius" in coil:
-        yield Plot("resistance", "Series resistance, with skin effect, proximity effect and core loss.",
-                   partial(_band, coil, "band_series_impedance", lambda z, f: z.real, ("R", "ohm"), "xy"))
-        yield Plot("inductance", "Series inductance.",
-                   partial(_band, coil, "band_series_impedance", lambda z, f: z.imag / (2 * np.pi * f), ("L", "H"), "x"))
+        yield Plot(
+            "resistance",
+            "Series resistance, with skin effect, proximity effect and core loss.",
+            partial(_band, coil, "band_series_impedance", lambda z, f: z.real, ("R", "ohm"), "xy"),
+        )
+        yield Plot(
+            "inductance",
+            "Series inductance.",
+            partial(_band, coil, "band_series_impedance", lambda z, f: z.imag / (2 * np.pi * f), ("L", "H"), "x"),
+        )

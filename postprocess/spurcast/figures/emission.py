@@ -19,36 +19,70 @@ def _limits(emission: Stage, where: Point, axes: Axes, top: float) -> None:
     shown = starts <= top
     for k, (detector, style) in enumerate(zip(detectors.values, (":", "--", "-"))):
         if np.isfinite(limits[shown, k]).any():
-            axes.hlines(limits[shown, k], starts[shown], stops[shown], RED, style, linewidth=1.2,
-                        label=f"{detector.replace('_', '-')} limit")
+            axes.hlines(
+                limits[shown, k],
+                starts[shown],
+                stops[shown],
+                RED,
+                style,
+                linewidth=1.2,
+                label=f"{detector.replace('_', '-')} limit",
+            )
     for name, start, stop, levels in zip(bands.values[shown], starts[shown], stops[shown], limits[shown]):
-        axes.annotate(name[:30], (np.sqrt(start * min(stop, top)), np.nanmax(levels)), (0, 3), textcoords="offset points",
-                      ha="center", color=RED, fontsize=8)
+        axes.annotate(
+            name[:30],
+            (np.sqrt(start * min(stop, top)), np.nanmax(levels)),
+            (0, 3),
+            textcoords="offset points",
+            ha="center",
+            color=RED,
+            fontsize=8,
+        )
 
 
 def _spectrum(emission: Stage, where: Point, trace: Trace | None, axes: Axes) -> None:
-    frequency, field, beyond = (emission[name].at(where)[1:] for name in ("harmonic_frequency", "field", "beyond_self_resonance"))
+    frequency, field, beyond = (
+        emission[name].at(where)[1:] for name in ("harmonic_frequency", "field", "beyond_self_resonance")
+    )
     top = 1.3 * frequency[-1]
     if trace:
         level = trace.level
         if trace.unit == "dBuV":
             factor = emission["antenna_factor"]
             level = level + np.interp(np.log(trace.frequency), np.log(factor.own_axes[0].values), factor.at(where))
-        axes.plot(trace.frequency, level, color=GREY, linewidth=0.7, rasterized=True,
-                  label=f"measured: {trace.name}" + (", with the antenna factor" if trace.unit == "dBuV" else ""))
+        axes.plot(
+            trace.frequency,
+            level,
+            color=GREY,
+            linewidth=0.7,
+            rasterized=True,
+            label=f"measured: {trace.name}" + (", with the antenna factor" if trace.unit == "dBuV" else ""),
+        )
     _limits(emission, where, axes, top)
-    for marked, colour, name in ((0, BLUE, f"predicted, ±{UNCERTAINTY} dB"), (1, ORANGE, "beyond a coil's self-resonance")):
+    for marked, colour, name in (
+        (0, BLUE, f"predicted, ±{UNCERTAINTY} dB"),
+        (1, ORANGE, "beyond a coil's self-resonance"),
+    ):
         chosen = (beyond == marked) & (field > -60)
         if chosen.any():
-            axes.vlines(frequency[chosen], field[chosen] - UNCERTAINTY, field[chosen] + UNCERTAINTY, colour, alpha=0.3, linewidth=7)
+            axes.vlines(
+                frequency[chosen],
+                field[chosen] - UNCERTAINTY,
+                field[chosen] + UNCERTAINTY,
+                colour,
+                alpha=0.3,
+                linewidth=7,
+            )
             axes.plot(frequency[chosen], field[chosen], "o", color=colour, markersize=5, label=name)
     axes.set_xlim(frequency[0] / 1.3, top)
     finish(axes, ("frequency", "Hz"), ("field strength", "dBuV/m"), "x")
-    axes.set_xticks([f * 10 ** n for n in range(9) for f in (1, 2, 5) if frequency[0] / 1.3 <= f * 10 ** n <= top])
+    axes.set_xticks([f * 10**n for n in range(9) for f in (1, 2, 5) if frequency[0] / 1.3 <= f * 10**n <= top])
 
 
 def spectrum_plot(emission: Stage, where: Point, trace: Trace | None = None) -> Plot:
-    caption = f"Each harmonic against the limits{at_text(emission['field'], where)}. Those below -60 dBµV/m are not drawn."
+    caption = (
+        f"Each harmonic against the limits{at_text(emission['field'], where)}. Those below -60 dBµV/m are not drawn."
+    )
     return Plot("spectrum", caption, partial(_spectrum, emission, where, trace), wide=True)
 
 
@@ -75,10 +109,16 @@ def _transmission(emission: Stage, where: Point, axes: Axes) -> None:
 def emission_plots(emission: Stage, where: Point) -> Iterator[Plot]:
     worst = judge(emission).worst or where
     yield spectrum_plot(emission, worst)
-    yield Plot("shares", f"Each path's share of the summed magnitudes{at_text(emission['field'], worst)}.",
-               partial(_shares, emission, worst))
-    yield Plot("transmission", "Transmission factors to the preamplifier: T_C (solid), and T_M over 1 Ω (dashed).",
-               partial(_transmission, emission, worst))
+    yield Plot(
+        "shares",
+        f"Each path's share of the summed magnitudes{at_text(emission['field'], worst)}.",
+        partial(_shares, emission, worst),
+    )
+    yield Plot(
+        "transmission",
+        "Transmission factors to the preamplifier: T_C (solid), and T_M over 1 Ω (dashed).",
+        partial(_transmission, emission, worst),
+    )
 
 
 def _directivity(stage: Stage, where: Point, axes: Axes) -> None:
@@ -91,5 +131,9 @@ def _directivity(stage: Stage, where: Point, axes: Axes) -> None:
 
 def orientation_plots(stage: Stage, where: Point) -> Iterator[Plot]:
     worst = stage["worst_margin"].least() or where
-    yield Plot("directivity", f"Each coil's coupling to the rod against the rotation{at_text(stage['status'], worst)}.",
-               partial(_directivity, stage, worst), polar=True)
+    yield Plot(
+        "directivity",
+        f"Each coil's coupling to the rod against the rotation{at_text(stage['status'], worst)}.",
+        partial(_directivity, stage, worst),
+        polar=True,
+    )

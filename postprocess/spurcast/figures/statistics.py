@@ -16,14 +16,18 @@ from .canvas import BLUE, GREEN, GREY, ORANGE, RED, Plot, Point, draw_bars, fini
 def variables(stage: Stage) -> list[str]:
     """In the order of the study's list."""
     listed = [item["result"] if isinstance(item, dict) else item for item in stage.settings["of"]]
-    names = [name.removesuffix(".mean") for name in stage.results if name.endswith(".mean") and name[:-4] + "count" in stage]
+    names = [
+        name.removesuffix(".mean") for name in stage.results if name.endswith(".mean") and name[:-4] + "count" in stage
+    ]
     return sorted(names, key=lambda name: next(k for k, start in enumerate(listed) if name.startswith(start)))
 
 
 def shown_place(stage: Stage, name: str) -> Point:
     """The middle of its other axes; of harmonics, the fundamental."""
-    return {axis.name: min(1, len(axis) - 1) if axis.name == "harmonic" else 0 if axis.kind == "own" else len(axis) // 2
-            for axis in stage[f"{name}.mean"].axes}
+    return {
+        axis.name: min(1, len(axis) - 1) if axis.name == "harmonic" else 0 if axis.kind == "own" else len(axis) // 2
+        for axis in stage[f"{name}.mean"].axes
+    }
 
 
 def place_text(stage: Stage, name: str) -> str:
@@ -34,14 +38,23 @@ def place_text(stage: Stage, name: str) -> str:
 def _histogram(stage: Stage, name: str, axes: Axes) -> None:
     where = shown_place(stage, name)
     counts = stage[f"{name}.histogram"].at(where)
-    axes.stairs(counts, np.linspace(*stage[f"{name}.histogram_range"].at(where), len(counts) + 1), fill=True, color=BLUE, alpha=0.7)
+    axes.stairs(
+        counts,
+        np.linspace(*stage[f"{name}.histogram_range"].at(where), len(counts) + 1),
+        fill=True,
+        color=BLUE,
+        alpha=0.7,
+    )
     axes.axvline(stage[f"{name}.mean"].at(where), color=ORANGE, label="mean")
     finish(axes, (name, stage[f"{name}.mean"].unit), ("count", "1"))
 
 
 def _causes(stage: Stage, name: str, axes: Axes) -> None:
-    series = {kind.replace("_", " "): 100 * stage[f"{name}.{kind}"].at(shown_place(stage, name))
-              for kind in ("first_order", "total_order") if f"{name}.{kind}" in stage}
+    series = {
+        kind.replace("_", " "): 100 * stage[f"{name}.{kind}"].at(shown_place(stage, name))
+        for kind in ("first_order", "total_order")
+        if f"{name}.{kind}" in stage
+    }
     draw_bars(axes, list(stage[f"{name}.first_order"].own_axes[-1].values), series, "share of the variance (%)")
 
 
@@ -58,8 +71,13 @@ def _ellipses(stage: Stage, pair: tuple[str, str], axes: Axes) -> None:
         lag = np.arccos(np.clip(b / np.sqrt(a * c), -1, 1))
         for share, colour in ((0.68, BLUE), (0.95, GREEN)):
             size = np.sqrt(-2 * np.log(1 - share))
-            axes.plot(centre[0] + size * np.sqrt(a) * np.cos(turn), centre[1] + size * np.sqrt(c) * np.cos(turn - lag), style,
-                      color=colour if style == "-" else ORANGE, label=f"{method}, {100 * share:.0f} %")
+            axes.plot(
+                centre[0] + size * np.sqrt(a) * np.cos(turn),
+                centre[1] + size * np.sqrt(c) * np.cos(turn - lag),
+                style,
+                color=colour if style == "-" else ORANGE,
+                label=f"{method}, {100 * share:.0f} %",
+            )
     axes.plot(*centre, "+", color=GREY)
     finish(axes, *((name, stage[f"{name}.mean"].unit) for name in pair))  # type: ignore[arg-type]
 
@@ -67,13 +85,20 @@ def _ellipses(stage: Stage, pair: tuple[str, str], axes: Axes) -> None:
 def statistics_plots(stage: Stage, where: Point) -> Iterator[Plot]:
     varying = [name for name in variables(stage) if stage[f"{name}.deviation"].at(shown_place(stage, name)) > 0]
     for name in varying:
-        yield Plot(f"histogram.{name}", f"Histogram of {name}{place_text(stage, name)}.", partial(_histogram, stage, name))
+        yield Plot(
+            f"histogram.{name}", f"Histogram of {name}{place_text(stage, name)}.", partial(_histogram, stage, name)
+        )
         if f"{name}.first_order" in stage and len(stage[f"{name}.first_order"].own_axes[-1]) > 1:
-            yield Plot(f"causes.{name}", f"What causes the spread of {name}: Sobol indices.", partial(_causes, stage, name))
+            yield Plot(
+                f"causes.{name}", f"What causes the spread of {name}: Sobol indices.", partial(_causes, stage, name)
+            )
     single = [name for name in varying if "covariance" in stage and name in stage["covariance"].own_axes[0].values]
     for pair in itertools.islice(zip(single, single[1:]), 4):
-        yield Plot(f"ellipse.{pair[0]}", "Confidence ellipses of a normal distribution with the same covariance.",
-                   partial(_ellipses, stage, pair))
+        yield Plot(
+            f"ellipse.{pair[0]}",
+            "Confidence ellipses of a normal distribution with the same covariance.",
+            partial(_ellipses, stage, pair),
+        )
 
 
 def _yield(stage: Stage, axes: Axes) -> None:

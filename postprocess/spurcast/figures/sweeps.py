@@ -25,15 +25,22 @@ def _curves(group: list[Layer], along: Axis, axes: Axes) -> None:
     order = np.argsort(x)
     curves = [layer.at(where)[order] for layer in group[:8]]
     for layer, y in zip(group, curves):
-        axes.plot(x[order], y, marker="o" if len(x) < 25 else "", markersize=3,
-                  label=f"harmonic {layer.own['harmonic']}" if layer.own else None)
+        axes.plot(
+            x[order],
+            y,
+            marker="o" if len(x) < 25 else "",
+            markersize=3,
+            label=f"harmonic {layer.own['harmonic']}" if layer.own else None,
+        )
     unit = group[0].result.unit
     values = np.concatenate(curves)
     values = values[np.isfinite(values)]
     log = "y" if group[0].is_logarithmic and values.size and 0 < 20 * values.min() < values.max() else ""
     if values.size and (log or unit.startswith("dBm") or unit == "dBuV/m"):
-        axes.set_ylim(max(values.min() / 2, values.max() * 1e-6) if log else max(values.min() - 5, values.max() - 130),
-                      values.max() * 2 if log else values.max() + 5)
+        axes.set_ylim(
+            max(values.min() / 2, values.max() * 1e-6) if log else max(values.min() - 5, values.max() - 130),
+            values.max() * 2 if log else values.max() + 5,
+        )
     steps = np.diff(x[order])
     log += "x" if x.min() > 0 and steps[-1] > 5 * steps[0] else ""
     finish(axes, (along.name, along.unit), (group[0].title.lower() if len(group[0].title) > 1 else "Q", unit), log)
@@ -55,8 +62,15 @@ def _map(found: Map, layer: Layer, axes: Axes) -> None:
     log = layer.is_logarithmic and not signed and (values > 0).any()
     finite = np.ma.masked_invalid(values)
     reach = 20 if layer.result.unit == "dB" else None
-    mesh = axes.pcolormesh(x.values, y.values, finite, cmap="RdBu" if signed else "viridis", shading="nearest", rasterized=True,
-                           norm=CenteredNorm(halfrange=reach) if signed else LogNorm() if log else None)
+    mesh = axes.pcolormesh(
+        x.values,
+        y.values,
+        finite,
+        cmap="RdBu" if signed else "viridis",
+        shading="nearest",
+        rasterized=True,
+        norm=CenteredNorm(halfrange=reach) if signed else LogNorm() if log else None,
+    )
     axes.set_facecolor("#bbbbbb")
     if 0 < np.count_nonzero(marks & USABLE) < marks.size:
         axes.contour(x.values, y.values, marks & USABLE, [USABLE / 2], colors="#111111", linewidths=1)
