@@ -58,6 +58,8 @@ void store(const Stage& stage, Block& block, std::size_t i, const std::vector<do
   put("flux_density_per_ampere", model.flux_density_per_ampere);
   const std::vector<Turn>& turns = solved.sources.turns;
   if (!turns.empty()) put("build", outline(turns).height);
+  if (block.has("circular_resistance"))
+    put("circular_resistance", circular_resistance(turns, stage.number("wire.conductivity").at(block.point(i))));
   if (block.has("turn_resistance")) {
     const std::size_t most = coil_facts(stage).turns;
     const std::span<double> rows = block.real("turn_resistance").subspan(i * most * frequencies.size());
@@ -132,7 +134,8 @@ void plan(Stage& stage) {
   if (facts.has_turns) stage.add_results({"build", "radiation_resistance"});
   if (facts.has_turns && field) stage.add_result("turn_resistance");
   if (facts.has_turns && !field)
-    stage.add_results({"internal_inductance", "external_inductance", "mutual_inductance", "dowell_factor"});
+    stage.add_results(
+        {"internal_inductance", "external_inductance", "mutual_inductance", "dowell_factor", "circular_resistance"});
   if (facts.has_core) stage.add_results({"ferrite_factor", "flux_density_per_ampere", "core_resistance"});
   if (stage.has("lumped.file")) add_measured_task(stage);
 }
@@ -173,6 +176,7 @@ Job coil_job() {
            {"internal_inductance", "H", "Inside the wire, without a core (analytic method)"},
            {"external_inductance", "H", "Of each turn alone, without a core (analytic method)"},
            {"mutual_inductance", "H", "Between the turns, without a core (analytic method)"},
+           {"circular_resistance", "ohm", "R_dc by equation (20), without the conical length (analytic method)"},
            {"dowell_factor", "1", "Dowell's R_ac / R_dc (analytic method)", {"frequency"}},
            {"ferrite_factor", "1", "The core's gain in M to a distant coil"},
            {"flux_density_per_ampere", "T/A", "The core's peak flux density for the coil's own current"},

@@ -7,12 +7,12 @@ namespace {
 
 void compute(const Stage& stage, Block& block, std::size_t i, const Point& point) {
   const auto at = [&](std::string_view path) { return stage.number(path).at(point); };
-  const auto network = [damping = at("damping"), stiffness = at("stiffness"),
-                        force = at("force")](double omega) -> Network {
+  const auto network = [damping = at("damping"), stiffness = at("stiffness"), force = at("force"),
+                        highest = number_or(stage, "harmonics", point, HUGE_VAL)](double omega) -> Network {
     return [=](int first, int step, Port& port) {
       for (std::size_t n = 0; n < port.voltage.size(); ++n) {
         const int k = first + step * static_cast<int>(n);
-        port.impedance[n] = 1.0 / Complex(stiffness - std::pow(k * omega, 2), damping * k * omega);
+        port.impedance[n] = k > highest ? 0 : 1.0 / Complex(stiffness - std::pow(k * omega, 2), damping * k * omega);
         port.voltage[n] = k == 1 ? force * port.impedance[n] : 0;
       }
     };
@@ -38,7 +38,9 @@ Job duffing_job() {
            quantity("cubic", "1", -1e12, 1e12, "Beta; a negative one softens").required(),
            quantity("force", "1", 1e-12, 1e12, "Xi").by_default("0.2"),
            quantity("from", "1", 1e-6, 1e9, "The least w").by_default("0.5"),
-           quantity("to", "1", 1e-6, 1e9, "The greatest w").by_default("1.5")},
+           quantity("to", "1", 1e-6, 1e9, "The greatest w").by_default("1.5"),
+           key::integer("harmonics", 1, 47,
+                        "The highest that takes part; 1 gives the textbook's curve. By default all that matter")},
           curve_results(),
           plan,
           summarize_curve};

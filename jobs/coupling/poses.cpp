@@ -42,8 +42,10 @@ std::vector<Key> pose_keys() {
   for (std::size_t k = 0; k < names.size(); ++k)
     keys.push_back(number(std::string("pose.") + names[k], k).by_default("0").pose_axis());
   keys.push_back(key::file("poses", "Table of x, y, z, tilt and azimuth, in place of `pose`"));
-  for (std::size_t k = 0; k < names.size(); ++k)
-    keys.push_back(number(fmt::format("poses[][{}]", k), k).required().fixed());
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    const Key key = number(fmt::format("poses[][{}]", k), k).fixed();
+    keys.push_back(k < 3 ? key.required() : key.by_default("0"));
+  }
   return keys;
 }
 

@@ -54,6 +54,12 @@ double conical_resistance(std::span<const Turn> turns, double conductivity) {
   return sum / conductivity;
 }
 
+double circular_resistance(std::span<const Turn> turns, double conductivity) {
+  double sum = 0;
+  for (const Turn& turn : turns) sum += 2 * turn.radius / (turn.wire_radius * turn.wire_radius);
+  return sum / conductivity;
+}
+
 Dowell dowell_model(std::span<const Turn> turns, double conductivity) {
   // The pitch is the median step, and a layer is the longest run of turns in one direction.
   std::vector<double> steps;
@@ -70,8 +76,8 @@ Dowell dowell_model(std::span<const Turn> turns, double conductivity) {
   }
   std::ranges::sort(steps);
   const double pitch = steps.empty() ? 2 * radius : steps[steps.size() / 2];
-  // Full layers, as in equation (2).
-  return {std::floor(static_cast<double>(turns.size()) / static_cast<double>(longest)),
+  // A part-filled layer counts by its share.
+  return {static_cast<double>(turns.size()) / static_cast<double>(longest),
           radius * std::sqrt(pi * mu0 * conductivity) * std::sqrt(2 * pi * radius / pitch)};
 }
 

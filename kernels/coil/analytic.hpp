@@ -21,6 +21,8 @@ InductanceParts inductance_parts(std::span<const Turn> turns);
 // Of closed rings (20), and of the conical spiral through them (21).
 double ring_resistance(std::span<const Turn> turns, double conductivity);
 double conical_resistance(std::span<const Turn> turns, double conductivity);
+// Each turn as a plain circle, (20).
+double circular_resistance(std::span<const Turn> turns, double conductivity);
 
 Dowell dowell_model(std::span<const Turn> turns, double conductivity);
 

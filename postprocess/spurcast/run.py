@@ -14,10 +14,17 @@ from .result import Result, text
 FORMAT_VERSION = 1
 
 
+def open_file(path: Path) -> h5py.File:
+    try:
+        return h5py.File(path, "r")  # HDF5 refuses to open one file in two ways, and users' code opens it this way
+    except OSError:
+        return h5py.File(path, "r", locking=False)  # a cluster's file system may have no locks
+
+
 class Stage:
     def __init__(self, run: Run, path: Path) -> None:
         try:
-            self._file = h5py.File(path, "r", locking=False)
+            self._file = open_file(path)
             self.attributes = dict(self._file.attrs)
             version = int(self.attributes["format_version"])
         except (OSError, KeyError) as error:

@@ -6,6 +6,7 @@ import shutil
 import socket
 import subprocess
 import tempfile
+import time
 from pathlib import Path
 
 import pytest
@@ -14,7 +15,8 @@ from tests.harness import ENVIRONMENT, PROGRAM, Results, namespace, run, wait_un
 from tests.studies import READER, chain, disordered, span
 
 SETTINGS = """ClusterName=test SlurmctldHost={host}(127.0.0.1) SlurmUser=root SlurmctldPort=16817 SlurmdPort=16818
-AuthType=auth/munge CredType=cred/munge AuthInfo=socket={d}/munge.sock CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+AuthType=auth/munge CredType=cred/munge AuthInfo=socket={d}/munge.sock
+CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 StateSaveLocation={d}/state SlurmdSpoolDir={d}/spool SlurmctldPidFile={d}/ctld.pid SlurmdPidFile={d}/d.pid
 SlurmctldLogFile={d}/ctld.log SlurmdLogFile={d}/d.log ProctrackType=proctrack/linuxproc TaskPlugin=task/none
 SelectType=select/cons_tres SelectTypeParameters=CR_CPU SlurmdParameters=config_overrides
@@ -77,7 +79,8 @@ def submit(slurm, study, output, *arguments):
 
 def finish(slurm, job):
     wait_until(lambda: not slurm("squeue", "-h"), 300, pause=0.3)
-    assert "JobState=COMPLETED" in slurm("scontrol", "show", "job", job)
+    state = slurm("scontrol", "show", "job", job)
+    assert "JobState=COMPLETED" in state, state + Path(re.search("StdOut=(.*)", state)[1]).read_text()
 
 
 def test_one_mpi_job_with_hostile_names(tmp_path, slurm):
@@ -87,7 +90,7 @@ def test_one_mpi_job_with_hostile_names(tmp_path, slurm):
     finish(slurm, job)
     results = Results(folder / "out")
     assert results.bits() == run(tmp_path, MAP).bits() and results.open("link").attrs["timing_ranks"] == 2
-    assert "FAIL by" in next((folder / "out" / ".spurcast" / "slurm").glob("*.log")).read_text()
+    assert "Results are in" in next((folder / "out" / ".spurcast" / "slurm").glob("*.log")).read_text()
 
 
 def test_arrays_of_shards_with_their_merge(tmp_path, slurm):
@@ -108,6 +111,7 @@ def test_the_warning_signal_saves_and_requeues(tmp_path, slurm, launcher):
     wait_until(
         lambda: re.search("JobState=PENDING.*Restarts=1", slurm("scontrol", "show", "job", job), re.S), pause=0.3
     )
+    time.sleep(3)  # slurmd refuses a job that starts in the second in which it revoked it
     slurm("scontrol", "update", f"JobId={job}", "StartTime=now")
     finish(slurm, job)
     assert "reader: resuming" in next(output.glob(".spurcast/slurm/*.log")).read_text()

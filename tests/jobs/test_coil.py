@@ -19,7 +19,7 @@ def test_matches_finite_elements(tmp_path, case):
         stages["key"]["core"] = case["core"]
         stages.update(
             reader=SECTIONS["reader"],
-            one=coupling(poses=poses),
+            one=coupling(poses=[[0, 0, -z] for _, _, z in poses]),
             other=coupling(poses=poses, primary="key", secondary="reader"),
         )
     results = run(tmp_path, stages)
@@ -43,15 +43,23 @@ def test_closed_forms_give_the_thesiss_tables(tmp_path):
         ("air.internal_inductance", 0.7705e-6, 1e-4),
         ("air.mutual_inductance", 987.37e-6, 1e-5),
         ("air.external_inductance", 17.68e-6, 3e-4),
-        ("air.dc_resistance", 10.394, 1e-4),
+        ("air.circular_resistance", 10.394, 1e-4),
         ("air.build", 1.225e-3, 5e-4),
         ("air.dowell_factor", 3.1, 0.02),
         ("bare.internal_inductance", 0.1454e-6, 4e-4),
         ("bare.mutual_inductance", 74.298e-6, 1e-5),
-        ("bare.dc_resistance", 10.2792, 1e-5),
+        ("bare.circular_resistance", 10.2792, 1e-5),
         ("cored.ferrite_factor", 18.29, 5e-4),
     ]:
         assert r[name] == approx(value, rel=within, abs=0), name
+    a, z = r["bare.turn_radius"], r["bare.turn_axial"]
+    t = np.linspace(0, len(a), 2000 * len(a) + 1)  # the wire as a fine polyline
+    radius = np.interp(t, np.arange(len(a)), a)
+    path = np.array(
+        [radius * np.cos(2 * np.pi * t), radius * np.sin(2 * np.pi * t), np.interp(t, np.arange(len(a)), z)]
+    )
+    length = np.linalg.norm(np.diff(path), axis=0).sum()
+    assert r["bare.dc_resistance"] == approx(length / (5.8e7 * np.pi * r["bare.wire_radius"][0] ** 2), rel=1e-6)
 
 
 def test_the_prototypes_from_their_geometry(tmp_path):

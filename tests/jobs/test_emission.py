@@ -79,7 +79,9 @@ def test_a_polyline_is_the_straight_harness_and_a_tilted_rod_is_symmetric(tmp_pa
 def test_the_standards_long_wire(tmp_path):
     r = run(tmp_path, CONFIGS / "long_wire.yaml")
     assert r["emission.field"][1] == approx(61.14, abs=1)
-    assert r["emission.dipole_estimate"][1] == approx(61.14, abs=4)
+    # The wire's charge and its image, as seen from the rod's top.
+    potential = (np.arcsinh(0.25 / np.hypot(1, 0.95)) - np.arcsinh(0.25 / np.hypot(1, 1.05))) / np.arccosh(25)
+    assert r["emission.dipole_estimate"][1] == approx(110 + 20 * np.log10(potential), abs=0.05)
 
 
 def test_given_couplings_follow_the_thesiss_equations(tmp_path):

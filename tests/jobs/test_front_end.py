@@ -89,12 +89,11 @@ def test_the_fit_recovers_a_polynomial(tmp_path):
 
 
 def test_both_extractions_of_x_parameters_agree(tmp_path):
-    r = run(
-        tmp_path, {method: bench(CLAMP, 5.5, xparameters={"method": method}) for method in ("jacobian", "offset_phase")}
-    )
+    methods = {"jacobian": {}, "offset_phase": {"method": "offset_phase", "offset": 1e-5}}
+    r = run(tmp_path, {name: bench(CLAMP, 5.5, xparameters=method) for name, method in methods.items()})
     assert abs(r["jacobian.x_t"]).max() > 0.01
     for name in ("x_f", "x_s", "x_t"):
-        assert r[f"offset_phase.{name}"] == approx(r[f"jacobian.{name}"], abs=5e-4)
+        assert r[f"offset_phase.{name}"] == approx(r[f"jacobian.{name}"], abs=2e-5)
 
 
 def test_x_parameters_stand_for_their_model_in_a_link(tmp_path):

@@ -146,14 +146,19 @@ def test_a_linear_resonance_has_the_peak_and_q_of_a_fine_sweep(tmp_path):
 
 @pytest.mark.parametrize("cubic", [-0.015, 0.01, 0.02])
 def test_duffings_folds_are_those_of_one_harmonic(tmp_path, cubic):
-    r = run(tmp_path, {"duffing": {"job": "duffing", "cubic": cubic}})
+    r = run(
+        tmp_path,
+        {"duffing": {"job": "duffing", "cubic": cubic}, "one": {"job": "duffing", "cubic": cubic, "harmonics": 1}},
+    )
     w = np.linspace(0.7, 1.3, 6001)
     # Where the cubic in the squared amplitude has three positive roots.
     roots = [
         np.roots([(0.75 * cubic) ** 2, 1.5 * cubic * (1 - x * x), (1 - x * x) ** 2 + (0.05 * x) ** 2, -0.04]) for x in w
     ]
     band = w[[(root.imag == 0).all() for root in roots]]
-    assert np.sort(r["duffing.fold_parameter"][:2]) == approx(band[[0, -1]], rel=0.003)
+    assert np.sort(r["one.fold_parameter"][:2]) == approx(band[[0, -1]], abs=1e-4)
+    # The third harmonic is a percent or two of the first, and moves the folds by less than that.
+    assert r["duffing.fold_parameter"][:2] == approx(r["one.fold_parameter"][:2], rel=0.01)
     stable = r["duffing.stable"][np.isfinite(r["duffing.parameter"])]
     assert np.count_nonzero(np.diff(stable)) == 2
 

@@ -25,11 +25,11 @@ HUGE = "{from: 1, to: 2, count: 2000}"
 @pytest.mark.parametrize(
     "old, new, expected",
     [
-        ("amplitude", "amplitud", "study.yaml:15: link.source.amplitud"),
+        ("amplitude", "amplitud", "study.yaml:15: link.source: unknown key 'amplitud'"),
         ("amplitude", "amplitud", "Did you mean 'amplitude'"),
-        ("mutual: 1 uH", "mutual: 1 uH\n    mutual: 2 uH", "twice"),
+        ("mutual: 1 uH", "mutual: 1 uH\n    mutual: 2 uH", "duplicate key"),
         ("125 kHz", "125 mm", "link.source.frequency"),
-        ("51 mm", "51", "mm"),
+        ("51 mm", "51", "is a unit missing"),
         ("5 V", ".nan", "link.source.amplitude"),
         ("secondary: key", "secondary: kye", "no stage 'kye'"),
         ("{model: linear, resistance: 60 kohm}", "{model: table, file: gone.csv}", "gone.csv"),

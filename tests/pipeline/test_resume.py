@@ -79,7 +79,7 @@ def test_a_kill_in_the_merge_and_damaged_blocks(tmp_path, unbroken):
     stop_at(process, tmp_path, "link/*.merging")
     kill(process)
     (path,) = work(tmp_path, "link/*.blocks")
-    damaged = bytearray(path.read_bytes()[:-100])
+    damaged = bytearray(path.read_bytes()[:-10])
     damaged[len(damaged) // 2] ^= 1
     path.write_bytes(damaged)
     results = run(tmp_path, STAGES, ranks=3)

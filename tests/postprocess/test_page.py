@@ -14,6 +14,7 @@ from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.select import Select
 
+from spurcast.units import parse
 from tests.harness import run, spurcast, wait_until
 from tests.studies import chain, span
 
@@ -23,7 +24,7 @@ HOSTILE = "<img src=x onerror=document.title=1>$x^$ & <!--"
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
     folder = tmp_path_factory.mktemp("page")
-    (folder / "limits.csv").write_text("band,from,to,peak\n</script>$x^$,530e3,2e6,20\n")
+    (folder / "limits.csv").write_text("band,from,to,peak\n</script>$x^$,530e3,2e6,10\n")
     (folder / "trace.csv").write_text("Freq. [Hz];Magnitude [dBuV];\n150000;11,5;\n900000;10;\n")
     stages = chain(x=span(-0.04, 0.04, 21), y=span(0, 0.02, 5), z=span(0, 0.04, 11), tilt=45)
     stages["emission"]["limits"] = {"file": "limits.csv"}
@@ -87,8 +88,8 @@ def test_pointing_reads_the_chosen_harmonic_in_the_chosen_slice(page, results):
         for name in "xyz"
     )
     assert place[1] == 4 and "worst point" not in text
-    assert float(re.search(r"harmonic 3: (\S+) mV", text)[1]) == approx(
-        1e3 * abs(results["link.secondary_voltage"][place][3]), rel=0.006
+    assert parse(re.search(r"harmonic 3: (\S+ .?V)", text)[1], "V") == approx(
+        abs(results["link.secondary_voltage"][place][3]), rel=0.006
     )
     assert float(re.search(r"Worst margin: (\S+) dB", text)[1]) == approx(
         results["emission.worst_margin"][place], abs=0.07

@@ -16,7 +16,7 @@ def _pair(value: complex) -> str:
 def touchstone_lines(request: Request) -> Iterator[str]:
     request.require_job("coil")
     where = request.one_point()
-    points = {}
+    points: dict[float, complex] = {}
     for result in (request.stage["band_impedance"], request.stage["impedance"]):
         points.update(zip(result.own_axes[0].values.round(6).tolist(), result.at(where)))
     if np.isnan(list(points.values())).any():

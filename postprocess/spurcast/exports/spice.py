@@ -31,8 +31,9 @@ def _coil(coil: Stage, where: Point, hot: str, cold: str, tag: str, frequency: f
         lines += [f"{part}{tag}{k} n{tag}{k - 1} n{tag}{k} {value:.12g}" for part, value in zip("RLC", values) if value]
     lines.append(f"R{tag}0 n{tag}{len(tanks)} {cold} {max(resistance, 1e-9):.12g}")
     shunt = 1 / coil["band_impedance"].at(where) - 1 / series
+    capacitance = max(float(np.interp(frequency, band, shunt.imag / (2 * np.pi * band))), 0)
     conductance = np.interp(frequency, band, shunt.real)
-    lines.append(f"C{tag}shunt {hot} {cold} {max(np.interp(frequency, band, shunt.imag / (2 * np.pi * band)), 0):.12g}")
+    lines.append(f"C{tag}shunt {hot} {cold} {capacitance:.12g}")
     if conductance > 1e-12:
         lines.append(f"R{tag}shunt {hot} {cold} {1 / conductance:.12g}")
     return lines, inductance

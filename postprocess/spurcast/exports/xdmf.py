@@ -10,6 +10,7 @@ import numpy as np
 
 from ..errors import ResultError
 from ..files import replacing
+from ..run import open_file
 from .request import Request, columns, spread
 
 MARKER = "spurcast xdmf values"
@@ -19,7 +20,7 @@ def _is_ours(request: Request, name: str) -> bool:
     path = request.path.with_name(name)
     if not h5py.is_hdf5(path):
         return not path.exists()
-    with h5py.File(path, "r", locking=False) as file:
+    with open_file(path) as file:
         return bool(file.attrs.get("content") == MARKER)
 
 
@@ -39,7 +40,7 @@ def xdmf_lines(request: Request) -> Iterator[str]:
     name = re.sub(r"[^\w.-]", "_", request.path.name) + ".hdf5"
     if not _is_ours(request, name):
         raise ResultError(f"{name} is in the way of the values that go with {request.path}")
-    with replacing(request.path.with_name(name)) as partial, h5py.File(partial, "w") as file:
+    with replacing(request.path.with_name(name)) as partial, h5py.File(partial, "w", locking=False) as file:
         file.attrs["content"] = MARKER
 
         def item(values: np.ndarray, dimensions: str) -> str:

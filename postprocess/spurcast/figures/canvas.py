@@ -79,16 +79,6 @@ def at_text(result: Result, where: Point) -> str:
     return f" at {place}" if place else ""
 
 
-def draw_family(
-    axes: Axes, x: Result | np.ndarray, y: Result, shape: Callable[[np.ndarray], Any] = np.real, most: int = 6
-) -> None:
-    """A curve for each of a few points, with a legend where there are several."""
-    for where in y.some_places(most):
-        axes.plot(
-            x.at(where) if isinstance(x, Result) else x, shape(y.at(where)), label=describe(y.point_axes, where) or None
-        )
-
-
 def draw_bars(axes: Axes, names: Sequence[str], series: dict[str, Any], quantity: str) -> None:
     """Level bars, the longest on top."""
     order = np.argsort(np.nan_to_num(next(iter(series.values()))))[-12:]

@@ -9,13 +9,14 @@ from matplotlib.axes import Axes
 
 from ..run import Stage
 from ..units import describe
-from .canvas import Plot, Point, at_text, draw_bars, draw_family, finish
+from .canvas import Plot, Point, at_text, draw_bars, finish
 
 
-def _family(stage: Stage, x: str | None, y: str, names: tuple[str, str], log: str, most: int, axes: Axes) -> None:
-    """`y` against the result `x`, or against its own axis."""
-    along = stage[x] if x else stage[y].own_axes[0]
-    draw_family(axes, stage[x] if x else along.values, stage[y], most=most)
+def _family(stage: Stage, y: str, names: tuple[str, str], log: str, most: int, axes: Axes) -> None:
+    """`y` against its own axis, at a few points."""
+    along = stage[y].own_axes[0]
+    for where in stage[y].some_places(most):
+        axes.plot(along.values, stage[y].at(where), label=describe(stage.axes, where) or None)
     finish(axes, (names[0], along.unit), (names[1], stage[y].unit), log)
 
 
@@ -24,7 +25,7 @@ def _startup(stage: Stage, name: str, where: Point) -> Plot:
     return Plot(
         name,
         f"The {what} from rest{at_text(stage[name], where)}.",
-        partial(_family, stage, None, name, ("time (periods)", what), "", 1),
+        partial(_family, stage, name, ("time (periods)", what), "", 1),
     )
 
 
@@ -54,7 +55,7 @@ def front_end_plots(stage: Stage, where: Point) -> Iterator[Plot]:
     yield Plot(
         "waveform",
         "The current over one period.",
-        partial(_family, stage, None, "current_waveform", ("angle of the source", "current"), "", 5),
+        partial(_family, stage, "current_waveform", ("angle of the source", "current"), "", 5),
     )
     if not stage.axes:
         yield Plot("harmonics", "The load's current.", partial(_harmonics, stage, "current", where))
@@ -85,14 +86,10 @@ def curve_plots(stage: Stage, where: Point) -> Iterator[Plot]:
 
 def filter_plots(stage: Stage, where: Point) -> Iterator[Plot]:
     yield Plot(
-        "insertion_loss",
-        "Insertion loss.",
-        partial(_family, stage, None, "insertion_loss", ("frequency", "loss"), "x", 6),
+        "insertion_loss", "Insertion loss.", partial(_family, stage, "insertion_loss", ("frequency", "loss"), "x", 6)
     )
     if "inductor_quality" in stage.settings:
-        yield Plot(
-            "return_loss", "Return loss.", partial(_family, stage, None, "return_loss", ("frequency", "loss"), "x", 6)
-        )
+        yield Plot("return_loss", "Return loss.", partial(_family, stage, "return_loss", ("frequency", "loss"), "x", 6))
 
 
 def _readings(stage: Stage, name: str, where: Point, axes: Axes) -> None:

@@ -38,13 +38,8 @@ def place_text(stage: Stage, name: str) -> str:
 def _histogram(stage: Stage, name: str, axes: Axes) -> None:
     where = shown_place(stage, name)
     counts = stage[f"{name}.histogram"].at(where)
-    axes.stairs(
-        counts,
-        np.linspace(*stage[f"{name}.histogram_range"].at(where), len(counts) + 1),
-        fill=True,
-        color=BLUE,
-        alpha=0.7,
-    )
+    low, high = stage[f"{name}.histogram_range"].at(where)
+    axes.stairs(counts, np.linspace(low, high, len(counts) + 1), fill=True, color=BLUE, alpha=0.7)
     axes.axvline(stage[f"{name}.mean"].at(where), color=ORANGE, label="mean")
     finish(axes, (name, stage[f"{name}.mean"].unit), ("count", "1"))
 

@@ -56,10 +56,11 @@ def sweep_plots(stage: Stage) -> Iterator[Plot]:
 
 def _map(found: Map, layer: Layer, axes: Axes) -> None:
     x, y = (found.axes[k] for k in found.plane())
-    where = {**found.focus, x.name: slice(None), y.name: slice(None)}
+    where: dict[str, Any] = dict(found.focus)
+    where[x.name] = where[y.name] = slice(None)
     values, marks = found.read(layer, where).T, found.marks(where).T
     signed = layer.result.name in ("worst_margin", "mutual")
-    log = layer.is_logarithmic and not signed and (values > 0).any()
+    log = layer.is_logarithmic and not signed and bool((values > 0).any())
     finite = np.ma.masked_invalid(values)
     reach = 20 if layer.result.unit == "dB" else None
     mesh = axes.pcolormesh(
