@@ -54,6 +54,6 @@ def rows() -> Iterator[Row]:
         "ferrite_nominal",
         disordered(KEY, 5e-6),
         100,
-        (1.6, 1.0),
+        (1.4, 1.0),
         1,
     )

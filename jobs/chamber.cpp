@@ -58,8 +58,7 @@ class ChamberWorker : public Worker {
       fill(block, run, "effective_height", chamber.effective_height());
       fill(block, run, "harness_capacitance", chamber.harness().capacitance);
       fill(block, run, "harness_mutual", chamber.harness().mutual);
-      fill(block, run, "field_per_volt",
-           chamber.harness().capacitance / (chamber.rod_capacitance() * chamber.effective_height()));
+      fill(block, run, "field_per_volt", chamber.field_per_volt());
       if (!poses.empty()) couple_coils(block, run, chamber, poses);
     }
   }

@@ -89,8 +89,9 @@ double seconds_per_pose(const Stage& stage) {
 }
 
 void plan(Stage& stage) {
-  const bool both_known = coil_facts(coil_with_shape(stage, "primary")).has_inductance &
-                          coil_facts(coil_with_shape(stage, "secondary")).has_inductance;
+  bool both_known = true;
+  for (const char* side : {"primary", "secondary"})
+    both_known = coil_facts(coil_with_shape(stage, side)).has_inductance && both_known;
   const Axes listed = plan_poses(stage);
   stage.add_task<CouplingWorker>(stage.axes(), seconds_per_pose(stage));
   stage.add_result("mutual");

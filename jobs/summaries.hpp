@@ -14,7 +14,7 @@ namespace spurcast {
 struct Extremes : Overview {
   Point lowest_point, highest_point;
 };
-Extremes find_extremes(const Stage& stage, std::string_view result, std::size_t index = 0);
+Extremes find_extremes(const Stage& stage, std::string_view name, std::size_t index = 0);
 
 // "1.006 mH", "-3 uH to 5 uH" or "no answer"
 std::string range_of(const Stage& stage, std::string_view result, std::size_t index = 0);

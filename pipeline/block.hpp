@@ -53,7 +53,7 @@ class Block {
   // A number of this stage, or of one before it, at each point.
   std::vector<double> values(const Number& number) const;
   // A result of any stage before this one. Its point axes must be among the task's.
-  Rows read(const Stage& input, std::string_view result) const;
+  Rows read(const Stage& input, std::string_view name) const;
 
   // Results, point by point: value k of point i is at [i * width + k]. Reals start as NaN, integers as 0.
   bool has(std::string_view result) const;
@@ -68,7 +68,7 @@ class Block {
   void compute(Worker& worker);
 
  private:
-  std::span<std::byte> room(std::string_view result, Type type);
+  std::span<std::byte> room(std::string_view name, Type type);
   void inherit_status();
   void blank_unanswered();
 

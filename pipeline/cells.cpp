@@ -89,7 +89,8 @@ void DecimalMark::observe(std::string_view cell) {
 }
 
 std::string DecimalMark::plain(std::string_view cell) const {
-  std::string text(cell);
+  // Some locales group digits with a no-break space.
+  std::string text = replace_all(replace_all(std::string(cell), "\u00A0", ""), "\u202F", "");
   const bool has_comma = cell.find(',') != npos;
   if (comma_ && point_ && has_comma)
     throw InputError(in_quotes(cell) + " has a decimal comma, and other numbers have decimal points");

@@ -1,5 +1,7 @@
 #include "pipeline/instrument_files.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <numbers>
 
@@ -101,7 +103,7 @@ ReceiverTrace read_receiver_trace(const DataFile& file) {
     if (key == "x-unit") x_unit = cells[1];
     if (key == "y-unit") y_unit = cells[1];
     if (key != "values" || y_unit.empty()) continue;
-    table_file = excerpt(file, lines, i, "frequency [" + x_unit + "];level [" + y_unit + "];unused");
+    table_file = excerpt(file, lines, i, fmt::format("frequency [{}];level [{}];unused", x_unit, y_unit));
     break;
   }
   const auto columns = [](const std::string& unit) {

@@ -57,8 +57,10 @@ Header match(std::string_view line, char delimiter, const std::vector<Column>& c
   for (std::size_t c = 0; c < columns.size(); ++c) {
     for (std::size_t t = 0; t < header.titles.size(); ++t) {
       for (const std::string& name : columns[c].names) {
-        const auto unit = after_name(header.titles[t], name);
+        auto unit = after_name(header.titles[t], name);
         if (!unit || header.cell[c] == t) continue;
+        // In capitals these can only be milli. MF is left out: it once meant microfarad.
+        if (*unit == "MV" || *unit == "MA" || *unit == "MH") (*unit)[0] = 'm';
         if (!unit->empty() && !converts_to(*unit, columns[c].unit)) {
           misfits[t] = columns[c].names[0];
           continue;
@@ -141,6 +143,7 @@ Table::Table(const DataFile& file, const std::vector<Column>& columns) : name_(f
   Header header = find_header(lines, columns);
   if (!header.fault.empty()) {
     std::vector<std::string> titles;
+    titles.reserve(columns.size());
     for (const Column& column : columns)
       titles.push_back(column.names[0] + (column.is_text ? "" : " [" + column.unit + "]"));
     throw InputError(fmt::format("{}:{}: {}. Expected the columns {}", name_, header.line + 1, header.fault,

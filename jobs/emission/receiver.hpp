@@ -26,7 +26,7 @@ class EmissionInputs {
 
   PathValues couplings(std::size_t i) const {
     PathValues values{};
-    for (std::size_t p = 0; p < couplings_.size(); ++p) values[couplings_[p].first] = couplings_[p].second[i];
+    for (const auto& path : couplings_) values[path.first] = path.second[i];
     return values;
   }
   Signals signals(std::size_t i, std::size_t harmonic) const {

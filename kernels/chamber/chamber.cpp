@@ -123,7 +123,7 @@ Pose Placement::place(const Pose& pose) const {
   return {origin + turned(pose.centre), turned(pose.axis)};
 }
 
-Radiator::Radiator(const CoilSources& coil) : body(coil), capacitance(outline_capacitance(body.parts[0])) {
+Radiator::Radiator(const CoilSources& coil) : body(coil), beads(body.parts[0]) {
   SourceTree tree(coil.rings(), {1e-3, 1, 2});
   const Filaments& few = tree.coarse();
   for (std::size_t i = 0; i < few.radius.size(); ++i) {
@@ -139,7 +139,9 @@ Chamber::Chamber(ChamberLayout layout)
   // An antenna is calibrated on a plane, whatever it later stands on.
   effective_height_ =
       layout_.table ? RodCharges(rod_tube(layout_), {}, {}).charge_height() : rod_alone_.charge_height();
-  harness_.capacitance = RodCharges(rod_tube(layout_), layout_.harness, make_ground(layout_)).harness_capacitance();
+  const RodCharges both(rod_tube(layout_), layout_.harness, make_ground(layout_));
+  harness_.capacitance = both.harness_capacitance();
+  field_per_volt_ = harness_.capacitance / (both.rod_capacitance() * effective_height_);
   const GaussRule& rule = gauss_legendre(48);
   const std::vector<Vector3>& path = layout_.harness.path;
   for (std::size_t i = 1; i < path.size(); ++i) {
@@ -181,22 +183,14 @@ double Chamber::mutual(const Radiator& coil, const Pose& pose) const {
 }
 
 RodCoupling Chamber::coil(const Radiator& coil, const Pose& pose) const {
-  // Its image raises its capacitance to ground.
-  const Ring& outline = coil.body.parts[0];
-  const Vector3 centre = pose.centre + outline.axial * pose.axis;
-  double image = 1 / (2 * centre.z);
-  if (coil.body.radius > 0.2 * centre.z) {
-    constexpr int angles = 12;
-    const PosedCircles circles(pose);
-    std::array<Vector3, angles> points{};
-    for (int k = 0; k < angles; ++k)
-      points[k] = circles.at(outline, 2 * pi * k / angles) + ((k % 2 == 0 ? 0.3 : -0.3) * outline.length) * pose.axis;
-    image = 0;
-    for (int k = 0; k < angles * angles; ++k)
-      image += 1 / length(points[k / angles] - mirrored(points[k % angles])) / (angles * angles);
+  const Vector3 centre = pose.centre + coil.body.parts[0].axial * pose.axis;
+  if (coil.body.radius > std::min(0.2 * centre.z, 0.1 * distance_to_segment(centre, {}, layout_.rod_top))) {
+    return {coil.beads.induced_charge(pose, [&](Vector3 place) { return rod_alone_.potential(place); }),
+            mutual(coil, pose)};
   }
-  const double to_ground = coil.capacitance / std::max(0.1, 1 - coil.capacitance * image / (4 * pi * epsilon0));
-  return {to_ground * rod_alone_.potential(centre), mutual(coil, pose)};
+  // A small coil is a point, whose image raises its capacitance to ground.
+  const double free = coil.beads.capacitance();
+  return {free / (1 - free / (8 * pi * epsilon0 * centre.z)) * rod_alone_.potential(centre), mutual(coil, pose)};
 }
 
 }  // namespace spurcast

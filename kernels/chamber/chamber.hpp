@@ -1,6 +1,7 @@
 // The CISPR 25 set-up, in SI. The ground is z = 0 and the rod stands on the origin. Everything is quasi-static.
 #pragma once
 
+#include "kernels/chamber/beads.hpp"
 #include "kernels/chamber/electrostatics.hpp"
 #include "kernels/coupling/collision.hpp"
 
@@ -41,10 +42,10 @@ struct Radiator {
   explicit Radiator(const CoilSources& coil);
 
   Body body;
+  Beads beads;
   std::vector<Ring> loops;  // a few filaments with its far field
   double area = 0;          // its dipole moment for one ampere
   double centre = 0;        // of that moment, along its axis
-  double capacitance;       // in free space
 };
 
 struct RodCoupling {
@@ -59,6 +60,7 @@ class Chamber {
   const ChamberLayout& layout() const { return layout_; }
   double rod_capacitance() const { return rod_alone_.rod_capacitance(); }
   double effective_height() const { return effective_height_; }
+  double field_per_volt() const { return field_per_volt_; }
   RodCoupling harness() const { return harness_; }
   // The coil counts as one conductor, alone with the rod and the ground.
   RodCoupling coil(const Radiator& coil, const Pose& pose) const;
@@ -69,7 +71,7 @@ class Chamber {
 
   ChamberLayout layout_;
   RodCharges rod_alone_;
-  double effective_height_;
+  double effective_height_, field_per_volt_;
   RodCoupling harness_;
 };
 

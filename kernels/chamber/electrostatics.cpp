@@ -95,6 +95,7 @@ std::vector<double> panel_edges(double from, double to, const std::vector<double
   }
   const int panels = static_cast<int>(count.back()) + 1;
   std::vector<double> edges;
+  edges.reserve(panels + 1);
   for (int k = 0; k < panels; ++k)
     edges.push_back(
         from + step * static_cast<double>(std::ranges::lower_bound(count, count.back() * k / panels) - count.begin()));

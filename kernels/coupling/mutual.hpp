@@ -13,7 +13,7 @@ class MutualSolver {
  public:
   // `accuracy` bounds the error, relative to |M| or, near a null, to 1 % of the integral of |A| around the secondary.
   MutualSolver(const CoilSources& primary, const CoilSources& secondary, double accuracy);
-  Mutual operator()(const Pose& pose);
+  Mutual operator()(const Pose& given);
 
  private:
   struct Flux {

@@ -36,7 +36,7 @@ def test_closed_forms_give_the_thesiss_tables(tmp_path):
         tmp_path,
         {
             name: {**coil, "method": "analytic", "frequencies": [125e3]}
-            for name, coil in {"air": READER, "bare": BARE_KEY, "cored": {**BARE_KEY, "core": core}}.items()
+            for name, coil in {"air": READER, "bare": BARE_KEY, "cored": {**SECTIONS["key"], "core": core}}.items()
         },
     )
     for name, value, within in [

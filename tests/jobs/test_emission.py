@@ -33,6 +33,20 @@ def test_coils_match_the_reference(tmp_path, case):
     assert r["chamber.primary_capacitance"] == approx(case["capacitance"], rel=0.05, abs=0)
 
 
+def test_parts_close_to_the_ground_and_to_the_rod(tmp_path):
+    """The values are from the solver that made the reference."""
+    coil = {"job": "coil", "section": {"radius": 0.15, "height": 0.004, "length": 0.004, "turns": 10}}
+    low = {"job": "chamber", "coupling": "coupling", "rotation": -90, "position": {"x": 0.5, "y": 0.5, "z": 0.16}}
+    close = {
+        "job": "chamber",
+        "rod": {"height": 0.3, "radius": 0.005},
+        "harness": {"length": 3, "height": 0.3, "radius": 0.01, "distance": 0.15},
+    }
+    r = run(tmp_path, {"reader": coil, "key": coil, "coupling": coupling(pose={"y": 0.5}), "low": low, "close": close})
+    assert r["low.primary_capacitance"] == approx(1.803e-13, rel=0.05, abs=0)
+    assert r["close.field_per_volt"] == approx(1.253, rel=0.01)
+
+
 # In pF, from an independent boundary-element solver: the rod, the 1.5 m harness and the 0.5 m wire.
 @pytest.mark.parametrize(
     "counterpoise, height, exact",

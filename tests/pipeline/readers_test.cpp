@@ -35,12 +35,13 @@ std::string utf16(const std::string& text) {
 }
 
 TEST(Table, EveryWayOfSavingGivesTheSameNumbers) {
-  for (const std::string& text : {"voltage_V,capacitance_pF\n0.5,140\n2,212.5\n"s,
-                                  "\xef\xbb\xbfVoltage [mV];C (pF)\r\n500;140\r\n\r\n2000;212,5\r\n"s,
-                                  "My part\r# note\rC (nF)\tVOLTAGE\r0.14\t0.5\r0.2125\t2"s,
-                                  utf16("voltage_V,capacitance_pF\r\n0.5,140\r\n2,212.5\r\n"),
-                                  "\"voltage (V)\",\"C (\xb5"
-                                  "F)\",\n\"0,5\",\"0,00014\",\n2,\"0,0002125\",\n,,\n"s}) {
+  for (const std::string& text :
+       {"voltage_V,capacitance_pF\n0.5,140\n2,212.5\n"s,
+        "\xef\xbb\xbfVoltage [mV];C (pF)\r\n500;140\r\n\r\n2000;212,5\r\n"s,
+        "VOLTAGE_MV;C_PF\n500;140\n2\u00a0000;212,5\n"s, "My part\r# note\rC (nF)\tVOLTAGE\r0.14\t0.5\r0.2125\t2"s,
+        utf16("voltage_V,capacitance_pF\r\n0.5,140\r\n2,212.5\r\n"),
+        "\"voltage (V)\",\"C (\xb5"
+        "F)\",\n\"0,5\",\"0,00014\",\n2,\"0,0002125\",\n,,\n"s}) {
     const Table table = table_of(text);
     EXPECT_EQ(table.numbers("voltage"), (std::vector<double>{0.5, 2})) << text;
     EXPECT_EQ(table.numbers("capacitance"), (std::vector<double>{140e-12, 212.5e-12})) << text;
