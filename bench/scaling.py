@@ -51,10 +51,11 @@ def _maps() -> Iterator[Row]:
         "`map_3d.yaml`, two ranks, tmpfs", timing, ", ".join(f"{part} {value:.1f} s" for part, value in costs.items())
     )
     yield _row("The same on a disk", time_study(MAP, ranks=2, where=ROOT / "build"))
-    yield _row(
-        "The same at ten times the poses, on a disk",
-        time_study(MAP, "--set", "coupling.pose.x.count=1000", ranks=2, repeats=1, where=ROOT / "build"),
-    )
+    for count in (40, 400):
+        yield _row(
+            f"The same with {count * 10000:,} poses, tmpfs",
+            time_study(MAP, "--set", f"coupling.pose.x.count={count}", ranks=2),
+        )
     with tempfile.TemporaryDirectory(dir=MEMORY_FOLDER) as folder:
         output = run(folder, MAP, ranks=2).folder
         timing = time_command(command("report", output))

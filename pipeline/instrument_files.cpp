@@ -89,6 +89,10 @@ ImpedanceSweep read_impedance_sweep(const DataFile& file) {
   return sweep;
 }
 
+bool is_receiver_export(const DataFile& file) {
+  return lower_case(decode_text(file)).find("\ny-unit;") != std::string::npos;
+}
+
 ReceiverTrace read_receiver_trace(const DataFile& file) {
   const std::string text = decode_text(file);
   const std::vector<std::string_view> lines = split_lines(text);

@@ -27,5 +27,7 @@ struct ReceiverTrace {
 
 // A table of frequency and level, or the first trace of a Rohde & Schwarz export.
 ReceiverTrace read_receiver_trace(const DataFile& file);
+// Whether its units stand in lines of their own, and not in a header.
+bool is_receiver_export(const DataFile& file);
 
 }  // namespace spurcast

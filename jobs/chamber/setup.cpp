@@ -6,6 +6,7 @@
 #include "jobs/coil/record.hpp"
 #include "jobs/coupling/poses.hpp"
 #include "jobs/planning.hpp"
+#include "pipeline/instrument_files.hpp"
 #include "pipeline/table.hpp"
 
 namespace spurcast {
@@ -105,6 +106,11 @@ std::vector<Key> chamber_keys() {
 }
 
 LevelCurve read_level_curve(const Stage& stage, std::string_view path, const std::string& unit) {
+  if (unit == "dBuV" && is_receiver_export(stage.file(path))) {
+    const ReceiverTrace trace = read_receiver_trace(stage.file(path));
+    if (trace.unit != unit) stage.refuse(path, "expected a trace in dBuV, found one in " + trace.unit);
+    return {trace.frequency, trace.level};
+  }
   Table table(stage.file(path),
               {{{"frequency", "freq", "f"}, "Hz", 1, 1e11},
                {{"level", "antenna_factor", "af", "factor", "magnitude", "voltage", "current"}, unit, -300, 300}});

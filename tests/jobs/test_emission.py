@@ -134,6 +134,7 @@ def test_own_limits_spectra_and_antenna_factor(tmp_path):
     (tmp_path / "limits.csv").write_text("band,from_MHz,to_MHz,peak,average\nMW,0.53,1.7,20,12\n")
     (tmp_path / "voltage.csv").write_text("frequency_kHz,level_dBuV\n100,60\n10000,20\n")
     (tmp_path / "af.csv").write_text("frequency_MHz,antenna_factor\n0.1,10\n10,14\n")
+    (tmp_path / "receiver.dat").write_text("TRACE 1:\nx-Unit;Hz;\ny-Unit;dBuV;\nValues;2;\n100000;60;\n10000000;20;\n")
     tone = {"job": "emission", "chamber": "fixed", "fundamental": 1e6, "limits": {"file": "limits.csv"}}
     r = run(
         tmp_path,
@@ -142,10 +143,12 @@ def test_own_limits_spectra_and_antenna_factor(tmp_path):
             "sheet": {"job": "chamber", "antenna_factor": "af.csv"},
             "number": {**tone, "common_mode_voltage": 40},
             "table": {**tone, "common_mode_voltage": "voltage.csv", "chamber": "sheet"},
+            "receiver": {**tone, "common_mode_voltage": "receiver.dat"},
             "current": {**tone, "common_mode_current": 5},
         },
     )
     assert r["table.field"][1] == approx(r["number.field"][1]) and r["table.limit"][1] == 12
+    assert r["receiver.field"][1] == approx(r["number.field"][1])
     assert r["current.current_estimate"][1] == approx(13)
 
 
