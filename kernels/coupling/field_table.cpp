@@ -53,24 +53,28 @@ double squared_distance(const Ring& box, double rho, double z) {
   return radial * radial + axial * axial;
 }
 
-bool add_field(SourceTree& tree, std::size_t count, const double* rho, const double* z, double* radial, double* axial,
-               int depth) {
+}  // namespace
+
+FieldTable::FieldTable(std::vector<Ring> rings, Of quantity, double tolerance)
+    : quantity_(quantity),
+      tree_(std::move(rings), {tolerance, quantity == Of::potential ? -1 : 1, 2}),
+      tolerance_(std::max(tolerance, 1e-14)),
+      recent_(recent_cells) {}
+
+bool FieldTable::add_field(SourceTree& tree, std::size_t count, const double* rho, const double* z, double* radial,
+                           double* axial, int depth) const {
   double nearest = HUGE_VAL;
   for (std::size_t k = 0; k < count; ++k) nearest = std::min(nearest, squared_distance(tree.box(), rho[k], z[k]));
   const Filaments* rings = tree.filaments(std::sqrt(nearest));
   if (rings == nullptr)
     return depth < 12 && add_field(tree.child(0), count, rho, z, radial, axial, depth + 1) &&
            add_field(tree.child(1), count, rho, z, radial, axial, depth + 1);
-  std::array<Square, 2> part;
-  filament_field(*rings, count, rho, z, part[0].data(), part[1].data());
+  std::array<Square, 2> part{};
+  quantity_ == Of::potential ? filament_potential(*rings, count, rho, z, part[0].data())
+                             : filament_field(*rings, count, rho, z, part[0].data(), part[1].data());
   for (std::size_t k = 0; k < count; ++k) radial[k] += part[0][k], axial[k] += part[1][k];
   return true;
 }
-
-}  // namespace
-
-FieldTable::FieldTable(std::vector<Ring> rings, double tolerance)
-    : tree_(std::move(rings), {tolerance, 1, 2}), tolerance_(std::max(tolerance, 1e-14)), recent_(recent_cells) {}
 
 bool FieldTable::add_directly(std::size_t count, const double* rho, const double* z, double* radial, double* axial) {
   return add_field(tree_, count, rho, z, radial, axial, 0);

@@ -15,8 +15,11 @@ namespace spurcast {
 
 class FieldTable {
  public:
+  // For the potential, A / rho stands in place of B_rho / rho, and nothing in place of B_z.
+  enum class Of { flux_density, potential };
+
   // `tolerance` is relative to the field in each cell.
-  FieldTable(std::vector<Ring> rings, double tolerance);
+  FieldTable(std::vector<Ring> rings, Of quantity, double tolerance);
 
   const Ring& box() const { return tree_.box(); }
 
@@ -42,9 +45,12 @@ class FieldTable {
     const Patch* patch = nullptr;
   };
 
+  bool add_field(SourceTree& tree, std::size_t count, const double* rho, const double* z, double* radial, double* axial,
+                 int depth) const;
   const Patch* patch(const Cell& cell);
   std::unique_ptr<Patch> fit(const Cell& cell);
 
+  Of quantity_;
   SourceTree tree_;
   double tolerance_;
   std::unordered_map<Cell, std::unique_ptr<Patch>, Hash> cells_;  // null: too large a cell

@@ -17,7 +17,7 @@ MutualSolver::MutualSolver(const CoilSources& primary, const CoilSources& second
       large_((swapped_ ? secondary : primary).rings()),
       small_{(swapped_ ? primary : secondary).rings()},
       accuracy_(accuracy),
-      table_(large_, accuracy / 50) {}
+      table_(large_, FieldTable::Of::flux_density, accuracy / 50) {}
 
 const AxisRule* MutualSolver::rule_for(Part& part, bool near_null, const Pose& pose) const {
   std::optional<AxisRules>& made = part.rules[near_null ? 1 : 0];

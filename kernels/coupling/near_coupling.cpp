@@ -7,13 +7,25 @@ namespace spurcast {
 
 // The error may be `accuracy` times 1 % of the integral of |A|, and A has only a logarithm's singularity.
 NearCoupling::NearCoupling(const std::vector<Ring>& fixed, const std::vector<Ring>& posed, double accuracy)
-    : fixed_(fixed, {accuracy / 30, -1, 2}), posed_(posed, {accuracy / 30, -1, 1}), accuracy_(accuracy) {}
+    : fixed_(fixed, {accuracy / 30, -1, 2}),
+      posed_(posed, {accuracy / 30, -1, 1}),
+      table_(fixed, FieldTable::Of::potential, accuracy / 200),
+      accuracy_(accuracy) {}
 
 Mutual NearCoupling::operator()(const Pose& pose) {
-  sum_ = unresolved_ = 0;
+  constexpr std::size_t most_pieces = 100'000;
   const PosedCircles circles(pose);
-  for (const double angle : {pi / 2, -pi / 2}) visit(fixed_, posed_, {angle, pi / 2}, circles);
-  return {sum_, unresolved_ < 100 * accuracy_};
+  // Where the coils touch, no subdivision ends by itself. But A is smooth up to a face, so cutting it short converges
+  // fast: cut ever later, until the sum stays.
+  double before = NAN;
+  for (least_share_ = 1e-3;; least_share_ = least_cut_ / 3) {
+    sum_ = size_ = 0, pieces_ = 0, least_cut_ = 1;
+    for (const double angle : {pi / 2, -pi / 2}) visit(fixed_, posed_, {angle, pi / 2}, circles);
+    if (least_cut_ == 1 || std::abs(sum_ - before) <= accuracy_ / 2 * std::max(std::abs(sum_), 0.01 * size_))
+      return {sum_};
+    if (pieces_ > most_pieces || least_share_ < 1e-15) return {sum_, false};
+    before = sum_;
+  }
 }
 
 void NearCoupling::visit(SourceTree& fixed, SourceTree& posed, Arc arc, const PosedCircles& circles) {
@@ -21,24 +33,34 @@ void NearCoupling::visit(SourceTree& fixed, SourceTree& posed, Arc arc, const Po
   const double sweep = circles.speed(posed.box()) * arc.half;
   const double centre_distance = signed_distance(fixed.box(), meridian(circles.at(posed.box(), arc.angle)));
   const double distance = centre_distance - half_diagonal(posed.box()) - sweep;
-  const double fixed_size = fixed.is_exact() && distance > 0 ? 0 : fixed.half_size();
   const double posed_size = posed.is_exact() && distance > 0 ? 0 : posed.half_size();
-  if (distance > 0.8 * std::max({fixed_size, posed_size, sweep})) {
-    const Filaments* sources = fixed.filaments(distance);
+  // Outside its rectangle the whole fixed coil is in the table, so its own size does not count.
+  bool tabulated = &fixed == &fixed_ && !fixed.is_exact() && centre_distance > 1e-3 * fixed.box().radius;
+  const double fixed_size = tabulated || (fixed.is_exact() && distance > 0) ? 0 : fixed.half_size();
+  if (distance > 1.5 * std::max({fixed_size, posed_size, sweep})) {
     const Filaments* targets = posed.filaments(distance);
-    if (sources != nullptr && targets != nullptr) {
-      // Around the ring, the distance to a singularity is an imaginary angle.
-      const double room = std::log1p(std::min((distance + sweep / 2) / (sweep / arc.half + 1e-300), 20.0)) / arc.half;
-      const double nodes = std::ceil(std::log(30 / accuracy_) / (2 * std::asinh(room)));
-      if (nodes <= 24) return integrate(*sources, *targets, arc, static_cast<int>(nodes), circles);
+    // Around the ring, the distance to a singularity is an imaginary angle.
+    const double room = std::log1p(std::min((distance + sweep / 2) / (sweep / arc.half + 1e-300), 20.0)) / arc.half;
+    const double nodes = std::ceil(std::log(30 / accuracy_) / (2 * std::asinh(room)));
+    if (targets != nullptr && nodes <= 24) {
+      place(*targets, arc, static_cast<int>(nodes), circles);
+      if (tabulated && add_from_table()) return;
+      tabulated = false;
+      if (const Filaments* sources = fixed.filaments(distance)) return add_from(*sources);
     }
   }
   const double share = fixed.weight() / fixed_.weight() * posed.weight() / posed_.weight() * arc.half / pi;
-  if (share < std::max(accuracy_ / 30, 1e-9)) {
-    unresolved_ += share;
-    return integrate(fixed.coarse(), posed.coarse(), arc, 2, circles);
+  if (share < least_share_) {
+    place(posed.coarse(4), arc, 4, circles);
+    tabulated = tabulated && add_from_table();
+    // A few filaments stand for a piece of the fixed coil only if it is as small as the rest.
+    if (tabulated || fixed.half_size() <= 2 * std::max(posed.half_size(), sweep) || share < 1e-6 * least_share_) {
+      least_cut_ = std::min(least_cut_, share);
+      if (!tabulated) add_from(fixed.coarse(3));
+      return;
+    }
   }
-  const double largest = std::max(fixed.half_size(), posed.half_size());
+  const double largest = std::max(tabulated ? 0 : fixed.half_size(), posed.half_size());
   for (const int side : {0, 1}) {
     if (sweep >= largest) {
       visit(fixed, posed, {arc.angle + (side - 0.5) * arc.half, arc.half / 2}, circles);
@@ -50,8 +72,7 @@ void NearCoupling::visit(SourceTree& fixed, SourceTree& posed, Arc arc, const Po
   }
 }
 
-void NearCoupling::integrate(const Filaments& fixed, const Filaments& posed, Arc arc, int nodes,
-                             const PosedCircles& circles) {
+void NearCoupling::place(const Filaments& posed, Arc arc, int nodes, const PosedCircles& circles) {
   const GaussRule& rule = gauss_legendre(nodes);
   rho_.clear(), z_.clear(), lever_.clear();
   for (int k = 0; k < nodes; ++k) {
@@ -66,10 +87,20 @@ void NearCoupling::integrate(const Filaments& fixed, const Filaments& posed, Arc
                        (point.x * tangent.y - point.y * tangent.x));
     }
   }
+}
+
+bool NearCoupling::add_from_table() {
+  points_.resize(rho_.size());
+  if (!table_.locate(points_.size(), rho_.data(), z_.data(), points_.data())) return false;
+  add(weighted_field(points_.size(), points_.data(), lever_.data(), lever_.data()));
+  return true;
+}
+
+void NearCoupling::add_from(const Filaments& fixed) {
   const std::size_t size = padded(rho_.size());
   rho_.resize(size, rho_.back()), z_.resize(size, z_.back()), potential_.resize(size);
   filament_potential(fixed, size, rho_.data(), z_.data(), potential_.data());
-  sum_ += dot(lever_, potential_);
+  add(dot(lever_, potential_));
 }
 
 }  // namespace spurcast

@@ -33,7 +33,7 @@ class SourceTree {
 
   // Null where the distance from the box is too small for any rule.
   const Filaments* filaments(double distance);
-  const Filaments& coarse() { return rule(box_.height > 0 ? 2 : 1, box_.length > 0 ? 2 : 1); }
+  const Filaments& coarse(int nodes = 2) { return rule(box_.height > 0 ? nodes : 1, box_.length > 0 ? nodes : 1); }
   SourceTree& child(int side);
 
   // Adds B_rho / rho and B_z at one point, however near.

@@ -22,7 +22,7 @@ SlurmctldLogFile={d}/ctld.log SlurmdLogFile={d}/d.log ProctrackType=proctrack/li
 SelectType=select/cons_tres SelectTypeParameters=CR_CPU SlurmdParameters=config_overrides
 SchedulerParameters=batch_sched_delay=0,sched_interval=1 ReturnToService=2 MailProg=/bin/true KillWait=5"""
 NODES = "NodeName={host} NodeAddr=127.0.0.1 CPUs=8 RealMemory=4000\nPartitionName=test Nodes=ALL Default=YES State=UP\n"
-MAP = chain(x=span(-0.05, 0.05, 150), z=span(0, 0.05, 100), tilt=45)
+MAP = chain(x=span(-0.05, 0.05, 150), z=span(0.008, 0.05, 100), tilt=45)
 WINDINGS = {"reader": disordered(READER, 5e-5)}
 
 

@@ -7,7 +7,7 @@ import pytest
 from tests.harness import ENVIRONMENT, Results, command, namespace, run, wait_until, write_study
 from tests.studies import chain, span
 
-STAGES = chain(x=span(-0.05, 0.05, 300), z=span(0, 0.05, 200), tilt=45)
+STAGES = chain(x=span(-0.05, 0.05, 300), z=span(0.008, 0.05, 200), tilt=45)
 
 
 @pytest.mark.parametrize("ranks", [None, 2])

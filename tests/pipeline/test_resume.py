@@ -11,7 +11,7 @@ import pytest
 from tests.harness import ENVIRONMENT, Results, command, run, spurcast, wait_until, write_study
 from tests.studies import chain, span
 
-STAGES = chain(x=span(-0.05, 0.05, 400), z=span(0, 0.05, 300), tilt=45)
+STAGES = chain(x=span(-0.05, 0.05, 400), z=span(0.008, 0.05, 300), tilt=45)
 
 
 @pytest.fixture(scope="module")

@@ -81,6 +81,23 @@ TEST(Mutual, AgreesWithTheLoopIntegralAndIsReciprocal) {
   }
 }
 
+TEST(Mutual, HoldsItsAccuracyWhereCoilsNearlyTouch) {
+  const CoilSources a = section(0.0036, 0.0008, 0.0065, 10), b = section(0.0023, 0.0001, 0.0087, 10);
+  for (const double gap : {3e-4, 3e-5}) {
+    const Pose pose{{0.004 + 0.00235 + gap, 0, 0.002}};
+    EXPECT_NEAR(mutual(a, b, pose) / NearCoupling(b.rings(), a.rings(), 1e-7)(pose.inverse()).henries, 1, 1e-6) << gap;
+  }
+}
+
+// M is smooth in the gap, so wider gaps give the narrow one's value.
+TEST(Mutual, SheetsThatAllButTouchAreRightOrFlagged) {
+  const CoilSources sheet = section(0.02, 0, 0.05, 10);
+  const auto at = [&](double gap) { return MutualSolver(sheet, sheet, 1e-6)({{0.04 + gap, 0, 0.01}}); };
+  const Mutual near = at(1e-6);
+  const double expected = 3 * at(51e-6).henries - 3 * at(101e-6).henries + at(151e-6).henries;
+  EXPECT_NEAR(near.henries / expected, 1, near.accurate ? 3e-6 : 1e-4);
+}
+
 TEST(Mutual, GrowsInProportionToSize) {
   Draws draw;
   for (int i = 0; i < 20; ++i) {
