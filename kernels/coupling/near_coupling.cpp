@@ -5,6 +5,14 @@
 
 namespace spurcast {
 
+namespace {
+
+// Of one pass, in filaments' potentials: some seconds. This close to a coil, many lookups must first make their cell.
+constexpr double most_work = 1e9;
+constexpr double work_per_lookup = 50;
+
+}  // namespace
+
 // The error may be `accuracy` times 1 % of the integral of |A|, and A has only a logarithm's singularity.
 NearCoupling::NearCoupling(const std::vector<Ring>& fixed, const std::vector<Ring>& posed, double accuracy)
     : fixed_(fixed, {accuracy / 30, -1, 2}),
@@ -13,23 +21,23 @@ NearCoupling::NearCoupling(const std::vector<Ring>& fixed, const std::vector<Rin
       accuracy_(accuracy) {}
 
 Mutual NearCoupling::operator()(const Pose& pose) {
-  constexpr std::size_t most_pieces = 100'000;
   const PosedCircles circles(pose);
   // Where the coils touch, no subdivision ends by itself. But A is smooth up to a face, so cutting it short converges
   // fast: cut ever later, until the sum stays.
   double before = NAN;
   for (least_share_ = 1e-3;; least_share_ = least_cut_ / 3) {
-    sum_ = size_ = 0, pieces_ = 0, least_cut_ = 1;
+    sum_ = size_ = 0, work_ = std::isnan(before) ? -HUGE_VAL : 0, least_cut_ = 1;
     for (const double angle : {pi / 2, -pi / 2}) visit(fixed_, posed_, {angle, pi / 2}, circles);
+    if (work_ > most_work) return {before, false};
     if (least_cut_ == 1 || std::abs(sum_ - before) <= accuracy_ / 2 * std::max(std::abs(sum_), 0.01 * size_))
       return {sum_};
-    if (pieces_ > most_pieces || least_share_ < 1e-15) return {sum_, false};
+    if (least_share_ < 1e-15) return {sum_, false};
     before = sum_;
   }
 }
 
 void NearCoupling::visit(SourceTree& fixed, SourceTree& posed, Arc arc, const PosedCircles& circles) {
-  if (fixed.weight() == 0 || posed.weight() == 0) return;
+  if (fixed.weight() == 0 || posed.weight() == 0 || work_ > most_work) return;
   const double sweep = circles.speed(posed.box()) * arc.half;
   const double centre_distance = signed_distance(fixed.box(), meridian(circles.at(posed.box(), arc.angle)));
   const double distance = centre_distance - half_diagonal(posed.box()) - sweep;
@@ -91,6 +99,7 @@ void NearCoupling::place(const Filaments& posed, Arc arc, int nodes, const Posed
 
 bool NearCoupling::add_from_table() {
   points_.resize(rho_.size());
+  work_ += work_per_lookup * static_cast<double>(points_.size());
   if (!table_.locate(points_.size(), rho_.data(), z_.data(), points_.data())) return false;
   add(weighted_field(points_.size(), points_.data(), lever_.data(), lever_.data()));
   return true;
@@ -99,6 +108,7 @@ bool NearCoupling::add_from_table() {
 void NearCoupling::add_from(const Filaments& fixed) {
   const std::size_t size = padded(rho_.size());
   rho_.resize(size, rho_.back()), z_.resize(size, z_.back()), potential_.resize(size);
+  work_ += static_cast<double>(size * fixed.radius.size());
   filament_potential(fixed, size, rho_.data(), z_.data(), potential_.data());
   add(dot(lever_, potential_));
 }

@@ -28,7 +28,7 @@ class NearCoupling {
 
   void visit(SourceTree& fixed, SourceTree& posed, Arc arc, const PosedCircles& circles);
   void place(const Filaments& posed, Arc arc, int nodes, const PosedCircles& circles);
-  void add(double piece) { sum_ += piece, size_ += std::abs(piece), ++pieces_; }
+  void add(double piece) { sum_ += piece, size_ += std::abs(piece); }
   // These add the potential at the placed points to the sum.
   bool add_from_table();
   void add_from(const Filaments& fixed);
@@ -39,8 +39,8 @@ class NearCoupling {
   std::vector<PatchPoint> points_;
   double accuracy_;
   double sum_ = 0;
-  double size_ = 0;  // the sum of the pieces' magnitudes
-  std::size_t pieces_ = 0;
+  double size_ = 0;         // the sum of the pieces' magnitudes
+  double work_ = 0;         // of this pass; the first is never given up
   double least_share_ = 0;  // of the whole integral, below which a piece is not divided
   double least_cut_ = 1;    // the smallest piece that was cut short; the next pass divides even that one
   std::vector<double> rho_, z_, lever_, potential_;
