@@ -63,7 +63,7 @@ Axes pose_axes(const Stage& stage) {
 }
 
 double number_or(const Stage& stage, std::string_view path, const Point& point, double absent) {
-  return stage.has(path, Kind::quantity) ? stage.number(path).at(point) : absent;
+  return stage.has(path, Kind::quantity) || stage.has(path, Kind::integer) ? stage.number(path).at(point) : absent;
 }
 
 Task& add_point_task(Stage& stage, const Axes& axes, double seconds_per_point, const PointWork& work) {
