@@ -282,6 +282,7 @@ bool run_transient(const Stage& stage, const StateEquations& equations, const Lo
                       static_cast<int>(stage.constant("most_periods"))});
   if (!result.settled) block.status()[i] = status::not_converged;
   if (result.peak_voltage > load.range) block.flags()[i] |= flag::beyond_table;
+  if (equations.misfit > 0.05) block.flags()[i] |= flag::accuracy_missed;
   block.real("periods")[i] = result.periods;
   return result.settled;
 }

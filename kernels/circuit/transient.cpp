@@ -174,7 +174,7 @@ StateEquations link_equations(const LinkParts& parts, double mutual, int harmoni
   // After the recorded states: the source's current, the series capacitor's voltage, and each tank's voltage and
   // current.
   const std::size_t n = 6 + 2 * (ladders[0].tanks.size() + ladders[1].tanks.size());
-  StateEquations e{{n, n}, {n, n}, 4, 4};
+  StateEquations e{{n, n}, {n, n}, 4, 4, std::max(ladders[0].misfit, ladders[1].misfit)};
   Matrix &m = e.mass, &s = e.stiffness;
   std::size_t next = 6;
   for (const std::size_t side : {0, 1}) {

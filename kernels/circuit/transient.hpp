@@ -12,6 +12,7 @@ struct StateEquations {
   Matrix mass, stiffness;
   std::size_t driven = 0;
   std::size_t observed = 0;  // the first states, which are recorded
+  double misfit = 0;         // of the coils' ladders
 };
 
 // Records the load's voltage and current.

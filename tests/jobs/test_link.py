@@ -42,7 +42,12 @@ def test_both_methods_match_ngspice(tmp_path, case):
 
 
 def test_a_transient_of_wound_coils_follows_their_frequency_dependence(tmp_path):
-    r = run(tmp_path, {**WOUND, "balance": link(2e-5), "transient": link(2e-5, method="transient")})
+    analytic = {
+        "dowell": {**WOUND["reader"], "method": "analytic"},
+        "doubtful": link(2e-5, primary="dowell", method="transient"),
+    }
+    r = run(tmp_path, {**WOUND, **analytic, "balance": link(2e-5), "transient": link(2e-5, method="transient")})
+    assert [r["transient.flags"], r["doubtful.flags"], r["doubtful.status"]] == [0, 16, 0]
     assert spice.difference(signals(r, "transient"), signals(r, "balance"))[0] < 0.1
 
 

@@ -1,6 +1,7 @@
 """A coil, or the link at one pose, as a subcircuit for ngspice."""
 from __future__ import annotations
 
+import sys
 from typing import Any, Iterator
 
 import numpy as np
@@ -21,8 +22,8 @@ def _coil(coil: Stage, where: Point, hot: str, cold: str, tag: str, frequency: f
         raise ResultError(f"{coil.name} has no impedance: it needs a winding, or lumped values")
     fitted = band <= max(2.3e6, 15 * frequency if tag else 0)
     (resistance, inductance, misfit), *tanks = fit_ladder(band[fitted], series[fitted])
-    if inductance == 0:
-        raise ResultError(f"no ladder with a series inductor fits {coil.name}")
+    if misfit > 0.05:
+        print(f"warning: the ladder misses the impedance of {coil.name} by up to {misfit:.0%}", file=sys.stderr)
     lines = [
         f"* {coil.name}: R(f) and L(f) within {100 * misfit:.2g} % up to {band[fitted][-1]:.3g} Hz",
         f"L{tag}0 {hot} n{tag}0 {inductance:.12g}",
