@@ -106,10 +106,11 @@ def test_ngspice_gets_the_links_phasors_back(tmp_path, parts, load):
         "X1 in out 0 link",
         "V1 in 0 sin(0 8.9 125k)",
     ]
-    decibels, degrees = spice.difference(
-        spice.transient(lines, "v(out)", 125e3, 1500, 70), results["link.secondary_voltage"][1:, :12], floor=-60
-    )
-    assert decibels < 0.1 and degrees < 1
+    for steps in (1000, 4000):  # short steps show up a ladder whose parts differ too widely
+        decibels, degrees = spice.difference(
+            spice.transient(lines, "v(out)", 125e3, steps, 70), results["link.secondary_voltage"][1:, :12], floor=-60
+        )
+        assert decibels < 0.1 and degrees < 1
 
 
 @pytest.mark.parametrize(
