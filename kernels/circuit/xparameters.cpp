@@ -103,8 +103,8 @@ WaveRow WaveLoad::at(double incident) const {
 
 // The port asks for (1 + z) a + (1 - z) b = V / sqrt(2 Z), with z its impedance over Z. With a_1 given, the other waves
 // follow linearly, and from them the fundamental's V.
-double WaveLoad::drive_needed(const Port& port, double incident, PortSolution& solution) const {
-  const WaveRow row = at(incident);
+double WaveLoad::drive_needed(const Port& port, const WaveRow& row, PortSolution& solution) const {
+  const double incident = row.incident;
   const std::size_t n = row.f.size();
   const double unit = std::sqrt(2 * reference_);
   const auto z = [&](std::size_t k) { return port.impedance[k] / reference_; };
@@ -146,6 +146,28 @@ double WaveLoad::drive_needed(const Port& port, double incident, PortSolution& s
   return std::abs(needed);
 }
 
+// The harmonics raise or lower the waveform's peak by up to their sum, and the slopes follow the peak. Slopes from a
+// drive half that much higher or lower therefore show the size of the second order, which the model lacks.
+bool WaveLoad::is_first_order(const Port& port, double incident, const PortSolution& solution) const {
+  const std::span<const Complex> u = phasors(std::span(solution.x));
+  double harmonics = 0;
+  for (std::size_t k = 0; k < u.size(); ++k)
+    harmonics += k == 1 ? 0 : std::abs(u[k] + reference_ * solution.currents[k]) / std::sqrt(8 * reference_);
+  const std::vector<Complex> large_signal = at(incident).f;
+  double worst = 0;
+  for (const double side : {-0.5, 0.5}) {
+    WaveRow row = at(incident + side * harmonics);
+    row.incident = incident, row.f = large_signal;
+    PortSolution other;
+    drive_needed(port, row, other);
+    for (std::size_t k = 1; k < std::min<std::size_t>(u.size(), 6); ++k) {
+      const double change = std::abs(phasors(std::span(other.x))[k] - u[k]);
+      worst = std::max(worst, change / std::max(std::abs(u[k]), 3e-4 * std::abs(u[1])));
+    }
+  }
+  return worst < 0.11;  // 1 dB
+}
+
 void WaveLoad::solve(const Network& network, Branch branch, PortSolution& solution) const {
   Port port{0, std::vector<Complex>(harmonics() + 1), std::vector<Complex>(harmonics() + 1)};
   network(0, 1, port);
@@ -166,13 +188,14 @@ void WaveLoad::solve(const Network& network, Branch branch, PortSolution& soluti
   }
   if (below) crossings.push_back(rows_.back().incident);
   solution.stable_solutions = static_cast<int>(crossings.size());
-  const auto excess = [&](double incident) { return drive_needed(port, incident, solution) - given; };
+  const auto excess = [&](double incident) { return drive_needed(port, at(incident), solution) - given; };
   std::uintmax_t iterations = 300;
   try {
     const auto bracket = boost::math::tools::bracket_and_solve_root(
         excess, branch == Branch::rising ? crossings.front() : crossings.back(), 1.05, true,
         boost::math::tools::eps_tolerance<double>(36), iterations);
     solution.converged = std::abs(excess(bracket.first)) < 1e-4 * given;
+    solution.settled = is_first_order(port, bracket.first, solution);
     solution.beyond_range =
         bracket.second < rows_.front().incident * (1 - 1e-9) || bracket.first > rows_.back().incident * (1 + 1e-9);
   } catch (const std::exception&) {

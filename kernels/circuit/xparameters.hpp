@@ -35,7 +35,8 @@ class WaveLoad : public Load {
 
  private:
   WaveRow at(double incident) const;
-  double drive_needed(const Port& port, double incident, PortSolution& solution) const;
+  double drive_needed(const Port& port, const WaveRow& row, PortSolution& solution) const;
+  bool is_first_order(const Port& port, double incident, const PortSolution& solution) const;
 
   std::vector<WaveRow> rows_;
   double frequency_, reference_;

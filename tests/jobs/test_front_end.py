@@ -112,9 +112,22 @@ def test_x_parameters_stand_for_their_model_in_a_link(tmp_path):
             abs(decibels(r["waves.secondary_voltage"][:3, 1:6:2] / r["model.secondary_voltage"][:3, 1:6:2])).max() < 1
         )
         assert r["file.secondary_voltage"] == approx(r["waves.secondary_voltage"], rel=1e-9)
-        assert list(r["waves.flags"]) == [0, 0, 0, 1]
+        assert list(r["waves.flags"] & 1) == [0, 0, 0, 1]
     off = link(1e-6, {"model": "xparameters", "file": "load.xnp"}, source={"frequency": 134e3, "amplitude": 1})
     assert "125 kHz" in refused(tmp_path, {**LUMPED, "link": off})
+
+
+def test_x_parameters_are_flagged_where_their_harmonics_are_too_large(tmp_path):
+    sweep = span(1e-6, 6e-5, 25, scale="log")
+    for load in (CLAMP, SMOOTH, TABLE, {**CLAMP, "branches": CLAMP["branches"][:1]}):
+        stages = {
+            "bench": bench(load, span(0.1, 12, 120), xparameters={}),
+            "model": link(sweep, load),
+            "waves": link(sweep, {"model": "xparameters", "front_end": "bench"}),
+        }
+        r = run(tmp_path, {**LUMPED, **stages})
+        error = abs(decibels(r["waves.secondary_voltage"][:, 1:6:2] / r["model.secondary_voltage"][:, 1:6:2])).max(1)
+        assert set(r["waves.flags"][error > 1]) == {16} and set(r["waves.flags"][error < 0.05]) == {0}
 
 
 def test_measured_spurs_come_back_on_their_own_bench(tmp_path):
