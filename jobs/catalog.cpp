@@ -45,6 +45,7 @@ Catalog make_catalog(std::string program_version) {
       {flag::beyond_self_resonance, "beyond_self_resonance",
        "a harmonic that counts is beyond a coil's self-resonance"},
       {flag::marginal, "marginal", "the margin is within the standard's 6 dB uncertainty"},
+      {flag::oscillating, "oscillating", "the periodic solution gives way to a beat, a subharmonic or even harmonics"},
   };
   return catalog;
 }

@@ -7,9 +7,11 @@ namespace {
 
 void compute(const Stage& stage, Block& block, std::size_t i, const Point& point) {
   const auto at = [&](std::string_view path) { return stage.number(path).at(point); };
-  const auto network = [damping = at("damping"), stiffness = at("stiffness"), force = at("force"),
-                        highest = number_or(stage, "harmonics", point, HUGE_VAL)](double omega) -> Network {
+  const double damping = at("damping"), stiffness = at("stiffness"), force = at("force");
+  const double highest = number_or(stage, "harmonics", point, HUGE_VAL);
+  const auto network = [&](double omega) -> Network {
     return [=](int first, int step, Port& port) {
+      port.omega = omega;
       for (std::size_t n = 0; n < port.voltage.size(); ++n) {
         const int k = first + step * static_cast<int>(n);
         port.impedance[n] = k > highest ? 0 : 1.0 / Complex(stiffness - std::pow(k * omega, 2), damping * k * omega);
@@ -17,8 +19,15 @@ void compute(const Stage& stage, Block& block, std::size_t i, const Point& point
       }
     };
   };
-  store_curve(block, i,
-              trace_resonance(polynomial_load(1, 0, {0, at("cubic")}, {}), true, network, at("from"), at("to")));
+  StateEquations e{{2, 2}, {2, 2}};  // of x and x'
+  e.mass(0, 1) = 1, e.stiffness(0, 0) = stiffness, e.stiffness(0, 1) = damping;
+  e.mass(1, 0) = 1, e.stiffness(1, 1) = -1;
+  // A curve with fewer harmonics than matter is no solution of these equations.
+  std::function<StateEquations(double)> equations;
+  if (std::isinf(highest)) equations = [&](double) { return e; };
+  store_curve(
+      block, i,
+      trace_resonance(polynomial_load(1, 0, {0, at("cubic")}, {}), true, network, equations, at("from"), at("to")));
 }
 
 void plan(Stage& stage) {

@@ -20,14 +20,20 @@ void compute(const Stage& stage, Block& block, std::size_t i, const Point& point
     block.status()[i] = status::impossible;
     return;
   }
-  const auto network = [&](double value) -> Network {
+  const auto parts_at = [&](double value) {
     LinkParts varied = parts;
     if (over != "mutual") (over == "frequency" ? varied.source.frequency : varied.source.amplitude) = value;
-    return [circuit = LinkCircuit(std::move(varied), *load), mutual = over == "mutual" ? value : own_mutual](
+    return varied;
+  };
+  const auto mutual_for = [&](double value) { return over == "mutual" ? value : own_mutual; };
+  const auto network = [&](double value) -> Network {
+    return [circuit = LinkCircuit(parts_at(value), *load), mutual = mutual_for(value)](
                int first, int step, Port& port) mutable { circuit.fill(mutual, first, step, port); };
   };
-  const ResonanceCurve curve = trace_resonance(load, parts.source.is_odd(), network, from, to);
-  block.flags()[i] &= ~(flag::bistable | flag::beyond_table);  // those were of the link's own point
+  const auto equations = [&](double value) { return narrowband_equations(parts_at(value), mutual_for(value), *load); };
+  const ResonanceCurve curve = trace_resonance(load, parts.source.is_odd(), network, equations, from, to);
+  // These were of the link's own point.
+  block.flags()[i] &= ~(flag::bistable | flag::beyond_table | flag::oscillating);
   if (curve.peak_voltage > load->range) block.flags()[i] |= flag::beyond_table;
   store_curve(block, i, curve);
 }

@@ -17,11 +17,7 @@ std::vector<ResultDeclaration> curve_results() {
   return {{"parameter", "", "What is varied, along the curve; padded with NaN", {"step"}},
           {"response", "", "Peak magnitude of the fundamental", {"step"}},
           {"response_phase", "deg", "Its phase", {"step"}},
-          {"stable",
-           "1",
-           "1 where the solution is stable against a slow drift; it changes at each fold",
-           {"step"},
-           Type::byte},
+          {"stable", "1", "1 where the solution is stable", {"step"}, Type::byte},
           {"fold_parameter", "", "Where the curve turns back; padded with NaN", {"fold"}},
           {"fold_response", "", "The response there", {"fold"}},
           {"peak_parameter", "", "Of the highest response; NaN where that is at an end"},
@@ -55,6 +51,7 @@ void store_curve(Block& block, std::size_t i, const ResonanceCurve& curve) {
   std::vector<ResonancePoint> folds = curve.points;
   std::erase_if(folds, [](const ResonancePoint& point) { return !point.is_fold; });
   if (!folds.empty()) block.flags()[i] |= flag::bistable;
+  if (curve.oscillates) block.flags()[i] |= flag::oscillating;
   folds.resize(most_folds);
   fill_row(block.real("fold_parameter"), block.size(), i, folds, &ResonancePoint::parameter);
   fill_row(block.real("fold_response"), block.size(), i, folds, &ResonancePoint::amplitude);

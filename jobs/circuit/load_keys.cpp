@@ -291,6 +291,7 @@ void judge(const PortSolution& solution, const Load& load, std::uint8_t& status,
   if (!solution.converged) status = status::not_converged;
   if (solution.peak_voltage > load.range || solution.beyond_range) flags |= flag::beyond_table;
   if (solution.stable_solutions > 1) flags |= flag::bistable;
+  if (solution.oscillates) flags |= flag::oscillating;
   if (!solution.settled) flags |= flag::accuracy_missed;
 }
 

@@ -41,6 +41,8 @@ class Balance {
   int harmonic(std::size_t index) const { return static_cast<int>(odd_ ? 2 * index + 1 : index); }
   std::size_t fundamental() const { return odd_ ? 0 : 1; }
   const Port& port() const { return port_; }
+  const Load& load() const { return *load_; }
+  bool is_odd() const { return odd_; }
 
   // Without slopes it is quicker, and no Jacobian may follow.
   void residual(std::span<const double> x, std::span<double> f, bool with_slopes = true);
@@ -49,6 +51,7 @@ class Balance {
   Complex load_current(std::size_t index) const;                              // of its nonlinear part
   const Matrix& jacobian();
   double peak_voltage() const;
+  const LoadSamples& samples() const { return samples_; }  // evenly over the period, or its first half where odd
 
   // Damped Newton. Leaves `factors` close to the solution's Jacobian.
   bool solve(std::vector<double>& x, double tolerance = 1e-7);

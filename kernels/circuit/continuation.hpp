@@ -12,7 +12,7 @@ namespace spurcast {
 struct CurvePoint {
   double parameter = 0;
   std::vector<double> x;
-  // Against a slow drift. It changes at each fold; a loss of stability to an oscillation is not detected.
+  // Against a slow drift. It changes at each fold; stability.hpp judges the rest.
   bool stable = true;
   bool is_fold = false;
   bool is_target = false;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "kernels/circuit/stability.hpp"
+
 namespace spurcast {
 namespace {
 
@@ -13,6 +15,12 @@ constexpr double per_octave = 16 * cell;
 
 void LinkMap::solve_alone(double mutual, PortSolution& solution) {
   solver_.solve([&](int first, int step, Port& port) { circuit_.fill(mutual, first, step, port); }, solution);
+  solution.oscillates = false;
+  if (!solution.converged || solver_.load().is_monotone) return;
+  Balance& balance = solver_.balance(solution.level);
+  residual_.resize(solution.x.size());
+  balance.residual(solution.x, residual_);
+  solution.oscillates = oscillates(narrowband_equations(circuit_.parts(), mutual, solver_.load()), balance);
 }
 
 const LinkMap::Node& LinkMap::node(std::int64_t position, bool negative) {
@@ -71,6 +79,7 @@ bool LinkMap::correct(double mutual, const Node& left, const Node& right, double
     if (length > 1e-11 * dot(x, x)) continue;
     solution.level = guide.solution.level;
     solution.stable_solutions = guide.solution.stable_solutions;
+    solution.oscillates = guide.solution.oscillates;
     solution.settled = left.solution.settled && right.solution.settled;
     solution.peak_voltage = std::isinf(solver_.load().range) ? 0 : balance.peak_voltage();
     return solution.converged = true;
@@ -89,7 +98,9 @@ void LinkMap::solve(double mutual, PortSolution& solution) {
     if (left.slope.empty() || right.slope.empty()) break;
     // A narrow bistable band could hide between two suspects.
     const bool doubtful = width > cell / 4 && (left.solution.suspect || right.solution.suspect);
-    if (doubtful || left.solution.stable_solutions != right.solution.stable_solutions) continue;
+    if (doubtful || left.solution.stable_solutions != right.solution.stable_solutions ||
+        left.solution.oscillates != right.solution.oscillates)
+      continue;
     if (correct(mutual, left, right, (position - static_cast<double>(first)) / span, span, solution)) return;
   }
   solve_alone(mutual, solution);

@@ -16,8 +16,9 @@ struct PortSolution {
   int stable_solutions = 1;
   double peak_voltage = 0;
   bool converged = false;
-  bool settled = true;   // false where the most harmonics were too few
-  bool suspect = false;  // the one-harmonic curve has a fold, or nearly one, close to this drive
+  bool settled = true;      // false where the most harmonics were too few
+  bool suspect = false;     // the one-harmonic curve has a fold, or nearly one, close to this drive
+  bool oscillates = false;  // it is unstable, though no fold says so; only a link judges this
   // Of X-parameters, which have no current at each voltage.
   std::vector<Complex> currents;
   bool beyond_range = false;

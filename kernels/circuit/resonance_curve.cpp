@@ -4,6 +4,7 @@
 #include <boost/math/tools/minima.hpp>
 
 #include "kernels/circuit/continuation.hpp"
+#include "kernels/circuit/stability.hpp"
 
 namespace spurcast {
 namespace {
@@ -70,7 +71,7 @@ void thin(std::vector<ResonancePoint>& points) {
 }  // namespace
 
 ResonanceCurve trace_resonance(const LoadRef& load, bool odd_source, const std::function<Network(double)>& network,
-                               double from, double to) {
+                               const std::function<StateEquations(double)>& equations, double from, double to) {
   const Range range{from, to};
   PortSolver solver(load, odd_source, 3, Branch::rising);
   std::array<PortSolution, 9> probes;
@@ -102,9 +103,12 @@ ResonanceCurve trace_resonance(const LoadRef& load, bool odd_source, const std::
     for (const CurvePoint& point : piece) {
       if (problem.is_end(point) && !point.is_target) continue;
       const Complex u = phasors(std::span(point.x))[balance.fundamental()];
-      curve.points.push_back({parameter(point.is_target ? 1 : point.parameter), std::abs(u), std::arg(u) * 180 / pi,
-                              point.stable, point.is_fold});
+      const double value = parameter(point.is_target ? 1 : point.parameter);
+      balance.connect(network(value));
       balance.residual(point.x, start);
+      const bool lost = point.stable && equations && oscillates(equations(value), balance);
+      curve.oscillates = curve.oscillates || lost;
+      curve.points.push_back({value, std::abs(u), std::arg(u) * 180 / pi, point.stable && !lost, point.is_fold});
       curve.peak_voltage = std::max(curve.peak_voltage, balance.peak_voltage());
     }
     if (backward) std::reverse(curve.points.begin() + static_cast<std::ptrdiff_t>(first), curve.points.end());

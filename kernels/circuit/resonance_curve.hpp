@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "kernels/circuit/port_solver.hpp"
+#include "kernels/circuit/state_equations.hpp"
 
 namespace spurcast {
 
@@ -24,10 +25,12 @@ struct ResonanceCurve {
   double bandwidth = NAN;              // between the outermost points 3 dB below the peak
   double linear_peak = NAN;            // the parameter of the peak under a small drive
   double peak_voltage = 0;             // instantaneous
+  bool oscillates = false;             // somewhere that the folds call stable
 };
 
 // `from` is less than `to`. A closed branch that touches neither end is not found.
+// `equations` are the network's, for stability; without them the folds alone judge it.
 ResonanceCurve trace_resonance(const LoadRef& load, bool odd_source, const std::function<Network(double)>& network,
-                               double from, double to);
+                               const std::function<StateEquations(double)>& equations, double from, double to);
 
 }  // namespace spurcast

@@ -124,6 +124,11 @@ std::vector<double> least_squares(const Matrix& matrix, std::span<const double> 
   return {solution.begin(), solution.end()};
 }
 
+std::vector<std::complex<double>> eigenvalues(const Matrix& matrix) {
+  const Eigen::EigenSolver<Eigen::MatrixXd> solver(view(matrix), false);
+  return {solver.eigenvalues().begin(), solver.eigenvalues().end()};
+}
+
 Spectrum tridiagonal_spectrum(std::span<const double> diagonal, std::span<const double> beside) {
   // Eigen's test of convergence takes the entries to be near 1.
   const double scale = view(diagonal).cwiseAbs().maxCoeff();

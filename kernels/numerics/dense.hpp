@@ -1,6 +1,7 @@
 // Small dense linear algebra. Eigen does the work, behind this header because it is slow to compile.
 #pragma once
 
+#include <complex>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -62,6 +63,9 @@ struct Spectrum {
   std::vector<double> weights;
 };
 Spectrum tridiagonal_spectrum(std::span<const double> diagonal, std::span<const double> beside);
+
+// Of a square matrix. A real one has an imaginary part of exactly zero.
+std::vector<std::complex<double>> eigenvalues(const Matrix& matrix);
 
 double dot(std::span<const double> a, std::span<const double> b);
 

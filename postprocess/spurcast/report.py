@@ -31,7 +31,7 @@ MODEL_LIMITS = {
     "coil": "A coil's model holds up to about its self-resonance. Leads and bobbin are left out.",
     "coupling": "M is for coils in free space: nearby metal is left out, and cores are linear.",
     "link": "The link is in its periodic steady state, and its spurs are only as good as the load's model.",
-    "resonance": "Stability is judged by folds alone: an oscillation of the envelope is not detected.",
+    "resonance": "A closed branch that touches neither end of the range is not found.",
     "chamber": "The chamber is quasi-static, and its walls are left out.",
     "emission": f"The ±{UNCERTAINTY} dB is the standard's uncertainty and the thesis's claim for the method. "
     "spurcast has not been checked against a chamber measurement of its own.",
