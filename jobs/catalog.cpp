@@ -34,13 +34,15 @@ Catalog make_catalog(std::string program_version) {
       {status::good, "good", "the point has an answer"},
       {status::collision, "collision", "parts collide"},
       {status::not_converged, "not_converged", "the solver did not converge"},
-      {status::impossible, "impossible", "the drawn values make no possible part"},
+      {status::impossible, "impossible",
+       "its values make no possible part, such as a winding that does not fit or a negative capacitance"},
+      {status::overcoupled, "overcoupled", "M is too large for the inductances: |k| exceeds 1"},
   };
   catalog.flags = {
-      {flag::beyond_table, "beyond_table", "beyond the range of a table or of X-parameters"},
+      {flag::beyond_table, "beyond_table", "beyond the range of a table, of X-parameters or of a passive polynomial"},
       {flag::bistable, "bistable", "more than one stable solution"},
       {flag::core_driven_hard, "core_driven_hard", "the core's own distortion could rival the load's"},
-      {flag::cores_interact, "cores_interact", "two cores are close enough to act on each other"},
+      {flag::cores_interact, "cores_interact", "a core is close enough to act on the other coil"},
       {flag::accuracy_missed, "accuracy_missed", "the method's error may exceed its stated accuracy"},
       {flag::beyond_self_resonance, "beyond_self_resonance",
        "a harmonic that counts is beyond a coil's self-resonance"},

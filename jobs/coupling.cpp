@@ -8,6 +8,7 @@
 #include "jobs/planning.hpp"
 #include "jobs/summaries.hpp"
 #include "kernels/coupling/collision.hpp"
+#include "kernels/coupling/core_interaction.hpp"
 #include "kernels/coupling/mutual.hpp"
 
 namespace spurcast {
@@ -25,8 +26,22 @@ struct Pair {
         secondary_body(secondary),
         solver(as_solved(stage, point, primary), as_solved(stage, point, secondary),
                stage.number("accuracy").at(point)),
-        inductance(std::sqrt(stage.input("primary").read_value("dc_inductance", point) *
-                             stage.input("secondary").read_value("dc_inductance", point))) {}
+        inductances{stage.input("primary").read_value("dc_inductance", point),
+                    stage.input("secondary").read_value("dc_inductance", point)} {
+    if (secondary.rod) neighbours[0].emplace(primary, *secondary.rod);
+    if (primary.rod) neighbours[1].emplace(secondary, *primary.rod);
+  }
+
+  // By 0.1 % in M, or by 1 % in an inductance.
+  bool cores_interact(const Pose& pose) {
+    for (const int side : {0, 1}) {
+      const double least = 0.01 * inductances[side];
+      if (neighbours[side] && least > 0 &&
+          neighbours[side]->added_inductance(side == 0 ? pose : pose.inverse(), least) > least)
+        return true;
+    }
+    return primary.rod && secondary.rod && core_interaction(*primary.rod, *secondary.rod, pose) > 1e-3;
+  }
 
   static CoilSources as_solved(const Stage& stage, const Point& point, const CoilSources& coil) {
     return stage.has("cells") ? midpoint_filaments(coil, static_cast<int>(stage.number("cells").at(point))) : coil;
@@ -35,7 +50,8 @@ struct Pair {
   CoilSources primary, secondary;
   Body primary_body, secondary_body;
   MutualSolver solver;
-  double inductance;
+  std::array<double, 2> inductances;
+  std::array<std::optional<RodNeighbour>, 2> neighbours;
 };
 
 class CouplingWorker : public Worker {
@@ -51,6 +67,7 @@ class CouplingWorker : public Worker {
     for (const Run& run : block.runs(setup_axes(stage_))) {
       if (statuses[run.begin] != status::good) continue;
       Pair& pair = pair_.get(run.key, [&] { return Pair(stage_, block.point(run.begin)); });
+      const double most_mutual = std::sqrt(pair.inductances[0] * pair.inductances[1]);
       for (std::size_t i = run.begin; i < run.end; ++i) {
         if (collide(pair.primary_body, pair.secondary_body, poses[i])) {
           statuses[i] = status::collision;
@@ -58,12 +75,10 @@ class CouplingWorker : public Worker {
         }
         const Mutual found = pair.solver(poses[i]);
         mutual[i] = found.henries;
-        if (!factor.empty()) factor[i] = found.henries / pair.inductance;
+        if (!factor.empty()) factor[i] = found.henries / most_mutual;
         if (!std::isfinite(found.henries)) statuses[i] = status::not_converged;
         if (!found.accurate) flags[i] |= flag::accuracy_missed;
-        if (pair.primary.rod && pair.secondary.rod &&
-            core_interaction(*pair.primary.rod, *pair.secondary.rod, poses[i]) > 1e-3)
-          flags[i] |= flag::cores_interact;
+        if (pair.cores_interact(poses[i])) flags[i] |= flag::cores_interact;
       }
     }
   }
@@ -104,7 +119,17 @@ void plan(Stage& stage) {
   for (const std::string_view name : listed_results) stage.add_result(name);
 }
 
-void summarize(const Stage& stage, Summary& summary) { summary.line("M " + range_of(stage, "mutual")); }
+void summarize(const Stage& stage, Summary& summary) {
+  summary.line("M " + range_of(stage, "mutual"));
+  if (stage.find_result("coupling_factor") == nullptr) return;
+  const Extremes factor = find_extremes(stage, "coupling_factor");
+  if (const double largest = std::max(-factor.lowest, factor.highest); factor.count > 0 && largest > 1) {
+    summary.warn(
+        fmt::format("|k| reaches {:.3g}, and cannot exceed 1: an inductance under lumped is too small, or a coil "
+                    "lies on the other's core",
+                    largest));
+  }
+}
 
 }  // namespace
 

@@ -32,7 +32,7 @@ class EmissionWorker : public Worker {
   void compute_point(const Receiver& receiver, const EmissionInputs& inputs, std::size_t i) const {
     const PathValues coupling = inputs.couplings(i);
     double worst = NAN;
-    bool worst_is_beyond = false;
+    const Channel* deciding = nullptr;
     for (std::size_t k = 0, at = i * width_; k < width_; ++k, ++at) {
       const Channel& channel = receiver.channels[k];
       const PathSum sum = receiver.gains[k].sum(coupling, inputs.signals(i, k));
@@ -43,10 +43,11 @@ class EmissionWorker : public Worker {
       const double margin = out_.margin[at] = receiver.limits[k] - out_.field[at];
       if (std::isnan(margin)) continue;
       if (channel.beyond_table) out_.flags[i] |= flag::beyond_table;
-      if (!(margin >= worst)) worst = margin, worst_is_beyond = channel.beyond_self_resonance && sum.field > 0;
+      if (!(margin >= worst)) worst = margin, deciding = sum.field > 0 ? &channel : nullptr;
     }
     out_.worst[i] = worst;
-    if (worst_is_beyond) out_.flags[i] |= flag::beyond_self_resonance;
+    if (deciding != nullptr && deciding->beyond_self_resonance) out_.flags[i] |= flag::beyond_self_resonance;
+    if (deciding != nullptr && deciding->beyond_quasi_static) out_.flags[i] |= flag::accuracy_missed;
     if (std::abs(worst) < marginal_decibels) out_.flags[i] |= flag::marginal;
   }
 

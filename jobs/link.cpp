@@ -120,7 +120,7 @@ class LinkWorker : public Worker {
 
   void solve(Circuit& circuit, PortSolver& solver, double mutual, std::size_t i, const Outputs& out) {
     if (!(mutual * mutual <= circuit.inductance[0] * circuit.inductance[1])) {
-      out.status[i] = status::impossible;
+      out.status[i] = status::overcoupled;
       return;
     }
     mapped_ ? circuit.map.solve(mutual, solution_) : circuit.map.solve_alone(mutual, solution_);
@@ -180,8 +180,10 @@ void compute_transient(const Stage& stage, Block& block, std::size_t i, const Po
   const LoadRef load = load_at(stage, point);
   const LinkParts parts = stored_link_parts(stage, point, *load);
   const double mutual = mutual_at(stage, point);
-  if (!(mutual * mutual < parts.primary.low_frequency_inductance() * parts.secondary.low_frequency_inductance()))
-    throw std::invalid_argument("|k| is 1 or more");
+  if (!(mutual * mutual < parts.primary.low_frequency_inductance() * parts.secondary.low_frequency_inductance())) {
+    block.status()[i] = status::overcoupled;
+    return;
+  }
   Transient found;
   if (!run_transient(stage, link_equations(parts, mutual, reported_harmonics(stage)), *load, parts.source, block, i,
                      found))

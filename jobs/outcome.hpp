@@ -11,6 +11,7 @@ inline constexpr std::uint8_t good = 0;
 inline constexpr std::uint8_t collision = 1;
 inline constexpr std::uint8_t not_converged = 2;
 inline constexpr std::uint8_t impossible = 3;
+inline constexpr std::uint8_t overcoupled = 4;
 }  // namespace status
 
 // Caveats on a point that has an answer. Later stages inherit them.

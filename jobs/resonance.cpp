@@ -17,7 +17,7 @@ void compute(const Stage& stage, Block& block, std::size_t i, const Point& point
   const std::string& over = stage.word("over");
   if (over == "mutual" &&
       to * to > parts.primary.low_frequency_inductance() * parts.secondary.low_frequency_inductance()) {
-    block.status()[i] = status::impossible;
+    block.status()[i] = status::overcoupled;
     return;
   }
   const auto parts_at = [&](double value) {

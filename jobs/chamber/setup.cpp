@@ -129,7 +129,17 @@ void check_chamber(Stage& chamber) {
   }
   check_points(chamber, "harness", layout_axes(chamber),
                [&](const Point& point) { layout_at(chamber, point).check(); });
-  if (chamber.has("coupling") && !chamber.has("given")) check_coils(chamber);
+  if (!chamber.has("coupling") || chamber.has("given")) return;
+  check_coils(chamber);
+  for (const char* side : {"primary", "secondary"}) {
+    const Stage& coil = chamber.input("coupling").input(side);
+    if (coil.has("section") && coil.number("section.height").highest == 0 &&
+        coil.number("section.length").highest == 0) {
+      chamber.warn("coupling", fmt::format("coil {} is a filament, which has no capacitance, so its voltage radiates "
+                                           "nothing; give its section a height and a length",
+                                           coil.name()));
+    }
+  }
 }
 
 Axes layout_axes(const Stage& chamber) { return axes_of(chamber, {"rod", "harness", "table"}); }
@@ -197,7 +207,8 @@ Antenna antenna_at(const Stage& chamber, const Point& point) {
       chamber.read_value("effective_height", point),
       at("preamplifier.resistance"),
       at("preamplifier.capacitance"),
-      {}};
+      {},
+      chamber.has("given")};
   if (const LevelCurve* table = chamber.kept<LevelCurve>()) antenna.calibration = *table;
   for (const char* path : {"antenna_factor", "given.antenna_factor"}) {
     if (chamber.has(path, Kind::quantity)) antenna.calibration = {{1}, {at(path)}};

@@ -50,7 +50,7 @@ void store_curve(Block& block, std::size_t i, const ResonanceCurve& curve) {
   fill_row(block.byte("stable"), block.size(), i, curve.points, &ResonancePoint::stable);
   std::vector<ResonancePoint> folds = curve.points;
   std::erase_if(folds, [](const ResonancePoint& point) { return !point.is_fold; });
-  if (!folds.empty()) block.flags()[i] |= flag::bistable;
+  if (curve.is_multivalued) block.flags()[i] |= flag::bistable;
   if (curve.oscillates) block.flags()[i] |= flag::oscillating;
   folds.resize(most_folds);
   fill_row(block.real("fold_parameter"), block.size(), i, folds, &ResonancePoint::parameter);
@@ -64,13 +64,14 @@ void store_curve(Block& block, std::size_t i, const ResonanceCurve& curve) {
 }
 
 void summarize_curve(const Stage& stage, Summary& summary) {
-  if (find_extremes(stage, "peak_response").count > 0)
-    summary.line(fmt::format("Peak {} at {}", range_of(stage, "peak_response"), range_of(stage, "peak_parameter")));
-  if (stage.find_result("quality") != nullptr)
+  const bool has_peak = find_extremes(stage, "peak_response").count > 0;
+  summary.line(has_peak
+                   ? fmt::format("Peak {} at {}", range_of(stage, "peak_response"), range_of(stage, "peak_parameter"))
+                   : "No peak within the range");
+  if (has_peak && stage.find_result("quality") != nullptr)
     summary.line(fmt::format("Shift {}, Q {}", range_of(stage, "peak_shift"), range_of(stage, "quality")));
-  if (find_extremes(stage, "fold_parameter").count > 0)
-    summary.line(
-        fmt::format("Folds at {} and at {}", range_of(stage, "fold_parameter"), range_of(stage, "fold_parameter", 1)));
+  for (std::size_t k = 0; k < most_folds && find_extremes(stage, "fold_parameter", k).count > 0; ++k)
+    summary.line("Fold at " + range_of(stage, "fold_parameter", k));
 }
 
 }  // namespace spurcast

@@ -5,6 +5,7 @@ namespace spurcast {
 Receiver::Receiver(const Stage& emission, const Point& point) : channels(channels_at(emission, point)) {
   const Antenna antenna = antenna_at(emission.input("chamber"), point);
   const double common_mode = emission.has("common_mode_voltage") ? 0 : common_mode_at(emission, point);
+  const double rod_height = emission.input("chamber").number("rod.height").at(point);
   for (Channel& channel : channels) {
     const double f = channel.frequency;
     gains.push_back(f == 0 ? PathGains{}
@@ -12,6 +13,7 @@ Receiver::Receiver(const Stage& emission, const Point& point) : channels(channel
                                        antenna.inductive(f) * antenna.factor(f), common_mode,
                                        std::fmax(channel.harness_voltage, 0), std::fmax(channel.harness_current, 0)});
     limits.push_back(channel.band.lowest());
+    channel.beyond_quasi_static = 20 * f * rod_height > speed_of_light;
     channel.beyond_table =
         channel.beyond_table || (!antenna.calibration.level.empty() && !antenna.calibration.covers(f));
   }

@@ -16,6 +16,7 @@ struct Channel {
   double harness_voltage = NAN;
   double harness_current = NAN;
   bool beyond_table = false;
+  bool beyond_quasi_static = false;  // the rod is longer than a twentieth of the wavelength
 };
 
 std::vector<Key> emission_keys();

@@ -25,8 +25,44 @@ void list_harmonics(const Stage& emission, const Point& point, Summary& summary)
                           : fmt::format("{:8}  {:5.1f}  {:>9.1f}", channel.band.name, limit, limit - field[k]),
         channel.beyond_self_resonance && !std::isinf(field[k]) ? "  beyond a coil's self-resonance" : ""));
   }
-  summary.line(fmt::format("Harmonics above {} are not judged.", format_quantity(channels.back().frequency, "Hz")));
   if (silent) summary.line("A level of -inf is a harmonic that is exactly zero.");
+}
+
+void name_what_is_not_judged(const Stage& emission, const Point& point, Summary& summary) {
+  const double highest = channels_at(emission, point).back().frequency;
+  std::vector<std::string> names;
+  for (const Band& band : bands_at(emission, point)) {
+    if (band.from > highest) names.push_back(band.name);
+  }
+  const std::string text = fmt::format("Harmonics above {} are not judged", format_quantity(highest, "Hz"));
+  if (names.empty()) return summary.line(text + ".");
+  const std::string left_out =
+      fmt::format("{}, which leaves out {}; `harmonics` sets the highest.", text, fmt::join(names, ", "));
+  summary.line(left_out);
+  if (emission.has("limits.file")) summary.warn(left_out);
+}
+
+// Beside the harmonic with the least margin.
+void list_estimates(const Stage& emission, const Point& point, Summary& summary) {
+  const std::vector<double> margin = emission.read("margin", point), limit = emission.read("limit", point);
+  const std::size_t k =
+      std::ranges::min_element(margin, {}, [](double m) { return std::isnan(m) ? HUGE_VAL : std::min(m, 1e9); }) -
+      margin.begin();
+  std::vector<std::string> found;
+  for (const char* kind : {"loop", "dipole", "current"}) {
+    if (const double level = emission.read(fmt::format("{}_estimate", kind), point)[k]; std::isfinite(level))
+      found.push_back(fmt::format("{} {:.1f}", kind, level));
+  }
+  if (!found.empty())
+    summary.line(fmt::format("Quick estimates of harmonic {} in dBuV/m: {}", k, fmt::join(found, ", ")));
+  const std::vector<double> by_current = emission.read("current_estimate", point);
+  for (std::size_t n = 1; n < limit.size(); ++n) {
+    if (!(by_current[n] > limit[n] && margin[n] >= 0)) continue;
+    return summary.warn(fmt::format(
+        "harmonic {} passes, but the quick estimate from its common-mode current is {:.1f} dB over the limit. A "
+        "symmetric harness has no mutual inductance to the rod; give its real route as harness.points",
+        n, by_current[n] - limit[n]));
+  }
 }
 
 }  // namespace
@@ -39,7 +75,9 @@ void summarize_emission(const Stage& emission, Summary& summary) {
   const Point& worst = margins.count > 0 ? margins.lowest_point : answered.highest_point;
   if (!emission.axes().empty()) summary.line("Worst point: " + emission.axes().describe(worst));
   list_harmonics(emission, worst, summary);
+  name_what_is_not_judged(emission, worst, summary);
   if (margins.count == 0) return summary.line("NO VERDICT: no harmonic lies in a band with a limit");
+  list_estimates(emission, worst, summary);
 
   const std::uint64_t failing = margins.negative;
   const std::string marginal =

@@ -22,7 +22,9 @@ Complex Antenna::inductive(double frequency) const {
 }
 
 Complex Antenna::capacitive(double frequency) const {
-  return -inductive(frequency) * rod_impedance(*this, 2 * pi * frequency);
+  const double omega = 2 * pi * frequency;
+  return charged_at_terminal ? -inductive(frequency) * rod_impedance(*this, omega)
+                             : divider(*this, omega) / capacitance;
 }
 
 double Antenna::factor(double frequency) const {

@@ -24,6 +24,8 @@ struct Antenna {
   double capacitance, inductance, effective_height;
   double input_resistance, input_capacitance;
   LevelCurve calibration;  // the antenna factor in dB/m; empty: it follows from the values above
+  // Where a source's charge arrives. At the terminal, as in (123), it meets a notch at the rod's own resonance.
+  bool charged_at_terminal = true;
 
   // The preamplifier's volts for each ampere and henry (121), and for each volt and farad (123).
   Complex inductive(double frequency) const;

@@ -28,7 +28,7 @@ Ground make_ground(const ChamberLayout& layout) {
                   {path.front().x, path.back().x},
                   {line},
                   0.012 * t.length,
-                  0.01 * t.width}}};
+                  std::min(0.01 * t.width, std::ranges::max(path, {}, &Vector3::z).z / 5)}}};
   if (t.counterpoise != Counterpoise::none) {
     ground.plates.push_back({-half,
                              half,
@@ -65,7 +65,9 @@ void ChamberLayout::check() const {
     throw std::invalid_argument("the rod must be at least 20 times as long as its radius");
   for (std::size_t i = 0; i < harness.path.size(); ++i) {
     if (harness.path[i].z <= harness.radius)
-      throw std::invalid_argument("the harness touches the ground plane, or lies below it");
+      throw std::invalid_argument(table ? "the harness touches the table's plane, or lies below it; it must stay above "
+                                          "that plane, also beyond the table's edge"
+                                        : "the harness touches the ground plane, or lies below it");
     if (i == 0) continue;
     if (length(harness.path[i] - harness.path[i - 1]) < 2 * harness.radius)
       throw std::invalid_argument("a stretch of the harness is shorter than its diameter");

@@ -103,6 +103,18 @@ std::vector<double> panel_edges(double from, double to, const std::vector<double
   return edges;
 }
 
+// Near the ground a tube's charge gathers underneath. A lower and thinner tube with an even charge has the same field:
+// that of the line charge which solves a cylinder over a plane.
+void lower_charges(std::span<Element> elements) {
+  for (Element& e : elements) {
+    const double radius = e.radius, height = middle(e).z;
+    const auto lowered = [&](double z) { return std::sqrt(z * z - radius * radius); };
+    const double upright = std::abs(e.end.z - e.start.z) / length(e.end - e.start);
+    e.radius *= upright + (1 - upright) * 2 * lowered(height) / (height + lowered(height));
+    e.start.z = lowered(e.start.z), e.end.z = lowered(e.end.z);
+  }
+}
+
 void solve(const Matrix& matrix, std::vector<double>& values) {
   if (values.size() <= 400) {
     Lu factors;
@@ -127,6 +139,7 @@ RodCharges::RodCharges(const Tube& rod, const std::optional<Tube>& harness, cons
   const std::size_t rod_end = elements_.size();
   if (harness) add_tube(*harness, elements_);
   const std::size_t harness_end = elements_.size();
+  lower_charges(std::span(elements_).subspan(rod_end));
   for (const Plate& plate : ground.plates) {
     const std::vector<double> x = panel_edges(plate.x0, plate.x1, plate.fine_x, plate.finest_x);
     const std::vector<double> y = panel_edges(plate.y0, plate.y1, plate.fine_y, plate.finest_y);

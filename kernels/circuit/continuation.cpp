@@ -172,6 +172,20 @@ double locate(Tracer& tracer, const Station& from, Station& to, double distance,
 
 }  // namespace
 
+Continuation raising_drive(const Network& network, double amplitude) {
+  Continuation problem;
+  problem.network = [&network](double share) -> Network {
+    return [&network, share](int from, int step, Port& port) {
+      network(from, step, port);
+      for (Complex& voltage : port.voltage) voltage *= share;
+    };
+  };
+  problem.least_scale = amplitude;
+  problem.longest_step = 0.15;
+  problem.target = 1;
+  return problem;
+}
+
 std::vector<CurvePoint> follow(Balance& balance, const Continuation& problem, std::vector<double> start) {
   Tracer tracer(balance, problem);
   Station here = tracer.begin(std::move(start));

@@ -26,6 +26,9 @@ struct Continuation {
   std::function<bool(const CurvePoint&)> is_end;
 };
 
+// The parameter is the share of the network's drive, and the target is all of it. It lacks `is_end`.
+Continuation raising_drive(const Network& network, double amplitude);
+
 // From the solution `start` at parameter 0. The last point is not an end where the curve was lost.
 std::vector<CurvePoint> follow(Balance& balance, const Continuation& problem, std::vector<double> start);
 

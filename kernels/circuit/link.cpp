@@ -7,8 +7,13 @@
 namespace spurcast {
 namespace {
 
-// Stands for no resistance at all, which would leave the direct current undetermined.
+// Stands for no resistance at all, which would leave the direct current, or that at a resonance, undetermined.
 constexpr double least_resistance = 1e-7;
+
+Complex lossy_impedance(const CoilModel& coil, double frequency) {
+  const Complex z = coil.series_impedance(frequency);
+  return {std::max(z.real(), least_resistance), z.imag()};
+}
 
 Complex inverse(Complex z) { return std::conj(z) * (1 / (z.real() * z.real() + z.imag() * z.imag())); }
 
@@ -59,7 +64,7 @@ double LinkParts::resonant_tuning_capacitance(const Load& load) const {
 
 double LinkParts::amplitude_for_current(double current) const {
   const Thevenin t = feed(*this, source.frequency);
-  return current * std::abs((primary.series_impedance(source.frequency) + t.impedance) / t.gain) *
+  return current * std::abs((lossy_impedance(primary, source.frequency) + t.impedance) / t.gain) *
          (source.square ? pi / 4 : 1);
 }
 
@@ -72,13 +77,12 @@ const LinkCircuit::Harmonic& LinkCircuit::at(int harmonic) {
   if (known_[harmonic]) return h;
   known_[harmonic] = true;
   const double f = harmonic * parts_.source.frequency;
-  h.secondary = parts_.secondary.series_impedance(f);
-  h.secondary.real(std::max(h.secondary.real(), least_resistance));
+  h.secondary = lossy_impedance(parts_.secondary, f);
   h.shunt = parts_.secondary.shunt_admittance(f) +
             Complex(load_conductance_, 2 * pi * f * (parts_.tuning_capacitance + load_capacitance_));
   if (harmonic == 0) return h;
   const Thevenin t = feed(parts_, f);
-  h.primary = parts_.primary.series_impedance(f);
+  h.primary = lossy_impedance(parts_.primary, f);
   h.loop = inverse(h.primary + t.impedance);
   h.uncoupled = parts_.source.harmonic(harmonic) * t.gain * h.loop;
   h.coupling = Complex(0, 2 * pi * f) * parts_.primary.mutual_gain(f) * parts_.secondary.mutual_gain(f);

@@ -35,6 +35,18 @@ class Polynomial : public Load {
   std::vector<double> g_, c_;
 };
 
+// The least |u|, to 1 %, at which 1 + sum of terms[n] |u|^(n + 1) is negative.
+double passive_range(const std::vector<double>& terms, double scale) {
+  if (std::ranges::all_of(terms, [](double term) { return term >= 0; })) return HUGE_VAL;
+  double u = scale / 2;  // the terms cannot reach -1 before this
+  for (int step = 0; step < 1000; ++step, u *= 1.01) {
+    double sum = 0;
+    for (std::size_t n = terms.size(); n > 0; --n) sum = (sum + terms[n - 1]) * u;
+    if (sum < -1) return u;
+  }
+  return HUGE_VAL;
+}
+
 // Wright's function, w + ln w = x, which gives the current of a diode behind a resistance.
 double wright_omega(double x) {
   double w = x > 1 ? x - std::log(x) : std::exp(x) / (1 + std::exp(x));
@@ -137,6 +149,9 @@ LoadRef polynomial_load(double resistance, double capacitance, std::vector<doubl
     for (std::size_t n = 0; n < terms->size(); ++n)
       load->scale = std::min(load->scale, std::pow(std::abs((*terms)[n]), -1.0 / static_cast<double>(n + 1)));
   }
+  if (std::isinf(range))
+    load->range =
+        std::min(passive_range(conductance_terms, load->scale), passive_range(capacitance_terms, load->scale));
   return load;
 }
 

@@ -112,16 +112,7 @@ bool PortSolver::settle(const Network& network, int level, PortSolution& solutio
 bool PortSolver::raise_drive(const Network& network, int level, const Screen& found, PortSolution& solution) {
   Balance& low = balance(level);
   const std::size_t first = 2 * low.fundamental();
-  Continuation problem;
-  problem.network = [&](double share) -> Network {
-    return [&network, share](int from, int step, Port& port) {
-      network(from, step, port);
-      for (Complex& voltage : port.voltage) voltage *= share;
-    };
-  };
-  problem.least_scale = found.amplitude;
-  problem.longest_step = 0.15;
-  problem.target = 1;
+  Continuation problem = raising_drive(network, found.amplitude);
   problem.is_end = [&](const CurvePoint& point) {
     return point.parameter > 1 &&
            (std::hypot(point.x[first], point.x[first + 1]) > 1.15 * found.last_fold || point.parameter > 30);

@@ -28,15 +28,14 @@ double linear_peak(const std::function<Network(double)>& network, const Range& r
   return range(boost::math::tools::brent_find_minima(depth, (best - 1) / steps, (best + 1) / steps, 24).first);
 }
 
-void measure_peak(ResonanceCurve& curve) {
+void measure_peak(ResonanceCurve& curve, double width) {
   const std::vector<ResonancePoint>& p = curve.points;
   const auto top =
       std::ranges::max_element(p, {}, [](const ResonancePoint& point) { return std::fmax(point.amplitude, 0); });
   if (top == p.begin() || top + 1 == p.end()) return;
   // A parabola through the highest three, along the chords between them.
   const auto chord = [&](const ResonancePoint& other) {
-    return std::hypot((other.parameter - top->parameter) / (p.back().parameter - p.front().parameter),
-                      (other.phase - top->phase) / 180);
+    return std::hypot((other.parameter - top->parameter) / width, (other.phase - top->phase) / 180);
   };
   const double before = chord(top[-1]), after = chord(top[1]);
   const auto coefficients = [&](double ResonancePoint::*value) {
@@ -54,7 +53,11 @@ void measure_peak(ResonanceCurve& curve) {
     const double crossing = p[k - 1].parameter + share * (p[k].parameter - p[k - 1].parameter);
     if (share >= 0 && share <= 1) low = std::fmin(low, crossing), high = std::fmax(high, crossing);
   }
-  if (p.front().amplitude < edge && p.back().amplitude < edge) curve.bandwidth = high - low;
+  for (std::size_t k = 0; k < p.size(); ++k) {
+    const bool is_end = k == 0 || k + 1 == p.size() || std::isnan(p[k - 1].parameter) || std::isnan(p[k + 1].parameter);
+    if (is_end && p[k].amplitude >= edge) return;
+  }
+  curve.bandwidth = high - low;
 }
 
 void thin(std::vector<ResonancePoint>& points) {
@@ -66,6 +69,56 @@ void thin(std::vector<ResonancePoint>& points) {
   }
   kept.resize(std::min(kept.size(), most_curve_points));
   points = std::move(kept);
+}
+
+using Solutions = std::vector<std::vector<double>>;
+
+bool are_alike(const std::vector<double>& a, const std::vector<double>& b) {
+  return dot(a, a) + dot(b, b) - 2 * dot(a, b) <= 1e-6 * dot(a, a);
+}
+
+// `first`, and the others that the drive leads to on its way from zero to far above its own value.
+Solutions solutions_of(Balance& balance, const Network& network, std::vector<double> first) {
+  first.resize(balance.size());
+  balance.connect(network);
+  if (!balance.solve(first)) return {};
+  Solutions found = {first};
+  if (balance.load().is_linear || dot(first, first) == 0) return found;
+  Continuation problem = raising_drive(network, std::sqrt(dot(first, first)));
+  problem.is_end = [](const CurvePoint& point) { return point.parameter > 30 || point.parameter < 0; };
+  for (const CurvePoint& point : follow(balance, problem, std::vector<double>(first.size()))) {
+    if (point.is_target && !are_alike(first, point.x)) found.push_back(point.x);
+  }
+  return found;
+}
+
+// From one end of the range to wherever the curve leaves it, which becomes its last point. None where it was lost.
+std::vector<CurvePoint> piece_from(Balance& balance, const Continuation& problem, const std::vector<double>& start) {
+  std::vector<CurvePoint> piece = follow(balance, problem, start);
+  if (!problem.is_end(piece.back())) return {};
+  if (piece.back().parameter > 1) {
+    std::erase_if(piece, [&](const CurvePoint& point) { return problem.is_end(point) && !point.is_target; });
+    piece.back().parameter = 1;
+    return piece;
+  }
+  std::erase_if(piece, problem.is_end);
+  CurvePoint last{0, piece.back().x, piece.back().stable};
+  balance.connect(problem.network(0));
+  if (balance.solve(last.x)) piece.push_back(std::move(last));
+  return piece;
+}
+
+void add_point(ResonanceCurve& curve, Balance& balance, const CurvePoint& point, double parameter,
+               const std::function<Network(double)>& network, const std::function<StateEquations(double)>& equations) {
+  std::vector<double> unused(point.x.size());
+  balance.connect(network(parameter));
+  balance.residual(point.x, unused);
+  const bool lost = point.stable && equations && oscillates(equations(parameter), balance);
+  const Complex u = phasors(std::span(point.x))[balance.fundamental()];
+  curve.points.push_back({parameter, std::abs(u), std::arg(u) * 180 / pi, point.stable && !lost, point.is_fold});
+  curve.oscillates = curve.oscillates || lost;
+  curve.is_multivalued = curve.is_multivalued || point.is_fold;
+  curve.peak_voltage = std::max(curve.peak_voltage, balance.peak_voltage());
 }
 
 }  // namespace
@@ -87,39 +140,33 @@ ResonanceCurve trace_resonance(const LoadRef& load, bool odd_source, const std::
   problem.target = 1;
   problem.is_end = [](const CurvePoint& point) { return point.parameter > 1 || point.parameter < 0; };
 
+  // Each solution at either end of the range lies on a piece of the curve.
+  Balance& balance = solver.balance(level);
+  std::array<Solutions, 2> ends = {solutions_of(balance, network(from), probes.front().x),
+                                   solutions_of(balance, network(to), probes.back().x)};
+  if (ends[0].empty()) return {};
   ResonanceCurve curve;
-  // A curve that turns back and leaves where it began has a second piece, from the other end.
+  curve.is_multivalued = ends[0].size() > 2 || ends[1].size() > 2;
   for (const bool backward : {false, true}) {
     const auto parameter = [&](double share) { return range(backward ? 1 - share : share); };
     problem.network = [&](double share) { return network(parameter(share)); };
-    Balance& balance = solver.balance(level);
-    std::vector<double> start = (backward ? probes.back() : probes.front()).x;
-    start.resize(balance.size());
-    balance.connect(problem.network(0));
-    if (!balance.solve(start)) return {};
-    const std::vector<CurvePoint> piece = follow(balance, problem, start);
-    if (!problem.is_end(piece.back())) return {};
-    const std::size_t first = curve.points.size();
-    for (const CurvePoint& point : piece) {
-      if (problem.is_end(point) && !point.is_target) continue;
-      const Complex u = phasors(std::span(point.x))[balance.fundamental()];
-      const double value = parameter(point.is_target ? 1 : point.parameter);
-      balance.connect(network(value));
-      balance.residual(point.x, start);
-      const bool lost = point.stable && equations && oscillates(equations(value), balance);
-      curve.oscillates = curve.oscillates || lost;
-      curve.points.push_back({value, std::abs(u), std::arg(u) * 180 / pi, point.stable && !lost, point.is_fold});
-      curve.peak_voltage = std::max(curve.peak_voltage, balance.peak_voltage());
+    for (Solutions& starts = ends[backward ? 1 : 0]; !starts.empty();) {
+      std::vector<CurvePoint> piece = piece_from(balance, problem, starts.front());
+      if (piece.empty()) return {};
+      starts.erase(starts.begin());
+      std::erase_if(ends[(piece.back().parameter == 1) != backward ? 1 : 0],
+                    [&](const auto& x) { return are_alike(x, piece.back().x); });
+      if (backward) std::ranges::reverse(piece);
+      if (!curve.points.empty()) curve.points.emplace_back();
+      for (const CurvePoint& point : piece)
+        add_point(curve, balance, point, parameter(point.parameter), network, equations);
     }
-    if (backward) std::reverse(curve.points.begin() + static_cast<std::ptrdiff_t>(first), curve.points.end());
-    if (backward || piece.back().parameter > 1) break;
-    curve.points.emplace_back();
   }
   for (std::size_t k = 1; k < curve.points.size(); ++k) {
     const double turns = std::round((curve.points[k].phase - curve.points[k - 1].phase) / 360);
     if (std::isfinite(turns)) curve.points[k].phase -= 360 * turns;
   }
-  measure_peak(curve);
+  measure_peak(curve, to - from);
   thin(curve.points);
   curve.linear_peak = linear_peak(network, range);
   return curve;

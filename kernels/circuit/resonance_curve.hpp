@@ -25,6 +25,7 @@ struct ResonanceCurve {
   double bandwidth = NAN;              // between the outermost points 3 dB below the peak
   double linear_peak = NAN;            // the parameter of the peak under a small drive
   double peak_voltage = 0;             // instantaneous
+  bool is_multivalued = false;         // also where the folds lie beyond the range
   bool oscillates = false;             // somewhere that the folds call stable
 };
 

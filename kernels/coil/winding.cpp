@@ -77,9 +77,12 @@ void check_fit(const Winding& w) {
         w.pitch * 1e3, diameter * 1e3));
   }
   if (nominal_reach(w) + diameter > w.length + slack) {
-    throw std::invalid_argument(
-        fmt::format("the winding does not fit: it needs a length of {:.5g} mm, and has {:.5g} mm",
-                    (nominal_reach(w) + diameter) * 1e3, w.length * 1e3));
+    throw std::invalid_argument(fmt::format(
+        "the winding does not fit: it needs a length of {:.5g} mm, and has {:.5g} mm{}",
+        (nominal_reach(w) + diameter) * 1e3, w.length * 1e3,
+        w.turns > w.turns_per_layer
+            ? "; each layer lies half a pitch along, and other layouts, such as a flat spiral, need a turns_file"
+            : ""));
   }
 }
 

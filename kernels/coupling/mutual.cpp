@@ -94,20 +94,4 @@ CoilSources midpoint_filaments(CoilSources coil, int cells) {
   return coil;
 }
 
-double core_interaction(const Rod& fixed, const Rod& posed, const Pose& pose) {
-  // Each rod as an ideal ferrite's polarisability, at the distance between their nearest poles.
-  const auto polarisability = [](const Rod& rod) {
-    const double size = rod.length + 2 * rod.radius;
-    return pi / 6 * size * size * size / std::max(1.0, std::log(size / rod.radius) - 1);
-  };
-  double nearest = HUGE_VAL;
-  for (const double mine : {-0.25, 0.0, 0.25}) {
-    for (const double other : {-0.25, 0.0, 0.25}) {
-      nearest = std::min(nearest,
-                         length(pose.centre + other * posed.length * pose.axis - Vector3{0, 0, mine * fixed.length}));
-    }
-  }
-  return polarisability(fixed) * polarisability(posed) / std::pow(2 * pi * std::pow(nearest, 3), 2);
-}
-
 }  // namespace spurcast

@@ -43,7 +43,4 @@ class MutualSolver {
 // The thesis's rule (34): the winding as cells x cells filaments at their cells' centres.
 CoilSources midpoint_filaments(CoilSources coil, int cells);
 
-// Each rod magnetises the other a second time, which M leaves out. A generous estimate of its relative size.
-double core_interaction(const Rod& fixed, const Rod& posed, const Pose& pose);
-
 }  // namespace spurcast

@@ -228,3 +228,35 @@ def test_a_limit_sets_the_exit_code_only_on_request(tmp_path):
     assert spurcast(*words).returncode == 0
     assert spurcast(*words, "--fail-on-limit").returncode == 3
     assert spurcast(*words, "--fail-on-limit", "--set", "emission.common_mode_voltage=20 dBuV").returncode == 0
+
+
+def test_a_low_harness_is_a_cylinder_over_a_plane(tmp_path):
+    heights = np.array([5.5e-3, 6.25e-3, 1e-2, 5e-2])
+    harness = {"length": 10, "radius": 5e-3, "height": {"values": heights.tolist()}}
+    found = run(tmp_path, {"chamber": {"job": "chamber", "harness": harness}})["chamber.harness_capacitance"]
+    exact = np.sqrt(heights**2 - 5e-3**2) / np.arccosh(heights / 5e-3)
+    assert found / found[-1] == approx(exact / exact[-1], rel=0.005)
+
+
+def test_a_computed_rod_reads_its_field_per_volt_at_any_frequency(tmp_path):
+    emission = {"job": "emission", "chamber": "chamber", "common_mode_voltage": 120}
+    emission["fundamental"] = {"values": [1e6, 6e6, 27e6]}
+    r = run(tmp_path, {"chamber": {"job": "chamber"}, "emission": emission})
+    assert r["emission.field"][:, 1] == approx(120 + 20 * np.log10(r["chamber.field_per_volt"]), abs=0.02)
+    assert list(r["emission.flags"]) == [0, 0, 16]
+
+
+def test_a_pass_that_rests_on_an_omission_is_warned_of(tmp_path):
+    (tmp_path / "limits.csv").write_text("from_MHz,to_MHz,peak,band\n0.5,2,20,low\n5,30,-10,high\n")
+    current = {"job": "emission", "chamber": "chamber", "fundamental": 1e6, "common_mode_current": 100}
+    filament = {"job": "coil", "section": {"radius": 0.01, "turns": 10}}
+    stages = {
+        "reader": SECTIONS["reader"],
+        "key": filament,
+        "coupling": coupling(pose=POSE),
+        "chamber": {"job": "chamber", "coupling": "coupling"},
+        "emission": {**current, "limits": {"file": "limits.csv"}},
+    }
+    warnings = run(tmp_path, stages).stderr
+    assert "coil key is a filament" in warnings and "coil reader" not in warnings
+    assert "leaves out high" in warnings and "88.0 dB over the limit" in warnings

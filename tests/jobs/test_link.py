@@ -181,3 +181,29 @@ def test_a_link_takes_a_front_ends_load(tmp_path):
     bench = {"job": "front_end", "source": {"frequency": 125e3, "amplitude": 1, "resistance": 50}, "load": CLAMP}
     r = run(tmp_path, {**LUMPED, "bench": bench, "named": link(2e-5, "bench"), "own": link(2e-5)})
     assert (r["named.secondary_voltage"] == r["own.secondary_voltage"]).all()
+
+
+@pytest.mark.parametrize("ends, folds", [((0.5, 1.45), 1), ((1.3, 2), 1), ((1.3, 1.45), 0)])
+def test_a_range_that_ends_between_the_folds_has_every_branch(tmp_path, ends, folds):
+    keys = {"cubic": 0.04, "force": 1, "damping": 0.1, "harmonics": 1, "from": ends[0], "to": ends[1]}
+    r = run(tmp_path, {"d": {"job": "duffing", **keys}})
+    assert r["d.flags"] == BISTABLE and np.isfinite(r["d.fold_parameter"]).sum() == folds
+    for w in ends:
+        roots = np.roots([0.03**2, 0.06 * (1 - w * w), (1 - w * w) ** 2 + (0.1 * w) ** 2, -1])
+        found = r["d.response"][abs(r["d.parameter"] - w) < 1e-6]
+        assert np.sort(found) == approx(np.sort(np.sqrt(roots[roots.imag == 0].real)), rel=1e-4)
+    assert np.isfinite(r["d.peak_response"]) == (ends[1] > 1.52)
+
+
+def test_a_lossless_primary_at_its_resonance_is_a_gyrator(tmp_path):
+    coils = {**LUMPED, "reader": {"job": "coil", "lumped": {"inductance": 1e-3, "resistance": 0}}}
+    source = {"frequency": 125e3, "amplitude": 1, "series_capacitance": "auto"}
+    r = run(tmp_path, {**coils, "link": link(1e-4, LINEAR, source=source)})
+    assert r["link.secondary_current"][1] == approx(1 / (2j * np.pi * 125e3 * 1e-4), rel=1e-5)
+
+
+def test_a_polynomial_is_flagged_where_it_stops_being_passive(tmp_path):
+    load = {**LINEAR, "model": "polynomial", "conductance_terms": [0, -0.1]}
+    source = {"frequency": 125e3, "amplitude": {"values": [3.1, 3.3]}, "resistance": 50}  # either side of 10^0.5 V
+    r = run(tmp_path, {"bench": {"job": "front_end", "source": source, "load": load}})
+    assert list(r["bench.flags"]) == [0, BEYOND_TABLE]
