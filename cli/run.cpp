@@ -1,6 +1,7 @@
 // `run` and `check`.
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cstdio>
 #include <optional>
 #include <set>
@@ -36,6 +37,14 @@ void print_warnings(const std::vector<const Stage*>& stages, Console& console) {
   }
 }
 
+bool is_report_stale(const Folder& folder, const std::vector<const Stage*>& stages) {
+  std::error_code missing;
+  const auto written = std::filesystem::last_write_time(folder.path() / "report.html", missing);
+  return !missing && std::ranges::any_of(stages, [&](const Stage* stage) {
+    return std::filesystem::last_write_time(folder.result(*stage), missing) > written;
+  });
+}
+
 int run_on(const Ranks& ranks, const Catalog& catalog, const RunOptions& options) {
   const std::optional<Shard> shard = options.shard.empty() ? std::nullopt : std::optional(read_shard(options));
   std::optional<Planner> plan;
@@ -56,6 +65,8 @@ int run_on(const Ranks& ranks, const Catalog& catalog, const RunOptions& options
   for (const std::string& line : summary.lines) console.line(line);
   for (const std::string& warning : summary.warnings) console.warning(warning);
   console.line(fmt::format("\nResults are in {}", folder.path().string()));
+  if (ranks.is_root() && is_report_stale(folder, stages))
+    console.line("The report.html there is of earlier results; `spurcast report` writes it anew");
   return ranks.any(summary.limit_exceeded) && options.fail_on_limit ? exit_limit_exceeded : exit_done;
 }
 

@@ -48,6 +48,7 @@ Catalog make_catalog(std::string program_version) {
        "a harmonic that counts is beyond a coil's self-resonance"},
       {flag::marginal, "marginal", "the margin is within the standard's 6 dB uncertainty"},
       {flag::oscillating, "oscillating", "the periodic solution gives way to a beat, a subharmonic or even harmonics"},
+      {flag::incomplete, "incomplete", "statistics that leave out points without an answer"},
   };
   return catalog;
 }

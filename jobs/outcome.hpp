@@ -24,6 +24,7 @@ inline constexpr std::uint32_t accuracy_missed = 1U << 4;
 inline constexpr std::uint32_t beyond_self_resonance = 1U << 5;
 inline constexpr std::uint32_t marginal = 1U << 6;
 inline constexpr std::uint32_t oscillating = 1U << 7;
+inline constexpr std::uint32_t incomplete = 1U << 8;
 }  // namespace flag
 
 }  // namespace spurcast

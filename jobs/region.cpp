@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "jobs/outcome.hpp"
 #include "jobs/planning.hpp"
 #include "jobs/statistics/variable.hpp"
 #include "jobs/summaries.hpp"
@@ -210,10 +211,20 @@ void summarize(const Stage& stage, Summary& summary) {
     summary.line(fmt::format("Deepest at {}, {} from its edge", fmt::join(place, ", "), range_of(stage, "depth")));
   }
   if (stage.find_result("yield") != nullptr) {
-    summary.line(fmt::format("Yield {} ({:g} % confidence: {:.1f} % to {:.1f} %)", percent("yield", 0),
+    summary.line(fmt::format("Yield {} ({:g} % confidence: {:.1f} % to {:.1f} %){}", percent("yield", 0),
                              100 * stage.constant("confidence"), 100 * find_extremes(stage, "yield_interval", 0).lowest,
-                             100 * find_extremes(stage, "yield_interval", 1).highest));
+                             100 * find_extremes(stage, "yield_interval", 1).highest,
+                             poses.empty()                         ? ""
+                             : stage.word("yield") == "every_pose" ? ": the samples that are inside at every pose"
+                                                                   : ": the samples that are inside at some pose"));
   }
+  bool incomplete = false;
+  if (std::ranges::count(stage.inputs(), "statistics", [](const Stage* input) { return input->job().name; }) > 0)
+    stage.scan("flags", [&](std::uint64_t /*first*/, std::span<const double> masks) {
+      for (const double mask : masks)
+        incomplete = incomplete || (static_cast<std::uint32_t>(mask) & flag::incomplete) != 0;
+    });
+  if (incomplete) summary.line("This rests on statistics that leave out points without an answer");
   const Conditions& conditions = *stage.kept<Conditions>();
   std::vector<double> failing(conditions.size());
   stage.scan("failing_share", [&](std::uint64_t /*first*/, std::span<const double> values) {
@@ -230,32 +241,34 @@ void summarize(const Stage& stage, Summary& summary) {
 
 Job region_job() {
   using namespace key;
-  return {"region",
-          "The poses that meet several conditions and, over samples, the yield",
-          1,
-          {group("require[]", "A condition; a point without an answer meets none").required(),
-           result("require[].result", "STAGE.RESULT; of a phasor, its magnitude").required(),
-           integer("require[].harmonic", 0, 127, "Only this one; else every value that the result has").fixed(),
-           quantity("require[].min", "", -HUGE_VAL, HUGE_VAL, "In the result's unit").unit_of("result"),
-           quantity("require[].max", "", -HUGE_VAL, HUGE_VAL, "In the result's unit").unit_of("result"),
-           word("yield", {"every_pose", "any_pose"}, "Where a sample must be inside to pass").by_default("every_pose"),
-           quantity("confidence", "1", 0.5, 0.999999, "Of the yield's interval").by_default("0.95").fixed()},
-          {{"inside", "1", "1 where every condition is met", {}, Type::byte},
-           {"inside_share", "1", "Share of the poses that are inside"},
-           {"failing_share", "1", "Share of the poses that fail each condition", {"condition"}},
-           {"length", "m", "Of the region, with one swept coordinate; the mean over any swept angles"},
-           {"area", "m2", "Likewise, with two"},
-           {"volume", "m3", "Likewise, with three"},
-           {"deepest",
-            "m",
-            "The place, inside at every angle, that is furthest from the region's edge and the map's",
-            {"coordinate"}},
-           {"depth", "m", "Its distance from there; NaN beyond 30 million places"},
-           {"probability", "1", "Share of the samples that are inside, at each pose"},
-           {"yield", "1", "Share of the samples that pass"},
-           {"yield_interval", "1", "Its binomial interval, by Clopper and Pearson", {"bound"}}},
-          plan,
-          summarize};
+  return {
+      "region",
+      "The poses that meet several conditions and, over samples, the yield",
+      1,
+      {group("require[]", "A condition; a point without an answer meets none, nor does a margin where no band applies")
+           .required(),
+       result("require[].result", "STAGE.RESULT; of a phasor, its magnitude").required(),
+       integer("require[].harmonic", 0, 127, "Only this one; else every value that the result has").fixed(),
+       quantity("require[].min", "", -HUGE_VAL, HUGE_VAL, "In the result's unit").unit_of("result"),
+       quantity("require[].max", "", -HUGE_VAL, HUGE_VAL, "In the result's unit").unit_of("result"),
+       word("yield", {"every_pose", "any_pose"}, "Where a sample must be inside to pass").by_default("every_pose"),
+       quantity("confidence", "1", 0.5, 0.999999, "Of the yield's interval").by_default("0.95").fixed()},
+      {{"inside", "1", "1 where every condition is met", {}, Type::byte},
+       {"inside_share", "1", "Share of the poses that are inside"},
+       {"failing_share", "1", "Share of the poses that fail each condition", {"condition"}},
+       {"length", "m", "Of the region, with one swept coordinate; the mean over any swept angles"},
+       {"area", "m2", "Likewise, with two"},
+       {"volume", "m3", "Likewise, with three"},
+       {"deepest",
+        "m",
+        "The place, inside at every angle, that is furthest from the region's edge and the map's",
+        {"coordinate"}},
+       {"depth", "m", "Its distance from there; NaN beyond 30 million places"},
+       {"probability", "1", "Share of the samples that are inside, at each pose"},
+       {"yield", "1", "Share of the samples that pass"},
+       {"yield_interval", "1", "Its binomial interval, by Clopper and Pearson", {"bound"}}},
+      plan,
+      summarize};
 }
 
 }  // namespace spurcast

@@ -5,6 +5,7 @@
 
 #include "jobs/planning.hpp"
 #include "jobs/statistics/causes.hpp"
+#include "jobs/statistics/caveats.hpp"
 #include "jobs/statistics/reduction.hpp"
 #include "pipeline/error.hpp"
 
@@ -191,10 +192,8 @@ Reduction read_reduction(Stage& stage) {
 void add_describing_task(Stage& stage, const Reduction& reduction, const Reduction::Item& item) {
   const Variable& v = item.variable;
   const double values = static_cast<double>(reduction.over.points()) * static_cast<double>(v.width);
-  stage
-      .add_task(v.source.result->point_axes.without(reduction.over), 2e-7 * values + 5e-6,
-                [&stage, &item] { return std::make_unique<DescribingWorker>(stage, item); })
-      .inherits_status = false;
+  stage.add_task(v.source.result->point_axes.without(reduction.over), 2e-7 * values + 5e-6,
+                 [&stage, &item] { return std::make_unique<DescribingWorker>(stage, item); });
   const auto add = [&](std::initializer_list<std::string_view> names) {
     for (const std::string_view name : names) {
       Result& result = stage.add_result(fmt::format("NAME.{}", name));
@@ -225,6 +224,7 @@ void plan(Stage& stage) {
     stage.define_axis({prefix + "input", "1", "A tolerance, or a winding's disorder", {}, inputs});
     stage.define_axis({prefix + "variable", "1", "A value of the results", {}, variables});
   }
+  add_caveat_task(stage, reduction);
   std::map<std::string, std::vector<double>> own;
   for (const Reduction::Item& item : reduction.items) {
     for (const AxisRef& axis : item.variable.own_axes) {

@@ -76,8 +76,8 @@ Header match(std::string_view line, char delimiter, const std::vector<Column>& c
     if (header.cell[c] != absent) continue;
     const std::size_t t = std::ranges::find(misfits, columns[c].names[0]) - misfits.begin();
     if (t < misfits.size() && std::ranges::find(header.cell, t) == header.cell.end()) {
-      header.fault = fmt::format("the unit in the title {} cannot be converted to {}", in_quotes(header.titles[t]),
-                                 columns[c].unit);
+      header.fault = fmt::format("in the title {}, what follows '{}' is no unit that converts to {}",
+                                 in_quotes(header.titles[t]), columns[c].names[0], columns[c].unit);
     } else if (columns[c].required && header.fault.empty()) {
       header.fault = fmt::format("the header has no column '{}'", columns[c].names[0]);
     }
@@ -104,6 +104,13 @@ Header find_header(const std::vector<std::string_view>& lines, const std::vector
 }
 
 bool is_comment(std::string_view cell) { return cell.find_first_of("#!%") == 0 || cell.starts_with("//"); }
+
+// "#1,5,20" under "name,x,z" may be a numbered row, or one that was commented out.
+bool is_numbered(const Header& header, const std::vector<std::string>& cells) {
+  return cells.size() == header.titles.size() && std::ranges::count(header.cell, 0U) == 0 &&
+         cells[0].starts_with('#') && parse_number(cells[0].substr(1)) &&
+         std::isdigit(static_cast<unsigned char>(cells[0][1])) != 0;
+}
 
 // Some files give the units in a row of their own, under the titles.
 bool take_units(Header& header, const std::vector<std::string>& cells, const std::vector<Column>& columns) {
@@ -153,6 +160,10 @@ Table::Table(const DataFile& file, const std::vector<Column>& columns) : name_(f
   DecimalMark mark;
   for (std::size_t line = header.line + 1; line < lines.size(); ++line) {
     const std::vector<std::string> cells = split_cells(lines[line], header.delimiter);
+    if (is_numbered(header, cells)) {
+      throw InputError(fmt::format("{}:{}: {} may be a row's name or a comment. Remove the #, or put a space after it",
+                                   name_, line + 1, in_quotes(cells[0])));
+    }
     if (cells.empty() || (is_comment(cells[0]) && !cells[0].ends_with('!') && cells[0] != "#N/A") ||
         cells == header.titles)
       continue;

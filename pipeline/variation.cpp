@@ -100,6 +100,8 @@ std::uint64_t NumberReader::sweep_length(const Node& node) const {
     }
     const double steps = (to - from) / size;
     length = std::floor(steps + 1e-9 * (1 + steps / 1e3)) + 1;
+    if (length == 1 && from != to)
+      step->refuse(path_, "the step " + step->found() + " is longer than the whole sweep. Is its unit missing?");
   } else {
     length = parse_number(count->text).value_or(0);
     if (length != std::floor(length) || length < (from == to ? 1 : 2)) {

@@ -87,6 +87,7 @@ void require_circuit(const Stage& stage, std::string_view path, const Stage& coi
 CoilModel read_coil_model(const Stage& coil, const Point& point) {
   CoilModel model;
   const std::vector<double> terms = coil.read("model_terms", point);
+  if (std::isnan(terms.back())) throw std::invalid_argument("coil " + coil.name() + " has no answer");
   each_term(model, [term = terms.begin()](const char* /*name*/, double& value) mutable { value = *term++; });
   model.ladder = read_list(coil, point, ladder_members);
   model.permeability = core_permeability(coil, point);
@@ -97,6 +98,7 @@ CoilModel read_coil_model(const Stage& coil, const Point& point) {
 CoilSources read_coil_sources(const Stage& coil, const Point& point) {
   CoilSources sources{read_list(coil, point, turn_members), coil_section(coil, point), coil_rod(coil, point),
                       read_list(coil, point, ring_members)};
+  if (sources.turns.empty() && !sources.section) throw std::invalid_argument("coil " + coil.name() + " has no answer");
   if (coil.find_result("ferrite_factor") != nullptr && sources.core_rings.empty())
     sources.ferrite_factor = coil.read_value("ferrite_factor", point);
   return sources;

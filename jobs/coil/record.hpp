@@ -24,6 +24,7 @@ inline const CoilFacts& coil_facts(const Stage& coil) { return *coil.kept<CoilFa
 const Stage& coil_with_shape(const Stage& stage, std::string_view path);
 void require_circuit(const Stage& stage, std::string_view path, const Stage& coil);
 
+// These two throw std::invalid_argument where the coil has no answer.
 CoilModel read_coil_model(const Stage& coil, const Point& point);
 CoilSources read_coil_sources(const Stage& coil, const Point& point);
 

@@ -28,18 +28,35 @@ void list_harmonics(const Stage& emission, const Point& point, Summary& summary)
   if (silent) summary.line("A level of -inf is a harmonic that is exactly zero.");
 }
 
+// The bands in which a higher harmonic could lie. By default the link stops short of the standard's upper two.
 void name_what_is_not_judged(const Stage& emission, const Point& point, Summary& summary) {
-  const double highest = channels_at(emission, point).back().frequency;
+  const std::vector<Channel> channels = channels_at(emission, point);
+  const double highest = channels.back().frequency;
   std::vector<std::string> names;
+  bool unusual = false;
   for (const Band& band : bands_at(emission, point)) {
-    if (band.from > highest) names.push_back(band.name);
+    if (band.to < highest + channels[1].frequency) continue;
+    names.push_back(band.from <= highest ? "part of " + band.name : band.name);
+    unusual = unusual || emission.has("limits.file") || band.to < 2e6;
   }
   const std::string text = fmt::format("Harmonics above {} are not judged", format_quantity(highest, "Hz"));
   if (names.empty()) return summary.line(text + ".");
   const std::string left_out =
       fmt::format("{}, which leaves out {}; `harmonics` sets the highest.", text, fmt::join(names, ", "));
   summary.line(left_out);
-  if (emission.has("limits.file")) summary.warn(left_out);
+  if (unusual && (emission.has("link") || emission.has("limits.file"))) summary.warn(left_out);
+}
+
+// A list's poses are only numbered on their axis.
+std::string listed_place(const Stage& emission, const Point& point) {
+  if (!emission.has("link") || !emission.input("link").has("coupling")) return "";
+  const Stage& coupling = emission.input("link").input("coupling");
+  if (coupling.find_result("pose_x") == nullptr) return "";
+  std::vector<std::string> parts;
+  for (const std::string name : {"x", "y", "z", "tilt", "azimuth"})
+    parts.push_back(name + " = " +
+                    format_quantity(coupling.read_value("pose_" + name, point), coupling.result("pose_" + name).unit));
+  return fmt::format(" ({})", fmt::join(parts, ", "));
 }
 
 // Beside the harmonic with the least margin.
@@ -73,7 +90,8 @@ void summarize_emission(const Stage& emission, Summary& summary) {
   const Extremes answered = margins.count == points ? margins : find_extremes(emission, "field", 1);
   if (answered.count == 0) return summary.line("NO VERDICT: no point has an answer");
   const Point& worst = margins.count > 0 ? margins.lowest_point : answered.highest_point;
-  if (!emission.axes().empty()) summary.line("Worst point: " + emission.axes().describe(worst));
+  if (!emission.axes().empty())
+    summary.line("Worst point: " + emission.axes().describe(worst) + listed_place(emission, worst));
   list_harmonics(emission, worst, summary);
   name_what_is_not_judged(emission, worst, summary);
   if (margins.count == 0) return summary.line("NO VERDICT: no harmonic lies in a band with a limit");
@@ -87,9 +105,10 @@ void summarize_emission(const Stage& emission, Summary& summary) {
     summary.line(fmt::format("FAIL by {:.1f} dB{}; {} of {} over a limit", -margins.lowest, marginal,
                              format_count(failing, ""), format_count(points, "point")));
   } else {
-    summary.line(fmt::format("PASS by {:.1f} dB{}{}", margins.lowest, marginal,
+    summary.line(fmt::format("PASS by {:.1f} dB{} up to {}{}", margins.lowest, marginal,
+                             format_quantity(channels_at(emission, worst).back().frequency, "Hz"),
                              answered.count < points
-                                 ? fmt::format(" at the {} with an answer", format_count(answered.count, "point"))
+                                 ? fmt::format(", at the {} with an answer", format_count(answered.count, "point"))
                                  : ""));
   }
   if (answered.count < points)

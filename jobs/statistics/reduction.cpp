@@ -37,19 +37,43 @@ void list_causes(const Stage& stage, const std::string& result, std::size_t colu
         fmt::format("  Leading causes{}: {}", stage.result(result).point_axes.empty() ? "" : ", on average", text));
 }
 
+// One of many values stands for the rest. Of harmonics it is the fundamental or, where that has none, as with a margin,
+// the one with the least value.
+std::size_t shown_column(const Stage& stage, const Variable& v) {
+  if (v.own_axes.size() != 1 || v.own_axes[0]->name != "harmonic") return 0;
+  if (find_extremes(stage, v.name + ".min", 1).count > 0) return 1;
+  std::size_t column = 1;
+  double least = HUGE_VAL;
+  for (std::size_t k = 2; k < v.width; ++k) {
+    if (const Extremes found = find_extremes(stage, v.name + ".min", k); found.count > 0 && found.lowest < least)
+      column = k, least = found.lowest;
+  }
+  return column;
+}
+
 }  // namespace
 
 void summarize_statistics(const Stage& stage, Summary& summary) {
   const Reduction& reduction = *stage.kept<Reduction>();
   for (const Reduction::Item& item : reduction.items) {
     const Variable& v = item.variable;
-    // One of many values stands for the rest; of harmonics, the fundamental.
-    const std::size_t column = v.own_axes.size() == 1 && v.own_axes[0]->name == "harmonic" ? 1 : 0;
+    const std::size_t column = shown_column(stage, v);
     const auto range = [&](const char* name) { return range_of(stage, v.name + name, column); };
-    summary.line(fmt::format("{}: mean {}, deviation {}, from {} to {}", v.label(column), range(".mean"),
-                             range(".deviation"),
-                             format_quantity(find_extremes(stage, v.name + ".min", column).lowest, v.unit),
-                             format_quantity(find_extremes(stage, v.name + ".max", column).highest, v.unit)));
+    const Extremes least = find_extremes(stage, v.name + ".min", column),
+                   most = find_extremes(stage, v.name + ".max", column);
+    const std::string ends =
+        fmt::format("from {} to {}", format_quantity(least.lowest, v.unit), format_quantity(most.highest, v.unit));
+    if (least.count == 0) {
+      summary.line(v.label(column) + ": no point has a value");
+      continue;
+    }
+    if (std::isinf(least.lowest) || std::isinf(most.highest)) {
+      summary.line(fmt::format("{}: {}; where a value is infinite there is no mean, so use the quantiles",
+                               v.label(column), ends));
+    } else {
+      summary.line(
+          fmt::format("{}: mean {}, deviation {}, {}", v.label(column), range(".mean"), range(".deviation"), ends));
+    }
     if (item.linear.stage != nullptr) summary.line("  Deviation by linear propagation " + range(".linear_deviation"));
     if (reduction.blames) list_causes(stage, v.name + ".first_order", column, summary);
     double missing = 0;
@@ -60,6 +84,8 @@ void summarize_statistics(const Stage& stage, Summary& summary) {
       summary.line(
           fmt::format("  Left out: {} without an answer", format_count(static_cast<std::uint64_t>(missing), "point")));
   }
+  if (reduction.blames && !stage.sampler().correlations().empty())
+    summary.line("A correlated input's share includes its partners' effect");
 }
 
 }  // namespace spurcast

@@ -80,9 +80,10 @@ PortSolver::Screen PortSolver::screen(const Port& port, std::size_t fundamental)
 
 Complex PortSolver::harmonic(const PortSolution& solution, int k) const {
   const std::size_t index = odd_ ? k / 2 : k;
-  return (odd_ && k % 2 == 0) || 2 * index >= solution.x.size()
-             ? 0
-             : Complex(solution.x[2 * index], k == 0 ? 0 : solution.x[2 * index + 1]);
+  if ((odd_ && k % 2 == 0) || 2 * index >= solution.x.size()) return 0;
+  const Complex value(solution.x[2 * index], k == 0 ? 0 : solution.x[2 * index + 1]);
+  // Rounding, as in a table's linear part, would otherwise be read as a margin of 300 dB.
+  return std::norm(value) < 1e-26 * std::norm(phasors(std::span(solution.x))[odd_ ? 0 : 1]) ? 0 : value;
 }
 
 bool PortSolver::settle(const Network& network, int level, PortSolution& solution) {

@@ -52,8 +52,8 @@ def map_data(found: Map, most_bytes: float) -> dict[str, Any]:
     points = most_bytes / len(found.layers) / BYTES_PER_VALUE
     while True:
         where = found.thinned(points)
-        encoded = [_encode(layer, found.read(layer, where)) for layer in found.layers]
-        marks = found.marks(where)
+        encoded = [_encode(layer, found.ascending(found.read(layer, where), where)) for layer in found.layers]
+        marks = found.ascending(found.marks(where), where)
         size = sum(len(layer["codes"]) for layer in encoded)
         if size <= most_bytes or marks.size < 1000:
             break
@@ -62,6 +62,7 @@ def map_data(found: Map, most_bytes: float) -> dict[str, Any]:
     for axis in found.axes:
         factor, unit = scale(axis.values, axis.unit)
         step = where[axis.name].step
+        values = np.sort(axis.values[where[axis.name]])
         axes.append(
             {
                 "name": axis.name,
@@ -69,8 +70,8 @@ def map_data(found: Map, most_bytes: float) -> dict[str, Any]:
                 "factor": factor,
                 "isLength": axis.unit == "m",
                 "step": step,
-                "values": axis.values[where[axis.name]].tolist(),
-                "focus": found.focus[axis.name] // step,
+                "values": values.tolist(),
+                "focus": int(np.searchsorted(values, axis.values[found.focus[axis.name]])),
             }
         )
     return {

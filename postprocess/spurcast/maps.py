@@ -62,13 +62,18 @@ class Map:
         values = np.abs(values) if result.is_complex else values
         return values if isinstance(where[first.name], slice) else values[0]
 
+    def ascending(self, values: np.ndarray, where: dict[str, Any]) -> np.ndarray:
+        """Sorts what was read at these places, because a sweep's values may be listed in any order."""
+        for k, axis in enumerate(axis for axis in self.axes if isinstance(where[axis.name], slice)):
+            values = values.take(np.argsort(axis.values[where[axis.name]], kind="stable"), k)
+        return values
+
     def marks(self, where: dict[str, Any]) -> np.ndarray:
         marks = np.zeros_like(self.read(self.layers[0], where), dtype=np.uint8)
         for stage in self.stages:
             marks[self.read(stage["status"], where) != 0] |= UNANSWERED
             if stage.job == "link":
-                bit = next(value for value, name, _ in stage["flags"].meanings() if name == "bistable")
-                marks[self.read(stage["flags"], where) & bit != 0] |= BISTABLE
+                marks[self.read(stage["flags"], where) & stage["flags"].bit("bistable") != 0] |= BISTABLE
         region = next((stage for stage in self.stages if stage.job == "region"), None)
         if region is not None:
             marks[self.read(region["inside"], where) != 0] |= USABLE

@@ -22,8 +22,8 @@ from .program import Trace
 from .result import text
 from .run import Run, Stage
 from .tables import Table, harmonic_table, stage_table, value_range
-from .units import describe, quantity
-from .verdict import UNCERTAINTY, caveats, judge
+from .units import describe
+from .verdict import UNCERTAINTY, caveats, judge, not_judged, tally
 
 MARKER = '<meta name="generator" content="spurcast">'
 MAP_BYTES = 10e6
@@ -33,6 +33,7 @@ MODEL_LIMITS = {
     "link": "The link is in its periodic steady state, and its spurs are only as good as the load's model.",
     "resonance": "A closed branch that touches neither end of the range is not found.",
     "chamber": "The chamber is quasi-static, and its walls are left out.",
+    "statistics": "Where inputs are correlated, each one's first-order share includes its partners' effect.",
     "emission": f"The ±{UNCERTAINTY} dB is the standard's uncertainty and the thesis's claim for the method. "
     "spurcast has not been checked against a chamber measurement of its own.",
 }
@@ -95,6 +96,7 @@ def _verdict(emission: Stage, trace: Trace | None) -> Iterator[str]:
         )
     if found.unanswered:
         details.append(f"{found.unanswered:,} have no answer, and do not count as passing.")
+    details.append(not_judged(emission, found.worst))
     marginal = abs(found.margin) < UNCERTAINTY
     if np.isnan(found.margin):
         yield _banner("", "No verdict", details + ["No harmonic lies in a band with a limit."])
@@ -109,9 +111,22 @@ def _verdict(emission: Stage, trace: Trace | None) -> Iterator[str]:
     yield _table(harmonic_table(emission, found.worst))
     yield _note(
         "* Beyond a coil's self-resonance. The bound adds the paths' magnitudes. The quick estimates each take one "
-        "source alone, at its highest. Harmonics that are exactly zero are left out, and those above "
-        f"{quantity(emission['harmonic_frequency'].at(found.worst)[-1], 'Hz')} are not judged."
+        "source alone, at its highest. Harmonics that are exactly zero are left out."
     )
+
+
+def _yield(region: Stage) -> str:
+    interval = region["yield_interval"].values
+    where = " at every pose" if region.settings["yield"] == "every_pose" else " at some pose"
+    details = [
+        f"Of {len(region.axes[0]):,} samples, those that meet the conditions of stage {region.name}"
+        f"{where if any(axis.kind == 'pose' for axis in region.axes) else ''}.",
+        f"{100 * interval.min():.1f} % to {100 * interval.max():.1f} %, "
+        f"with {100 * region.settings['confidence']:g} % confidence.",
+    ]
+    if any(mask & region["flags"].bit("incomplete") for mask in tally(region, "flags")):
+        details.append("It rests on statistics that leave out points without an answer.")
+    return _banner("", f"Yield {value_range(region['yield'])}", details)
 
 
 def _maps(run: Run) -> Iterator[str]:
@@ -132,11 +147,10 @@ def _maps(run: Run) -> Iterator[str]:
         )
 
 
-def _limits(run: Run, stages: list[Stage]) -> str:
+def _limits(stages: list[Stage]) -> str:
     lines = {line: f"{stage.name}: {line}" for stage in reversed(stages) for line in caveats(stage) + stage.warnings}
     jobs = {stage.job for stage in stages}
-    missing = [f"Not run yet: {', '.join(run.not_run)}."] if run.not_run else []
-    return _list([*missing, *reversed(lines.values()), *(limit for job, limit in MODEL_LIMITS.items() if job in jobs)])
+    return _list([*reversed(lines.values()), *(limit for job, limit in MODEL_LIMITS.items() if job in jobs)])
 
 
 def _sections(run: Run, trace: Trace | None) -> Iterator[tuple[str, str, str]]:
@@ -145,17 +159,14 @@ def _sections(run: Run, trace: Trace | None) -> Iterator[tuple[str, str, str]]:
     if trace and all(stage.job != "emission" for stage in stages):
         raise ResultError("--trace needs an emission stage to lie over")
     verdicts = [part for stage in stages if stage.job == "emission" for part in _verdict(stage, trace)]
-    yields = [
-        _banner("", f"Yield {value_range(stage['yield'])}", [f"Stage {stage.name}, of {len(stage.axes[0]):,} samples."])
-        for stage in stages
-        if "yield" in stage
-    ]
-    yield "Verdict", "", "".join(verdicts[:1] + yields + verdicts[1:])
+    yields = [_yield(stage) for stage in stages if "yield" in stage]
+    missing = [_banner("", "Not complete", [f"Not run yet: {', '.join(run.not_run)}."])] if run.not_run else []
+    yield "Verdict", "", "".join(missing + verdicts[:1] + yields + verdicts[1:])
     yield "Maps", "", "".join(_maps(run))
     for stage in stages:
         plots = [plot for plot in stage_plots(stage) if plot.name != "spectrum"]
         yield stage.name, stage.job if stage.job != stage.name else "", _figures(plots, stage_table(stage))
-    yield "Limits of the model", "", _limits(run, stages)
+    yield "Limits of the model", "", _limits(stages)
     study = run.study or json.dumps({stage.name: stage.settings for stage in stages}, indent=1)
     yield "Study", "", _tag("pre", escape(study)) + "".join(
         _note(f"With --set {override}") for override in run.overrides

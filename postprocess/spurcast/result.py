@@ -108,3 +108,7 @@ class Result:
                 text(attributes["flag_descriptions"]).split("\n"),
             )
         )
+
+    def bit(self, name: str) -> int:
+        """Of `flags`: the mask of the flag with this name, or 0 where the file knows none such."""
+        return next((value for value, own, _ in self.meanings() if own == name), 0)

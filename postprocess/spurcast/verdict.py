@@ -8,6 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from .run import Stage
+from .units import quantity
 
 UNCERTAINTY = 6  # decibels, as CISPR 25 states it
 
@@ -47,6 +48,18 @@ def judge(emission: Stage) -> Verdict:
         points,
         points - statuses[0],
     )
+
+
+def not_judged(emission: Stage, where: dict[str, int]) -> str:
+    frequencies = emission["harmonic_frequency"].at(where)
+    starts, stops = emission["band_start"].at(where), emission["band_stop"].at(where)
+    names = [
+        f"part of {name}" if start <= frequencies[-1] else name
+        for name, start, stop in zip(emission["band_start"].own_axes[0].values, starts, stops)
+        if stop >= frequencies[-1] + frequencies[1]
+    ]
+    left_out = f", which leaves out {', '.join(names)}" if names else ""
+    return f"Harmonics above {quantity(frequencies[-1], 'Hz')} are not judged{left_out}."
 
 
 def caveats(stage: Stage) -> list[str]:

@@ -259,4 +259,4 @@ def test_a_pass_that_rests_on_an_omission_is_warned_of(tmp_path):
     }
     warnings = run(tmp_path, stages).stderr
     assert "coil key is a filament" in warnings and "coil reader" not in warnings
-    assert "leaves out high" in warnings and "88.0 dB over the limit" in warnings
+    assert "leaves out part of low, high" in warnings and "88.0 dB over the limit" in warnings

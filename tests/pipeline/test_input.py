@@ -1,6 +1,7 @@
 import pytest
 
 from tests.harness import refused, run, spurcast, write_study
+from tests.studies import SECTIONS, coupling
 
 STUDY = """format: 1
 stages:
@@ -47,6 +48,7 @@ HUGE = "{from: 1, to: 2, count: 2000}"
             f"5 V, resistance: {HUGE}}}\n    load: {{model: linear, resistance: {HUGE}}}",
             "axis: NAME",
         ),
+        ("1 uH", "{from: 1 uH, to: 5 uH, step: 2}", "longer than the whole sweep"),
         ("job: link", "job: lnk", "Did you mean 'link'"),
         ("stages:", "stages: [", "study.yaml"),
     ],
@@ -84,3 +86,11 @@ def test_sweeps_that_share_an_axis_move_together(tmp_path):
     assert r.axes("link.secondary_voltage") == ["drive", "harmonic", "part"] and first == pytest.approx(
         second, rel=1e-6
     )
+
+
+def test_a_row_whose_name_looks_like_a_comment_is_not_dropped(tmp_path):
+    stages = {**SECTIONS, "coupling": coupling(poses="poses.csv")}
+    (tmp_path / "poses.csv").write_text("name,x_mm,z_mm\n#1,1,20\n2,2,30\n")
+    assert "poses.csv:2: '#1'" in refused(tmp_path, stages)
+    (tmp_path / "poses.csv").write_text("name,x_mm,z_mm\n# 1,1,20\n2,2,30\n")
+    assert list(run(tmp_path, stages)["coupling.pose_z"]) == [0.03]

@@ -17,7 +17,9 @@ SMALLER = {
 @pytest.mark.parametrize("path", sorted(CONFIGS.glob("*.yaml")), ids=lambda path: path.stem)
 def test_example(tmp_path, path):
     results = run(tmp_path, path, *(word for setting in SMALLER.get(path.stem, []) for word in ("--set", setting)))
-    assert results.stderr == "" and "did not converge" not in results.stdout and "nan" not in results.stdout.split()
+    # The large map stops at the fifth harmonic, and says so.
+    warnings = [line for line in results.stderr.splitlines() if path.stem != "map_3d" or "above 625 kHz" not in line]
+    assert not warnings and "did not converge" not in results.stdout and "nan" not in results.stdout.split()
     report = spurcast("report", results.folder)
     assert report.returncode == 0 and report.stderr == ""
     assert "<img" in (results.folder / "report.html").read_text()

@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 import spurcast
+from spurcast.map_data import map_data
+from spurcast.maps import find_maps
 from tests import harness
 from tests.studies import chain, span
 
@@ -62,3 +64,19 @@ def test_a_newer_format_is_refused(tmp_path):
     for words in (["report", folder], ["run", STORED / "study.yaml", "-o", folder]):
         process = harness.spurcast(*words)
         assert process.returncode == 2 and "newer" in process.stderr
+
+
+def test_a_map_is_the_same_in_whatever_order_its_values_are_listed(tmp_path):
+    pictures = []
+    for k, x in enumerate(([0.03, 0, 0.01, 0.005], [0, 0.005, 0.01, 0.03])):
+        run = spurcast.load(harness.run(tmp_path / str(k), chain(x={"values": x}, z=span(0.01, 0.04, 4))).folder)
+        spurcast.save_figure(run, "emission.map.worst_margin", tmp_path / "map.png")
+        pictures.append(((tmp_path / "map.png").read_bytes(), [map_data(found, 1e6) for found in find_maps(run)]))
+    assert pictures[0] == pictures[1]
+
+
+def test_a_run_says_when_it_outdates_the_report(tmp_path):
+    stages = chain(z=0.02)
+    assert harness.spurcast("report", harness.run(tmp_path, stages).folder).returncode == 0
+    assert "earlier results" not in harness.run(tmp_path, stages).stdout
+    assert "earlier results" in harness.run(tmp_path, stages, "--set", "emission.limits.class=1").stdout

@@ -25,7 +25,7 @@ def _positions(stage: Stage, assignments: list[str]) -> dict[str, int]:
     for assignment in assignments:
         name, _, written = assignment.partition("=")
         if name not in axes:
-            raise unknown("axis", name, axes)
+            raise unknown("axis of sweeps, samples or poses named", name, axes)
         values = axes[name].values
         distances = np.abs(values - parse(written, axes[name].unit))
         where[name] = int(distances.argmin())

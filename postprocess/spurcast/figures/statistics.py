@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 import itertools
-from functools import partial
+from functools import lru_cache, partial
 from typing import Iterator
 
 import numpy as np
@@ -22,11 +22,17 @@ def variables(stage: Stage) -> list[str]:
     return sorted(names, key=lambda name: next(k for k, start in enumerate(listed) if name.startswith(start)))
 
 
+@lru_cache(maxsize=256)
 def shown_place(stage: Stage, name: str) -> Point:
-    """The middle of its other axes; of harmonics, the fundamental."""
+    """Of a margin, where it is least; else the middle of its other axes and, of harmonics, the fundamental."""
+    least = stage[f"{name}.min"]
+    values = least.values if "margin" in name else np.array(np.nan)
+    if not np.isnan(values).all():
+        place = np.unravel_index(np.nan_to_num(values, nan=np.inf).argmin(), values.shape)
+        return {axis.name: int(k) for axis, k in zip(least.axes, place)}
     return {
         axis.name: min(1, len(axis) - 1) if axis.name == "harmonic" else 0 if axis.kind == "own" else len(axis) // 2
-        for axis in stage[f"{name}.mean"].axes
+        for axis in least.axes
     }
 
 
@@ -59,7 +65,8 @@ def _ellipses(stage: Stage, pair: tuple[str, str], axes: Axes) -> None:
     rows = [labels.index(name) for name in pair]
     turn = np.linspace(0, 2 * np.pi, 121)
     centre = np.array([stage[f"{name}.mean"].at(where) for name in pair])
-    for result, style, method in (("covariance", "-", "Monte Carlo"), ("linear_covariance", "--", "linear")):
+    seen = "Monte Carlo" if "sample" in stage.settings["over"] else "over the points"
+    for result, style, method in (("covariance", "-", seen), ("linear_covariance", "--", "linear")):
         if result not in stage:
             continue
         (a, b), (_, c) = stage[result].at(where)[np.ix_(rows, rows)]
@@ -85,13 +92,15 @@ def statistics_plots(stage: Stage, where: Point) -> Iterator[Plot]:
         )
         if f"{name}.first_order" in stage and len(stage[f"{name}.first_order"].own_axes[-1]) > 1:
             yield Plot(
-                f"causes.{name}", f"What causes the spread of {name}: Sobol indices.", partial(_causes, stage, name)
+                f"causes.{name}",
+                f"What causes the spread of {name}{place_text(stage, name)}: Sobol indices.",
+                partial(_causes, stage, name),
             )
     single = [name for name in varying if "covariance" in stage and name in stage["covariance"].own_axes[0].values]
     for pair in itertools.islice(zip(single, single[1:]), 4):
         yield Plot(
             f"ellipse.{pair[0]}",
-            "Confidence ellipses of a normal distribution with the same covariance.",
+            f"Confidence ellipses of a normal distribution with the same covariance{place_text(stage, pair[1])}.",
             partial(_ellipses, stage, pair),
         )
 

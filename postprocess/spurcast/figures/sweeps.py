@@ -28,7 +28,8 @@ def _curves(group: list[Layer], along: Axis, axes: Axes) -> None:
         axes.plot(
             x[order],
             y,
-            marker="o" if len(x) < 25 else "",
+            marker="o" if len(x) < 25 or along.name == "pose" else "",
+            linestyle="" if along.name == "pose" else "-",  # listed poses need not lie on a path
             markersize=3,
             label=f"harmonic {layer.own['harmonic']}" if layer.own else None,
         )
@@ -58,14 +59,15 @@ def _map(found: Map, layer: Layer, axes: Axes) -> None:
     x, y = (found.axes[k] for k in found.plane())
     where: dict[str, Any] = dict(found.focus)
     where[x.name] = where[y.name] = slice(None)
-    values, marks = found.read(layer, where).T, found.marks(where).T
+    values, marks = (found.ascending(read, where).T for read in (found.read(layer, where), found.marks(where)))
+    across, up = np.sort(x.values), np.sort(y.values)
     signed = layer.result.name in ("worst_margin", "mutual")
     log = layer.is_logarithmic and not signed and bool((values > 0).any())
     finite = np.ma.masked_invalid(values)
     reach = 20 if layer.result.unit == "dB" else None
     mesh = axes.pcolormesh(
-        x.values,
-        y.values,
+        across,
+        up,
         finite,
         cmap="RdBu" if signed else "viridis",
         shading="nearest",
@@ -74,9 +76,9 @@ def _map(found: Map, layer: Layer, axes: Axes) -> None:
     )
     axes.set_facecolor("#bbbbbb")
     if 0 < np.count_nonzero(marks & USABLE) < marks.size:
-        axes.contour(x.values, y.values, marks & USABLE, [USABLE / 2], colors="#111111", linewidths=1)
+        axes.contour(across, up, marks & USABLE, [USABLE / 2], colors="#111111", linewidths=1)
     rows, columns = np.nonzero(marks & BISTABLE)
-    axes.plot(x.values[columns], y.values[rows], ".", color="magenta", markersize=2)
+    axes.plot(across[columns], up[rows], ".", color="magenta", markersize=2)
     axes.autoscale(False)
     coils = found.coils()
     keys = [key for axis in (x, y) for key, name in coils["swept"].items() if name == axis.name]
@@ -85,7 +87,7 @@ def _map(found: Map, layer: Layer, axes: Axes) -> None:
             axes.add_patch(Circle((0, 0), outer, fill=False, color="#d98c4a"))
         for start in (inner, -outer) if keys in (["x", "z"], ["y", "z"]) else ():
             axes.add_patch(Rectangle((start, -half), outer - inner, 2 * half, color="#d98c4a"))
-    if x.unit == y.unit == "m":
+    if x.unit == y.unit == "m" and np.ptp(across) > 0.7 * np.ptp(up) > 0.1 * np.ptp(across):
         axes.set_aspect("equal")
     axes.grid(False)
     finish(axes, (x.name, x.unit), (y.name, y.unit))
