@@ -28,18 +28,13 @@ struct Pair {
                stage.number("accuracy").at(point)),
         inductances{stage.input("primary").read_value("dc_inductance", point),
                     stage.input("secondary").read_value("dc_inductance", point)} {
-    if (secondary.rod) neighbours[0].emplace(primary, *secondary.rod);
-    if (primary.rod) neighbours[1].emplace(secondary, *primary.rod);
+    if (secondary.rod && inductances[0] > 0) neighbours[0].emplace(primary, *secondary.rod, 0.01 * inductances[0]);
+    if (primary.rod && inductances[1] > 0) neighbours[1].emplace(secondary, *primary.rod, 0.01 * inductances[1]);
   }
 
-  // By 0.1 % in M, or by 1 % in an inductance.
   bool cores_interact(const Pose& pose) {
-    for (const int side : {0, 1}) {
-      const double least = 0.01 * inductances[side];
-      if (neighbours[side] && least > 0 &&
-          neighbours[side]->added_inductance(side == 0 ? pose : pose.inverse(), least) > least)
-        return true;
-    }
+    if ((neighbours[0] && neighbours[0]->matters(pose)) || (neighbours[1] && neighbours[1]->matters(pose.inverse())))
+      return true;
     return primary.rod && secondary.rod && core_interaction(*primary.rod, *secondary.rod, pose) > 1e-3;
   }
 

@@ -66,11 +66,19 @@ std::vector<Run> Block::runs(const Axes& axes) const {
 std::vector<double> Block::values(const Number& number) const {
   std::vector<double> values(size_, number.nominal);
   if (!number.axis) return values;
-  Axes axes;
-  axes.add(number.axis);
-  const std::vector<std::uint64_t> keys = indices(axes);
-  for (std::size_t i = 0; i < size_; ++i)
-    values[i] = i > 0 && keys[i] == keys[i - 1] ? values[i - 1] : number.on_axis(keys[i]);
+  if (!task_.axes.contains(*number.axis))
+    throw std::logic_error(stage_.name() + " reads a value on an axis that its task lacks");
+  // It holds for one step of the axes that follow its own, and repeats after all of its values.
+  Point unit;
+  unit.index[number.axis->id] = 1;
+  const std::uint64_t stride = task_.axes.flat(unit), length = number.axis->size();
+  const std::size_t period = std::min<std::uint64_t>(size_, stride * length);
+  std::uint64_t index = first_ / stride % length;
+  for (std::size_t i = 0, end = stride - first_ % stride; i < period; i = end, end += stride) {
+    std::ranges::fill(std::span(values).subspan(i, std::min(end, period) - i), number.on_axis(index));
+    index = index + 1 == length ? 0 : index + 1;
+  }
+  for (std::size_t i = period; i < size_; ++i) values[i] = values[i - period];
   return values;
 }
 
@@ -130,6 +138,9 @@ void Block::inherit_status() {
   const auto bits = flags();
   for (const Stage* input : stage_.inputs()) {
     if (!task_.axes.contains(input->tasks().front().axes)) continue;
+    if (input->tasks().front().axes.empty() && input->read_value("status", {}) == 0 &&
+        input->read_value("flags", {}) == 0)
+      continue;
     const Rows their_status = read(*input, "status");
     const Rows their_flags = read(*input, "flags");
     for (std::size_t i = 0; i < size_; ++i) {

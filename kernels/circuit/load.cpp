@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "kernels/numerics/interpolation.hpp"
+#include "kernels/numerics/vectorised.hpp"
 
 namespace spurcast {
 namespace {
@@ -58,7 +59,7 @@ double wright_omega(double x) {
 class OmegaTable {
  public:
   OmegaTable() {
-    for (int k = 0; k < (last - first) * density; ++k) {
+    for (int k = 0; k < end; ++k) {
       const double a = wright_omega(first + k / density);
       const double b = wright_omega(first + (k + 1) / density);
       const Hermite cubic = hermite(1, a, b, a / (1 + a) / density, b / (1 + b) / density);
@@ -66,24 +67,31 @@ class OmegaTable {
     }
   }
 
-  // `x` is within the table.
-  void evaluate(double x, double& value, double& slope) const {
-    const double position = (x - first) * density;
-    const Piece& p = pieces_[static_cast<int>(position)];
-    const double t = position - static_cast<int>(position);
-    value = p.a + t * (p.b + t * (p.c + t * p.d));
-    slope = density * (p.b + t * (2 * p.c + 3 * t * p.d));
-  }
+  // Positions count the pieces, from the first.
+  static double position(double x) { return (x - first) * density; }
+  static constexpr double density = 16, end = 255 * density;
 
-  static bool holds(double x) { return x > first && x < last - 1; }
+  // The slope is by the position, which lies from 0 to `end`.
+  void evaluate(double position, double& value, double& slope) const {
+    const auto index = static_cast<std::int64_t>(position);
+    const Piece& p = pieces_[index];
+    const double t = position - static_cast<double>(index);
+    value = p.a + t * (p.b + t * (p.c + t * p.d));
+    slope = p.b + t * (2 * p.c + 3 * t * p.d);
+  }
 
  private:
   struct Piece {
     double a, b, c, d;
   };
-  static constexpr double first = -64, last = 192, density = 16;
+  static constexpr double first = -64;
   std::vector<Piece> pieces_;
 };
+
+const OmegaTable& omega_table() {
+  static const OmegaTable table;
+  return table;
+}
 
 class Diodes : public Load {
  public:
@@ -100,24 +108,11 @@ class Diodes : public Load {
   }
 
   void evaluate(std::span<const double> voltages, LoadSamples& out) const override {
-    static const OmegaTable table;
-    double* const __restrict current = out.current.data();
-    double* const __restrict slopes = out.slope.data();
-    std::fill_n(current, voltages.size(), -leakage_);
-    std::fill_n(slopes, voltages.size(), 0);
-    for (const Branch b : branches_) {
-      const double least = std::max(b.offset - 12, -128.0);  // further in reverse, only the leakage flows
-      for (std::size_t i = 0; i < voltages.size(); ++i) {
-        const double x = b.gain * voltages[i] + b.offset;
-        if (x < least) continue;
-        double value = 0, slope = 0;
-        if (OmegaTable::holds(x)) {
-          table.evaluate(x, value, slope);
-        } else {
-          value = x < 0 ? std::exp(x) : wright_omega(x), slope = value / (1 + value);
-        }
-        current[i] += b.scale * value, slopes[i] += b.scale * b.gain * slope;
-      }
+    std::fill_n(out.current.data(), voltages.size(), -leakage_);
+    if (out.wants_slopes) std::fill_n(out.slope.data(), voltages.size(), 0);
+    for (const Branch& branch : branches_) {
+      out.wants_slopes ? add<true>(branch, voltages, out.current.data(), out.slope.data())
+                       : add<false>(branch, voltages, out.current.data(), nullptr);
     }
   }
 
@@ -125,6 +120,29 @@ class Diodes : public Load {
   struct Branch {
     double gain, offset, scale;
   };
+
+  template <bool with_slopes>
+  SPURCAST_VECTORISED static void add(const Branch b, std::span<const double> voltages, double* __restrict current,
+                                      double* __restrict slopes) {
+    const OmegaTable& table = omega_table();
+    const double gain = b.gain * OmegaTable::density, offset = OmegaTable::position(b.offset);
+    // Further in reverse, only the leakage flows.
+    const double least = OmegaTable::position(std::max(b.offset - 12, -128.0));
+    for (std::size_t i = 0; i < voltages.size(); ++i) {
+      const double position = gain * voltages[i] + offset;
+      if (position < least) continue;
+      double value = 0, slope = 0;
+      if (position >= 0 && position < OmegaTable::end) [[likely]] {
+        table.evaluate(position, value, slope);
+      } else {
+        const double x = b.gain * voltages[i] + b.offset;
+        value = x < 0 ? std::exp(x) : wright_omega(x), slope = value / (1 + value) / OmegaTable::density;
+      }
+      current[i] += b.scale * value;
+      if constexpr (with_slopes) slopes[i] += b.scale * gain * slope;
+    }
+  }
+
   double leakage_ = 0;
   std::vector<Branch> branches_;
 };

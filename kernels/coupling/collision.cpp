@@ -88,7 +88,11 @@ Body::Body(const CoilSources& coil) : parts{coil.section ? *coil.section : outli
 }
 
 bool collide(const Body& fixed, const Body& posed, const Pose& pose) {
+  const Complex centre = meridian(pose.centre);
   for (const Ring& a : fixed.parts) {
+    const double radial = std::max(0.0, std::abs(centre.real() - a.radius) - a.height / 2);
+    const double axial = std::max(0.0, std::abs(centre.imag() - a.axial) - a.length / 2);
+    if (radial * radial + axial * axial > 1.001 * posed.radius * posed.radius) continue;
     for (const Ring& b : posed.parts) {
       if (clear_of(a, b, pose) || clear_of(b, a, pose.inverse())) continue;
       if (overlaps(a, b, pose) || overlaps(b, a, pose.inverse())) return true;

@@ -26,28 +26,31 @@ double core_interaction(const Rod& fixed, const Rod& posed, const Pose& pose) {
   return polarisability(fixed) * polarisability(posed) / std::pow(2 * pi * std::pow(nearest, 3), 2);
 }
 
-RodNeighbour::RodNeighbour(const CoilSources& coil, const Rod& rod)
-    : rod_(rod), field_(coil.rings(), FieldTable::Of::flux_density, 1e-2), volume_(polarisability(rod)) {
-  for (const Ring& ring : coil.rings()) turns_ += std::abs(ring.turns);
+RodNeighbour::RodNeighbour(const CoilSources& coil, const Rod& rod, double negligible)
+    : size_(needle_length(rod)),
+      negligible_(negligible),
+      henries_(mu0 * polarisability(rod)),
+      field_(coil.rings(), FieldTable::Of::flux_density, 0.05) {
+  double turns = 0;
+  for (const Ring& ring : coil.rings()) turns += std::abs(ring.turns);
+  // H is at most (1 + (pi - 1) gap / radius) times a straight wire's, and never more than pi times.
+  const double wire = turns / (2 * pi) * std::sqrt(henries_ / negligible);
+  const double bend = (pi - 1) * wire / field_.box().radius;
+  safe_distance_ = size_ / 2 + wire / std::max(1 - bend, 1 / pi);
 }
 
 // The rod is a line of magnetic charge that evens out the coil's scalar potential along it, so its energy goes with
 // that potential's variance.
-double RodNeighbour::added_inductance(const Pose& pose, double negligible) {
-  const double size = needle_length(rod_);
-  // A straight wire's H close by, and at most pi times that from a ring.
-  const double gap = signed_distance(field_.box(), meridian(pose.centre)) - size / 2;
-  const double most = turns_ / (2 * pi * gap) * std::min(pi, 1 + (pi - 1) * gap / field_.box().radius);
-  if (gap > 0 && mu0 * volume_ * most * most < negligible) return 0;
-
+bool RodNeighbour::matters(const Pose& pose) {
+  if (signed_distance(field_.box(), meridian(pose.centre)) > safe_distance_) return false;
   constexpr int count = 16;
   std::array<Vector3, count> points;
   std::array<double, count> rho{}, z{}, radial{}, axial{};
   for (int k = 0; k < count; ++k) {
-    points[k] = pose.centre + size * ((k + 0.5) / count - 0.5) * pose.axis;
+    points[k] = pose.centre + size_ * ((k + 0.5) / count - 0.5) * pose.axis;
     rho[k] = meridian(points[k]).real(), z[k] = points[k].z;
   }
-  if (!field_.add_directly(count, rho.data(), z.data(), radial.data(), axial.data())) return HUGE_VAL;
+  if (!field_.add_directly(count, rho.data(), z.data(), radial.data(), axial.data())) return true;
   double potential = 0, sum = 0, squares = 0;
   for (int k = 0; k < count; ++k) {
     const double half =
@@ -56,7 +59,7 @@ double RodNeighbour::added_inductance(const Pose& pose, double negligible) {
     sum += potential, squares += potential * potential;
     potential += half;
   }
-  return 12 * mu0 * volume_ * (squares / count - sum * sum / (count * count));
+  return 12 * henries_ * (squares / count - sum * sum / (count * count)) > negligible_;
 }
 
 }  // namespace spurcast

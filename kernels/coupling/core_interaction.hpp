@@ -12,14 +12,15 @@ double core_interaction(const Rod& fixed, const Rod& posed, const Pose& pose);
 // A coil near the other coil's rod, which raises its inductance.
 class RodNeighbour {
  public:
-  RodNeighbour(const CoilSources& coil, const Rod& rod);
-  // In henries, for the rod's pose in the coil's frame. It is 0 where a quick bound is below `negligible`.
-  double added_inductance(const Pose& pose, double negligible);
+  RodNeighbour(const CoilSources& coil, const Rod& rod, double negligible);
+  // Whether it does so by more than `negligible` henries, for the rod's pose in the coil's frame.
+  bool matters(const Pose& pose);
 
  private:
-  Rod rod_;
+  double size_, negligible_;
+  double henries_;  // for a uniform H of 1 A/m for each ampere
+  double safe_distance_ = 0;
   FieldTable field_;
-  double turns_ = 0, volume_;
 };
 
 }  // namespace spurcast

@@ -5,12 +5,14 @@
 #include <cmath>
 
 #include "kernels/numerics/constants.hpp"
+#include "kernels/numerics/vectorised.hpp"
 
 namespace spurcast {
 namespace {
 
 constexpr int n = patch_order;
-constexpr std::size_t recent_cells = 1024;
+constexpr int recent_bits = 12;
+constexpr std::size_t recent_cells = 1 << recent_bits;
 constexpr std::size_t most_cells = 100'000;
 using Square = std::array<double, std::size_t{n} * n>;
 
@@ -45,12 +47,47 @@ Square both_ways(const Square& m, Square x) {
   return x;
 }
 
-double power_of_two(int exponent) { return std::bit_cast<double>(static_cast<std::uint64_t>(1023 + exponent) << 52); }
-
 double squared_distance(const Ring& box, double rho, double z) {
   const double radial = std::max(0.0, std::abs(rho - box.radius) - box.height / 2);
   const double axial = std::max(0.0, std::abs(z - box.axial) - box.length / 2);
   return radial * radial + axial * axial;
+}
+
+// A cell in one word: the exponent of one over its side, then its place across, and along from the middle of the range.
+constexpr int place_bits = 26;
+constexpr std::uint64_t place_mask = (std::uint64_t{1} << place_bits) - 1;
+constexpr double middle_place = 1 << (place_bits - 1);
+constexpr std::uint64_t no_cell = 0;
+
+std::size_t recent_slot(std::uint64_t cell) { return (cell * 0x9E3779B97F4A7C15U) >> (64 - recent_bits); }
+
+struct Places {
+  std::uint64_t cell[lane_padding];
+  double across[lane_padding], along[lane_padding];
+};
+
+// Cells whose side is a power of two, and at most a quarter of the distance from the box, halved `finer` times.
+SPURCAST_VECTORISED void place_lanes(const Ring& box, const double* rho, const double* z, std::uint64_t finer,
+                                     Places& out) {
+  const auto size = [](const Eight& x, Eight& result) { result = x < 0 ? -x : x; };
+  const Eight r = *reinterpret_cast<const Eight*>(rho), h = *reinterpret_cast<const Eight*>(z);
+  Eight radial, axial, height;
+  size(r - box.radius, radial), size(h - box.axial, axial), size(h, height);
+  radial -= box.height / 2, axial -= box.length / 2;
+  radial = radial > 0 ? radial : 0, axial = axial > 0 ? axial : 0;
+  const Eight squared = radial * radial + axial * axial;
+  const EightWords exponent = (1023 + 512 + 2 + finer) - (((reinterpret_cast<EightWords>(squared) >> 52) + 1) >> 1);
+  const auto scale = reinterpret_cast<Eight>(exponent << 52);
+  // Adding this rounds to a whole number, which is then the sum's lowest bits.
+  constexpr double whole = 0x1.8p52;
+  const Eight x = r * scale - 0.5, y = h * scale - 0.5;
+  const Eight i = x + whole, j = y + (whole + middle_place);
+  const EightWords cell = exponent << 2 * place_bits | (reinterpret_cast<EightWords>(i) & place_mask) << place_bits |
+                          (reinterpret_cast<EightWords>(j) & place_mask);
+  const EightWords near = squared > 1e-8 * box.radius * box.radius ? cell : no_cell;
+  *reinterpret_cast<EightWords*>(out.cell) = (r + height) * scale < middle_place - 1 ? near : no_cell;
+  *reinterpret_cast<Eight*>(out.across) = 2 * (x - (i - whole));
+  *reinterpret_cast<Eight*>(out.along) = 2 * (y - (j - (whole + middle_place)));
 }
 
 }  // namespace
@@ -58,8 +95,7 @@ double squared_distance(const Ring& box, double rho, double z) {
 FieldTable::FieldTable(std::vector<Ring> rings, Of quantity, double tolerance)
     : quantity_(quantity),
       tree_(std::move(rings), {tolerance, quantity == Of::potential ? -1 : 1, 2}),
-      tolerance_(std::max(tolerance, 1e-14)),
-      recent_(recent_cells) {}
+      tolerance_(std::max(tolerance, 1e-14)) {}
 
 bool FieldTable::add_field(SourceTree& tree, std::size_t count, const double* rho, const double* z, double* radial,
                            double* axial, int depth) const {
@@ -80,10 +116,11 @@ bool FieldTable::add_directly(std::size_t count, const double* rho, const double
   return add_field(tree_, count, rho, z, radial, axial, 0);
 }
 
-std::unique_ptr<Patch> FieldTable::fit(const Cell& cell) {
+std::unique_ptr<Patch> FieldTable::fit(std::uint64_t cell) {
   static const Transforms transforms;
-  const double half = power_of_two(cell.level - 1);
-  const Complex centre(static_cast<double>(2 * cell.across + 1) * half, static_cast<double>(2 * cell.along + 1) * half);
+  const double half = 0.5 / std::bit_cast<double>(cell >> 2 * place_bits << 52);
+  const Complex centre((2 * static_cast<double>(cell >> place_bits & place_mask) + 1) * half,
+                       (2 * (static_cast<double>(cell & place_mask) - middle_place) + 1) * half);
   Square rho, z;
   for (int k = 0; k < n * n; ++k)
     rho[k] = centre.real() + half * node(k / n), z[k] = centre.imag() + half * node(k % n);
@@ -102,33 +139,40 @@ std::unique_ptr<Patch> FieldTable::fit(const Cell& cell) {
   return std::make_unique<Patch>(Patch{both_ways(transforms.powers, field[0]), both_ways(transforms.powers, field[1])});
 }
 
-const Patch* FieldTable::patch(const Cell& cell) {
-  const auto entry = cells_.try_emplace(cell);
-  if (entry.second) entry.first->second = fit(cell);
-  return entry.first->second.get();
+bool FieldTable::locate_slowly(double rho, double z, PatchPoint& found) {
+  std::array<double, lane_padding> rhos{}, zs{};
+  rhos.fill(rho), zs.fill(z);
+  for (std::uint64_t finer = 0; finer <= 6; ++finer) {
+    Places places;
+    place_lanes(box(), rhos.data(), zs.data(), finer, places);
+    if (places.cell[0] == no_cell) return false;
+    Recent& recent = recent_[recent_slot(places.cell[0])];
+    if (recent.cell != places.cell[0]) {
+      const auto entry = cells_.try_emplace(places.cell[0]);
+      if (entry.second) entry.first->second = fit(places.cell[0]);
+      recent = {places.cell[0], entry.first->second.get()};
+    }
+    found = {recent.patch, places.across[0], places.along[0]};
+    if (recent.patch != nullptr) return true;
+  }
+  return false;
 }
 
 bool FieldTable::locate(std::size_t count, const double* rho, const double* z, PatchPoint* found) {
-  if (cells_.size() > most_cells) cells_.clear(), recent_.assign(recent_cells, {});
-  const Ring outline = box();
-  const double nearest = 1e-8 * outline.radius * outline.radius;
-  for (std::size_t k = 0; k < count; ++k) {
-    const double squared = squared_distance(outline, rho[k], z[k]);
-    if (!(squared > nearest)) return false;
-    // At most a quarter of the distance.
-    const int first = ((static_cast<int>(std::bit_cast<std::uint64_t>(squared) >> 52) - 1023) >> 1) - 2;
-    for (int level = first;; --level) {
-      if (level < first - 6) return false;
-      const double across = rho[k] * power_of_two(-level), along = z[k] * power_of_two(-level);
-      Cell cell{level, static_cast<std::int64_t>(across), static_cast<std::int64_t>(along)};
-      cell.along -= along < static_cast<double>(cell.along) ? 1 : 0;
-      Recent& recent = recent_[Hash()(cell) % recent_cells];
-      if (!(recent.cell == cell)) recent = {cell, patch(cell)};
-      if (recent.patch == nullptr) continue;
-      found[k] = {recent.patch, 2 * (across - static_cast<double>(cell.across)) - 1,
-                  2 * (along - static_cast<double>(cell.along)) - 1};
-      break;
+  if (recent_.empty() || cells_.size() > most_cells) cells_.clear(), recent_.assign(recent_cells, {});
+  const std::size_t whole = count / lane_padding * lane_padding;
+  for (std::size_t first = 0; first < whole; first += lane_padding) {
+    Places places;
+    place_lanes(box(), rho + first, z + first, 0, places);
+    for (std::size_t k = 0; k < lane_padding; ++k) {
+      const Recent& recent = recent_[recent_slot(places.cell[k])];
+      found[first + k] = {recent.patch, places.across[k], places.along[k]};
+      if (recent.cell == places.cell[k] && recent.patch != nullptr) continue;
+      if (!locate_slowly(rho[first + k], z[first + k], found[first + k])) return false;
     }
+  }
+  for (std::size_t k = whole; k < count; ++k) {
+    if (!locate_slowly(rho[k], z[k], found[k])) return false;
   }
   return true;
 }

@@ -30,30 +30,20 @@ class FieldTable {
   bool add_directly(std::size_t count, const double* rho, const double* z, double* radial, double* axial);
 
  private:
-  struct Cell {
-    int level;  // its side is 2^level metres
-    std::int64_t across, along;
-    bool operator==(const Cell&) const = default;
-  };
-  struct Hash {
-    std::size_t operator()(const Cell& c) const {
-      return static_cast<std::size_t>(c.across * 67 + c.along + c.level * 1229);
-    }
-  };
   struct Recent {
-    Cell cell{INT32_MIN, 0, 0};
+    std::uint64_t cell = 0;
     const Patch* patch = nullptr;
   };
 
   bool add_field(SourceTree& tree, std::size_t count, const double* rho, const double* z, double* radial, double* axial,
                  int depth) const;
-  const Patch* patch(const Cell& cell);
-  std::unique_ptr<Patch> fit(const Cell& cell);
+  bool locate_slowly(double rho, double z, PatchPoint& found);
+  std::unique_ptr<Patch> fit(std::uint64_t cell);
 
   Of quantity_;
   SourceTree tree_;
   double tolerance_;
-  std::unordered_map<Cell, std::unique_ptr<Patch>, Hash> cells_;  // null: too large a cell
+  std::unordered_map<std::uint64_t, std::unique_ptr<Patch>> cells_;  // null: too large a cell
   std::vector<Recent> recent_;
 };
 

@@ -2,6 +2,7 @@
 
 #include "kernels/coil/winding.hpp"
 #include "kernels/coupling/moment_rule.hpp"
+#include "kernels/numerics/vectorised.hpp"
 
 namespace spurcast {
 
@@ -9,6 +10,25 @@ namespace {
 
 // Of the table's errors, by a rule's weights.
 constexpr double most_amplification = 3;
+constexpr double finer_table = 30;
+
+// A rule's nodes in the large coil's meridian plane, with the weights of B_rho / rho and B_z there.
+struct Nodes {
+  double rho[most_rule_nodes], z[most_rule_nodes], radial[most_rule_nodes], axial[most_rule_nodes];
+};
+
+SPURCAST_VECTORISED void place_nodes(const AxisRule& rule, const Pose pose, Nodes& __restrict out) {
+  const double *positions = rule.positions.data(), *weights = rule.weights.data();
+  for (std::size_t first = 0; first < rule.positions.size(); first += lane_padding) {
+#pragma GCC unroll 1
+    for (std::size_t k = first; k < first + lane_padding; ++k) {
+      const Vector3 point = pose.centre + positions[k] * pose.axis;
+      out.rho[k] = std::sqrt(point.x * point.x + point.y * point.y), out.z[k] = point.z;
+      out.radial[k] = weights[k] * (point.x * pose.axis.x + point.y * pose.axis.y);
+      out.axial[k] = weights[k] * pose.axis.z;
+    }
+  }
+}
 
 }  // namespace
 
@@ -17,7 +37,8 @@ MutualSolver::MutualSolver(const CoilSources& primary, const CoilSources& second
       large_((swapped_ ? secondary : primary).rings()),
       small_{(swapped_ ? primary : secondary).rings()},
       accuracy_(accuracy),
-      table_(large_, FieldTable::Of::flux_density, accuracy / 50) {}
+      table_(large_, FieldTable::Of::flux_density, accuracy / 50),
+      fine_table_(large_, FieldTable::Of::flux_density, accuracy / (50 * finer_table)) {}
 
 const AxisRule* MutualSolver::rule_for(Part& part, bool near_null, const Pose& pose) const {
   std::optional<AxisRules>& made = part.rules[near_null ? 1 : 0];
@@ -45,16 +66,15 @@ bool MutualSolver::add_flux(Part& part, bool near_null, const Pose& pose, Flux& 
     return add_flux(part.halves[0], near_null, pose, flux) && add_flux(part.halves[1], near_null, pose, flux);
   }
   const std::size_t count = rule->positions.size();
-  double rho[most_rule_nodes], z[most_rule_nodes], radial[most_rule_nodes], axial[most_rule_nodes];
+  Nodes nodes;
+  place_nodes(*rule, pose, nodes);
+  const auto& [rho, z, radial, axial] = nodes;
   PatchPoint points[most_rule_nodes];
-  for (std::size_t k = 0; k < count; ++k) {
-    const Vector3 point = pose.centre + rule->positions[k] * pose.axis;
-    rho[k] = meridian(point).real(), z[k] = point.z;
-    radial[k] = rule->weights[k] * (point.x * pose.axis.x + point.y * pose.axis.y),
-    axial[k] = rule->weights[k] * pose.axis.z;
-  }
   const double area = part.rules[near_null ? 1 : 0]->area;
-  if (rule->amplification <= most_amplification && table_.locate(count, rho, z, points)) {
+  FieldTable& table = rule->amplification <= most_amplification ? table_ : fine_table_;
+  // For the finest accuracies, rounding keeps the fine table from being finer.
+  if (rule->amplification <= most_amplification * (accuracy_ >= 1e-8 ? finer_table : 1) &&
+      table.locate(count, rho, z, points)) {
     const Patch& middle = *points[count / 2].patch;
     flux.value += weighted_field(count, points, radial, axial);
     flux.scale += std::sqrt(std::norm(Complex(middle.radial[0] * rho[count / 2], middle.axial[0]))) * area;

@@ -36,7 +36,7 @@ class MutualSolver {
   std::vector<Ring> large_;
   Part small_;
   double accuracy_;
-  FieldTable table_;
+  FieldTable table_, fine_table_;
   std::optional<NearCoupling> near_;
 };
 

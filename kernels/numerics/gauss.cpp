@@ -34,12 +34,10 @@ GaussRule make_rule(int order) {
 }  // namespace
 
 const GaussRule& gauss_legendre(int order) {
-  static const std::vector<GaussRule> rules = [] {
-    std::vector<GaussRule> all;
-    for (int n = 1; n <= max_gauss_order; ++n) all.push_back(make_rule(n));
-    return all;
-  }();
-  return rules.at(order - 1);
+  thread_local std::vector<GaussRule> rules(max_gauss_order);
+  GaussRule& rule = rules.at(order - 1);
+  if (rule.nodes.empty()) rule = make_rule(order);
+  return rule;
 }
 
 }  // namespace spurcast
