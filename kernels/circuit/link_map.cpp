@@ -68,7 +68,8 @@ bool LinkMap::correct(double mutual, const Node& left, const Node& right, double
   balance.connect([&](int first, int step, Port& port) { circuit_.fill(mutual, first, step, port); });
   residual_.resize(x.size()), step_.resize(x.size());
   // A first correction beyond 1 % means that the two nodes are not on one smooth branch.
-  double limit = 1e-4 * dot(x, x);
+  const double size = dot(x, x);
+  double limit = 1e-4 * size;
   for (int iteration = 0; iteration < 8; ++iteration) {
     balance.residual(x, residual_, false);
     guide.inverse.multiply(residual_.data(), step_.data());
@@ -76,7 +77,7 @@ bool LinkMap::correct(double mutual, const Node& left, const Node& right, double
     if (!(length <= limit)) return false;
     for (std::size_t k = 0; k < x.size(); ++k) x[k] -= step_[k];
     limit = length / 4;
-    if (length > 1e-11 * dot(x, x)) continue;
+    if (length > 1e-11 * size) continue;
     solution.level = guide.solution.level;
     solution.stable_solutions = guide.solution.stable_solutions;
     solution.oscillates = guide.solution.oscillates;

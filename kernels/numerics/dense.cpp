@@ -47,6 +47,7 @@ SPURCAST_VECTORISED void product(const double* __restrict a, std::size_t rows, s
   // A large matrix is read in its own order instead, for the cache's sake.
   if (rows * columns <= 32768) {
     for (; done + 32 <= rows; done += 32) product_rows<4, 2>(a + done, rows, columns, x, y + done);
+    for (; done + 24 <= rows; done += 24) product_rows<3, 2>(a + done, rows, columns, x, y + done);
     for (; done + 16 <= rows; done += 16) product_rows<2, 4>(a + done, rows, columns, x, y + done);
     for (; done + 8 <= rows; done += 8) product_rows<1, 4>(a + done, rows, columns, x, y + done);
     if (done == rows) return;

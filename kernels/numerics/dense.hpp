@@ -1,6 +1,7 @@
 // Small dense linear algebra. Eigen does the work, behind this header because it is slow to compile.
 #pragma once
 
+#include <boost/align/aligned_allocator.hpp>
 #include <complex>
 #include <cstddef>
 #include <span>
@@ -34,7 +35,8 @@ class Matrix {
  private:
   std::size_t rows_ = 0;
   std::size_t columns_ = 0;
-  std::vector<double> values_;
+  // A load that straddles two cache lines costs twice as much.
+  std::vector<double, boost::alignment::aligned_allocator<double, 64>> values_;
 };
 
 // With partial pivoting.
