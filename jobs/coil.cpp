@@ -83,7 +83,8 @@ const SweepFit& fit_file(Stage& stage) {
   const SweepFit& fit =
       stage.keep(fit_sweep(std::span(sweep.frequency).subspan(skipped), std::span(sweep.impedance).subspan(skipped)));
   if (!fit.is_coil) {
-    stage.warn("lumped.file", "this sweep is not a coil's, and no values are taken from it");
+    stage.warn("lumped.file",
+               "this sweep is not a coil's, or starts beyond self-resonance, and no values are taken from it");
     return fit;
   }
   if (fit.misfit > 0.05)
@@ -111,6 +112,14 @@ void plan(Stage& stage) {
   if (stage.count("frequencies") == 0) stage.refuse("frequencies", "expected one or more frequencies");
   const bool fitted = stage.has("lumped.file") && fit_file(stage).is_coil;
   const bool field = stage.word("method") == "field";
+  if (stage.written("frequencies"))
+    warn_of_short_tables(stage, "frequencies", stage, std::ranges::max(stage.constants("frequencies")));
+  if (!field && stage.has("core") && stage.has("winding") && !stage.has("lumped.inductance") &&
+      stage.number("core.length").nominal > 2 * stage.number("winding.length").nominal) {
+    stage.warn("method",
+               "the analytic inductance holds for a fully wound rod, and can be several times too high here; use "
+               "method: field");
+  }
   CoilFacts facts;
   facts.has_turns = stage.has("winding") || stage.has("turns_file");
   facts.has_shape = facts.has_turns || stage.has("section");

@@ -5,6 +5,7 @@
 
 #include "jobs/circuit/link_setup.hpp"
 #include "jobs/circuit/load_keys.hpp"
+#include "jobs/coil/design.hpp"
 #include "jobs/coil/record.hpp"
 #include "jobs/outcome.hpp"
 #include "jobs/planning.hpp"
@@ -224,6 +225,10 @@ void plan(Stage& stage) {
   }
   plan_load(stage);
   check_link(stage);
+  for (const std::string_view side : sides) {
+    warn_of_short_tables(stage, "source.frequency", link_coil(stage, side),
+                         reported_harmonics(stage) * stage.number("source.frequency").highest);
+  }
   if (is_transient(stage)) {
     add_point_task(stage, stage.axes(), 1, compute_transient);
     stage.add_results({"startup_secondary_voltage", "startup_primary_current", "periods"});

@@ -9,7 +9,7 @@
 namespace spurcast {
 namespace {
 
-constexpr std::size_t most_folds = 8;
+constexpr std::size_t most_folds = 32;
 
 }  // namespace
 
@@ -18,7 +18,7 @@ std::vector<ResultDeclaration> curve_results() {
           {"response", "", "Peak magnitude of the fundamental", {"step"}},
           {"response_phase", "deg", "Its phase", {"step"}},
           {"stable", "1", "1 where the solution is stable", {"step"}, Type::byte},
-          {"fold_parameter", "", "Where the curve turns back; padded with NaN", {"fold"}},
+          {"fold_parameter", "", "The first 32 places where the curve turns back; padded with NaN", {"fold"}},
           {"fold_response", "", "The response there", {"fold"}},
           {"peak_parameter", "", "Of the highest response; NaN where that is at an end"},
           {"peak_response", "", "That response"},
@@ -70,8 +70,10 @@ void summarize_curve(const Stage& stage, Summary& summary) {
                    : "No peak within the range");
   if (has_peak && stage.find_result("quality") != nullptr)
     summary.line(fmt::format("Shift {}, Q {}", range_of(stage, "peak_shift"), range_of(stage, "quality")));
+  std::vector<std::string> folds;
   for (std::size_t k = 0; k < most_folds && find_extremes(stage, "fold_parameter", k).count > 0; ++k)
-    summary.line("Fold at " + range_of(stage, "fold_parameter", k));
+    folds.push_back(range_of(stage, "fold_parameter", k));
+  if (!folds.empty()) summary.line(fmt::format("Folds at {}", fmt::join(folds, ", ")));
 }
 
 }  // namespace spurcast

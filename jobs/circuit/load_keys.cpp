@@ -57,7 +57,7 @@ void plan_table(Stage& stage) {
   if (!load->is_passive)
     stage.warn("load.file",
                "read by its first harmonic, this table is not passive: its current or capacitance goes negative. If it "
-               "is noisy, set load.smoothing");
+               "is noisy, try another load.smoothing");
   if (stage.axes_of("load").empty()) stage.keep(load);
 }
 
@@ -68,8 +68,15 @@ void plan_fit(Stage& stage) {
     stage.refuse("load.degree", "the fit needs more rows than its degree, and capacitances above 0");
   }
   const PolynomialFit& fit = stage.keep(fit_polynomials(table, degree));
-  if (!(fit.resistance > 0 && fit.capacitance > 0))
-    stage.refuse("load.degree", "the fit has a negative R or C at 0 V; try another degree, or the table itself");
+  const double passive =
+      fit.resistance > 0 && fit.capacitance > 0
+          ? polynomial_load(fit.resistance, fit.capacitance, fit.conductance_terms, fit.capacitance_terms)->range
+          : 0;
+  if (passive < table.voltage.back()) {
+    stage.refuse("load.degree",
+                 fmt::format("the fit has a negative R or C at {}; try another degree, or the table itself",
+                             format_quantity(passive, "V")));
+  }
   if (fit.misfit > 0.05)
     stage.warn("load.degree", fmt::format("the polynomials miss the table by up to {:.0f} %", 100 * fit.misfit));
   stage.keep(polynomial_load(fit.resistance, fit.capacitance, fit.conductance_terms, fit.capacitance_terms,

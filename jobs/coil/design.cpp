@@ -9,6 +9,7 @@
 #include "kernels/coil/eddy.hpp"
 #include "kernels/coil/winding.hpp"
 #include "pipeline/table.hpp"
+#include "pipeline/units.hpp"
 
 namespace spurcast {
 namespace {
@@ -225,6 +226,17 @@ MaterialTable enamel_permittivity(const Stage& coil, const Point& point) {
   if (coil.has("wire.permittivity", Kind::file)) return coil.kept<CoilFiles>()->permittivity;
   const double permittivity = coil.number("wire.permittivity").at(point);
   return {{1}, {permittivity}, {permittivity * coil.number("wire.loss_tangent").at(point)}};
+}
+
+void warn_of_short_tables(Stage& user, std::string_view path, const Stage& coil, double highest) {
+  const auto check = [&](const MaterialTable& table, const char* what) {
+    if (table.frequency.size() < 2 || table.frequency.back() >= highest) return;
+    user.warn(path,
+              fmt::format("the {} of coil {} is known up to {}, and is held at that value up to {}", what, coil.name(),
+                          format_quantity(table.frequency.back(), "Hz"), format_quantity(highest, "Hz")));
+  };
+  check(coil.kept<CoilFiles>()->permeability, "permeability");
+  check(coil.kept<CoilFiles>()->permittivity, "permittivity");
 }
 
 CoilSources coil_shape(const Stage& coil, const Point& point) {

@@ -19,6 +19,8 @@ std::optional<Ring> coil_section(const Stage& coil, const Point& point);
 std::optional<Rod> coil_rod(const Stage& coil, const Point& point);
 MaterialTable core_permeability(const Stage& coil, const Point& point);
 MaterialTable enamel_permittivity(const Stage& coil, const Point& point);
+// Where `user` needs the coil at a higher frequency than its materials reach.
+void warn_of_short_tables(Stage& user, std::string_view path, const Stage& coil, double highest);
 
 // Turns, section and rod. Throws std::invalid_argument where they do not fit.
 CoilSources coil_shape(const Stage& coil, const Point& point);

@@ -94,7 +94,11 @@ bool PortSolver::settle(const Network& network, int level, PortSolution& solutio
     before_ = x;
     x.resize(now.size());
     const bool may_end = level > start && level_harmonics[level - 1] >= reported_;
-    if (!now.solve(x, may_end ? 1e-6 : 1e-4)) return false;
+    if (!now.solve(x, may_end ? 1e-6 : 1e-4)) {
+      // A monotone load has no fold that could have taken the solution away, so the last one stands, unsettled.
+      x = before_, solution.settled = false;
+      return may_end && load_->is_monotone;
+    }
     const double floor = floor_level * floor_level * std::norm(harmonic(solution, 1));
     solution.settled = may_end;
     for (std::size_t k = 0; may_end && 2 * k < before_.size() && now.harmonic(k) <= reported_; ++k) {
@@ -115,8 +119,9 @@ bool PortSolver::raise_drive(const Network& network, int level, const Screen& fo
   const std::size_t first = 2 * low.fundamental();
   Continuation problem = raising_drive(network, found.amplitude);
   problem.is_end = [&](const CurvePoint& point) {
-    return point.parameter > 1 &&
-           (std::hypot(point.x[first], point.x[first + 1]) > 1.15 * found.last_fold || point.parameter > 30);
+    // Beyond its range a fitted polynomial has folds that the part has not.
+    const double enough = std::min(1.15 * found.last_fold, load_->range);
+    return point.parameter > 1 && (std::hypot(point.x[first], point.x[first + 1]) > enough || point.parameter > 30);
   };
   std::vector<CurvePoint> curve = follow(low, problem, std::vector<double>(low.size()));
   std::erase_if(curve, [](const CurvePoint& point) { return !point.is_target || !point.stable; });

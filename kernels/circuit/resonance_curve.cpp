@@ -99,6 +99,8 @@ std::vector<CurvePoint> piece_from(Balance& balance, const Continuation& problem
   if (piece.back().parameter > 1) {
     std::erase_if(piece, [&](const CurvePoint& point) { return problem.is_end(point) && !point.is_target; });
     piece.back().parameter = 1;
+    balance.connect(problem.network(1));
+    if (std::vector<double> exact = piece.back().x; balance.solve(exact)) piece.back().x = exact;
     return piece;
   }
   std::erase_if(piece, problem.is_end);
@@ -130,12 +132,17 @@ ResonanceCurve trace_resonance(const LoadRef& load, bool odd_source, const std::
   std::array<PortSolution, 9> probes;
   Continuation problem;
   int level = 1;
+  std::vector<double> sizes;
   for (std::size_t k = 0; k < probes.size(); ++k) {
     solver.solve(network(range(static_cast<double>(k) / (probes.size() - 1))), probes[k]);
     if (!probes[k].converged) continue;
     level = std::clamp(probes[k].level, level, 6);
-    problem.least_scale = std::max(problem.least_scale, 0.2 * std::abs(solver.harmonic(probes[k], 1)));
+    sizes.push_back(std::abs(solver.harmonic(probes[k], 1)));
   }
+  if (sizes.empty()) return {};
+  // The median: one probe on a sharp peak would make the steps long enough to pass over it.
+  std::ranges::sort(sizes);
+  problem.least_scale = sizes[sizes.size() / 2];
   problem.longest_step = 0.015;
   problem.target = 1;
   problem.is_end = [](const CurvePoint& point) { return point.parameter > 1 || point.parameter < 0; };

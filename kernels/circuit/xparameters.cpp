@@ -83,12 +83,12 @@ WaveLoad::WaveLoad(std::vector<WaveRow> rows, double frequency, double reference
 }
 
 // A cubic through the nearest rows. The response over the drive is what varies slowly.
-WaveRow WaveLoad::at(double incident) const {
+WaveRow WaveLoad::at(double incident, int fewer) const {
   const double within = std::clamp(incident, rows_.front().incident, rows_.back().incident);
-  const std::ptrdiff_t count = std::min<std::ptrdiff_t>(4, std::ssize(rows_));
+  const std::ptrdiff_t count = std::min<std::ptrdiff_t>(4, std::ssize(rows_)) - fewer;
   const std::ptrdiff_t above = std::ranges::lower_bound(rows_, within, {}, &WaveRow::incident) - rows_.begin();
-  const auto near =
-      std::span(rows_).subspan(std::clamp<std::ptrdiff_t>(above - 2, 0, std::ssize(rows_) - count), count);
+  const auto near = std::span(rows_).subspan(
+      std::clamp<std::ptrdiff_t>(above - (count + 1) / 2, 0, std::ssize(rows_) - count), count);
   WaveRow row{incident, std::vector<Complex>(near[0].f.size()), std::vector<Complex>(near[0].s.size()),
               std::vector<Complex>(near[0].s.size())};
   for (const WaveRow& node : near) {
@@ -147,25 +147,32 @@ double WaveLoad::drive_needed(const Port& port, const WaveRow& row, PortSolution
 }
 
 // The harmonics raise or lower the waveform's peak by up to their sum, and the slopes follow the peak. Slopes from a
-// drive half that much higher or lower therefore show the size of the second order, which the model lacks.
-bool WaveLoad::is_first_order(const Port& port, double incident, const PortSolution& solution) const {
+// drive half that much higher or lower therefore show the size of the second order, which the model lacks. One row
+// fewer shows the error between the rows.
+bool WaveLoad::holds(const Port& port, double incident, const PortSolution& solution) const {
   const std::span<const Complex> u = phasors(std::span(solution.x));
   double harmonics = 0;
   for (std::size_t k = 0; k < u.size(); ++k)
     harmonics += k == 1 ? 0 : std::abs(u[k] + reference_ * solution.currents[k]) / std::sqrt(8 * reference_);
-  const std::vector<Complex> large_signal = at(incident).f;
-  double worst = 0;
-  for (const double side : {-0.5, 0.5}) {
-    WaveRow row = at(incident + side * harmonics);
-    row.incident = incident, row.f = large_signal;
+  const auto with_slopes_at = [&](double other) {
+    WaveRow row = at(other);
+    row.incident = incident, row.f = at(incident).f;
+    return row;
+  };
+  const auto agree = [](std::span<const Complex> own, std::span<const Complex> other) {
+    constexpr double one_decibel = 0.11;
+    for (std::size_t k = 1; k < std::min<std::size_t>(own.size(), 6); ++k) {
+      if (std::abs(other[k] - own[k]) > one_decibel * std::max(std::abs(own[k]), 3e-4 * std::abs(own[1]))) return false;
+    }
+    return true;
+  };
+  for (const WaveRow& row :
+       {with_slopes_at(incident - harmonics / 2), with_slopes_at(incident + harmonics / 2), at(incident, 1)}) {
     PortSolution other;
     drive_needed(port, row, other);
-    for (std::size_t k = 1; k < std::min<std::size_t>(u.size(), 6); ++k) {
-      const double change = std::abs(phasors(std::span(other.x))[k] - u[k]);
-      worst = std::max(worst, change / std::max(std::abs(u[k]), 3e-4 * std::abs(u[1])));
-    }
+    if (!agree(u, phasors(std::span(other.x))) || !agree(solution.currents, other.currents)) return false;
   }
-  return worst < 0.11;  // 1 dB
+  return true;
 }
 
 void WaveLoad::solve(const Network& network, Branch branch, PortSolution& solution) const {
@@ -195,7 +202,7 @@ void WaveLoad::solve(const Network& network, Branch branch, PortSolution& soluti
         excess, branch == Branch::rising ? crossings.front() : crossings.back(), 1.05, true,
         boost::math::tools::eps_tolerance<double>(36), iterations);
     solution.converged = std::abs(excess(bracket.first)) < 1e-4 * given;
-    solution.settled = is_first_order(port, bracket.first, solution);
+    solution.settled = holds(port, bracket.first, solution);
     solution.beyond_range =
         bracket.second < rows_.front().incident * (1 - 1e-9) || bracket.first > rows_.back().incident * (1 + 1e-9);
   } catch (const std::exception&) {

@@ -34,9 +34,9 @@ class WaveLoad : public Load {
   void solve(const Network& network, Branch branch, PortSolution& solution) const;
 
  private:
-  WaveRow at(double incident) const;
+  WaveRow at(double incident, int fewer = 0) const;
   double drive_needed(const Port& port, const WaveRow& row, PortSolution& solution) const;
-  bool is_first_order(const Port& port, double incident, const PortSolution& solution) const;
+  bool holds(const Port& port, double incident, const PortSolution& solution) const;
 
   std::vector<WaveRow> rows_;
   double frequency_, reference_;

@@ -26,7 +26,7 @@ Complex read_impedance(const Reading& r) {
 }
 
 double load_voltage(const Reading& r, Complex impedance) {
-  return std::abs(excitation(r) * impedance / (impedance + source_resistance(r)));
+  return std::abs(excitation(r) * impedance / (read_impedance(r) + source_resistance(r)));
 }
 
 Complex parallel_impedance(double resistance, double capacitance, double f) {

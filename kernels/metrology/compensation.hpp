@@ -34,6 +34,7 @@ enum Input {
 using Reading = std::array<double, bench::inputs>;
 
 Complex read_impedance(const Reading& reading);
+// The current that was read, times the impedance after any correction.
 double load_voltage(const Reading& reading, Complex impedance);
 Complex parallel_impedance(double resistance, double capacitance, double frequency);
 

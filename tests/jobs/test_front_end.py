@@ -1,5 +1,6 @@
 import numpy as np
 from pytest import approx
+from scipy.optimize import brentq
 
 from tests.harness import CONFIGS, refused, run, spurcast
 from tests.studies import CLAMP, LUMPED, TABLE, link, span
@@ -212,3 +213,47 @@ def test_the_example_readings_give_their_table_and_the_thesiss_filter(tmp_path):
     assert r["bandpass.attenuation"][2:4] == approx([58.0, 77.5], abs=0.05)
     # Each stage's lossy series branch divides against the system's resistance.
     assert r["bandpass.attenuation"][1] == approx(4 * decibels(1 + 125 / 36 / 100), abs=0.01)
+
+
+def test_three_references_also_correct_the_voltage(tmp_path):
+    def reading(resistance):
+        """Of a resistor behind 50 ohm, where the path passes 0.9 of the generator's volt."""
+        return {"generator_voltage": 1, "compensation_voltage": 90 / (resistance + 50), "compensation_phase": 0}
+
+    (tmp_path / "r.csv").write_text("u1,u2,phi2\n" + ",".join(map(str, reading(700).values())) + "\n")
+    references = [{"resistance": ohms, **reading(ohms)} for ohms in (100, 1000, 10000)]
+    r = run(tmp_path, {"m": {"job": "measurement", "frequency": 125e3, "file": "r.csv", "references": references}})
+    assert [r["m.resistance"][0], r["m.voltage"][0]] == approx([700, 0.9 * 700 / 750])
+
+
+def test_x_parameters_are_flagged_between_coarse_rows_and_under_a_square_wave(tmp_path):
+    square = bench({"model": "xparameters", "front_end": "fine"}, 4)
+    square["source"]["waveform"] = "square"
+    sweep = span(2.2e-6, 3.4e-6, 7)
+    stages = {
+        "fine": bench(CLAMP, span(0.1, 8, 80), xparameters={}),
+        "coarse": bench(CLAMP, span(1, 8, 8, axis="drive"), xparameters={}),
+        "square": square,
+        "model": link(sweep),
+        "waves": link(sweep, {"model": "xparameters", "front_end": "coarse"}),
+    }
+    r = run(tmp_path, {**LUMPED, **stages})
+    error = abs(decibels(r["waves.secondary_voltage"][:, 1:6:2] / r["model.secondary_voltage"][:, 1:6:2])).max(1)
+    assert set(r["waves.flags"][error > 1]) == {16} and r["square.flags"] == 16
+
+
+def test_a_fit_that_goes_negative_between_the_rows_is_refused(tmp_path):
+    load = {**TABLE, "model": "fitted_polynomial", "degree": 16}
+    assert "negative R or C" in refused(tmp_path, {"bench": bench(load, 1)})
+
+
+def test_a_fit_has_no_second_solution_from_beyond_its_table(tmp_path):
+    r = run(tmp_path, {"bench": bench({**TABLE, "model": "fitted_polynomial", "degree": 12}, 0.35)})
+    assert r["bench.flags"] == 0 and abs(r["bench.voltage"][1]) == approx(0.35, rel=1e-3)
+
+
+def test_a_square_wave_into_a_bare_diode_has_its_flat_tops(tmp_path):
+    stage = bench({"model": "diodes", "branches": [{"polarity": "forward", "saturation_current": 1e-12}]}, 5)
+    stage["source"]["waveform"] = "square"
+    drop = brentq(lambda u: u + 50e-12 * np.expm1(u / 0.025852) - 5, 0, 1)
+    assert run(tmp_path, {"bench": stage})["bench.voltage"][1] == approx(2 / np.pi * (5 + drop), rel=0.01)

@@ -207,3 +207,18 @@ def test_a_polynomial_is_flagged_where_it_stops_being_passive(tmp_path):
     source = {"frequency": 125e3, "amplitude": {"values": [3.1, 3.3]}, "resistance": 50}  # either side of 10^0.5 V
     r = run(tmp_path, {"bench": {"job": "front_end", "source": source, "load": load}})
     assert list(r["bench.flags"]) == [0, BEYOND_TABLE]
+
+
+def test_a_sharp_peak_and_many_folds_are_all_found(tmp_path):
+    sharp = {"job": "duffing", "damping": 1e-5, "cubic": 0, "force": 1, "from": 0.1, "to": 10}
+    folded = {"job": "duffing", "cubic": 1, "force": 10, "from": 0.2, "to": 20}
+    r = run(tmp_path, {"sharp": sharp, "folded": folded, "one": {**folded, "harmonics": 1}})
+    assert [r["sharp.peak_parameter"], r["sharp.peak_response"]] == approx([1, 1e5], rel=1e-4)
+    folds = r["folded.fold_parameter"]
+    assert folds[np.isfinite(folds)][-2:] == approx(r["one.fold_parameter"][:2], rel=0.01)
+
+
+def test_a_material_used_beyond_its_table_is_warned_of(tmp_path):
+    assert not run(tmp_path, {**WOUND, "link": link(1e-6)}).stderr
+    warning = run(tmp_path, {**WOUND, "link": link(1e-6, harmonics=17)}).stderr
+    assert "permeability of coil key is known up to 2 MHz" in warning

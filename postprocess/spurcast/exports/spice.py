@@ -36,6 +36,7 @@ def _coil(coil: Stage, where: Point, hot: str, cold: str, tag: str, frequency: f
     conductance = np.interp(frequency, band, shunt.real)
     lines.append(f"C{tag}shunt {hot} {cold} {capacitance:.12g}")
     if conductance > 1e-12:
+        lines.append(f"* The loss across it is that at {frequency:.3g} Hz; the misfit above does not cover it.")
         lines.append(f"R{tag}shunt {hot} {cold} {1 / conductance:.12g}")
     return lines, inductance
 
