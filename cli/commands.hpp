@@ -57,7 +57,7 @@ std::filesystem::path own_program();
 std::filesystem::path shared_folder();
 // Of the folder's YAML files, sorted.
 std::vector<std::string> names_in(const std::filesystem::path& folder);
-// Without a shell. Returns its exit code, or -1 where it cannot start.
+// Without a shell, in the environment that this program was given. Returns its exit code, or -1 where it cannot start.
 int run_program(std::vector<std::string> words, std::string& output);
 
 // Prints the exception that is being handled, where this process speaks for its launch, and gives its exit code.

@@ -16,6 +16,13 @@ namespace {
 
 namespace fs = std::filesystem;
 
+// Taken before main, because a lone process then sets up MPI for itself, and sbatch would hand that to every job.
+const std::vector<std::string> users_environment = [] {
+  std::vector<std::string> entries;
+  for (char** entry = environ; *entry != nullptr; ++entry) entries.emplace_back(*entry);
+  return entries;
+}();
+
 // The null-terminated array that exec takes.
 std::vector<char*> pointers(std::vector<std::string>& words) {
   std::vector<char*> list(words.size() + 1);
@@ -58,7 +65,9 @@ int run_program(std::vector<std::string> words, std::string& output) {
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
   pid_t child = 0;
-  const int error = posix_spawnp(&child, words[0].c_str(), &actions, nullptr, pointers(words).data(), environ);
+  std::vector<std::string> environment = users_environment;
+  const int error =
+      posix_spawnp(&child, words[0].c_str(), &actions, nullptr, pointers(words).data(), pointers(environment).data());
   posix_spawn_file_actions_destroy(&actions);
   close(ends[1]);
   for (char letter = 0; read(ends[0], &letter, 1) == 1;) output += letter;

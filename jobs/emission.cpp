@@ -118,7 +118,7 @@ Job emission_job() {
        {"band_stop", "Hz", "Of each band", {"band"}},
        {"band_limit", "dBuV/m", "For each detector", {"band", "detector"}},
        {"transmission", "dB", "T_C, and T_M over 1 ohm, at the first pose with an answer", {"path", "curve_frequency"}},
-       {"antenna_factor", "dB/m", "As used", {"curve_frequency"}},
+       {"antenna_factor", "dB/m", "As used at the first pose with an answer", {"curve_frequency"}},
        {"loop_estimate",
         "dBuV/m",
         "Quick estimate from the primary's highest current over the poses, equation (104)",

@@ -40,6 +40,11 @@ std::vector<std::uint32_t> failures(const Stage& stage, const Block& block) {
       }
       if (outside || !answered) failed[i] |= 1U << c;
     }
+    // A whole number cannot be NaN, so its status must tell.
+    const Axes& judged = v.source.stage->result("status").point_axes;
+    if (v.source.result->type != Type::byte || !v.source.result->point_axes.contains(judged)) continue;
+    const Rows statuses = block.read(*v.source.stage, "status");
+    for (std::size_t i = 0; i < block.size(); ++i) failed[i] |= statuses[i] != 0 ? 1U << c : 0;
   }
   return failed;
 }

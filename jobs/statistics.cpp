@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 #include "jobs/planning.hpp"
 #include "jobs/statistics/causes.hpp"
@@ -155,6 +156,17 @@ std::vector<Reduction::Column> covariance_columns(const Reduction& reduction, do
   return columns;
 }
 
+// A result's own axis may be named like one that this job adds, as with the quantiles of quantiles.
+void rename_clashing_axes(Variable& v) {
+  std::set<std::string> taken = {"probability", "bin",         "bound",    "reduced_axis",
+                                 "input",       "other_input", "variable", "other_variable"};
+  for (AxisRef& axis : v.own_axes) {
+    Axis renamed = *axis;
+    while (!taken.insert(renamed.name).second) renamed.name.insert(0, "of_");
+    if (renamed.name != axis->name) axis = std::make_shared<const Axis>(std::move(renamed));
+  }
+}
+
 Reduction read_reduction(Stage& stage) {
   Reduction reduction{
       {},
@@ -171,7 +183,8 @@ Reduction read_reduction(Stage& stage) {
   reduction.blames = over_samples && stage.word("blame") != "none";
   for (std::size_t k = 0; k < stage.count("of"); ++k) {
     const std::string path = fmt::format("of.{}", k);
-    const Variable v = read_variable(stage, path);
+    Variable v = read_variable(stage, path);
+    rename_clashing_axes(v);
     if (std::ranges::any_of(reduction.items, [&](const Reduction::Item& item) { return item.variable.name == v.name; }))
       stage.refuse(path, "this result is listed twice");
     Reduction::Item item{v, linear ? replayed(stage, v, Design::linear) : ResultRef{},

@@ -24,6 +24,8 @@ void prepare_single_process() {
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
   setenv("OMPI_MCA_pml", "ob1", 0);
   setenv("OMPI_MCA_btl", "self", 0);
+  // Runs side by side would share a folder, which one can remove while another starts in it.
+  setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
   for (const char* name : {"SLURM_JOBID", "SLURM_NODELIST", "SLURM_STEP_ID"}) unsetenv(name);
 }
 

@@ -6,7 +6,7 @@ file(GLOB folders CONFIGURE_DEPENDS LIST_DIRECTORIES true RELATIVE ${CMAKE_CURRE
 add_custom_target(unit_tests)
 # Open MPI and PETSc keep memory until the process ends, which is no leak of ours.
 set(unit_environment OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self HWLOC_COMPONENTS=-gl
-    ASAN_OPTIONS=detect_leaks=0)
+    OMPI_MCA_orte_create_session_dirs=0 ASAN_OPTIONS=detect_leaks=0)
 foreach(folder ${folders} pipeline jobs)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   if(NOT sources)

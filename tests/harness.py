@@ -2,6 +2,7 @@
 import contextlib
 import os
 import subprocess
+import tempfile
 import time
 from pathlib import Path
 
@@ -26,7 +27,9 @@ ONE_NODE = {
     "HWLOC_COMPONENTS": "-gl",
     "OPENBLAS_NUM_THREADS": "1",
 }
-ENVIRONMENT = {**os.environ, **ONE_NODE}
+# Test files run side by side, and an mpirun that ends removes the folder in which another may be starting.
+MPI_FOLDER = tempfile.TemporaryDirectory(prefix="mpi", ignore_cleanup_errors=True)
+ENVIRONMENT = {**os.environ, **ONE_NODE, "OMPI_MCA_orte_tmpdir_base": MPI_FOLDER.name}
 
 
 def command(*arguments, ranks=None):

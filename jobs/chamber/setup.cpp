@@ -127,8 +127,7 @@ void check_chamber(Stage& chamber) {
   for (const char* path : {"antenna_factor", "given.antenna_factor"}) {
     if (chamber.has(path, Kind::file)) chamber.keep(read_level_curve(chamber, path, "dB/m"));
   }
-  check_points(chamber, "harness", layout_axes(chamber),
-               [&](const Point& point) { layout_at(chamber, point).check(); });
+  check_points(chamber, "", layout_axes(chamber), [&](const Point& point) { layout_at(chamber, point).check(); });
   if (!chamber.has("coupling") || chamber.has("given")) return;
   check_coils(chamber);
   for (const char* side : {"primary", "secondary"}) {

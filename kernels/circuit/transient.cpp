@@ -10,6 +10,7 @@ namespace spurcast {
 namespace {
 
 constexpr int samples_per_period = 1024;
+constexpr double most_steps_per_period = 1e5;  // a circuit that rings far above its drive would take hours
 constexpr int source_harmonics = 127;
 constexpr double step_tolerance = 1e-8;
 // The change from period to period that counts as none. A circuit of Q = 300 is then 0.003 dB from its end.
@@ -86,12 +87,12 @@ class Stepper {
 
   // The states at this time, which must not be before the last one asked for. Null where the integration fails.
   const double* at(double time) {
-    for (int steps = 0; now_ < time; ++steps) {
+    for (; now_ < time; ++steps_) {
       TSConvergedReason reason{};
       petsc::check(TSStep(ts_));
       petsc::check(TSGetConvergedReason(ts_, &reason));
       petsc::check(TSGetTime(ts_, &now_));
-      if (reason < 0 || steps > 100000) return nullptr;
+      if (reason < 0 || steps_ > most_steps_per_period * (now_ + 1)) return nullptr;
       for (std::size_t k = 0; k < n_; ++k)
         tolerances_[k] = std::max(tolerances_[k], step_tolerance * std::abs(state_[k]));
     }
@@ -128,7 +129,7 @@ class Stepper {
 
   const StateEquations& equations_;
   const Load& load_;
-  double frequency_, now_ = 0;
+  double frequency_, now_ = 0, steps_ = 0;
   std::size_t n_;
   std::vector<std::pair<int, Complex>> drive_;
   LoadSamples samples_{{0}, {0}, {0}, {0}};

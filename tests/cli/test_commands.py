@@ -46,6 +46,16 @@ def test_a_dry_run_prints_the_scripts_and_writes_nothing(tmp_path):
     assert spurcast(*words, "--account", "a\nrm x", cwd=tmp_path).returncode == 2
 
 
+def test_a_submitted_job_gets_the_users_environment_and_no_more(tmp_path):
+    sbatch = tmp_path / "sbatch"
+    sbatch.write_text('#!/bin/sh\ncat /proc/$$/environ > "$SEEN"\necho 7\n')
+    sbatch.chmod(0o755)
+    given = {"PATH": f"{tmp_path}:{os.environ['PATH']}", "SEEN": str(tmp_path / "seen"), "SLURM_JOBID": "5"}
+    process = spurcast("submit", CONFIGS / "immobilizer.yaml", "-o", tmp_path / "out", env=given)
+    assert "Submitted job 7" in process.stdout, process.stderr
+    assert dict(entry.split("=", 1) for entry in (tmp_path / "seen").read_text().split("\0") if entry) == given
+
+
 def test_a_terminal_gets_a_bar_and_a_log_plain_lines(tmp_path):
     words = ["run", CONFIGS / "winding_tolerance.yaml", "--set", "samples=300", "-o"]
     reader, terminal = pty.openpty()

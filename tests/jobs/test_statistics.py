@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from tests.harness import CONFIGS, refused, run
+from tests.harness import CONFIGS, refused, run, spurcast
 from tests.studies import LINEAR, LUMPED, READER, SECTIONS, SOURCE, coupling, disordered, link, span
 
 VOLTAGE = {"result": "link.secondary_voltage", "harmonic": 1}
@@ -197,3 +197,17 @@ def test_bad_tolerances_are_refused(tmp_path):
         tmp_path, stages, samples=5, correlations=[[a, b, 0.9], [a, c, 0.9], [b, c, -0.9]]
     )
     assert "axis" in refused(tmp_path, product_study(over=["x"]), samples=5)
+
+
+def test_quantiles_of_quantiles_keep_both_axes_and_mixed_axes_are_reported(tmp_path):
+    source = {**SOURCE, "amplitude": {"uniform": [1, 9]}}
+    stages = {
+        **LUMPED,
+        "link": link(span(1e-9, 3e-9, 3), LINEAR, source=source, tuning_capacitance={"uniform": [7e-10, 8e-10]}),
+        "spread": spread(VOLTAGE, "link.drive_amplitude", "link.tuning_capacitor"),
+        "again": spread(f"{SIZE}.quantiles", over=["mutual"], quantiles=[0.5]),
+    }
+    r = run(tmp_path, stages, samples=16)
+    assert r.axes(f"again.{SIZE}.quantiles.quantiles") == ["of_probability", "probability"]
+    assert r[f"again.{SIZE}.quantiles.quantiles"][:, 0] == approx(np.median(r[f"{SIZE}.quantiles"], axis=0))
+    assert spurcast("report", r.folder).returncode == 0

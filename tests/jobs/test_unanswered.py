@@ -38,7 +38,10 @@ def test_a_reduction_says_what_it_left_out(tmp_path):
     stages["by_x"] = {"job": "statistics", "of": ["emission.worst_margin"], "over": ["z"]}
     stages["worst"] = {"job": "statistics", "of": ["emission.worst_margin"], "over": ["x", "z"]}
     stages["fine"] = {"job": "region", "require": [{"result": "worst.emission.worst_margin.min", "min": -100}]}
+    stages["loud"] = {"job": "region", "require": [{"result": "emission.worst_margin", "max": -100}]}
+    stages["not_loud"] = {"job": "region", "require": [{"result": "loud.inside", "max": 0}]}
     r = run(tmp_path, stages)
+    assert (r["not_loud.inside"] == (r["emission.status"] == 0)).all()
     assert list(r["by_x.status"]) == [0, COLLISION, COLLISION] and not r["by_x.flags"][0] & INCOMPLETE
     assert r["worst.flags"] == r["fine.flags"] == np.bitwise_or.reduce(r["emission.flags"], axis=None) | INCOMPLETE
     assert "rests on statistics that leave out" in r.stdout

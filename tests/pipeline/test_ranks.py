@@ -53,3 +53,11 @@ def test_separate_programs_under_srun_are_refused_with_the_cure(tmp_path):
         env={**ENVIRONMENT, "SLURM_STEP_NUM_TASKS": "4", "SLURM_PROCID": "0"},
     )
     assert process.returncode == 2 and "--mpi=pmix" in process.stderr and not (tmp_path / "out").exists()
+
+
+def test_a_lone_process_needs_no_folder_that_other_runs_share(tmp_path):
+    (tmp_path / "file").touch()
+    nowhere = {name: str(tmp_path / "file" / "below") for name in ("TMPDIR", "OMPI_MCA_orte_tmpdir_base")}
+    study = write_study(tmp_path, {"reader": READER})  # its capacitance starts PETSc, and so MPI
+    process = spurcast("run", study, "-o", tmp_path / "out", env={**ENVIRONMENT, **nowhere})
+    assert process.returncode == 0, process.stderr

@@ -60,7 +60,8 @@ def _causes(stage: Stage, name: str, axes: Axes) -> None:
 
 
 def _ellipses(stage: Stage, pair: tuple[str, str], axes: Axes) -> None:
-    where = {**shown_place(stage, pair[0]), **shown_place(stage, pair[1])}
+    middle = {axis.name: len(axis) // 2 for axis in stage["covariance"].point_axes}
+    where = {**middle, **shown_place(stage, pair[0]), **shown_place(stage, pair[1])}
     labels = list(stage["covariance"].own_axes[0].values)
     rows = [labels.index(name) for name in pair]
     turn = np.linspace(0, 2 * np.pi, 121)
