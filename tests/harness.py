@@ -25,7 +25,6 @@ ONE_NODE = {
     "OMPI_MCA_plm": "isolated",
     "OMPI_MCA_oob_tcp_if_include": "lo",
     "HWLOC_COMPONENTS": "-gl",
-    "OPENBLAS_NUM_THREADS": "1",
 }
 # Test files run side by side, and an mpirun that ends removes the folder in which another may be starting.
 MPI_FOLDER = tempfile.TemporaryDirectory(prefix="mpi", ignore_cleanup_errors=True)

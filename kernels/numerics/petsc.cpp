@@ -4,10 +4,21 @@
 
 #include <stdexcept>
 #include <string>
+#include <utility>
+
+// Null unless the machine's BLAS is one of these.
+extern "C" [[gnu::weak]] void openblas_set_num_threads(int);
+extern "C" [[gnu::weak]] void MKL_Set_Num_Threads(int);
 
 namespace spurcast::petsc {
 
 void start() {
+  // A threaded BLAS splits a sum among the cores that a rank is bound to, which would change its last bits.
+  // With OpenMP the setting is the calling thread's.
+  if (thread_local bool serial = false; !std::exchange(serial, true)) {
+    if (openblas_set_num_threads != nullptr) openblas_set_num_threads(1);
+    if (MKL_Set_Num_Threads != nullptr) MKL_Set_Num_Threads(1);
+  }
   static const bool started = [] {
     // Ranks reach this at different times or never, so PETSc must see a world of one.
     int among_ranks = 0;

@@ -38,6 +38,8 @@ def slurm():
         settings = "\n".join([*SETTINGS.split(), NODES]).format(host=socket.gethostname().split(".")[0], d=folder)
         (folder / "slurm.conf").write_text(settings)
         environment = {**ENVIRONMENT, "SLURM_CONF": str(folder / "slurm.conf"), "OMPI_MCA_mpi_yield_when_idle": "1"}
+        for name in ("OMPI_MCA_pml", "OMPI_MCA_btl"):  # as on a site; the namespace keeps MPI on loopback
+            del environment[name]
 
         def call(*words, check=True):
             process = subprocess.run(
