@@ -157,9 +157,9 @@ std::vector<Reduction::Column> covariance_columns(const Reduction& reduction, do
 }
 
 // A result's own axis may be named like one that this job adds, as with the quantiles of quantiles.
-void rename_clashing_axes(Variable& v) {
-  std::set<std::string> taken = {"probability", "bin",         "bound",    "reduced_axis",
-                                 "input",       "other_input", "variable", "other_variable"};
+void rename_clashing_axes(const Job& job, Variable& v) {
+  std::set<std::string> taken;
+  for (const ResultDeclaration& declared : job.results) taken.insert(declared.axes.begin(), declared.axes.end());
   for (AxisRef& axis : v.own_axes) {
     Axis renamed = *axis;
     while (!taken.insert(renamed.name).second) renamed.name.insert(0, "of_");
@@ -184,7 +184,7 @@ Reduction read_reduction(Stage& stage) {
   for (std::size_t k = 0; k < stage.count("of"); ++k) {
     const std::string path = fmt::format("of.{}", k);
     Variable v = read_variable(stage, path);
-    rename_clashing_axes(v);
+    rename_clashing_axes(stage.job(), v);
     if (std::ranges::any_of(reduction.items, [&](const Reduction::Item& item) { return item.variable.name == v.name; }))
       stage.refuse(path, "this result is listed twice");
     Reduction::Item item{v, linear ? replayed(stage, v, Design::linear) : ResultRef{},

@@ -76,7 +76,7 @@ Budget budget(const Reading& reading, const Reading& uncertainties, double volta
     double variance = 2 * (voltage_correlation * c[generator_voltage] * c[compensation_voltage] +
                            phase_correlation * c[generator_phase] * c[compensation_phase]);
     for (const double part : c) variance += part * part;
-    found.combined[k] = std::sqrt(variance < 0 ? 0 : variance);
+    found.combined[k] = std::sqrt(variance < 0 ? 0 : variance);  // fmax would turn a NaN into 0
   }
   return found;
 }
