@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "pipeline/declaration.hpp"
+#include "pipeline/study/declaration.hpp"
 
 namespace spurcast {
 

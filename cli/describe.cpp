@@ -7,7 +7,7 @@
 
 #include "cli/commands.hpp"
 #include "pipeline/error.hpp"
-#include "pipeline/variation.hpp"
+#include "pipeline/study/variation.hpp"
 
 namespace spurcast {
 namespace {

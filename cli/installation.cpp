@@ -8,8 +8,8 @@
 #include <cstring>
 
 #include "cli/commands.hpp"
-#include "pipeline/data_file.hpp"
 #include "pipeline/error.hpp"
+#include "pipeline/formats/data_file.hpp"
 
 namespace spurcast {
 namespace {

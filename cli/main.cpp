@@ -7,7 +7,7 @@
 #include "cli/commands.hpp"
 #include "jobs/catalog.hpp"
 #include "pipeline/error.hpp"
-#include "pipeline/ranks.hpp"
+#include "pipeline/run/ranks.hpp"
 
 namespace spurcast {
 namespace {

@@ -5,9 +5,9 @@
 #include <algorithm>
 
 #include "cli/commands.hpp"
-#include "pipeline/document.hpp"
 #include "pipeline/error.hpp"
-#include "pipeline/text_encoding.hpp"
+#include "pipeline/formats/text_encoding.hpp"
+#include "pipeline/study/document.hpp"
 
 namespace spurcast {
 namespace {

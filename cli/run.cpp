@@ -8,11 +8,11 @@
 
 #include "cli/commands.hpp"
 #include "pipeline/error.hpp"
-#include "pipeline/hdf5.hpp"
-#include "pipeline/runner.hpp"
-#include "pipeline/signals.hpp"
-#include "pipeline/stage_file.hpp"
-#include "pipeline/summary.hpp"
+#include "pipeline/run/runner.hpp"
+#include "pipeline/run/signals.hpp"
+#include "pipeline/run/summary.hpp"
+#include "pipeline/store/hdf5.hpp"
+#include "pipeline/store/stage_file.hpp"
 
 namespace spurcast {
 namespace {

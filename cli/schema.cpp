@@ -5,7 +5,7 @@
 
 #include "cli/commands.hpp"
 #include "pipeline/json.hpp"
-#include "pipeline/shape.hpp"
+#include "pipeline/study/shape.hpp"
 
 namespace spurcast {
 namespace {

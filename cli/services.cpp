@@ -3,7 +3,7 @@
 
 #include "cli/commands.hpp"
 #include "kernels/coil/ladder_fit.hpp"
-#include "pipeline/instrument_files.hpp"
+#include "pipeline/formats/instrument_files.hpp"
 
 namespace spurcast {
 

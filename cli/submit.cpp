@@ -5,11 +5,11 @@
 
 #include "cli/commands.hpp"
 #include "cli/profile.hpp"
-#include "pipeline/cells.hpp"
+#include "pipeline/formats/cells.hpp"
 #include "pipeline/hash.hpp"
-#include "pipeline/hdf5.hpp"
-#include "pipeline/journal.hpp"
-#include "pipeline/runner.hpp"
+#include "pipeline/run/runner.hpp"
+#include "pipeline/store/hdf5.hpp"
+#include "pipeline/store/journal.hpp"
 
 namespace spurcast {
 namespace {

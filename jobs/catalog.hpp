@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "pipeline/declaration.hpp"
+#include "pipeline/study/declaration.hpp"
 
 namespace spurcast {
 

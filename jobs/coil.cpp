@@ -9,8 +9,8 @@
 #include "jobs/summaries.hpp"
 #include "kernels/coil/sweep_fit.hpp"
 #include "kernels/coil/winding.hpp"
-#include "pipeline/instrument_files.hpp"
-#include "pipeline/units.hpp"
+#include "pipeline/formats/instrument_files.hpp"
+#include "pipeline/study/units.hpp"
 
 namespace spurcast {
 namespace {

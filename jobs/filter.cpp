@@ -6,7 +6,7 @@
 #include "jobs/planning.hpp"
 #include "jobs/summaries.hpp"
 #include "kernels/metrology/bridged_tee.hpp"
-#include "pipeline/block.hpp"
+#include "pipeline/plan/block.hpp"
 
 namespace spurcast {
 namespace {

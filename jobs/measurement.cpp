@@ -5,8 +5,8 @@
 #include "jobs/planning.hpp"
 #include "jobs/summaries.hpp"
 #include "kernels/metrology/compensation.hpp"
-#include "pipeline/block.hpp"
-#include "pipeline/table.hpp"
+#include "pipeline/formats/table.hpp"
+#include "pipeline/plan/block.hpp"
 
 namespace spurcast {
 namespace {

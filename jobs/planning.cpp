@@ -5,7 +5,7 @@
 #include <stdexcept>
 
 #include "jobs/outcome.hpp"
-#include "pipeline/block.hpp"
+#include "pipeline/plan/block.hpp"
 
 namespace spurcast {
 

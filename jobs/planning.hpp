@@ -5,7 +5,7 @@
 #include <initializer_list>
 #include <string_view>
 
-#include "pipeline/stage.hpp"
+#include "pipeline/plan/stage.hpp"
 
 namespace spurcast {
 

@@ -9,8 +9,8 @@
 #include "jobs/statistics/variable.hpp"
 #include "jobs/summaries.hpp"
 #include "kernels/statistics/depth.hpp"
-#include "pipeline/console.hpp"
-#include "pipeline/units.hpp"
+#include "pipeline/run/console.hpp"
+#include "pipeline/study/units.hpp"
 
 namespace spurcast {
 namespace {

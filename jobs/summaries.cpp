@@ -1,6 +1,6 @@
 #include "jobs/summaries.hpp"
 
-#include "pipeline/units.hpp"
+#include "pipeline/study/units.hpp"
 
 namespace spurcast {
 

@@ -5,8 +5,8 @@
 #include <string>
 #include <string_view>
 
-#include "pipeline/stage.hpp"
-#include "pipeline/summary.hpp"
+#include "pipeline/plan/stage.hpp"
+#include "pipeline/run/summary.hpp"
 
 namespace spurcast {
 

@@ -6,8 +6,8 @@
 #include "jobs/coil/record.hpp"
 #include "jobs/coupling/poses.hpp"
 #include "jobs/planning.hpp"
-#include "pipeline/instrument_files.hpp"
-#include "pipeline/table.hpp"
+#include "pipeline/formats/instrument_files.hpp"
+#include "pipeline/formats/table.hpp"
 
 namespace spurcast {
 namespace {

@@ -4,7 +4,7 @@
 #include "jobs/planning.hpp"
 #include "kernels/chamber/antenna.hpp"
 #include "kernels/chamber/chamber.hpp"
-#include "pipeline/stage.hpp"
+#include "pipeline/plan/stage.hpp"
 
 namespace spurcast {
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "kernels/circuit/resonance_curve.hpp"
-#include "pipeline/block.hpp"
-#include "pipeline/summary.hpp"
+#include "pipeline/plan/block.hpp"
+#include "pipeline/run/summary.hpp"
 
 namespace spurcast {
 

@@ -6,7 +6,7 @@
 #include "jobs/coil/record.hpp"
 #include "jobs/coil/solve.hpp"
 #include "jobs/planning.hpp"
-#include "pipeline/units.hpp"
+#include "pipeline/study/units.hpp"
 
 namespace spurcast {
 

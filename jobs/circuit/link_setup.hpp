@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/circuit/link.hpp"
-#include "pipeline/stage.hpp"
+#include "pipeline/plan/stage.hpp"
 
 namespace spurcast {
 

@@ -8,8 +8,8 @@
 #include "jobs/outcome.hpp"
 #include "jobs/planning.hpp"
 #include "kernels/numerics/vector3.hpp"
-#include "pipeline/table.hpp"
-#include "pipeline/units.hpp"
+#include "pipeline/formats/table.hpp"
+#include "pipeline/study/units.hpp"
 
 namespace spurcast {
 namespace {

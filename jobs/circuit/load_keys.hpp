@@ -7,7 +7,7 @@
 #include "kernels/circuit/port_solver.hpp"
 #include "kernels/circuit/table_load.hpp"
 #include "kernels/circuit/transient.hpp"
-#include "pipeline/block.hpp"
+#include "pipeline/plan/block.hpp"
 
 namespace spurcast {
 

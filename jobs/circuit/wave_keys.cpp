@@ -9,9 +9,9 @@
 #include "jobs/planning.hpp"
 #include "kernels/metrology/compensation.hpp"
 #include "pipeline/error.hpp"
-#include "pipeline/gmdif.hpp"
-#include "pipeline/table.hpp"
-#include "pipeline/units.hpp"
+#include "pipeline/formats/gmdif.hpp"
+#include "pipeline/formats/table.hpp"
+#include "pipeline/study/units.hpp"
 
 namespace spurcast {
 namespace {

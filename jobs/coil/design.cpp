@@ -8,8 +8,8 @@
 #include "kernels/coil/analytic.hpp"
 #include "kernels/coil/eddy.hpp"
 #include "kernels/coil/winding.hpp"
-#include "pipeline/table.hpp"
-#include "pipeline/units.hpp"
+#include "pipeline/formats/table.hpp"
+#include "pipeline/study/units.hpp"
 
 namespace spurcast {
 namespace {

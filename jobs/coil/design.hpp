@@ -6,7 +6,7 @@
 
 #include "kernels/coil/coil_model.hpp"
 #include "kernels/coil/geometry.hpp"
-#include "pipeline/stage.hpp"
+#include "pipeline/plan/stage.hpp"
 
 namespace spurcast {
 

@@ -4,7 +4,7 @@
 
 #include "kernels/coil/coil_model.hpp"
 #include "kernels/coil/geometry.hpp"
-#include "pipeline/block.hpp"
+#include "pipeline/plan/block.hpp"
 
 namespace spurcast {
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "kernels/coil/analytic.hpp"
-#include "pipeline/stage.hpp"
+#include "pipeline/plan/stage.hpp"
 
 namespace spurcast {
 

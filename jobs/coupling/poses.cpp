@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "jobs/planning.hpp"
-#include "pipeline/table.hpp"
+#include "pipeline/formats/table.hpp"
 
 namespace spurcast {
 namespace {

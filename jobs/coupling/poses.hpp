@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "kernels/coupling/pose.hpp"
-#include "pipeline/block.hpp"
+#include "pipeline/plan/block.hpp"
 
 namespace spurcast {
 

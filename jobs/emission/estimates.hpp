@@ -1,7 +1,7 @@
 // What stands beside an emission stage's levels: the transmission factors and the thesis's quick estimates.
 #pragma once
 
-#include "pipeline/block.hpp"
+#include "pipeline/plan/block.hpp"
 
 namespace spurcast {
 

@@ -5,7 +5,7 @@
 
 #include "jobs/emission/setup.hpp"
 #include "kernels/chamber/paths.hpp"
-#include "pipeline/block.hpp"
+#include "pipeline/plan/block.hpp"
 
 namespace spurcast {
 

@@ -5,7 +5,7 @@
 #include "jobs/circuit/link_setup.hpp"
 #include "jobs/circuit/load_keys.hpp"
 #include "jobs/planning.hpp"
-#include "pipeline/table.hpp"
+#include "pipeline/formats/table.hpp"
 
 namespace spurcast {
 namespace {

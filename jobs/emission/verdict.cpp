@@ -4,8 +4,8 @@
 
 #include "jobs/emission/setup.hpp"
 #include "jobs/summaries.hpp"
-#include "pipeline/console.hpp"
-#include "pipeline/units.hpp"
+#include "pipeline/run/console.hpp"
+#include "pipeline/study/units.hpp"
 
 namespace spurcast {
 namespace {

@@ -1,8 +1,8 @@
 // The lines of the run's summary that judge an emission stage.
 #pragma once
 
-#include "pipeline/stage.hpp"
-#include "pipeline/summary.hpp"
+#include "pipeline/plan/stage.hpp"
+#include "pipeline/run/summary.hpp"
 
 namespace spurcast {
 

@@ -6,8 +6,8 @@
 #include <numeric>
 
 #include "jobs/summaries.hpp"
-#include "pipeline/console.hpp"
-#include "pipeline/units.hpp"
+#include "pipeline/run/console.hpp"
+#include "pipeline/study/units.hpp"
 
 namespace spurcast {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "jobs/statistics/variable.hpp"
-#include "pipeline/summary.hpp"
+#include "pipeline/run/summary.hpp"
 
 namespace spurcast {
 

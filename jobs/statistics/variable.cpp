@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "kernels/numerics/constants.hpp"
-#include "pipeline/units.hpp"
+#include "pipeline/study/units.hpp"
 
 namespace spurcast {
 namespace {

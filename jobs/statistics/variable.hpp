@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "kernels/statistics/describe.hpp"
-#include "pipeline/block.hpp"
+#include "pipeline/plan/block.hpp"
 
 namespace spurcast {
 

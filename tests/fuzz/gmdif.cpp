@@ -1,4 +1,4 @@
-#include "pipeline/gmdif.hpp"
+#include "pipeline/formats/gmdif.hpp"
 
 #include "tests/fuzz/target.hpp"
 

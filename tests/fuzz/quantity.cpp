@@ -1,4 +1,4 @@
-#include "pipeline/units.hpp"
+#include "pipeline/study/units.hpp"
 
 #include "tests/fuzz/target.hpp"
 

@@ -1,4 +1,4 @@
-#include "pipeline/table.hpp"
+#include "pipeline/formats/table.hpp"
 
 #include "tests/fuzz/target.hpp"
 

@@ -3,8 +3,8 @@
 
 #include <cstdint>
 
-#include "pipeline/data_file.hpp"
 #include "pipeline/error.hpp"
+#include "pipeline/formats/data_file.hpp"
 
 namespace spurcast {
 void parse(const DataFile& file);

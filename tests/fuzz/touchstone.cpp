@@ -1,4 +1,4 @@
-#include "pipeline/instrument_files.hpp"
+#include "pipeline/formats/instrument_files.hpp"
 
 #include "tests/fuzz/target.hpp"
 

@@ -3,7 +3,7 @@
 
 #include "kernels/numerics/constants.hpp"
 #include "kernels/statistics/sensitivity.hpp"
-#include "pipeline/sampling.hpp"
+#include "pipeline/plan/sampling.hpp"
 
 namespace spurcast {
 namespace {

@@ -1,11 +1,11 @@
 #include <gtest/gtest.h>
 
-#include "pipeline/document.hpp"
 #include "pipeline/error.hpp"
-#include "pipeline/gmdif.hpp"
-#include "pipeline/instrument_files.hpp"
-#include "pipeline/table.hpp"
-#include "pipeline/units.hpp"
+#include "pipeline/formats/gmdif.hpp"
+#include "pipeline/formats/instrument_files.hpp"
+#include "pipeline/formats/table.hpp"
+#include "pipeline/study/document.hpp"
+#include "pipeline/study/units.hpp"
 
 namespace spurcast {
 namespace {

@@ -1,0 +1,183 @@
+#include "pipeline/plan/block.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <limits>
+#include <numeric>
+#include <stdexcept>
+
+namespace spurcast {
+namespace {
+
+constexpr double no_answer = std::numeric_limits<double>::quiet_NaN();
+
+template <class T>
+std::span<T> as(std::span<std::byte> bytes) {
+  return {reinterpret_cast<T*>(bytes.data()), bytes.size() / sizeof(T)};
+}
+
+bool is_floating(const Result& result) { return result.type == Type::real || result.type == Type::complex; }
+
+}  // namespace
+
+std::size_t padded_bytes(const Result& result, std::size_t points) {
+  return (result.point_bytes() * points + 15) / 16 * 16;
+}
+
+std::size_t Block::bytes(const Task& task, std::size_t size) {
+  std::size_t bytes = 0;
+  for (const Result& result : task.results) bytes += padded_bytes(result, size);
+  return bytes;
+}
+
+Block::Block(const Stage& stage, const Task& task, std::uint64_t first, std::size_t size, std::span<std::byte> storage)
+    : stage_(stage), task_(task), first_(first), size_(size), storage_(storage) {}
+
+std::vector<std::uint64_t> Block::indices(const Axes& axes) const {
+  if (!task_.axes.contains(axes)) throw std::logic_error(stage_.name() + " reads a value on axes that its task lacks");
+  std::vector<std::uint64_t> indices(size_);
+  if (axes.empty()) return indices;
+  // Along the task's last axis the index moves by a fixed stride, so only each row's start needs divisions.
+  const Axis& last = *task_.axes[task_.axes.size() - 1];
+  const std::uint64_t length = last.size();
+  Point unit;
+  unit.index[last.id] = 1;
+  const std::uint64_t stride = axes.flat(unit);
+  for (std::size_t i = 0; i < size_;) {
+    const Point start = point(i);
+    const std::size_t end = std::min<std::uint64_t>(size_, i + length - start.index[last.id]);
+    for (std::uint64_t index = axes.flat(start); i < end; ++i, index += stride) indices[i] = index;
+  }
+  return indices;
+}
+
+std::vector<Run> Block::runs(const Axes& axes) const {
+  if (axes.empty()) return {{0, size_, 0}};
+  const std::vector<std::uint64_t> keys = indices(axes);
+  std::vector<Run> runs;
+  for (std::size_t i = 0; i < size_; ++i) {
+    if (i == 0 || keys[i] != keys[i - 1]) runs.push_back({i, i, keys[i]});
+    ++runs.back().end;
+  }
+  return runs;
+}
+
+std::vector<double> Block::values(const Number& number) const {
+  std::vector<double> values(size_, number.nominal);
+  if (!number.axis) return values;
+  if (!task_.axes.contains(*number.axis))
+    throw std::logic_error(stage_.name() + " reads a value on an axis that its task lacks");
+  // It holds for one step of the axes that follow its own, and repeats after all of its values.
+  Point unit;
+  unit.index[number.axis->id] = 1;
+  const std::uint64_t stride = task_.axes.flat(unit), length = number.axis->size();
+  const std::size_t period = std::min<std::uint64_t>(size_, stride * length);
+  std::uint64_t index = first_ / stride % length;
+  for (std::size_t i = 0, end = stride - first_ % stride; i < period; i = end, end += stride) {
+    std::ranges::fill(std::span(values).subspan(i, std::min(end, period) - i), number.on_axis(index));
+    index = index + 1 == length ? 0 : index + 1;
+  }
+  for (std::size_t i = period; i < size_; ++i) values[i] = values[i - period];
+  return values;
+}
+
+Rows Block::read(const Stage& input, std::string_view name) const {
+  const Result& result = input.result(name);
+  Rows rows;
+  rows.width_ = result.width() * (result.type == Type::complex ? 2 : 1);
+  const std::vector<std::uint64_t> wanted = indices(result.point_axes);
+  rows.start_.resize(size_);
+  const auto range = std::ranges::minmax(wanted);
+  if (const std::uint64_t span = range.max - range.min + 1; span <= size_) {
+    rows.values_.resize(span * rows.width_);
+    input.read(result, range.min, span, rows.values_);
+    for (std::size_t i = 0; i < size_; ++i) rows.start_[i] = (wanted[i] - range.min) * rows.width_;
+    return rows;
+  }
+  // Scattered points: read each once, and neighbours together.
+  std::vector<std::uint64_t> distinct = wanted;
+  std::ranges::sort(distinct);
+  distinct.erase(std::unique(distinct.begin(), distinct.end()), distinct.end());
+  rows.values_.resize(distinct.size() * rows.width_);
+  for (std::size_t begin = 0, end = 1; begin < distinct.size(); begin = end++) {
+    while (end < distinct.size() && distinct[end] == distinct[end - 1] + 1) ++end;
+    input.read(result, distinct[begin], end - begin, std::span(rows.values_).subspan(begin * rows.width_));
+  }
+  for (std::size_t i = 0; i < size_; ++i) {
+    rows.start_[i] = (std::ranges::lower_bound(distinct, wanted[i]) - distinct.begin()) * rows.width_;
+  }
+  return rows;
+}
+
+bool Block::has(std::string_view result) const {
+  return std::ranges::find(task_.results, result, &Result::name) != task_.results.end();
+}
+
+std::span<std::byte> Block::room(std::string_view name, Type type) {
+  std::size_t offset = 0;
+  for (const Result& result : task_.results) {
+    if (result.name == name && result.type == type) return storage_.subspan(offset, result.point_bytes() * size_);
+    offset += padded_bytes(result, size_);
+  }
+  throw std::logic_error(fmt::format("this task of {} has no result {} of the type asked for", stage_.name(), name));
+}
+
+std::span<double> Block::real(std::string_view result) { return as<double>(room(result, Type::real)); }
+
+std::span<std::complex<double>> Block::complex(std::string_view result) {
+  return as<std::complex<double>>(room(result, Type::complex));
+}
+
+std::span<std::uint8_t> Block::byte(std::string_view result) { return as<std::uint8_t>(room(result, Type::byte)); }
+
+std::span<std::uint32_t> Block::flags() { return as<std::uint32_t>(room("flags", Type::mask)); }
+
+void Block::inherit_status() {
+  const auto statuses = status();
+  const auto bits = flags();
+  for (const Stage* input : stage_.inputs()) {
+    if (!task_.axes.contains(input->tasks().front().axes)) continue;
+    if (input->tasks().front().axes.empty() && input->read_value("status", {}) == 0 &&
+        input->read_value("flags", {}) == 0)
+      continue;
+    const Rows their_status = read(*input, "status");
+    const Rows their_flags = read(*input, "flags");
+    for (std::size_t i = 0; i < size_; ++i) {
+      if (statuses[i] == 0) statuses[i] = static_cast<std::uint8_t>(their_status[i]);
+      bits[i] |= static_cast<std::uint32_t>(their_flags[i]);
+    }
+  }
+}
+
+void Block::blank_unanswered() {
+  const auto statuses = status();
+  if (std::ranges::max(statuses) == 0) return;
+  for (const Result& result : task_.results) {
+    if (!is_floating(result)) continue;
+    const auto values = as<double>(room(result.name, result.type));
+    const std::size_t width = values.size() / size_;
+    for (std::size_t i = 0; i < size_; ++i) {
+      if (statuses[i] != 0) std::ranges::fill(values.subspan(i * width, width), no_answer);
+    }
+  }
+  const auto bits = flags();
+  for (std::size_t i = 0; i < size_; ++i) {
+    if (statuses[i] != 0) bits[i] = 0;
+  }
+}
+
+void Block::compute(Worker& worker) {
+  std::size_t offset = 0;
+  for (const Result& result : task_.results) {
+    const auto bytes = storage_.subspan(offset, padded_bytes(result, size_));
+    std::ranges::fill(as<double>(bytes), is_floating(result) ? no_answer : 0.0);
+    offset += bytes.size();
+  }
+  const bool has_status = &task_ == &stage_.tasks().front();
+  if (has_status && task_.inherits_status) inherit_status();
+  worker.compute(*this);
+  if (has_status) blank_unanswered();
+}
+
+}  // namespace spurcast

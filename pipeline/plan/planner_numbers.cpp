@@ -1,0 +1,147 @@
+// The part of the planner that puts sweeps, tolerances and noise on their axes.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cctype>
+#include <cmath>
+
+#include "pipeline/hash.hpp"
+#include "pipeline/json.hpp"
+#include "pipeline/plan/planner.hpp"
+
+namespace spurcast {
+namespace {
+
+constexpr std::string_view needs_samples = "needs 'samples' at the top of the study, such as 'samples: 500'";
+
+// The key's own name; a list's item has the list's name and its position.
+std::string default_axis_name(const std::string& path) {
+  const std::size_t dot = path.rfind('.');
+  const std::string last = path.substr(dot + 1);
+  return std::isdigit(static_cast<unsigned char>(last[0])) != 0 ? default_axis_name(path.substr(0, dot)) + "_" + last
+                                                                : last;
+}
+
+std::uint64_t position(const SampleSet& samples, const std::string& input) {
+  return std::ranges::find(samples.inputs, input) - samples.inputs.begin();
+}
+
+std::function<double(std::uint64_t)> draw(const Sampler& sampler, const SampleSet& samples, const std::string& name,
+                                          const Distribution& distribution) {
+  const std::size_t input = sampler.index_of(name);
+  if (!samples.is_replay()) {
+    return [&sampler, input, distribution](std::uint64_t i) {
+      return distribution.at_quantile(sampler.quantile(input, i));
+    };
+  }
+  const std::uint64_t mine = position(samples, name);
+  if (samples.design == Design::linear) {
+    return [mine, distribution](std::uint64_t i) {
+      return linear_value(distribution, i == 1 + 2 * mine ? 1 : i == 2 + 2 * mine ? -1 : 0);
+    };
+  }
+  return [&sampler, input, mine, distribution](std::uint64_t i) {
+    const std::uint64_t sample = i % sampler.samples();
+    return distribution.at_quantile(i / sampler.samples() == mine ? sampler.redrawn_quantile(input, sample)
+                                                                  : sampler.quantile(input, sample));
+  };
+}
+
+double share_outside_range(const Distribution& normal) {
+  const auto tail = [&](double distance) { return 0.5 * std::erfc(distance / normal.spread / std::sqrt(2.0)); };
+  return normal.spread > 0 ? tail(normal.mean - normal.min) + tail(normal.max - normal.mean) : 0;
+}
+
+}  // namespace
+
+std::string Planner::bind_sweep(const Stage& stage, Number& number, const Key& key, const NumberReader& reader,
+                                const Node& node) {
+  const std::uint64_t size = reader.sweep_length(node);
+  const Node* name = node.find("axis");
+  if (name != nullptr && (!is_plain_word(name->text) || name->text == "sample")) {
+    name->refuse(number.name, "expected a plain word other than 'sample' as the axis's name, found " + name->found());
+  }
+  auto axis = std::make_shared<Axis>();
+  axis->name = name != nullptr ? name->text : default_axis_name(number.name);
+  axis->unit = number.unit;
+  axis->description = number.name;
+  axis->kind = key.is_pose ? AxisKind::pose : AxisKind::sweep;
+  axis->id = axis_id(name != nullptr ? name->text : number.name, size, node.where + ": " + number.name);
+  const double points = static_cast<double>(stage.axes().points()) * static_cast<double>(size);
+  if (!stage.axes().contains(*axis) && points > max_stage_points) {
+    node.refuse(number.name, fmt::format("with this sweep the stage has {:.3g} points, more than the limit of {}",
+                                         points, max_stage_points));
+  }
+  axis->values = reader.sweep(node);
+
+  number.axis = axis;
+  number.on_axis = [values = axis->values.data()](std::uint64_t i) { return values[i]; };
+  number.nominal = axis->values.front();
+  const auto range = std::ranges::minmax(axis->values);
+  number.lowest = range.min;
+  number.highest = range.max;
+  const std::string_view bytes(reinterpret_cast<const char*>(axis->values.data()), size * sizeof(double));
+  return json::object({{"axis", json::string(axis->name)},
+                       {"from", json::number(axis->values.front())},
+                       {"to", json::number(axis->values.back())},
+                       {"count", std::to_string(size)},
+                       {"hash", json::string(digest(bytes))}});
+}
+
+std::string Planner::bind_tolerance(Stage& stage, Number& number, const Key& key, const Distribution& distribution,
+                                    const Node& node) {
+  const Sampler& sampler = study_.sampler;
+  const SampleSet& samples = *stage.samples_;
+  if (sampler.samples() == 0) node.refuse(number.name, fmt::format("a tolerance {}", needs_samples));
+  number.axis = samples.axis;
+  number.nominal = distribution.mean;
+  number.distribution = distribution;
+  number.on_axis = draw(sampler, samples, number.name, distribution);
+  if (key.kind == Kind::integer) {
+    if (samples.is_replay() && samples.design == Design::linear) {
+      node.refuse(number.name, "linear propagation needs derivatives, and a whole number has none");
+    }
+    number.nominal = std::round(number.nominal);
+    number.on_axis = [exact = number.on_axis](std::uint64_t i) { return std::round(exact(i)); };
+  }
+  number.lowest = number.highest = number.nominal;
+  for (std::uint64_t i = 0; i < samples.axis->size(); ++i) {
+    const double value = number.on_axis(i);
+    number.lowest = std::min(number.lowest, value);
+    number.highest = std::max(number.highest, value);
+  }
+  stage.draws_ +=
+      fmt::format("{} {}\n", sampler.identity(sampler.index_of(number.name)), fmt::join(samples.inputs, " "));
+
+  if (!distribution.is_normal) {
+    return json::object({{"distribution", json::string("uniform")},
+                         {"mean", json::number(distribution.mean)},
+                         {"half_width", json::number(distribution.spread)}});
+  }
+  if (const double outside = share_outside_range(distribution); outside > 1e-3) {
+    stage.warnings_.push_back(
+        fmt::format("{}: {}: {:.2g} % of this normal lies outside the key's range ({}); it is truncated there",
+                    node.where, number.name, 100 * outside, range_text(key)));
+  }
+  return json::object({{"distribution", json::string("normal")},
+                       {"mean", json::number(distribution.mean)},
+                       {"deviation", json::number(distribution.spread)}});
+}
+
+Noise Planner::make_noise(Stage& stage, std::string_view path) {
+  const SampleSet& samples = *stage.samples_;
+  const std::uint64_t seed = study_.sampler.seed();
+  const std::uint64_t count = study_.sampler.samples();
+  if (count == 0) stage.refuse(path, fmt::format("this is random, and {}", needs_samples));
+  Noise noise{fmt::format("{}.{}", stage.study_name_, path), samples.axis, {}};
+  noise.on_axis = [seed, count, name = checksum(noise.name), mine = position(samples, noise.name),
+                   &samples](std::uint64_t i) {
+    if (!samples.is_replay()) return RandomStream(seed, name, i);
+    if (samples.design == Design::linear) return RandomStream(seed, name, 0);
+    return RandomStream(seed, i / count == mine ? ~name : name, i % count);
+  };
+  stage.draws_ += fmt::format("{} {} {} {}\n", noise.name, seed, count, fmt::join(samples.inputs, " "));
+  return noise;
+}
+
+}  // namespace spurcast

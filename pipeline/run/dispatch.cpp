@@ -1,0 +1,163 @@
+#include "pipeline/run/dispatch.hpp"
+
+#include <mpi.h>
+
+#include <chrono>
+#include <exception>
+#include <future>
+#include <mutex>
+#include <utility>
+#include <vector>
+
+#include "pipeline/run/signals.hpp"
+
+namespace spurcast {
+namespace {
+
+constexpr int tag = 1;
+
+// Items [first, end). An empty lease ends the rank's work.
+struct Lease {
+  std::uint64_t first = 0;
+  std::uint64_t end = 0;
+  bool ask_ahead = false;  // for the next lease before starting this one, to hide the dealer's delay
+  double seconds = 0;
+
+  bool empty() const { return first == end; }
+};
+
+struct Request {
+  double seconds_done = 0;  // estimated, since the last request
+  bool halt = false;
+};
+
+class Dealer {
+ public:
+  Dealer(const Work& work, int ranks) : work_(work), ranks_(ranks) {
+    for (std::uint64_t item = 0; item < work.items; ++item) total_ += work.estimated_seconds(item);
+  }
+
+  Lease deal(const Request& request) {
+    const std::lock_guard lock(mutex_);
+    done_ += request.seconds_done;
+    halted_ = halted_ || request.halt || stop_requested();
+    Lease lease{next_, next_};
+    if (halted_) return lease;
+    // Leases grow with the ranks, which holds the dealer to about 500 requests a second, and shrink near the end, so
+    // that all ranks finish together.
+    const double share = (total_ - dealt_) / ranks_;
+    const double wanted = std::min(0.002 * ranks_, share / 4);
+    while (lease.end < work_.items && (lease.empty() || lease.seconds < wanted))
+      lease.seconds += work_.estimated_seconds(lease.end++);
+    lease.ask_ahead = share > 3 * lease.seconds;
+    next_ = lease.end;
+    dealt_ += lease.seconds;
+    return lease;
+  }
+
+  double share_done() {
+    const std::lock_guard lock(mutex_);
+    return total_ > 0 ? done_ / total_ : 1;
+  }
+
+ private:
+  const Work& work_;
+  int ranks_;
+  std::mutex mutex_;
+  std::uint64_t next_ = 0;
+  double total_ = 0;
+  double dealt_ = 0;
+  double done_ = 0;
+  bool halted_ = false;
+};
+
+// One rank's side of the work.
+struct Hand {
+  const Work& work;
+  std::uint64_t items_done = 0;
+  std::exception_ptr failure = nullptr;
+  double seconds_done = 0;
+
+  bool halted() const { return failure || stop_requested(); }
+  Request request() { return {std::exchange(seconds_done, 0), halted()}; }
+
+  void play(const Lease& lease) {
+    try {
+      for (std::uint64_t item = lease.first; item < lease.end && !halted(); ++item, ++items_done) work.run(item);
+      seconds_done += lease.seconds;
+    } catch (...) {
+      failure = std::current_exception();
+    }
+  }
+};
+
+void work_beside_dealer(Hand& hand, Dealer& dealer, bool reports) {
+  for (Lease lease = dealer.deal({}); !lease.empty(); lease = dealer.deal(hand.request())) {
+    if (reports) hand.work.report(dealer.share_done());
+    hand.play(lease);
+  }
+}
+
+bool message_waits(int source, MPI_Status* status) {
+  int waiting = 0;
+  // Open MPI's probe looks first and makes progress after, so one call misses what has just arrived.
+  for (int look = 0; look < 2 && waiting == 0; ++look) MPI_Iprobe(source, tag, MPI_COMM_WORLD, &waiting, status);
+  return waiting != 0;
+}
+
+void work_remotely(Hand& hand) {
+  const auto ask = [&] {
+    const Request request = hand.request();
+    MPI_Send(&request, sizeof request, MPI_BYTE, 0, tag, MPI_COMM_WORLD);
+  };
+  for (ask();;) {
+    Lease lease;
+    wait_until([] { return message_waits(0, MPI_STATUS_IGNORE); });
+    MPI_Recv(&lease, sizeof lease, MPI_BYTE, 0, tag, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    if (lease.empty()) return;
+    if (lease.ask_ahead) ask();
+    hand.play(lease);
+    if (!lease.ask_ahead) ask();
+  }
+}
+
+void serve(const Ranks& ranks, Hand& hand, Dealer& dealer) {
+  constexpr auto pause = std::chrono::milliseconds(2);
+  std::future<void> own;
+  if (ranks.has_threads()) own = std::async(std::launch::async, [&] { work_beside_dealer(hand, dealer, false); });
+  for (int working = ranks.size() - 1; working > 0 || own.valid();) {
+    for (MPI_Status status; message_waits(MPI_ANY_SOURCE, &status);) {
+      Request request;
+      MPI_Recv(&request, sizeof request, MPI_BYTE, status.MPI_SOURCE, tag, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+      const Lease lease = dealer.deal(request);
+      MPI_Send(&lease, sizeof lease, MPI_BYTE, status.MPI_SOURCE, tag, MPI_COMM_WORLD);
+      if (lease.empty()) --working;
+    }
+    hand.work.report(dealer.share_done());
+    if (!own.valid()) {
+      std::this_thread::sleep_for(pause / 10.0);
+    } else if (own.wait_for(pause) == std::future_status::ready) {
+      own.get();
+    }
+  }
+}
+
+}  // namespace
+
+bool dispatch(const Ranks& ranks, const Work& work) {
+  Hand hand{work};
+  ranks.together([&] {
+    if (ranks.is_root()) {
+      Dealer dealer(work, ranks.size());
+      ranks.size() == 1 ? work_beside_dealer(hand, dealer, true) : serve(ranks, hand, dealer);
+    } else {
+      work_remotely(hand);
+    }
+    if (hand.failure) std::rethrow_exception(hand.failure);
+  });
+  auto done = static_cast<double>(hand.items_done);
+  ranks.sum({&done, 1});
+  return done == static_cast<double>(work.items);
+}
+
+}  // namespace spurcast

@@ -1,0 +1,24 @@
+// Hands out work over the ranks as they become free. Rank 0 deals from its first thread and computes on a second, so
+// that no rank is idle. Plain messages are used, because one-sided MPI stalls or fails between nodes.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+
+#include "pipeline/run/ranks.hpp"
+
+namespace spurcast {
+
+struct Work {
+  std::uint64_t items = 0;
+  std::function<double(std::uint64_t)> estimated_seconds;
+  std::function<void(std::uint64_t)> run;
+  // On rank 0, often: the share of the estimated work that is done.
+  std::function<void(double)> report;
+};
+
+// Collective. Returns false where a request to stop left items undone. An exception on any rank stops them all, and
+// all throw it.
+bool dispatch(const Ranks& ranks, const Work& work);
+
+}  // namespace spurcast

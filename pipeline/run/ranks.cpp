@@ -1,0 +1,160 @@
+#include "pipeline/run/ranks.hpp"
+
+#include <fmt/format.h>
+#include <mpi.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cstdlib>
+#include <new>
+#include <thread>
+
+#include "pipeline/error.hpp"
+
+namespace spurcast {
+namespace {
+
+long environment_number(const char* name, long absent) {
+  const char* text = std::getenv(name);
+  return text == nullptr ? absent : std::strtol(text, nullptr, 10);
+}
+
+// PETSc may still start MPI. These make that quick, and keep it from looking for a launcher that is not there.
+void prepare_single_process() {
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  setenv("OMPI_MCA_pml", "ob1", 0);
+  setenv("OMPI_MCA_btl", "self", 0);
+  // Runs side by side would share a folder, which one can remove while another starts in it.
+  setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
+  for (const char* name : {"SLURM_JOBID", "SLURM_NODELIST", "SLURM_STEP_ID"}) unsetenv(name);
+}
+
+void refuse_separate_programs() {
+  const long tasks = environment_number("SLURM_STEP_NUM_TASKS", 1);
+  if (tasks <= 1 || std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr) return;
+  throw InputError(
+      fmt::format("srun started {} separate programs of one rank each, not one MPI job. Use 'srun --mpi=pmix' or "
+                  "mpirun, or 'srun -n 1'",
+                  tasks));
+}
+
+}  // namespace
+
+bool started_by_launcher() {
+  return std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr || std::getenv("PMIX_RANK") != nullptr ||
+         environment_number("PMI_SIZE", 1) > 1;
+}
+
+bool speaks_for_launch() {
+  for (const char* name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID"}) {
+    if (std::getenv(name) != nullptr) return environment_number(name, 0) == 0;
+  }
+  return true;
+}
+
+void wait_until(const std::function<bool()>& ready) {
+  for (int tries = 0; !ready(); ++tries) {
+    if (tries >= 50) std::this_thread::sleep_for(std::chrono::microseconds(std::min(tries, 1000)));
+  }
+}
+
+Ranks::Ranks() {
+  setenv("HWLOC_COMPONENTS", "-gl", 0);  // or every start probes for X displays
+  if (started_by_launcher()) {
+    int level = 0;
+    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_MULTIPLE, &level);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
+    MPI_Comm_size(MPI_COMM_WORLD, &size_);
+    has_threads_ = level == MPI_THREAD_MULTIPLE;
+  } else {
+    prepare_single_process();
+  }
+  if (size_ == 1) refuse_separate_programs();
+}
+
+Ranks::~Ranks() {
+  int started = 0;
+  MPI_Initialized(&started);
+  if (started != 0) MPI_Finalize();
+}
+
+void Ranks::together(const std::function<void()>& work) const {
+  // The first letter tells the kind of error.
+  std::string error;
+  try {
+    work();
+  } catch (const InputError& caught) {
+    error = std::string("I") + caught.what();
+  } catch (const std::bad_alloc&) {
+    error = "Fout of memory";
+  } catch (const std::exception& caught) {
+    error = std::string("F") + caught.what();
+  }
+  if (size_ > 1) {
+    int first = error.empty() ? size_ : rank_;
+    MPI_Request request = MPI_REQUEST_NULL;
+    MPI_Iallreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD, &request);
+    wait_until([&] {
+      int done = 0;
+      MPI_Test(&request, &done, MPI_STATUS_IGNORE);
+      return done != 0;
+    });
+    if (first < size_) broadcast(error, first);
+  }
+  if (error.starts_with('I')) throw InputError(error.substr(1));
+  if (!error.empty()) throw std::runtime_error(error.substr(1));
+}
+
+void Ranks::on_root(const std::function<void()>& work) const {
+  together([&] {
+    if (is_root()) work();
+  });
+}
+
+void Ranks::broadcast(std::string& text, int from) const {
+  if (size_ == 1) return;
+  std::uint64_t length = text.size();
+  MPI_Bcast(&length, 1, MPI_UINT64_T, from, MPI_COMM_WORLD);
+  text.resize(length);
+  MPI_Bcast(text.data(), static_cast<int>(length), MPI_CHAR, from, MPI_COMM_WORLD);
+}
+
+void Ranks::broadcast(std::vector<std::string>& texts) const {
+  std::string joined;
+  for (const std::string& text : texts) joined.append(text).push_back('\0');
+  broadcast(joined);
+  texts.clear();
+  for (std::size_t at = 0; at < joined.size(); at += texts.back().size() + 1) texts.emplace_back(joined.c_str() + at);
+}
+
+void Ranks::broadcast(std::vector<std::uint64_t>& values) const {
+  if (size_ == 1) return;
+  std::uint64_t length = values.size();
+  MPI_Bcast(&length, 1, MPI_UINT64_T, 0, MPI_COMM_WORLD);
+  values.resize(length);
+  MPI_Bcast(values.data(), static_cast<int>(length), MPI_UINT64_T, 0, MPI_COMM_WORLD);
+}
+
+bool Ranks::any(bool mine) const {
+  std::uint8_t mark = mine ? 1 : 0;
+  unite({&mark, 1});
+  return mark != 0;
+}
+
+void Ranks::unite(std::span<std::uint8_t> marks) const {
+  if (size_ > 1)
+    MPI_Allreduce(MPI_IN_PLACE, marks.data(), static_cast<int>(marks.size()), MPI_UINT8_T, MPI_BOR, MPI_COMM_WORLD);
+}
+
+void Ranks::gather(std::span<const std::byte> mine, std::span<std::byte> all) const {
+  const int size = static_cast<int>(mine.size());
+  if (size_ == 1) std::ranges::copy(mine, all.begin());
+  if (size_ > 1) MPI_Gather(mine.data(), size, MPI_BYTE, all.data(), size, MPI_BYTE, 0, MPI_COMM_WORLD);
+}
+
+void Ranks::sum(std::span<double> values) const {
+  if (size_ > 1)
+    MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+}
+
+}  // namespace spurcast

@@ -1,0 +1,172 @@
+#include "pipeline/store/stage_file.hpp"
+
+#include <hdf5_hl.h>
+
+#include <iterator>
+#include <map>
+#include <sstream>
+
+#include "pipeline/json.hpp"
+#include "pipeline/plan/planner.hpp"
+#include "pipeline/store/hdf5.hpp"
+#include "pipeline/store/stored_stage.hpp"
+
+namespace spurcast {
+namespace {
+
+using h5::check;
+using h5::Id;
+using h5::write_attribute;
+
+template <class T, class Value>
+void write_column(hid_t dataset, hid_t type, std::uint64_t size, Value value) {
+  std::vector<T> piece(std::min<std::uint64_t>(size, 1 << 16));
+  for (std::uint64_t first = 0; first < size; first += piece.size()) {
+    const std::uint64_t count = std::min<std::uint64_t>(piece.size(), size - first);
+    for (std::uint64_t i = 0; i < count; ++i) piece[i] = value(first + i);
+    h5::write_range(dataset, type, first, count, piece.data());
+  }
+}
+
+class Writer {
+ public:
+  explicit Writer(hid_t file) : file_(file) {}
+
+  void add_result(const Result& result) {
+    std::vector<AxisRef> axes(result.point_axes.begin(), result.point_axes.end());
+    axes.insert(axes.end(), result.own_axes.begin(), result.own_axes.end());
+    if (result.type == Type::complex) axes.push_back(part_);
+    const Id dataset = create_on_axes(result.name, h5::native_type(result.type), axes, result.unit, result.description);
+    for (const auto& [name, text] : result.attributes) {
+      if (name != "flag_values" && name != "flag_masks") {
+        write_attribute(dataset, name, text);
+        continue;
+      }
+      std::istringstream words(text);
+      const std::vector<std::uint32_t> values{std::istream_iterator<std::uint32_t>(words), {}};
+      write_attribute(dataset, name, H5T_NATIVE_UINT32, values.data(), values.size());
+    }
+  }
+
+  void add_number(const Number& number) {
+    const Id dataset =
+        create_on_axes(number.name, H5T_NATIVE_DOUBLE, {number.axis}, number.unit,
+                       number.distribution ? "The drawn values of this key" : "The swept values of this key");
+    write_column<double>(dataset, H5T_NATIVE_DOUBLE, number.axis->size(), number.on_axis);
+  }
+
+ private:
+  Id create(const std::string& name, hid_t type, const std::vector<hsize_t>& shape, const std::string& unit,
+            const std::string& description) const {
+    const Id creation(H5Pcreate(H5P_DATASET_CREATE));
+    check(H5Pset_obj_track_times(creation, false));
+    check(H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY));
+    if (H5Tget_class(type) != H5T_STRING) check(H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER));
+    const Id space(H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr));
+    Id dataset(H5Dcreate2(file_, name.c_str(), type, space, H5P_DEFAULT, creation, H5P_DEFAULT));
+    write_attribute(dataset, "units", unit.empty() ? "1" : unit);
+    write_attribute(dataset, "description", description);
+    return dataset;
+  }
+
+  Id create_on_axes(const std::string& name, hid_t type, const std::vector<AxisRef>& axes, const std::string& unit,
+                    const std::string& description) {
+    std::vector<hsize_t> shape;
+    shape.reserve(axes.size());
+    for (const AxisRef& axis : axes) shape.push_back(axis->size());
+    Id dataset = create(name, type, shape, unit, description);
+    for (unsigned i = 0; i < axes.size(); ++i) {
+      check(H5DSattach_scale(dataset, scale(*axes[i]), i));
+      check(H5DSset_label(dataset, i, axes[i]->name.c_str()));
+    }
+    return dataset;
+  }
+
+  hid_t scale(const Axis& axis) {
+    if (const auto known = scales_.find(axis.name); known != scales_.end()) {
+      if (H5Sget_simple_extent_npoints(Id(H5Dget_space(known->second))) == static_cast<hssize_t>(axis.size()))
+        return known->second;
+      throw std::logic_error("two axes of different lengths are named " + axis.name);
+    }
+    const Id text = h5::text_type();
+    const hid_t type = !axis.labels.empty() ? hid_t{text} : axis.values.empty() ? H5T_NATIVE_INT64 : H5T_NATIVE_DOUBLE;
+    Id dataset = create(axis.name, type, {axis.size()}, axis.unit, axis.description);
+    if (!axis.labels.empty()) {
+      write_column<const char*>(dataset, type, axis.size(), [&](std::uint64_t i) { return axis.labels[i].c_str(); });
+    } else if (axis.values.empty()) {
+      write_column<std::int64_t>(dataset, type, axis.size(), [](std::uint64_t i) { return i; });
+    } else {
+      h5::write_range(dataset, type, 0, axis.size(), axis.values.data());
+    }
+    constexpr const char* kinds[] = {"sample", "sweep", "pose", "own"};
+    write_attribute(dataset, "kind", kinds[static_cast<int>(axis.kind)]);
+    check(H5DSset_scale(dataset, axis.name.c_str()));
+    return scales_.emplace(axis.name, std::move(dataset)).first->second;
+  }
+
+  hid_t file_;
+  std::map<std::string, Id> scales_;
+  AxisRef part_ = std::make_shared<Axis>(Axis{"part", "1", "0 is the real part and 1 the imaginary", {}, {}, 2});
+};
+
+void write_root_attributes(hid_t file, const Stage& stage, const std::string& program_version) {
+  // Of fixed length, so that its letters stand in the file's first header.
+  const Id marker(H5Tcopy(H5T_C_S1));
+  check(H5Tset_size(marker, result_marker.size() + 1));
+  write_attribute(file, "content", marker, std::string(result_marker).c_str());
+
+  const std::uint64_t seed = stage.sampler().seed();
+  json::Members inputs;
+  for (const Stage* input : stage.inputs()) inputs.emplace_back(input->name(), json::string(input->fingerprint()));
+  write_attribute(file, "format_version", H5T_NATIVE_INT, &results_format);
+  write_attribute(file, "program_version", program_version);
+  write_attribute(file, "stage", stage.name());
+  write_attribute(file, "job", stage.job().name);
+  write_attribute(file, "job_revision", H5T_NATIVE_INT, &stage.job().revision);
+  write_attribute(file, "settings", stage.resolved());
+  write_attribute(file, "seed", H5T_NATIVE_UINT64, &seed);
+  write_attribute(file, "fingerprint", stage.fingerprint());
+  write_attribute(file, "inputs", json::object(inputs));
+  write_attribute(file, "warnings", json::strings(stage.warnings()));
+  for (const auto& [name, text] : stage.attributes()) write_attribute(file, name, text);
+}
+
+}  // namespace
+
+void create_stage_file(const Stage& stage, const std::filesystem::path& path, const std::string& program_version) {
+  Id file(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, h5::file_access()));
+  write_root_attributes(file, stage, program_version);
+  {
+    Writer writer(file);
+    for (const Task& task : stage.tasks()) {
+      for (const Result& result : task.results) writer.add_result(result);
+    }
+    for (const Number* number : stage.stored_numbers()) writer.add_number(*number);
+  }
+  file.close();
+}
+
+void record_timing(const std::filesystem::path& path, const Timing& timing, double wall_seconds, int ranks) {
+  Id file(H5Fopen(path.c_str(), H5F_ACC_RDWR, h5::file_access()));
+  write_attribute(file, "timing_compute", H5T_NATIVE_DOUBLE, &timing.compute);
+  write_attribute(file, "timing_wait", H5T_NATIVE_DOUBLE, &timing.wait);
+  write_attribute(file, "timing_input", H5T_NATIVE_DOUBLE, &timing.input);
+  write_attribute(file, "timing_output", H5T_NATIVE_DOUBLE, &timing.output);
+  write_attribute(file, "timing_wall", H5T_NATIVE_DOUBLE, &wall_seconds);
+  write_attribute(file, "timing_ranks", H5T_NATIVE_INT, &ranks);
+  file.close();
+}
+
+double stage_file_bytes(const Stage& stage) {
+  constexpr double header = 1024;
+  double bytes = 8 * header + static_cast<double>(stage.resolved().size());
+  for (const Task& task : stage.tasks()) {
+    bytes += static_cast<double>(task.axes.points()) * static_cast<double>(task.point_bytes()) +
+             header * static_cast<double>(task.results.size());
+  }
+  for (const AxisRef& axis : stage.axes()) bytes += 8 * static_cast<double>(axis->size()) + header;
+  for (const Number* number : stage.stored_numbers()) bytes += 8 * static_cast<double>(number->axis->size()) + header;
+  return bytes;
+}
+
+}  // namespace spurcast

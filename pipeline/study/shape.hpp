@@ -1,0 +1,25 @@
+// A job's flat list of keys as the tree that a study writes.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "pipeline/study/declaration.hpp"
+
+namespace spurcast {
+
+struct Shape {
+  std::string name;
+  std::vector<const Key*> keys;  // the kinds that may stand here
+  std::vector<Shape> members;    // of a group, as declared
+  std::vector<Shape> item;       // of a list: none or one
+  std::vector<Shape> positions;  // of a list whose items differ
+
+  bool is_list() const { return !item.empty() || !positions.empty(); }
+  // Its own keys and its item's: these decide whether it exists, is required or has a default.
+  std::vector<const Key*> governing_keys() const;
+};
+
+Shape make_shape(const Job& job);
+
+}  // namespace spurcast
