@@ -41,9 +41,11 @@ endfunction()
 spurcast_layer(kernels Eigen3::Eigen Boost::headers hwy::hwy PkgConfig::PETSC MPI::MPI_CXX fmt::fmt)
 spurcast_layer(pipeline yaml-cpp hdf5::hdf5 hdf5::hdf5_hl MPI::MPI_CXX PkgConfig::XXHASH Boost::headers fmt::fmt
                Threads::Threads)
-spurcast_layer(jobs kernels pipeline)
+spurcast_layer(models kernels)
+spurcast_layer(jobs models pipeline)
 # Only the kernels gain from -O3, which takes longer to compile.
 target_compile_options(pipeline PRIVATE $<$<CONFIG:Release>:-O2>)
+target_compile_options(models PRIVATE $<$<CONFIG:Release>:-O2>)
 target_compile_options(jobs PRIVATE $<$<CONFIG:Release>:-O2>)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)

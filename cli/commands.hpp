@@ -29,6 +29,7 @@ struct StudyOptions {
 
 struct RunOptions : StudyOptions {
   bool fail_on_limit = false;
+  bool require_pass = false;
   std::string shard;  // INDEX/COUNT
 };
 

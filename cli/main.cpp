@@ -29,6 +29,8 @@ int dispatch_command(int argc, char** argv) {
   CLI::App& run_app = *app.add_subcommand("run", "Run what is missing or out of date, and print the verdict");
   add_study_options(run_app, run);
   run_app.add_flag("--fail-on-limit", run.fail_on_limit, "Exit with 3 where an emission limit is exceeded");
+  run_app.add_flag("--require-pass", run.require_pass,
+                   "Exit with 3 unless every point has an answer and a verdict, and passes");
   run_app.add_option("--shard", run.shard, "INDEX/COUNT: compute a share of --stage, which a later run merges");
 
   StudyOptions check;
@@ -44,6 +46,7 @@ int dispatch_command(int argc, char** argv) {
   submit_app.add_option("--shards", submit.shards, "Share each large stage among an array of this many jobs")
       ->check(CLI::Range(1, 10000));
   submit_app.add_flag("--fail-on-limit", submit.fail_on_limit, "As for run");
+  submit_app.add_flag("--require-pass", submit.require_pass, "As for run");
   submit_app.add_flag("--dry-run", submit.dry_run, "Print the scripts, and write nothing");
 
   std::string job, example = "immobilizer", file;

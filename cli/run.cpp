@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <cstdlib>
 #include <optional>
 #include <set>
 
@@ -45,6 +46,23 @@ bool is_report_stale(const Folder& folder, const std::vector<const Stage*>& stag
   });
 }
 
+// On the root: whether the flags that make a verdict an exit code call for exit 3.
+bool fails_gate(const std::vector<Judgement>& judgements, const RunOptions& options, Console& console) {
+  const auto any = [&](Judgement judgement) { return std::ranges::count(judgements, judgement) > 0; };
+  if (any(Judgement::fail)) return options.fail_on_limit || options.require_pass;
+  const bool unjudged = judgements.empty() || any(Judgement::none);
+  if (!unjudged && !any(Judgement::partial)) return false;
+  const std::string gap = judgements.empty() ? "there is no verdict, since no stage compares an emission with a limit"
+                          : unjudged         ? "a stage has no verdict"
+                                             : "some points have no answer or no verdict";
+  if (options.require_pass) {
+    console.warning("--require-pass is not met: " + gap);
+  } else if (options.fail_on_limit) {
+    console.warning("--fail-on-limit found no limit exceeded, but " + gap + ". --require-pass exits with 3 here");
+  }
+  return options.require_pass;
+}
+
 int run_on(const Ranks& ranks, const Catalog& catalog, const RunOptions& options) {
   const std::optional<Shard> shard = options.shard.empty() ? std::nullopt : std::optional(read_shard(options));
   std::optional<Planner> plan;
@@ -54,9 +72,16 @@ int run_on(const Ranks& ranks, const Catalog& catalog, const RunOptions& options
   print_warnings(stages, console);
 
   Folder folder(options.folder());
-  Runner runner(ranks, *plan, folder, console);
-  if (!(shard ? runner.run_shard(stages, *shard) : runner.run(stages))) {
+  const auto tell_of_stop = [&] {
     console.warning("stopped early. Finished work is saved: run the same command to resume");
+  };
+  // Finished blocks are in their files already, so only the points under way are lost.
+  Runner runner(ranks, *plan, folder, console, [&] {
+    tell_of_stop();
+    std::_Exit(exit_stopped);
+  });
+  if (!(shard ? runner.run_shard(stages, *shard) : runner.run(stages))) {
+    tell_of_stop();
     return exit_stopped;
   }
   if (shard) return exit_done;
@@ -67,7 +92,8 @@ int run_on(const Ranks& ranks, const Catalog& catalog, const RunOptions& options
   console.line(fmt::format("\nResults are in {}", folder.path().string()));
   if (ranks.is_root() && is_report_stale(folder, stages))
     console.line("The report.html there is of earlier results; `spurcast report` writes it anew");
-  return ranks.any(summary.limit_exceeded) && options.fail_on_limit ? exit_limit_exceeded : exit_done;
+  const bool fails = ranks.is_root() && fails_gate(summary.judgements, options, console);
+  return ranks.any(fails) ? exit_limit_exceeded : exit_done;
 }
 
 std::string shape_text(const Axes& axes) {

@@ -15,6 +15,9 @@ constexpr std::string_view top = R"({"$schema": "http://json-schema.org/draft-07
 "definitions": {
   "quantity": {"type": ["number", "string"]},
   "quantities": {"type": "array", "items": {"$ref": "#/definitions/quantity"}},
+  "file": {"type": ["string", "object"], "required": ["name"], "additionalProperties": false, "properties": {
+    "name": {"type": "string"}, "columns": {"type": "object"},
+    "connection": {"enum": ["reflection", "series_through", "shunt_through"]}}},
   "varied": {"type": "object", "additionalProperties": false, "properties": {
     "from": {"$ref": "#/definitions/quantity"}, "to": {"$ref": "#/definitions/quantity"},
     "step": {"$ref": "#/definitions/quantity"}, "count": {"$ref": "#/definitions/quantity"},
@@ -54,6 +57,8 @@ std::string schema_of(const Shape& shape) {
       if (!key->is_fixed) forms.push_back(varied);
     } else if (key->kind == Kind::word) {
       forms.push_back(json::object({{"enum", json::strings(key->choices)}}));
+    } else if (key->kind == Kind::file) {
+      forms.emplace_back(R"({"$ref": "#/definitions/file"})");
     } else if (key->kind != Kind::group) {
       forms.push_back(json::object({{"type", json::string(key->kind == Kind::boolean ? "boolean" : "string")}}));
     } else if (key->is_implied) {

@@ -68,7 +68,9 @@ std::string script_of(const BatchJob& job, const Profile& profile, const SubmitO
   words.insert(words.end(), {own_program(), "run", fs::absolute(options.study), "-o", fs::absolute(options.folder())});
   for (const std::string& assignment : options.overrides) words.insert(words.end(), {"--set", assignment});
   for (const std::string& stage : job.stages) words.insert(words.end(), {"--stage", stage});
-  if (options.fail_on_limit && job.stages == options.stages && !job.is_array) words.emplace_back("--fail-on-limit");
+  const bool is_last = job.stages == options.stages && !job.is_array;
+  if (is_last && options.fail_on_limit) words.emplace_back("--fail-on-limit");
+  if (is_last && options.require_pass) words.emplace_back("--require-pass");
   const std::map<std::string, std::string> fills = {
       {"@DIRECTIVES@", fmt::format("#SBATCH {}", fmt::join(directives, "\n#SBATCH "))},
       {"@MODULES@", profile.modules.empty() ? "" : "module load " + shell_words(profile.modules) + " || exit 1"},

@@ -1,8 +1,16 @@
 #include "jobs/catalog.hpp"
 
-#include "jobs/outcome.hpp"
+#include "models/outcome.hpp"
 
 namespace spurcast {
+
+namespace {
+
+Meaning meaning(Status status, std::string name, std::string help) {
+  return {static_cast<std::uint32_t>(status), std::move(name), std::move(help)};
+}
+
+}  // namespace
 
 Catalog make_catalog(std::string program_version) {
   Catalog catalog;
@@ -31,12 +39,12 @@ Catalog make_catalog(std::string program_version) {
 #undef SPURCAST_JOB
 
   catalog.statuses = {
-      {status::good, "good", "the point has an answer"},
-      {status::collision, "collision", "parts collide"},
-      {status::not_converged, "not_converged", "the solver did not converge"},
-      {status::impossible, "impossible",
-       "its values make no possible part, such as a winding that does not fit or a negative capacitance"},
-      {status::overcoupled, "overcoupled", "M is too large for the inductances: |k| exceeds 1"},
+      meaning(Status::good, "good", "the point has an answer"),
+      meaning(Status::collision, "collision", "parts collide"),
+      meaning(Status::not_converged, "not_converged", "the solver did not converge"),
+      meaning(Status::impossible, "impossible",
+              "its values make no possible part, such as a winding that does not fit or a negative capacitance"),
+      meaning(Status::overcoupled, "overcoupled", "M is too large for the inductances: |k| exceeds 1"),
   };
   catalog.flags = {
       {flag::beyond_table, "beyond_table", "beyond the range of a table, of X-parameters or of a passive polynomial"},
@@ -44,11 +52,12 @@ Catalog make_catalog(std::string program_version) {
       {flag::core_driven_hard, "core_driven_hard", "the core's own distortion could rival the load's"},
       {flag::cores_interact, "cores_interact", "a core is close enough to act on the other coil"},
       {flag::accuracy_missed, "accuracy_missed", "the method's error may exceed its stated accuracy"},
-      {flag::beyond_self_resonance, "beyond_self_resonance",
-       "a harmonic that counts is beyond a coil's self-resonance"},
+      {flag::beyond_self_resonance, "beyond_self_resonance", "a harmonic is beyond a coil's self-resonance"},
       {flag::marginal, "marginal", "the margin is within the standard's 6 dB uncertainty"},
       {flag::oscillating, "oscillating", "the periodic solution gives way to a beat, a subharmonic or even harmonics"},
       {flag::incomplete, "incomplete", "statistics that leave out points without an answer"},
+      {flag::current_over_limit, "current_over_limit",
+       "the quick estimate from the common-mode current is over a limit that the computed field passes"},
   };
   return catalog;
 }

@@ -1,57 +1,73 @@
 // The `filter` job: the bridged-T bandpass that cleans the bench's source.
 #include <fmt/format.h>
 
-#include <numeric>
-
 #include "jobs/planning.hpp"
 #include "jobs/summaries.hpp"
 #include "kernels/metrology/bridged_tee.hpp"
-#include "pipeline/plan/block.hpp"
 
 namespace spurcast {
 namespace {
 
-constexpr std::size_t harmonics = 11;
+constexpr std::size_t highest_harmonic = 11;
+constexpr int default_points_per_decade = 200;
+constexpr double seconds_per_frequency = 5e-7;
 
-double loss(Complex wave) { return -20 * std::log10(std::abs(wave)); }
+double loss_in_decibels(Complex wave) { return -20 * std::log10(std::abs(wave)); }
 
-void compute(const Stage& stage, Block& block, std::size_t i, const Point& point) {
-  const auto at = [&](std::string_view path) { return stage.number(path).at(point); };
-  const BridgedTee tee(at("centre"), at("bandwidth"), at("resistance"),
-                       number_or(stage, "inductor_quality", point, HUGE_VAL));
-  const int stages = static_cast<int>(at("stages"));
-  block.real("series_inductance")[i] = tee.series_inductance,
-  block.real("series_capacitance")[i] = tee.series_capacitance;
-  block.real("shunt_inductance")[i] = tee.shunt_inductance, block.real("shunt_capacitance")[i] = tee.shunt_capacitance;
-  const std::vector<double>& frequencies = stage.result("insertion_loss").own_axes[0]->values;
-  fill_row(block.real("insertion_loss"), block.size(), i, frequencies,
-           [&](double f) { return loss(tee.scattering(f, stages)[1]); });
-  fill_row(block.real("return_loss"), block.size(), i, frequencies,
-           [&](double f) { return loss(tee.scattering(f, stages)[0]); });
-  std::vector<double> multiples(harmonics + 1);
-  std::iota(multiples.begin(), multiples.end(), 0);
-  fill_row(block.real("attenuation"), block.size(), i, multiples,
-           [&](double k) { return k == 0 ? HUGE_VAL : loss(tee.scattering(k * at("centre"), stages)[1]); });
+std::vector<double> report_frequencies(const Settings& settings) {
+  if (settings.count("frequencies") > 0) return settings.constants("frequencies");
+  std::vector<double> frequencies;
+  for (int k = -default_points_per_decade; k <= default_points_per_decade; ++k) {
+    frequencies.push_back(settings.number("centre").nominal * std::pow(10, 1.0 * k / default_points_per_decade));
+  }
+  return frequencies;
 }
 
-void plan(Stage& stage) {
-  std::vector<double> frequencies = stage.constants("frequencies");
-  for (int k = -200; k <= 200 && stage.count("frequencies") == 0; ++k)
-    frequencies.push_back(stage.number("centre").nominal * std::pow(10, k / 200.0));
-  add_point_task(stage, stage.axes(), 5e-7 * static_cast<double>(frequencies.size()), compute);
-  stage.define_axis({"frequency", "Hz", "Frequency", std::move(frequencies)});
-  stage.define_axis({"harmonic", "1", "Multiple of the centre frequency", {}, {}, harmonics + 1});
-  for (const ResultDeclaration& result : stage.job().results) stage.add_result(result.name);
-}
+class FilterStage : public Handle {
+ public:
+  explicit FilterStage(StagePlan& plan) : Handle(plan), frequencies_(report_frequencies(settings())) {
+    plan.define_axis({"frequency", "Hz", "Frequency", frequencies_});
+    plan.define_axis({"harmonic", "1", "Multiple of the centre frequency", {}, {}, highest_harmonic + 1});
+    add_point_task(plan, stage().axes(), seconds_per_frequency * static_cast<double>(frequencies_.size()),
+                   std::bind_front(&FilterStage::compute, this));
+    for (const ResultDeclaration& result : stage().job().results) plan.add_result(result.name);
+  }
 
-void summarize(const Stage& stage, Summary& summary) {
-  summary.line(fmt::format("Series {} and {}; shunt {} and {}", range_of(stage, "series_inductance"),
-                           range_of(stage, "series_capacitance"), range_of(stage, "shunt_inductance"),
-                           range_of(stage, "shunt_capacitance")));
-  summary.line(fmt::format("Loss {} at the centre, {} at twice it, {} at three times",
-                           range_of(stage, "attenuation", 1), range_of(stage, "attenuation", 2),
-                           range_of(stage, "attenuation", 3)));
-}
+  void summarize(Summary& summary) const override {
+    summary.line(fmt::format("Series {} and {}; shunt {} and {}", range_of(stage(), "series_inductance"),
+                             range_of(stage(), "series_capacitance"), range_of(stage(), "shunt_inductance"),
+                             range_of(stage(), "shunt_capacitance")));
+    summary.line(fmt::format("Loss {} at the centre, {} at twice it, {} at three times",
+                             range_of(stage(), "attenuation", 1), range_of(stage(), "attenuation", 2),
+                             range_of(stage(), "attenuation", 3)));
+  }
+
+ private:
+  Standing compute(Block& block, std::size_t i, const Point& point) const {
+    const double centre = settings().value("centre", point);
+    const BridgedTee tee(centre, settings().value("bandwidth", point), settings().value("resistance", point),
+                         settings().value_or("inductor_quality", point, HUGE_VAL));
+    const int stages = static_cast<int>(settings().value("stages", point));
+    const auto return_loss = [&](double frequency) { return loss_in_decibels(tee.scattering(frequency, stages)[0]); };
+    const auto insertion_loss = [&](double frequency) {
+      return loss_in_decibels(tee.scattering(frequency, stages)[1]);
+    };
+
+    block.real("series_inductance")[i] = tee.series_inductance;
+    block.real("series_capacitance")[i] = tee.series_capacitance;
+    block.real("shunt_inductance")[i] = tee.shunt_inductance;
+    block.real("shunt_capacitance")[i] = tee.shunt_capacitance;
+    fill_row(block.real("insertion_loss"), block.size(), i, frequencies_, insertion_loss);
+    fill_row(block.real("return_loss"), block.size(), i, frequencies_, return_loss);
+    const std::span<double> attenuation = block.real("attenuation").subspan(i * (highest_harmonic + 1));
+    attenuation[0] = HUGE_VAL;  // the series capacitor blocks direct current
+    for (std::size_t k = 1; k <= highest_harmonic; ++k)
+      attenuation[k] = insertion_loss(static_cast<double>(k) * centre);
+    return {};
+  }
+
+  std::vector<double> frequencies_;
+};
 
 }  // namespace
 
@@ -74,8 +90,7 @@ Job filter_job() {
        {"insertion_loss", "dB", "Of all stages", {"frequency"}},
        {"return_loss", "dB", "At either port", {"frequency"}},
        {"attenuation", "dB", "The insertion loss at each harmonic", {"harmonic"}}},
-      plan,
-      summarize};
+      plan_with<FilterStage>};
 }
 
 }  // namespace spurcast

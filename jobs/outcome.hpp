@@ -1,11 +1,33 @@
-// The values of `status` and the bits of `flags`. They are stored in results: never renumber them.
+// Storing what a model says of a point.
 #pragma once
 
 #include <cstdint>
 
+#include "models/outcome.hpp"
+#include "pipeline/plan/block.hpp"
+
 namespace spurcast {
 
-// Why a point has no answer.
+// Stores the status with its reason, or adds the flags. Returns whether there is an answer to store.
+inline bool record(Block& block, std::size_t i, const Standing& standing) {
+  if (standing.ok()) {
+    block.add_flags(i, standing.flags);
+  } else {
+    block.fail(i, static_cast<std::uint8_t>(standing.status), standing.reason);
+  }
+  return standing.ok();
+}
+
+// The same for each point of a run that has an answer so far.
+inline bool record(Block& block, const Run& run, const Standing& standing) {
+  if (standing.ok() && standing.flags == 0) return true;
+  for (std::size_t i = run.begin; i < run.end; ++i) {
+    if (block.has_answer(i)) record(block, i, standing);
+  }
+  return standing.ok();
+}
+
+// OLD JOINTS BEGIN
 namespace status {
 inline constexpr std::uint8_t good = 0;
 inline constexpr std::uint8_t collision = 1;
@@ -13,18 +35,6 @@ inline constexpr std::uint8_t not_converged = 2;
 inline constexpr std::uint8_t impossible = 3;
 inline constexpr std::uint8_t overcoupled = 4;
 }  // namespace status
-
-// Caveats on a point that has an answer. Later stages inherit them.
-namespace flag {
-inline constexpr std::uint32_t beyond_table = 1U << 0;
-inline constexpr std::uint32_t bistable = 1U << 1;
-inline constexpr std::uint32_t core_driven_hard = 1U << 2;
-inline constexpr std::uint32_t cores_interact = 1U << 3;
-inline constexpr std::uint32_t accuracy_missed = 1U << 4;
-inline constexpr std::uint32_t beyond_self_resonance = 1U << 5;
-inline constexpr std::uint32_t marginal = 1U << 6;
-inline constexpr std::uint32_t oscillating = 1U << 7;
-inline constexpr std::uint32_t incomplete = 1U << 8;
-}  // namespace flag
+// OLD JOINTS END
 
 }  // namespace spurcast

@@ -5,26 +5,26 @@
 #include <initializer_list>
 #include <string_view>
 
-#include "pipeline/plan/stage.hpp"
+#include "jobs/outcome.hpp"
+#include "pipeline/plan/handle.hpp"
 
 namespace spurcast {
 
-// The one of these keys that the stage has, or "". Refuses more than one, and none where one is `required`.
-std::string_view one_of(const Stage& stage, std::initializer_list<std::string_view> paths, bool required);
+// The one of these keys that the study writes, or "". Refuses more than one, and none where one is `required`.
+std::string_view one_of(const Settings& settings, std::initializer_list<std::string_view> paths, bool required);
 
 // Refuses each of `others` that the study writes together with `path`.
-void exclude(const Stage& stage, std::string_view path, std::initializer_list<std::string_view> others);
+void exclude(const Settings& settings, std::string_view path, std::initializer_list<std::string_view> others);
 
-// Calls `check` at every point of these axes' sweeps, and turns its std::invalid_argument into a refusal of `path`.
+// Calls `check` at every point of these axes' sweeps, and refuses `path` with the reason of one that has no answer.
 // With tolerances, a point is refused only where each of its first few samples is: a bad draw gets a status instead.
-void check_points(const Stage& stage, std::string_view path, const Axes& axes,
-                  const std::function<void(const Point&)>& check);
+void check_points(const Settings& settings, std::string_view path, const Axes& axes,
+                  const std::function<Standing(const Point&)>& check);
 
-Axes axes_of(const Stage& stage, std::initializer_list<std::string_view> paths);
-Axes pose_axes(const Stage& stage);
-
-// A number that the study may leave out.
-double number_or(const Stage& stage, std::string_view path, const Point& point, double absent);
+// A task whose points are computed one by one: work(block, i, point) stores the results of each point that has an
+// answer so far, and returns its standing.
+using PointWork = std::function<Standing(Block&, std::size_t, const Point&)>;
+Task& add_point_task(StagePlan& plan, const Axes& axes, double seconds_per_point, const PointWork& work);
 
 // Holds what a worker has set up for one key of Block::runs.
 template <class T>
@@ -52,8 +52,16 @@ void fill_row(std::span<T> result, std::size_t points, std::size_t i, const Valu
   for (const auto& value : values) *out++ = std::invoke(get, value);
 }
 
-// A task whose points are computed one by one. std::invalid_argument marks a point as impossible.
-using PointWork = std::function<void(const Stage&, Block&, std::size_t, const Point&)>;
-Task& add_point_task(Stage& stage, const Axes& axes, double seconds_per_point, const PointWork& work);
+// OLD JOINTS BEGIN
+std::string_view one_of(const Stage& stage, std::initializer_list<std::string_view> paths, bool required);
+void exclude(const Stage& stage, std::string_view path, std::initializer_list<std::string_view> others);
+void check_points(const Stage& stage, std::string_view path, const Axes& axes,
+                  const std::function<void(const Point&)>& check);
+Axes axes_of(const Stage& stage, std::initializer_list<std::string_view> paths);
+Axes pose_axes(const Stage& stage);
+double number_or(const Stage& stage, std::string_view path, const Point& point, double absent);
+using OldPointWork = std::function<void(const Stage&, Block&, std::size_t, const Point&)>;
+Task& add_point_task(Stage& stage, const Axes& axes, double seconds_per_point, const OldPointWork& work);
+// OLD JOINTS END
 
 }  // namespace spurcast

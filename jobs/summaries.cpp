@@ -5,7 +5,7 @@
 namespace spurcast {
 
 Extremes find_extremes(const Stage& stage, std::string_view name, std::size_t index) {
-  const Overview found = stage.overview(name, index);
+  const Overview found = stage.stored().overview(name, index);
   const Axes& axes = stage.result(name).point_axes;
   return {found, axes.point(found.lowest_at), axes.point(found.highest_at)};
 }

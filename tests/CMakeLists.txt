@@ -2,7 +2,7 @@ find_package(GTest REQUIRED)
 set(SPURCAST_PYTHON /usr/bin/python3 CACHE FILEPATH "The Python that runs the end-to-end tests")
 
 # One executable for each folder of C++ tests: tests/kernels/coil gives test_kernels_coil.
-file(GLOB folders CONFIGURE_DEPENDS LIST_DIRECTORIES true RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} kernels/*)
+file(GLOB folders CONFIGURE_DEPENDS LIST_DIRECTORIES true RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} kernels/* models/*)
 add_custom_target(unit_tests)
 # Open MPI and PETSc keep memory until the process ends, which is no leak of ours.
 set(unit_environment OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self HWLOC_COMPONENTS=-gl

@@ -64,7 +64,7 @@ void add_caveat_task(Stage& stage, const Reduction& reduction) {
   stage
       .add_task(stage.axes().without(reduction.over), 5e-8 * static_cast<double>(reduction.over.points()) + 1e-6,
                 [&reduction] { return std::make_unique<CaveatWorker>(reduction); })
-      .inherits_status = false;
+      .inherits_from.clear();
 }
 
 }  // namespace spurcast

@@ -24,6 +24,14 @@ Axes Axes::without(const Axes& other) const {
   return rest;
 }
 
+Axes Axes::shared_with(const Axes& other) const { return without(without(other)); }
+
+Axes Axes::of_kind(AxisKind kind) const {
+  Axes chosen = *this;
+  std::erase_if(chosen.axes_, [&](const AxisRef& axis) { return axis->kind != kind; });
+  return chosen;
+}
+
 AxisRef Axes::find(std::string_view name) const {
   const auto found = std::ranges::find_if(axes_, [&](const AxisRef& axis) { return axis->name == name; });
   return found == axes_.end() ? nullptr : *found;

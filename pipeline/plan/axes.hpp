@@ -4,17 +4,29 @@
 #include <array>
 #include <cstdint>
 #include <memory>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
 namespace spurcast {
 
-inline constexpr int max_study_axes = 64;
+inline constexpr int max_study_axes = 64;  // sweeps and lists of poses
+inline constexpr int max_axis_ids = 80;    // with the samples of the study and of its replays
+
+struct Number;
+
+// A value that stands for one of the study's numbers.
+struct Override {
+  const Number* number = nullptr;
+  double value = 0;
+};
 
 // A place in the study: an index on each point axis, by the axis's id. It serves a stage and all its inputs alike.
 struct Point {
-  std::array<std::uint32_t, max_study_axes> index{};
+  std::array<std::uint32_t, max_axis_ids> index{};
+  // Number::at honours these, so a handle's description of the point does. Flat indices, and so caches, do not.
+  std::span<const Override> overrides;
 };
 
 // In the order in which they stand in a result.
@@ -39,6 +51,9 @@ using AxisRef = std::shared_ptr<const Axis>;
 // An ordered set of point axes.
 class Axes {
  public:
+  Axes() = default;
+  explicit Axes(const AxisRef& axis) : axes_{axis} {}
+
   auto begin() const { return axes_.begin(); }
   auto end() const { return axes_.end(); }
   bool empty() const { return axes_.empty(); }
@@ -48,7 +63,10 @@ class Axes {
   // Does nothing where the axis is there already; else it goes last among its kind.
   void add(const AxisRef& axis);
   void add(const Axes& other);
+  // These three keep the order.
   Axes without(const Axes& other) const;
+  Axes shared_with(const Axes& other) const;
+  Axes of_kind(AxisKind kind) const;
 
   AxisRef find(std::string_view name) const;  // or null
   bool contains(const Axis& axis) const;

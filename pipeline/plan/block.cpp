@@ -10,7 +10,7 @@
 namespace spurcast {
 namespace {
 
-constexpr double no_answer = std::numeric_limits<double>::quiet_NaN();
+constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 
 template <class T>
 std::span<T> as(std::span<std::byte> bytes) {
@@ -22,7 +22,8 @@ bool is_floating(const Result& result) { return result.type == Type::real || res
 }  // namespace
 
 std::size_t padded_bytes(const Result& result, std::size_t points) {
-  return (result.point_bytes() * points + 15) / 16 * 16;
+  constexpr std::size_t alignment = sizeof(std::complex<double>);
+  return (result.point_bytes() * points + alignment - 1) / alignment * alignment;
 }
 
 std::size_t Block::bytes(const Task& task, std::size_t size) {
@@ -71,7 +72,8 @@ std::vector<double> Block::values(const Number& number) const {
   // It holds for one step of the axes that follow its own, and repeats after all of its values.
   Point unit;
   unit.index[number.axis->id] = 1;
-  const std::uint64_t stride = task_.axes.flat(unit), length = number.axis->size();
+  const std::uint64_t stride = task_.axes.flat(unit);
+  const std::uint64_t length = number.axis->size();
   const std::size_t period = std::min<std::uint64_t>(size_, stride * length);
   std::uint64_t index = first_ / stride % length;
   for (std::size_t i = 0, end = stride - first_ % stride; i < period; i = end, end += stride) {
@@ -85,13 +87,13 @@ std::vector<double> Block::values(const Number& number) const {
 Rows Block::read(const Stage& input, std::string_view name) const {
   const Result& result = input.result(name);
   Rows rows;
-  rows.width_ = result.width() * (result.type == Type::complex ? 2 : 1);
+  rows.width_ = result.point_doubles();
   const std::vector<std::uint64_t> wanted = indices(result.point_axes);
   rows.start_.resize(size_);
   const auto range = std::ranges::minmax(wanted);
   if (const std::uint64_t span = range.max - range.min + 1; span <= size_) {
     rows.values_.resize(span * rows.width_);
-    input.read(result, range.min, span, rows.values_);
+    input.stored().read(result, range.min, span, rows.values_);
     for (std::size_t i = 0; i < size_; ++i) rows.start_[i] = (wanted[i] - range.min) * rows.width_;
     return rows;
   }
@@ -102,7 +104,7 @@ Rows Block::read(const Stage& input, std::string_view name) const {
   rows.values_.resize(distinct.size() * rows.width_);
   for (std::size_t begin = 0, end = 1; begin < distinct.size(); begin = end++) {
     while (end < distinct.size() && distinct[end] == distinct[end - 1] + 1) ++end;
-    input.read(result, distinct[begin], end - begin, std::span(rows.values_).subspan(begin * rows.width_));
+    input.stored().read(result, distinct[begin], end - begin, std::span(rows.values_).subspan(begin * rows.width_));
   }
   for (std::size_t i = 0; i < size_; ++i) {
     rows.start_[i] = (std::ranges::lower_bound(distinct, wanted[i]) - distinct.begin()) * rows.width_;
@@ -131,39 +133,48 @@ std::span<std::complex<double>> Block::complex(std::string_view result) {
 
 std::span<std::uint8_t> Block::byte(std::string_view result) { return as<std::uint8_t>(room(result, Type::byte)); }
 
-std::span<std::uint32_t> Block::flags() { return as<std::uint32_t>(room("flags", Type::mask)); }
+std::span<std::uint32_t> Block::mask(std::string_view result) { return as<std::uint32_t>(room(result, Type::mask)); }
+
+bool Block::has_answer(const Run& run) const {
+  for (std::size_t i = run.begin; i < run.end; ++i) {
+    if (has_answer(i)) return true;
+  }
+  return false;
+}
+
+void Block::fail(std::size_t i, std::uint8_t status, const std::string& reason) {
+  if (status_.empty()) return;
+  status_[i] = status;
+  reasons_.add(status, first_ + i, reason);
+}
 
 void Block::inherit_status() {
-  const auto statuses = status();
-  const auto bits = flags();
-  for (const Stage* input : stage_.inputs()) {
-    if (!task_.axes.contains(input->tasks().front().axes)) continue;
-    if (input->tasks().front().axes.empty() && input->read_value("status", {}) == 0 &&
-        input->read_value("flags", {}) == 0)
-      continue;
+  for (const Stage* input : task_.inherits_from) {
+    const Axes& theirs = input->tasks().front().axes;
+    if (!task_.axes.contains(theirs)) continue;
+    const StoredResults& stored = input->stored();
+    if (theirs.empty() && stored.read_value("status", {}) == 0 && stored.read_value("flags", {}) == 0) continue;
     const Rows their_status = read(*input, "status");
     const Rows their_flags = read(*input, "flags");
     for (std::size_t i = 0; i < size_; ++i) {
-      if (statuses[i] == 0) statuses[i] = static_cast<std::uint8_t>(their_status[i]);
-      bits[i] |= static_cast<std::uint32_t>(their_flags[i]);
+      if (status_[i] == 0) status_[i] = static_cast<std::uint8_t>(their_status[i]);
+      flags_[i] |= static_cast<std::uint32_t>(their_flags[i]);
     }
   }
 }
 
 void Block::blank_unanswered() {
-  const auto statuses = status();
-  if (std::ranges::max(statuses) == 0) return;
+  if (std::ranges::max(status_) == 0) return;
   for (const Result& result : task_.results) {
     if (!is_floating(result)) continue;
     const auto values = as<double>(room(result.name, result.type));
     const std::size_t width = values.size() / size_;
     for (std::size_t i = 0; i < size_; ++i) {
-      if (statuses[i] != 0) std::ranges::fill(values.subspan(i * width, width), no_answer);
+      if (status_[i] != 0) std::ranges::fill(values.subspan(i * width, width), not_a_number);
     }
   }
-  const auto bits = flags();
   for (std::size_t i = 0; i < size_; ++i) {
-    if (statuses[i] != 0) bits[i] = 0;
+    if (status_[i] != 0) flags_[i] = 0;
   }
 }
 
@@ -171,11 +182,15 @@ void Block::compute(Worker& worker) {
   std::size_t offset = 0;
   for (const Result& result : task_.results) {
     const auto bytes = storage_.subspan(offset, padded_bytes(result, size_));
-    std::ranges::fill(as<double>(bytes), is_floating(result) ? no_answer : 0.0);
+    std::ranges::fill(as<double>(bytes), is_floating(result) ? not_a_number : 0.0);
     offset += bytes.size();
   }
   const bool has_status = &task_ == &stage_.tasks().front();
-  if (has_status && task_.inherits_status) inherit_status();
+  if (has_status) {
+    status_ = byte("status");
+    flags_ = mask("flags");
+    inherit_status();
+  }
   worker.compute(*this);
   if (has_status) blank_unanswered();
 }

@@ -60,12 +60,21 @@ class Block {
   std::span<double> real(std::string_view result);
   std::span<std::complex<double>> complex(std::string_view result);
   std::span<std::uint8_t> byte(std::string_view result);
+  std::span<std::uint32_t> mask(std::string_view result);
   // First task only. Skip points whose status is not 0; their real and complex results are stored as NaN.
-  std::span<std::uint8_t> status() { return byte("status"); }
-  std::span<std::uint32_t> flags();
+  std::span<std::uint8_t> status() { return status_; }
+  std::span<std::uint32_t> flags() { return flags_; }
+  // These serve any task. In a later one every point counts as answered, and no status or flag is stored.
+  bool has_answer(std::size_t i) const { return status_.empty() || status_[i] == 0; }
+  bool has_answer(const Run& run) const;  // at any of its points
+  void fail(std::size_t i, std::uint8_t status, const std::string& reason);
+  void add_flags(std::size_t i, std::uint32_t flags) {
+    if (!flags_.empty()) flags_[i] |= flags;
+  }
 
   // For the pipeline: fills the storage through the worker.
   void compute(Worker& worker);
+  const Reasons& reasons() const { return reasons_; }
 
  private:
   std::span<std::byte> room(std::string_view name, Type type);
@@ -77,6 +86,9 @@ class Block {
   std::uint64_t first_;
   std::size_t size_;
   std::span<std::byte> storage_;
+  std::span<std::uint8_t> status_;
+  std::span<std::uint32_t> flags_;
+  Reasons reasons_;
 };
 
 // Bytes that a result takes in a block's storage; results follow each other in the task's order.

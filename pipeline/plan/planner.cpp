@@ -7,17 +7,43 @@
 
 #include "pipeline/error.hpp"
 #include "pipeline/hash.hpp"
-#include "pipeline/study/settings.hpp"
+#include "pipeline/plan/handle.hpp"
+#include "pipeline/plan/settings_reader.hpp"
 
 namespace spurcast {
 namespace {
 
-std::string fingerprint(const Stage& stage, const std::string& draws) {
+// No sweep's identity begins like this, since a plain word has no spaces.
+const std::string sample_identity = "sample of ";
+
+bool is_sampled(const std::string& identity) { return identity.starts_with(sample_identity); }
+
+std::string fingerprint(const Stage& stage) {
+  const Provenance& own = stage.provenance();
   std::string text =
-      fmt::format("{}\n{}\n{}\n{}\n{}", results_format, stage.name(), stage.job().revision, stage.resolved(), draws);
-  for (const Stage* input : stage.inputs()) text += "\n" + input->fingerprint();
+      fmt::format("{}\n{}\n{}\n{}\n{}", results_format, stage.name(), stage.job().revision, own.settings, own.draws);
+  for (const Stage* input : stage.inputs()) text += "\n" + input->provenance().fingerprint;
   return digest(text);
 }
+
+// A job that sized a result by its own samples would have its replay read past a row.
+void check_replay(const Stage& replay, const Stage& original) {
+  for (const Task& task : original.tasks()) {
+    for (const Result& result : task.results) {
+      if (replay.result(result.name).width() == result.width()) continue;
+      throw std::logic_error(fmt::format("{} differs in size between {} and its replay", result.name, original.name()));
+    }
+  }
+}
+
+// OLD JOINTS BEGIN
+struct OldHandle : Handle {
+  using Handle::Handle;
+  void summarize(Summary& summary) const override {
+    if (stage().job().summarize != nullptr) stage().job().summarize(stage(), summary);
+  }
+};
+// OLD JOINTS END
 
 }  // namespace
 
@@ -45,26 +71,30 @@ const Stage& Planner::plan(const std::string& name, const SampleSet& samples) {
   const std::string full_name = samples.prefix + name;
   if (const auto known = stages_.find(full_name); known != stages_.end()) return *known->second;
   const Node& node = *study_.stages.find(name);
-  auto stage = std::make_unique<Stage>();
-  stage->name_ = full_name;
-  stage->study_name_ = name;
-  stage->job_ = &find_job(node);
-  stage->planner_ = this;
-  stage->samples_ = &samples;
+  auto stage = std::make_unique<Stage>(name, find_job(node), study_.sampler, samples);
 
   planning_.push_back(full_name);
-  stage->resolved_ = SettingsReader(*this, *stage).read(node);
+  stage->provenance_.settings = SettingsReader(*this, *stage).read(node);
   check_size(*stage);
+  StagePlan stage_plan(*this, *stage);
+  // OLD JOINTS BEGIN
+  stage->old_plan = &stage_plan;
   try {
-    stage->job().plan(*stage);
+    if (stage->job().plan.old != nullptr) {
+      stage->job().plan.old(*stage);
+      stage->handle_ = std::make_unique<OldHandle>(stage_plan);
+    } else {
+      stage->handle_ = stage->job().plan.typed(stage_plan);
+    }
   } catch (const std::invalid_argument& error) {
     stage->refuse("", error.what());
   }
-  if (stage->tasks().empty()) throw std::logic_error("job " + stage->job().name + " planned no task");
-  stage->describe_outcomes(catalog_);
+  // OLD JOINTS END
+  stage_plan.finish();
   check_names(*stage);
   check_size(*stage);
-  stage->fingerprint_ = fingerprint(*stage, stage->draws_);
+  if (stage->is_replay()) check_replay(*stage, *stages_.at(name));
+  stage->provenance_.fingerprint = fingerprint(*stage);
   planning_.pop_back();
 
   order_.push_back(stage.get());
@@ -83,23 +113,24 @@ const Stage& Planner::plan_input(const Stage& asking, const std::string& name, c
                                    fmt::join(again, planning_.end(), " -> "), name));
   }
   const Stage& original = plan(name, sample_sets_.front());
-  return original.uncertain_inputs().empty() ? original : plan(name, *asking.samples_);
+  return original.uncertain_inputs().empty() ? original : plan(name, asking.samples_);
 }
 
 const Stage& Planner::replay(const Stage& asking, const Stage& source, Design design) {
   if (source.uncertain_inputs().empty()) return source;
   const std::string prefix = asking.name() + (design == Design::linear ? ".linear." : ".redrawn.");
   auto samples = std::ranges::find(sample_sets_, prefix, &SampleSet::prefix);
-  if (samples != sample_sets_.end()) return plan(source.study_name_, *samples);
+  if (samples != sample_sets_.end()) return plan(source.study_name(), *samples);
 
   SampleSet& added = sample_sets_.emplace_back(SampleSet{prefix, design, {}, nullptr});
   for (const UncertainInput& input : asking.uncertain_inputs()) added.inputs.push_back(input.name);
   const std::uint64_t inputs = added.inputs.size();
   const std::uint64_t count = design == Design::linear ? 2 * inputs + 1 : inputs * study_.sampler.samples();
   if (count > max_axis_length)
-    asking.refuse("", fmt::format("this needs {} more samples, beyond the limit of {}", count, max_axis_length));
+    asking.settings_.refuse("",
+                            fmt::format("this needs {} more samples, beyond the limit of {}", count, max_axis_length));
   added.axis = sample_axis(prefix, count);
-  return plan(source.study_name_, added);
+  return plan(source.study_name(), added);
 }
 
 std::vector<const Stage*> Planner::needed_for(const std::vector<std::string>& names) const {
@@ -113,7 +144,7 @@ std::vector<const Stage*> Planner::needed_for(const std::vector<std::string>& na
       throw InputError(fmt::format("--stage: {} has no stage {}.{}", study_.path.string(), in_quotes(name),
                                    suggestion(name, known)));
     }
-    found->second->visit_chain([&](const Stage& stage) { needed.insert(&stage); });
+    for (const Stage* stage : found->second->chain()) needed.insert(stage);
   }
   std::vector<const Stage*> stages = order_;
   std::erase_if(stages, [&](const Stage* stage) { return !needed.contains(stage); });
@@ -123,8 +154,16 @@ std::vector<const Stage*> Planner::needed_for(const std::vector<std::string>& na
 int Planner::axis_id(const std::string& identity, std::uint64_t size, const std::string& origin) {
   const auto known = std::ranges::find(axes_, identity, &AxisEntry::identity);
   if (known == axes_.end()) {
-    if (axes_.size() == max_study_axes)
+    const auto sweeps = std::ranges::count_if(axes_, [](const AxisEntry& axis) { return !is_sampled(axis.identity); });
+    if (!is_sampled(identity) && sweeps == max_study_axes) {
       throw InputError(fmt::format("{}: more than the limit of {} axes in a study", origin, max_study_axes));
+    }
+    if (axes_.size() == max_axis_ids) {
+      throw InputError(
+          fmt::format("{}: more than the limit of {} axes in a study, with one for its samples and one for "
+                      "each linear propagation or set of total indices",
+                      origin, max_axis_ids));
+    }
     axes_.push_back({identity, size, origin});
     return static_cast<int>(axes_.size()) - 1;
   }
@@ -136,7 +175,7 @@ int Planner::axis_id(const std::string& identity, std::uint64_t size, const std:
 }
 
 AxisRef Planner::sample_axis(const std::string& identity, std::uint64_t size) {
-  const int id = axis_id("sample of " + identity, size, study_.path.string());
+  const int id = axis_id(sample_identity + identity, size, study_.path.string());
   return std::make_shared<Axis>(Axis{"sample", "1", "Monte Carlo sample", {}, {}, size, AxisKind::sample, id});
 }
 
@@ -165,12 +204,12 @@ void Planner::check_names(const Stage& stage) const {
 void Planner::check_size(const Stage& stage) const {
   constexpr std::size_t most_axes = 24;  // HDF5 takes 32, with the results' own
   if (stage.axes().size() > most_axes)
-    stage.refuse("", fmt::format("more than the limit of {} axes in a stage", most_axes));
+    stage.settings_.refuse("", fmt::format("more than the limit of {} axes in a stage", most_axes));
   if (stage.axes().points() <= max_stage_points) return;
   std::vector<std::string> sizes;
   for (const AxisRef& axis : stage.axes()) sizes.push_back(fmt::format("{} ({})", axis->size(), axis->name));
-  stage.refuse("", fmt::format("{} points are more than the limit of {} for a stage", fmt::join(sizes, " x "),
-                               max_stage_points));
+  stage.settings_.refuse("", fmt::format("{} points are more than the limit of {} for a stage", fmt::join(sizes, " x "),
+                                         max_stage_points));
 }
 
 }  // namespace spurcast

@@ -47,6 +47,30 @@ std::function<double(std::uint64_t)> draw(const Sampler& sampler, const SampleSe
   };
 }
 
+void find_range(Number& number) {
+  number.lowest = number.nominal;
+  number.highest = number.nominal;
+  for (std::uint64_t i = 0; i < number.axis->size(); ++i) {
+    const double value = number.on_axis(i);
+    number.lowest = std::min(number.lowest, value);
+    number.highest = std::max(number.highest, value);
+  }
+}
+
+// Jobs size their own axes by a number's range, and a replay's results must have the original's sizes.
+void take_range(Number& number, const Key& key, const Number& original) {
+  number.lowest = original.lowest;
+  number.highest = original.highest;
+  if (key.kind != Kind::integer) return;
+  // A count, such as of turns, must also fit that room. This moves one redrawn sample in N / 2, on average at most.
+  number.on_axis = [drawn = number.on_axis, &original](std::uint64_t i) {
+    return std::clamp(drawn(i), original.lowest, original.highest);
+  };
+}
+
+// A normal that loses more than this to its key's range is no longer the one that the user meant.
+constexpr double most_truncated_share = 1e-3;
+
 double share_outside_range(const Distribution& normal) {
   const auto tail = [&](double distance) { return 0.5 * std::erfc(distance / normal.spread / std::sqrt(2.0)); };
   return normal.spread > 0 ? tail(normal.mean - normal.min) + tail(normal.max - normal.mean) : 0;
@@ -91,7 +115,7 @@ std::string Planner::bind_sweep(const Stage& stage, Number& number, const Key& k
 std::string Planner::bind_tolerance(Stage& stage, Number& number, const Key& key, const Distribution& distribution,
                                     const Node& node) {
   const Sampler& sampler = study_.sampler;
-  const SampleSet& samples = *stage.samples_;
+  const SampleSet& samples = stage.samples_;
   if (sampler.samples() == 0) node.refuse(number.name, fmt::format("a tolerance {}", needs_samples));
   number.axis = samples.axis;
   number.nominal = distribution.mean;
@@ -104,13 +128,13 @@ std::string Planner::bind_tolerance(Stage& stage, Number& number, const Key& key
     number.nominal = std::round(number.nominal);
     number.on_axis = [exact = number.on_axis](std::uint64_t i) { return std::round(exact(i)); };
   }
-  number.lowest = number.highest = number.nominal;
-  for (std::uint64_t i = 0; i < samples.axis->size(); ++i) {
-    const double value = number.on_axis(i);
-    number.lowest = std::min(number.lowest, value);
-    number.highest = std::max(number.highest, value);
+  if (samples.is_replay()) {
+    const std::string path = number.name.substr(stage.study_name().size() + 1);
+    take_range(number, key, stages_.at(stage.study_name())->settings_.number(path));
+  } else {
+    find_range(number);
   }
-  stage.draws_ +=
+  stage.provenance_.draws +=
       fmt::format("{} {}\n", sampler.identity(sampler.index_of(number.name)), fmt::join(samples.inputs, " "));
 
   if (!distribution.is_normal) {
@@ -118,7 +142,7 @@ std::string Planner::bind_tolerance(Stage& stage, Number& number, const Key& key
                          {"mean", json::number(distribution.mean)},
                          {"half_width", json::number(distribution.spread)}});
   }
-  if (const double outside = share_outside_range(distribution); outside > 1e-3) {
+  if (const double outside = share_outside_range(distribution); outside > most_truncated_share) {
     stage.warnings_.push_back(
         fmt::format("{}: {}: {:.2g} % of this normal lies outside the key's range ({}); it is truncated there",
                     node.where, number.name, 100 * outside, range_text(key)));
@@ -129,18 +153,18 @@ std::string Planner::bind_tolerance(Stage& stage, Number& number, const Key& key
 }
 
 Noise Planner::make_noise(Stage& stage, std::string_view path) {
-  const SampleSet& samples = *stage.samples_;
+  const SampleSet& samples = stage.samples_;
   const std::uint64_t seed = study_.sampler.seed();
   const std::uint64_t count = study_.sampler.samples();
-  if (count == 0) stage.refuse(path, fmt::format("this is random, and {}", needs_samples));
-  Noise noise{fmt::format("{}.{}", stage.study_name_, path), samples.axis, {}};
+  if (count == 0) stage.settings_.refuse(path, fmt::format("this is random, and {}", needs_samples));
+  Noise noise{fmt::format("{}.{}", stage.study_name(), path), samples.axis, {}};
   noise.on_axis = [seed, count, name = checksum(noise.name), mine = position(samples, noise.name),
                    &samples](std::uint64_t i) {
     if (!samples.is_replay()) return RandomStream(seed, name, i);
     if (samples.design == Design::linear) return RandomStream(seed, name, 0);
     return RandomStream(seed, i / count == mine ? ~name : name, i % count);
   };
-  stage.draws_ += fmt::format("{} {} {} {}\n", noise.name, seed, count, fmt::join(samples.inputs, " "));
+  stage.provenance_.draws += fmt::format("{} {} {} {}\n", noise.name, seed, count, fmt::join(samples.inputs, " "));
   return noise;
 }
 

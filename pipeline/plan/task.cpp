@@ -19,8 +19,12 @@ std::size_t Result::width() const {
   return width;
 }
 
+std::size_t Result::point_doubles() const { return width() * (type == Type::complex ? 2 : 1); }
+
 std::size_t Result::point_bytes() const {
-  return width() * (type == Type::complex ? 16 : type == Type::real ? 8 : type == Type::mask ? 4 : 1);
+  if (type == Type::byte) return width() * sizeof(std::uint8_t);
+  if (type == Type::mask) return width() * sizeof(std::uint32_t);
+  return point_doubles() * sizeof(double);
 }
 
 std::size_t Task::point_bytes() const {

@@ -58,8 +58,8 @@ void Console::progress(double share) {
   if (!speaks_ || elapsed < next_report_) return;
   next_report_ = elapsed + (terminal_ ? 0.1 : std::clamp(elapsed / 2, 2.0, 300.0));
   const double overall = std::min(1.0, before_ + (1 - before_) * share);
-  const std::string left =
-      share > 0 ? fmt::format(", {} left", format_duration(elapsed * std::max(0.0, 1 / share - 1))) : "";
+  const std::string left = share > 0 ? fmt::format(", {} left", format_duration(elapsed * std::max(0.0, 1 / share - 1)))
+                                     : fmt::format(", {} so far", format_duration(elapsed));
   if (!terminal_) return line(fmt::format("{}: {:.0f} %{}", label_, 100 * overall, left));
   constexpr int width = 30;
   put(stdout, fmt::format("\r{:.24} [{:.<{}}] {:3.0f} %{}\x1b[K", label_,

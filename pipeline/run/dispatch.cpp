@@ -3,13 +3,17 @@
 #include <mpi.h>
 
 #include <chrono>
+#include <condition_variable>
 #include <exception>
 #include <future>
 #include <mutex>
+#include <optional>
+#include <thread>
 #include <utility>
 #include <vector>
 
 #include "pipeline/run/signals.hpp"
+#include "pipeline/stopwatch.hpp"
 
 namespace spurcast {
 namespace {
@@ -91,9 +95,45 @@ struct Hand {
   }
 };
 
-void work_beside_dealer(Hand& hand, Dealer& dealer, bool reports) {
+// Reports progress and watches for a request to stop, however long one item takes. Solvers need no hooks for it.
+class Watch {
+ public:
+  // Only the root has a dealer.
+  Watch(const Work& work, Dealer* dealer) : work_(work), dealer_(dealer), thread_([this] { watch(); }) {}
+
+  ~Watch() {
+    {
+      const std::lock_guard lock(mutex_);
+      done_ = true;
+    }
+    woken_.notify_one();
+    thread_.join();
+  }
+
+ private:
+  void watch() {
+    constexpr auto tick = std::chrono::milliseconds(50);
+    // The root goes first, so that it has spoken before a launcher sees a rank end and kills the others.
+    const double patience = dealer_ != nullptr ? 0.8 : 1.2;
+    Stopwatch since_stop;
+    std::unique_lock lock(mutex_);
+    while (!woken_.wait_for(lock, tick, [&] { return done_; })) {
+      if (dealer_ != nullptr) work_.report(dealer_->share_done());
+      if (!stop_requested()) since_stop.lap();
+      if (since_stop.seconds() > patience) work_.give_up();
+    }
+  }
+
+  const Work& work_;
+  Dealer* dealer_;
+  std::mutex mutex_;
+  std::condition_variable woken_;
+  bool done_ = false;
+  std::thread thread_;  // last, since it uses the others at once
+};
+
+void work_beside_dealer(Hand& hand, Dealer& dealer) {
   for (Lease lease = dealer.deal({}); !lease.empty(); lease = dealer.deal(hand.request())) {
-    if (reports) hand.work.report(dealer.share_done());
     hand.play(lease);
   }
 }
@@ -124,7 +164,7 @@ void work_remotely(Hand& hand) {
 void serve(const Ranks& ranks, Hand& hand, Dealer& dealer) {
   constexpr auto pause = std::chrono::milliseconds(2);
   std::future<void> own;
-  if (ranks.has_threads()) own = std::async(std::launch::async, [&] { work_beside_dealer(hand, dealer, false); });
+  if (ranks.has_threads()) own = std::async(std::launch::async, [&] { work_beside_dealer(hand, dealer); });
   for (int working = ranks.size() - 1; working > 0 || own.valid();) {
     for (MPI_Status status; message_waits(MPI_ANY_SOURCE, &status);) {
       Request request;
@@ -133,7 +173,6 @@ void serve(const Ranks& ranks, Hand& hand, Dealer& dealer) {
       MPI_Send(&lease, sizeof lease, MPI_BYTE, status.MPI_SOURCE, tag, MPI_COMM_WORLD);
       if (lease.empty()) --working;
     }
-    hand.work.report(dealer.share_done());
     if (!own.valid()) {
       std::this_thread::sleep_for(pause / 10.0);
     } else if (own.wait_for(pause) == std::future_status::ready) {
@@ -146,10 +185,14 @@ void serve(const Ranks& ranks, Hand& hand, Dealer& dealer) {
 
 bool dispatch(const Ranks& ranks, const Work& work) {
   Hand hand{work};
+  std::optional<Dealer> dealer;
+  if (ranks.is_root()) dealer.emplace(work, ranks.size());
+  const Watch watch(work, dealer ? &*dealer : nullptr);
   ranks.together([&] {
-    if (ranks.is_root()) {
-      Dealer dealer(work, ranks.size());
-      ranks.size() == 1 ? work_beside_dealer(hand, dealer, true) : serve(ranks, hand, dealer);
+    if (ranks.size() == 1) {
+      work_beside_dealer(hand, *dealer);
+    } else if (ranks.is_root()) {
+      serve(ranks, hand, *dealer);
     } else {
       work_remotely(hand);
     }

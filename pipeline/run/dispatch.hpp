@@ -13,8 +13,11 @@ struct Work {
   std::uint64_t items = 0;
   std::function<double(std::uint64_t)> estimated_seconds;
   std::function<void(std::uint64_t)> run;
+  // These two are called from a thread that does not compute, so a long item does not hold them up.
   // On rank 0, often: the share of the estimated work that is done.
   std::function<void(double)> report;
+  // Ends the process, where an item still runs a second after a request to stop.
+  std::function<void()> give_up;
 };
 
 // Collective. Returns false where a request to stop left items undone. An exception on any rank stops them all, and

@@ -7,6 +7,7 @@
 #include <chrono>
 #include <cstdlib>
 #include <new>
+#include <numeric>
 #include <thread>
 
 #include "pipeline/error.hpp"
@@ -150,6 +151,20 @@ void Ranks::gather(std::span<const std::byte> mine, std::span<std::byte> all) co
   const int size = static_cast<int>(mine.size());
   if (size_ == 1) std::ranges::copy(mine, all.begin());
   if (size_ > 1) MPI_Gather(mine.data(), size, MPI_BYTE, all.data(), size, MPI_BYTE, 0, MPI_COMM_WORLD);
+}
+
+std::vector<std::string> Ranks::gather(const std::string& mine) const {
+  if (size_ == 1) return {mine};
+  const int length = static_cast<int>(mine.size());
+  std::vector<int> lengths(is_root() ? size_ : 0);
+  gather(std::as_bytes(std::span(&length, 1)), std::as_writable_bytes(std::span(lengths)));
+  std::vector<int> starts(lengths.size());
+  std::exclusive_scan(lengths.begin(), lengths.end(), starts.begin(), 0);
+  std::string joined(std::accumulate(lengths.begin(), lengths.end(), 0), '\0');
+  MPI_Gatherv(mine.data(), length, MPI_CHAR, joined.data(), lengths.data(), starts.data(), MPI_CHAR, 0, MPI_COMM_WORLD);
+  std::vector<std::string> all(lengths.size());
+  for (std::size_t rank = 0; rank < all.size(); ++rank) all[rank] = joined.substr(starts[rank], lengths[rank]);
+  return all;
 }
 
 void Ranks::sum(std::span<double> values) const {

@@ -34,6 +34,7 @@ class Ranks {
   void unite(std::span<std::uint8_t> marks) const;
   // Each rank's bytes, in the ranks' order, on the root.
   void gather(std::span<const std::byte> mine, std::span<std::byte> all) const;
+  std::vector<std::string> gather(const std::string& mine) const;
   void sum(std::span<double> values) const;
 
  private:

@@ -8,15 +8,37 @@
 
 #include "pipeline/error.hpp"
 #include "pipeline/plan/block.hpp"
+#include "pipeline/plan/handle.hpp"
 #include "pipeline/run/dispatch.hpp"
+#include "pipeline/run/shared_reading.hpp"
 #include "pipeline/run/signals.hpp"
+#include "pipeline/store/freshness.hpp"
 #include "pipeline/store/journal.hpp"
 #include "pipeline/store/merge.hpp"
 #include "pipeline/store/stage_file.hpp"
-#include "pipeline/store/stored_stage.hpp"
 
 namespace spurcast {
 namespace {
+
+// Collective: lets every rank read the stage's results from this file.
+void attach(const Ranks& ranks, const Stage& stage, const std::string& path) {
+  FileIndex index;
+  ranks.on_root([&] { index = read_file_index(stage, path); });
+  ranks.broadcast(index.offsets);
+  ranks.together([&] { stage.attach(std::make_unique<StoredResults>(stage, path, std::move(index))); });
+}
+
+// By the status's name: "At z = 3 mm: the core does not fit".
+NamedTexts describe_reasons(const Reasons& reasons, const Stage& stage, const Catalog& catalog) {
+  const Axes& axes = stage.tasks().front().axes;
+  NamedTexts texts;
+  for (const auto& [status, reason] : reasons.by_status()) {
+    const std::string& name = std::ranges::find(catalog.statuses, status, &Meaning::value)->name;
+    const std::string place = axes.empty() ? "Because " : "At " + axes.describe(axes.point(reason.point)) + ": ";
+    texts[name] = place + reason.text;
+  }
+  return texts;
+}
 
 // Computes one stage's missing blocks, and merges them into its file.
 class StageRun {
@@ -30,7 +52,7 @@ class StageRun {
         shard_(shard.value_or(Shard{})),
         prefix_(layout_.identity() + (shard ? fmt::format(".shard{}of{}.", shard->index, shard->count) : ".")) {}
 
-  bool compute() {
+  bool compute(const std::function<void()>& give_up) {
     ranks_.on_root([&] { make_folders(folder_.work(stage_)); });
     const std::vector<std::uint64_t> blocks = missing_blocks();
     JournalWriter journal(layout_,
@@ -40,7 +62,7 @@ class StageRun {
     const bool finished =
         dispatch(ranks_, {blocks.size(), [&](std::uint64_t i) { return layout_.estimated_seconds(blocks[i]); },
                           [&](std::uint64_t i) { compute_block(blocks[i], journal); },
-                          [&](double share) { console_.progress(share); }});
+                          [&](double share) { console_.progress(share); }, give_up});
     ranks_.together([&] { journal.close(); });
     timing_.wait += watch.seconds() - (busy() - busy_before);
     worker_.reset();
@@ -48,7 +70,7 @@ class StageRun {
   }
 
   // Returns false where a block is missing after all, or a request to stop came.
-  bool merge(const std::string& program_version) {
+  bool merge(const Catalog& catalog) {
     const Stopwatch watch;
     std::string partial = folder_.work(stage_) / fmt::format("{}{}{}", prefix_, getpid(), merge_extension);
     ranks_.broadcast(partial);
@@ -57,13 +79,16 @@ class StageRun {
         folder_.remove_partial_merges(stage_);
         if (static_cast<double>(free_bytes(partial)) < stage_file_bytes(stage_))
           throw std::runtime_error("No space left on device");
-        create_stage_file(stage_, partial, program_version);
+        create_stage_file(stage_, partial, catalog.program_version);
       });
-      if (std::ranges::min(merge_blocks(ranks_, layout_, block_files(), partial)) == 0) return false;
+      Reasons reasons;
+      if (std::ranges::min(merge_blocks(ranks_, layout_, block_files(), partial, reasons)) == 0) return false;
+      const Findings findings = conclude(partial);
       std::array<double, 4> sums = {timing_.compute, timing_.wait, timing_.input, timing_.output + watch.seconds()};
       ranks_.sum(sums);
       ranks_.on_root([&] {
-        record_timing(partial, {sums[0], sums[1], sums[2], sums[3]}, wall_.seconds(), ranks_.size());
+        finish_stage_file(partial, findings, describe_reasons(reasons, stage_, catalog),
+                          {sums[0], sums[1], sums[2], sums[3], wall_.seconds(), ranks_.size()});
       });
     } catch (const std::runtime_error& error) {
       std::error_code gone;
@@ -82,6 +107,14 @@ class StageRun {
 
  private:
   double busy() const { return timing_.compute + timing_.input + timing_.output; }
+
+  Findings conclude(const std::string& path) const {
+    Findings findings;
+    if (stage_.is_replay()) return findings;
+    attach(ranks_, stage_, path);
+    with_shared_reading(ranks_, stage_.chain(), [&] { findings = stage_.handle().conclude(); });
+    return findings;
+  }
 
   std::vector<std::string> block_files() const {
     std::vector<std::string> files;
@@ -110,23 +143,24 @@ class StageRun {
     const BlockExtent extent = layout_.extent(block);
     const Task& task = stage_.tasks()[extent.task];
     Stopwatch watch;
-    const double read_before = StoredStage::seconds_reading();
+    const double read_before = StoredResults::seconds_reading();
+    Block filled(stage_, task, extent.first, extent.points, journal.begin_block(block));
     try {
       if (!worker_ || worker_task_ != &task) {
         worker_.reset();
         worker_ = task.start();
         worker_task_ = &task;
       }
-      Block(stage_, task, extent.first, extent.points, journal.begin_block(block)).compute(*worker_);
+      filled.compute(*worker_);
     } catch (const InputError&) {
       throw;
     } catch (const std::exception& error) {
       throw std::runtime_error(fmt::format("stage {} failed: {}", stage_.name(), error.what()));
     }
-    const double reading = StoredStage::seconds_reading() - read_before;
+    const double reading = StoredResults::seconds_reading() - read_before;
     timing_.input += reading;
     timing_.compute += watch.lap() - reading;
-    journal.append_block();
+    journal.append_block(filled.reasons());
     timing_.output += watch.lap();
   }
 
@@ -189,13 +223,6 @@ std::vector<std::string> Runner::prepare(const std::vector<const Stage*>& stages
   return reasons;
 }
 
-void Runner::attach(const Stage& stage) {
-  std::vector<std::uint64_t> offsets;
-  ranks_.on_root([&] { offsets = result_offsets(stage, folder_.result(stage)); });
-  ranks_.broadcast(offsets);
-  ranks_.together([&] { stage.attach(std::make_shared<StoredStage>(stage, folder_.result(stage), offsets)); });
-}
-
 bool Runner::run(const std::vector<const Stage*>& stages) {
   const std::vector<std::string> reasons = prepare(stages, false);
   for (std::size_t i = 0; i < stages.size(); ++i) {
@@ -206,8 +233,8 @@ bool Runner::run(const std::vector<const Stage*>& stages) {
     } else {
       StageRun run(ranks_, folder_, console_, stage, std::nullopt);
       for (int attempt = 1;; ++attempt) {
-        if (!run.compute() || ranks_.any(stop_requested())) return false;
-        if (run.merge(plan_.catalog().program_version)) break;
+        if (!run.compute(give_up_) || ranks_.any(stop_requested())) return false;
+        if (run.merge(plan_.catalog())) break;
         if (attempt == 3)
           throw std::runtime_error(fmt::format("blocks in {} keep failing their checksums: is the disk sound?",
                                                folder_.work(stage).string()));
@@ -215,7 +242,7 @@ bool Runner::run(const std::vector<const Stage*>& stages) {
       console_.line(fmt::format("{}: {} in {}", stage.name(), format_count(stage.axes().points(), "point"),
                                 format_duration(run.seconds())));
     }
-    attach(stage);
+    attach(ranks_, stage, folder_.result(stage));
   }
   return true;
 }
@@ -236,9 +263,9 @@ bool Runner::run_shard(const std::vector<const Stage*>& stages, Shard shard) {
     console_.line(stage.name() + ": up to date");
     return true;
   }
-  for (std::size_t i = 0; i + 1 < stages.size(); ++i) attach(*stages[i]);
+  for (std::size_t i = 0; i + 1 < stages.size(); ++i) attach(ranks_, *stages[i], folder_.result(*stages[i]));
   StageRun run(ranks_, folder_, console_, stage, shard);
-  if (!run.compute()) return false;
+  if (!run.compute(give_up_)) return false;
   console_.line(
       fmt::format("{}: shard {}/{} in {}", stage.name(), shard.index, shard.count, format_duration(run.seconds())));
   return true;

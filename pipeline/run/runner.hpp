@@ -1,6 +1,7 @@
 // Runs the stages that are missing or out of date.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -30,8 +31,9 @@ Survey survey(const std::vector<const Stage*>& stages, const Folder& folder);
 // All calls are collective. They return false where a request to stop ended them early.
 class Runner {
  public:
-  Runner(const Ranks& ranks, const Planner& plan, Folder& folder, Console& console)
-      : ranks_(ranks), plan_(plan), folder_(folder), console_(console) {}
+  // `give_up` is as in Work.
+  Runner(const Ranks& ranks, const Planner& plan, Folder& folder, Console& console, std::function<void()> give_up)
+      : ranks_(ranks), plan_(plan), folder_(folder), console_(console), give_up_(std::move(give_up)) {}
 
   // Afterwards the stages' results can be read.
   bool run(const std::vector<const Stage*>& stages);
@@ -40,12 +42,12 @@ class Runner {
 
  private:
   std::vector<std::string> prepare(const std::vector<const Stage*>& stages, bool shared);
-  void attach(const Stage& stage);
 
   const Ranks& ranks_;
   const Planner& plan_;
   Folder& folder_;
   Console& console_;
+  std::function<void()> give_up_;
 };
 
 }  // namespace spurcast

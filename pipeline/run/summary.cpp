@@ -2,95 +2,85 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <bit>
-#include <set>
+#include <map>
 
-#include "pipeline/plan/stage.hpp"
+#include "pipeline/plan/handle.hpp"
 #include "pipeline/run/console.hpp"
-#include "pipeline/run/ranks.hpp"
+#include "pipeline/run/shared_reading.hpp"
 
 namespace spurcast {
 namespace {
 
-std::vector<std::string> outcome_lines(const Stage& stage, const Catalog& catalog) {
-  std::vector<std::string> lines;
+// A count of one status or flag.
+struct Caveat {
+  std::string line;
+  std::string reason;  // where this very stage gave the status
+};
+
+std::vector<Caveat> caveats_of(const Stage& stage, const Catalog& catalog) {
+  const StoredResults& stored = stage.stored();
   const std::string total = format_count(stage.tasks().front().axes.points(), "point");
-  const Overview statuses = stage.overview("status"), masks = stage.overview("flags");
+  const Overview statuses = stored.overview("status");
+  const Overview masks = stored.overview("flags");
+  std::vector<Caveat> caveats;
   for (const Meaning& status : catalog.statuses) {
-    if (const std::uint64_t count = statuses.tally[status.value])
-      lines.push_back(fmt::format("No answer at {} of {}: {}", format_count(count, ""), total, status.help));
+    const std::uint64_t count = statuses.tally[status.value];
+    if (count == 0) continue;
+    const auto reason = stored.reasons().find(status.name);
+    caveats.push_back({fmt::format("No answer at {} of {}: {}", format_count(count, ""), total, status.help),
+                       reason == stored.reasons().end() ? "" : reason->second});
   }
   for (const Meaning& flag : catalog.flags) {
-    if (const std::uint64_t count = masks.tally[std::countr_zero(flag.value)])
-      lines.push_back(fmt::format("Flagged {} at {} of {}: {}", flag.name, format_count(count, ""), total, flag.help));
+    const std::uint64_t count = masks.tally[std::countr_zero(flag.value)];
+    if (count == 0) continue;
+    caveats.push_back(
+        {fmt::format("Flagged {} at {} of {}: {}", flag.name, format_count(count, ""), total, flag.help)});
   }
-  return lines;
+  return caveats;
+}
+
+using CaveatsByStage = std::map<const Stage*, std::vector<Caveat>>;
+
+// Statuses and flags only add up along a chain, so the same count at an input stands for the same points.
+bool is_inherited(const Caveat& caveat, const Stage& stage, const CaveatsByStage& known) {
+  return caveat.reason.empty() && std::ranges::any_of(stage.tasks().front().inherits_from, [&](const Stage* input) {
+           return std::ranges::count(known.at(input), caveat.line, &Caveat::line) > 0;
+         });
 }
 
 Summary compose(const std::vector<const Stage*>& stages, const Catalog& catalog) {
   Summary all;
-  std::set<std::string> said;
+  CaveatsByStage known;
   for (const Stage* stage : stages) {
     if (stage->is_replay()) continue;
     Summary own;
-    if (stage->job().summarize != nullptr) stage->job().summarize(*stage, own);
-    // Later stages inherit these counts, which need saying only once.
-    for (std::string& line : outcome_lines(*stage, catalog)) {
-      if (said.insert(line).second) own.line(std::move(line));
+    stage->handle().summarize(own);
+    known[stage] = caveats_of(*stage, catalog);
+    for (const Caveat& caveat : known[stage]) {
+      if (!is_inherited(caveat, *stage, known)) own.line(caveat.line);
+      if (!caveat.reason.empty()) own.line("  " + caveat.reason);
     }
     if (!own.lines.empty()) all.line("\n" + stage->name());
     for (const std::string& line : own.lines) all.line(line.empty() ? "" : "  " + line);
+    for (const std::string& warning : stage->stored().findings().warnings) {
+      all.warnings.push_back(stage->name() + ": " + warning);
+    }
+    for (const Judgement judgement : own.judgements) all.judge(judgement);
+    // OLD JOINTS BEGIN
     for (const std::string& warning : own.warnings) all.warn(stage->name() + ": " + warning);
-    all.limit_exceeded = all.limit_exceeded || own.limit_exceeded;
+    if (own.limit_exceeded) all.judge(Judgement::fail);
+    // OLD JOINTS END
   }
-  return all;
-}
-
-// One round of shared reading. The root's request is a stage's position, an index and a result's name; an empty one
-// releases the other ranks, and gives no overview.
-std::optional<Overview> read_together(const Ranks& ranks, const std::vector<const Stage*>& stages,
-                                      std::vector<std::string> request) {
-  ranks.together([] {});  // waits without spinning
-  ranks.broadcast(request);
-  if (request.empty()) return {};
-  const Stage& stage = *stages[std::stoul(request[0])];
-  Overview mine, all;
-  ranks.together(
-      [&] { mine = scan_share(stage, stage.result(request[2]), std::stoul(request[1]), ranks.rank(), ranks.size()); });
-  std::vector<Overview> shares(ranks.is_root() ? ranks.size() : 0);
-  ranks.gather(std::as_bytes(std::span(&mine, 1)), std::as_writable_bytes(std::span(shares)));
-  for (const Overview& share : shares) all.add_later(share);
   return all;
 }
 
 }  // namespace
 
 Summary summarize(const Ranks& ranks, const std::vector<const Stage*>& stages, const Catalog& catalog) {
-  constexpr std::uint64_t least_shared_points = 100'000;
   Summary summary;
-  ranks.together([&] {
-    while (!ranks.is_root()) {
-      if (!read_together(ranks, stages, {})) return;
-    }
-    bool others_wait = true;  // a failed round has thrown on every rank
-    for (std::size_t k = 0; k < stages.size(); ++k) {
-      stages[k]->provide_overviews([&, k](const Result& result, std::size_t index) {
-        if (result.point_axes.points() < least_shared_points) return scan_share(*stages[k], result, index, 0, 1);
-        others_wait = false;
-        const Overview found = *read_together(ranks, stages, {std::to_string(k), std::to_string(index), result.name});
-        others_wait = true;
-        return found;
-      });
-    }
-    std::exception_ptr failure;
-    try {
-      summary = compose(stages, catalog);
-    } catch (...) {
-      failure = std::current_exception();
-    }
-    if (others_wait) read_together(ranks, stages, {});
-    if (failure) std::rethrow_exception(failure);
-  });
+  with_shared_reading(ranks, stages, [&] { summary = compose(stages, catalog); });
   return summary;
 }
 

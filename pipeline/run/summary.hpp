@@ -10,15 +10,28 @@ class Ranks;
 class Stage;
 struct Catalog;
 
-// A job's lines stand under its stage's name. The pipeline adds the counts of `status` and `flags`.
-class Summary {
- public:
+// What a stage says of the limits.
+enum class Judgement {
+  pass,     // every point has an answer and a verdict, and passes
+  partial,  // no point fails, but some have no answer, no verdict, or a pass that the stage cannot vouch for
+  none,     // nothing was judged
+  fail,     // some point is over a limit
+};
+
+// A job's lines stand under its stage's name. The pipeline adds the counts of `status` and `flags`, and the warnings
+// among the stage's findings.
+struct Summary {
   void line(std::string text) { lines.push_back(std::move(text)); }
-  void warn(std::string text) { warnings.push_back(std::move(text)); }  // to standard error
+  // Each stage that compares with a limit calls this once. --fail-on-limit and --require-pass rest on it.
+  void judge(Judgement judgement) { judgements.push_back(judgement); }
 
   std::vector<std::string> lines;
-  std::vector<std::string> warnings;
-  bool limit_exceeded = false;  // exit 3 under --fail-on-limit
+  std::vector<std::string> warnings;  // for standard error
+  std::vector<Judgement> judgements;
+  // OLD JOINTS BEGIN
+  void warn(std::string text) { warnings.push_back(std::move(text)); }
+  bool limit_exceeded = false;
+  // OLD JOINTS END
 };
 
 // Of stages whose results are stored. It is collective, and the root gets the summary.

@@ -36,7 +36,7 @@ bool Folder::claim(bool shared) {
 void Folder::record(const Planner& plan) const {
   json::Members stages;
   for (const Stage* stage : plan.stages()) {
-    if (!stage->is_replay()) stages.emplace_back(stage->name(), json::string(stage->fingerprint()));
+    if (!stage->is_replay()) stages.emplace_back(stage->name(), json::string(stage->provenance().fingerprint));
   }
   const Study& study = plan.study();
   replace_file(own() / "manifest.json", json::object({{"name", json::string(study.name())},

@@ -48,7 +48,7 @@ class JournalWriter {
 
   // Room for a block's results, valid until the next call.
   std::span<std::byte> begin_block(std::uint64_t block);
-  void append_block();
+  void append_block(const Reasons& reasons);
   void close();
 
  private:
@@ -60,8 +60,10 @@ class JournalWriter {
   Stopwatch since_sync_;
 };
 
+// A block's number, its results and its encoded Reasons.
+using BlockVisit = std::function<bool(std::uint64_t, std::span<const std::byte>, const std::string&)>;
+
 // Visits each whole block of a file until `visit` returns false, and skips whatever is cut short or corrupt.
-void read_journal(const BlockLayout& layout, const std::filesystem::path& path,
-                  const std::function<bool(std::uint64_t, std::span<const std::byte>)>& visit);
+void read_journal(const BlockLayout& layout, const std::filesystem::path& path, const BlockVisit& visit);
 
 }  // namespace spurcast

@@ -11,16 +11,17 @@
 namespace spurcast {
 namespace {
 
-using Visit = std::function<void(std::uint64_t, std::span<const std::byte>)>;
+using Visit = std::function<void(std::uint64_t, std::span<const std::byte>, const std::string&)>;
 
 void visit_my_blocks(int reader, int readers, const BlockLayout& layout, const std::vector<std::string>& files,
                      std::vector<std::uint8_t>& found, const Visit& visit) {
   for (std::size_t i = reader; i < files.size(); i += readers) {
-    read_journal(layout, files[i], [&](std::uint64_t block, std::span<const std::byte> bytes) {
-      visit(block, bytes);
-      found[block] = 1;
-      return !stop_requested();
-    });
+    read_journal(layout, files[i],
+                 [&](std::uint64_t block, std::span<const std::byte> bytes, const std::string& reasons) {
+                   visit(block, bytes, reasons);
+                   found[block] = 1;
+                   return !stop_requested();
+                 });
   }
 }
 
@@ -56,14 +57,15 @@ std::vector<std::uint8_t> find_blocks(const Ranks& ranks, const BlockLayout& lay
   std::vector<std::uint8_t> found(layout.count());
   ranks.together([&] {
     visit_my_blocks(ranks.rank(), ranks.size(), layout, block_files, found,
-                    [](std::uint64_t, std::span<const std::byte>) {});
+                    [](std::uint64_t, std::span<const std::byte>, const std::string&) {});
   });
   ranks.unite(found);
   return found;
 }
 
 std::vector<std::uint8_t> merge_blocks(const Ranks& ranks, const BlockLayout& layout,
-                                       const std::vector<std::string>& block_files, const std::filesystem::path& path) {
+                                       const std::vector<std::string>& block_files, const std::filesystem::path& path,
+                                       Reasons& reasons) {
   // Opening a file on all ranks costs more than rank 0 needs to copy a small stage alone.
   constexpr std::uint64_t least_shared_bytes = 8 << 20;
   std::uint64_t bytes = 0;
@@ -87,13 +89,17 @@ std::vector<std::uint8_t> merge_blocks(const Ranks& ranks, const BlockLayout& la
     if (!takes_part) return;
     const Datasets datasets(layout, *file);
     visit_my_blocks(shared ? ranks.rank() : 0, shared ? ranks.size() : 1, layout, block_files, found,
-                    [&](std::uint64_t block, std::span<const std::byte> values) { datasets.write(block, values); });
+                    [&](std::uint64_t block, std::span<const std::byte> values, const std::string& encoded) {
+                      datasets.write(block, values);
+                      reasons.add_encoded(encoded);
+                    });
   });
   ranks.together([&] {
     if (!takes_part) return;
     h5::check(H5Fflush(*file, H5F_SCOPE_LOCAL));  // under MPI-IO this syncs each node's own writes
     file->close();
   });
+  for (const std::string& theirs : ranks.gather(reasons.encode())) reasons.add_encoded(theirs);
   ranks.unite(found);
   return found;
 }

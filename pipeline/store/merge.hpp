@@ -17,6 +17,7 @@ std::vector<std::uint8_t> find_blocks(const Ranks& ranks, const BlockLayout& lay
 
 // `path` is a file from create_stage_file.
 std::vector<std::uint8_t> merge_blocks(const Ranks& ranks, const BlockLayout& layout,
-                                       const std::vector<std::string>& block_files, const std::filesystem::path& path);
+                                       const std::vector<std::string>& block_files, const std::filesystem::path& path,
+                                       Reasons& reasons);
 
 }  // namespace spurcast

@@ -8,8 +8,8 @@
 
 #include "pipeline/json.hpp"
 #include "pipeline/plan/planner.hpp"
+#include "pipeline/store/freshness.hpp"
 #include "pipeline/store/hdf5.hpp"
-#include "pipeline/store/stored_stage.hpp"
 
 namespace spurcast {
 namespace {
@@ -117,18 +117,24 @@ void write_root_attributes(hid_t file, const Stage& stage, const std::string& pr
 
   const std::uint64_t seed = stage.sampler().seed();
   json::Members inputs;
-  for (const Stage* input : stage.inputs()) inputs.emplace_back(input->name(), json::string(input->fingerprint()));
+  for (const Stage* input : stage.inputs())
+    inputs.emplace_back(input->name(), json::string(input->provenance().fingerprint));
   write_attribute(file, "format_version", H5T_NATIVE_INT, &results_format);
   write_attribute(file, "program_version", program_version);
   write_attribute(file, "stage", stage.name());
   write_attribute(file, "job", stage.job().name);
   write_attribute(file, "job_revision", H5T_NATIVE_INT, &stage.job().revision);
-  write_attribute(file, "settings", stage.resolved());
+  write_attribute(file, "settings", stage.provenance().settings);
   write_attribute(file, "seed", H5T_NATIVE_UINT64, &seed);
-  write_attribute(file, "fingerprint", stage.fingerprint());
+  write_attribute(file, "fingerprint", stage.provenance().fingerprint);
   write_attribute(file, "inputs", json::object(inputs));
   write_attribute(file, "warnings", json::strings(stage.warnings()));
-  for (const auto& [name, text] : stage.attributes()) write_attribute(file, name, text);
+}
+
+std::string texts_as_json(const NamedTexts& texts) {
+  json::Members members;
+  for (const auto& [name, text] : texts) members.emplace_back(name, json::string(text));
+  return json::object(members);
 }
 
 }  // namespace
@@ -146,20 +152,24 @@ void create_stage_file(const Stage& stage, const std::filesystem::path& path, co
   file.close();
 }
 
-void record_timing(const std::filesystem::path& path, const Timing& timing, double wall_seconds, int ranks) {
+void finish_stage_file(const std::filesystem::path& path, const Findings& findings, const NamedTexts& reasons,
+                       const Timing& timing) {
   Id file(H5Fopen(path.c_str(), H5F_ACC_RDWR, h5::file_access()));
+  write_attribute(file, "findings", texts_as_json(findings.texts));
+  write_attribute(file, "result_warnings", json::strings(findings.warnings));
+  write_attribute(file, "reasons", texts_as_json(reasons));
   write_attribute(file, "timing_compute", H5T_NATIVE_DOUBLE, &timing.compute);
   write_attribute(file, "timing_wait", H5T_NATIVE_DOUBLE, &timing.wait);
   write_attribute(file, "timing_input", H5T_NATIVE_DOUBLE, &timing.input);
   write_attribute(file, "timing_output", H5T_NATIVE_DOUBLE, &timing.output);
-  write_attribute(file, "timing_wall", H5T_NATIVE_DOUBLE, &wall_seconds);
-  write_attribute(file, "timing_ranks", H5T_NATIVE_INT, &ranks);
+  write_attribute(file, "timing_wall", H5T_NATIVE_DOUBLE, &timing.wall);
+  write_attribute(file, "timing_ranks", H5T_NATIVE_INT, &timing.ranks);
   file.close();
 }
 
 double stage_file_bytes(const Stage& stage) {
   constexpr double header = 1024;
-  double bytes = 8 * header + static_cast<double>(stage.resolved().size());
+  double bytes = 8 * header + static_cast<double>(stage.provenance().settings.size());
   for (const Task& task : stage.tasks()) {
     bytes += static_cast<double>(task.axes.points()) * static_cast<double>(task.point_bytes()) +
              header * static_cast<double>(task.results.size());

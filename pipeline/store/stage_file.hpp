@@ -9,18 +9,22 @@
 
 namespace spurcast {
 
-// Seconds, summed over the ranks.
+// In seconds. The first four are summed over the ranks.
 struct Timing {
   double compute = 0;
   double wait = 0;
   double input = 0;
   double output = 0;
+  double wall = 0;
+  int ranks = 1;
 };
 
 // The axes, the attributes, the drawn values, and room for every result.
 void create_stage_file(const Stage& stage, const std::filesystem::path& path, const std::string& program_version);
 
-void record_timing(const std::filesystem::path& path, const Timing& timing, double wall_seconds, int ranks);
+// Adds the attributes that are known only once the results are complete.
+void finish_stage_file(const std::filesystem::path& path, const Findings& findings, const NamedTexts& reasons,
+                       const Timing& timing);
 
 // A little above the file's size.
 double stage_file_bytes(const Stage& stage);

@@ -4,14 +4,17 @@
 
 #include <cstdint>
 #include <limits>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 namespace spurcast {
 
+class Handle;
 class Stage;
-class Summary;
+class StagePlan;
+struct Summary;
 
 enum class Kind { group, quantity, integer, word, text, boolean, file, stage, result };
 
@@ -74,16 +77,27 @@ struct ResultDeclaration {
   Type type = Type::real;
 };
 
+// OLD JOINTS BEGIN
+struct PlanFunction {
+  PlanFunction() = default;
+  PlanFunction(std::unique_ptr<Handle> (*function)(StagePlan&)) : typed(function) {}
+  PlanFunction(void (*function)(Stage&)) : old(function) {}
+  std::unique_ptr<Handle> (*typed)(StagePlan&) = nullptr;
+  void (*old)(Stage&) = nullptr;
+};
+// OLD JOINTS END
+
 struct Job {
   std::string name;
   std::string help;
   int revision = 1;  // raise it when the job's numbers change, so that stored results are computed again
   std::vector<Key> keys;
   std::vector<ResultDeclaration> results;
-  // Checks what the keys' declarations cannot, and adds the stage's tasks. Every rank runs it, before any file exists.
-  void (*plan)(Stage&) = nullptr;
-  // Adds the stage's lines to the run's summary, from its stored results. Optional.
+  // plan_with<the job's handle>: checks what the keys' declarations cannot, and adds the stage's tasks.
+  PlanFunction plan = {};
+  // OLD JOINTS BEGIN
   void (*summarize)(const Stage&, Summary&) = nullptr;
+  // OLD JOINTS END
 };
 
 // What a value of `status`, or a bit of `flags`, means.

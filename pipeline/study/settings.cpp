@@ -3,322 +3,93 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
 
 #include "pipeline/error.hpp"
-#include "pipeline/hash.hpp"
-#include "pipeline/json.hpp"
-#include "pipeline/plan/planner.hpp"
-#include "pipeline/study/units.hpp"
-#include "pipeline/study/variation.hpp"
+#include "pipeline/plan/stage.hpp"
 
 namespace spurcast {
 namespace {
 
-using Form = Node::Form;
-
-std::string join(const std::string& group, const std::string& name) {
-  return group.empty() ? name : group + "." + name;
-}
-
-bool is_numeric(const Key* key) { return key->kind == Kind::quantity || key->kind == Kind::integer; }
-
-template <class Test>
-const Key* first(const std::vector<const Key*>& keys, Test test) {
-  const auto found = std::ranges::find_if(keys, test);
-  return found == keys.end() ? nullptr : *found;
-}
-
-const Key* of_kind(const std::vector<const Key*>& keys, Kind kind) {
-  return first(keys, [&](const Key* key) { return key->kind == kind; });
-}
-
-std::string folded(std::string_view word) {
-  std::string result;
-  for (const unsigned char letter : word) {
-    if (letter != ' ') result += static_cast<char>(std::tolower(letter));
-  }
-  return result;
-}
-
-std::string expectation(const Key& key) {
-  switch (key.kind) {
-    case Kind::quantity: return key.unit == "1" || key.unit.empty() ? "a number" : "a value in " + key.unit;
-    case Kind::integer: return "a whole number";
-    case Kind::word:
-      return key.choices.size() > 12 ? fmt::format("one of {} to {}", key.choices.front(), key.choices.back())
-                                     : fmt::format("{}", fmt::join(key.choices, " or "));
-    case Kind::text: return "a text";
-    case Kind::boolean: return "true or false";
-    case Kind::file: return "a file's name";
-    case Kind::stage:
-      return fmt::format("the name of a {}{}stage", fmt::join(key.choices, " or "), key.choices.empty() ? "" : " ");
-    case Kind::result: return "STAGE.RESULT";
-    case Kind::group: break;
-  }
-  return "";
-}
-
-std::string expectation(const Shape& shape, const std::vector<const Key*>& keys) {
-  std::vector<std::string> forms;
-  for (const Key* key : keys) {
-    if (key->kind != Kind::group) forms.push_back(expectation(*key));
-  }
-  if (shape.is_list())
-    forms.push_back(shape.item.empty() ? fmt::format("a list of {}", shape.positions.size()) : "a list");
-  std::vector<std::string> names;
-  for (const Shape& member : shape.members) names.push_back(member.name);
-  if (!names.empty()) forms.push_back(fmt::format("a map with keys among {}", fmt::join(names, ", ")));
-  return fmt::format("{}", fmt::join(forms, ", or "));
+bool is_at_or_below(std::string_view key, std::string_view group) {
+  return group.empty() || (key.starts_with(group) && (key.size() == group.size() || key[group.size()] == '.'));
 }
 
 }  // namespace
 
-std::string SettingsReader::read(const Node& node) {
-  Shape shape = make_shape(stage_.job());
-  const Key job = key::text("job", "");
-  shape.members.insert(shape.members.begin(), Shape{"job", {&job}, {}, {}, {}});
-  return read_group(shape, node, {});
+bool Settings::has(std::string_view path) const { return entries_.contains(path); }
+
+bool Settings::has(std::string_view path, Kind kind) const {
+  const auto found = entries_.find(path);
+  return found != entries_.end() && found->second.kind == kind;
 }
 
-std::string SettingsReader::full(const std::string& path) const {
-  return path.empty() ? stage_.study_name_ : stage_.study_name_ + "." + path;
-}
+bool Settings::written(std::string_view path) const { return has(path) && entries_.find(path)->second.written; }
 
-Setting& SettingsReader::add(Kind kind, const Node& node, const Place& place) {
-  Setting& setting = *(stage_.settings_[place.path] = std::make_shared<Setting>());
-  setting.kind = kind;
-  setting.written = place.written;
-  setting.where = node.where;
-  return setting;
-}
+std::size_t Settings::count(std::string_view path) const { return has(path) ? entries_.find(path)->second.count : 0; }
 
-const Setting* SettingsReader::sibling(std::string group, const std::string& name) const {
-  while (true) {
-    const auto found = stage_.settings_.find(join(group, name));
-    if (found != stage_.settings_.end()) return found->second.get();
-    if (group.empty()) return nullptr;
-    const std::size_t dot = group.rfind('.');
-    group.resize(dot == std::string::npos ? 0 : dot);
+const Setting& Settings::setting(std::string_view path, std::initializer_list<Kind> kinds) const {
+  const auto found = entries_.find(path);
+  if (found == entries_.end() || std::ranges::find(kinds, found->second.kind) == kinds.end()) {
+    throw std::logic_error(fmt::format("stage {} has no key {} of the kind asked for", name_, path));
   }
+  return found->second;
 }
 
-SettingsReader::Keys SettingsReader::active(Keys keys, const std::string& group) const {
-  const auto excluded = [&](const Key* key) {
-    if (key->condition_key.empty()) return false;
-    const Setting* word = sibling(group, key->condition_key);
-    return word == nullptr || std::ranges::find(key->condition_words, word->text) == key->condition_words.end();
-  };
-  // A condition on a group or a list covers all that is in it.
-  const Key* container = of_kind(keys, Kind::group);
-  const bool closed = container != nullptr && container == keys.front() && excluded(container) &&
-                      std::ranges::count(keys, container->path, &Key::path) == 1;
-  std::erase_if(keys, [&](const Key* key) { return closed || excluded(key); });
-  return keys;
+const Number& Settings::number(std::string_view path) const {
+  return setting(path, {Kind::quantity, Kind::integer}).number;
 }
 
-std::string SettingsReader::read_value(const Shape& shape, const Node& node, const Place& place) {
-  const Keys keys = active(shape.keys, place.group);
-  const Key* numeric = first(keys, is_numeric);
-  const bool varies = is_sweep(node) || is_tolerance(node);
-  if (node.is(Form::map)) {
-    if (numeric != nullptr && (varies || shape.members.empty())) return read_number(*numeric, node, place);
-    if (!shape.members.empty()) return read_group(shape, node, place);
-    if (is_sweep(node) && !shape.item.empty() && first(shape.item[0].keys, is_numeric) != nullptr) {
-      return read_range(shape.item[0], node, place);
+double Settings::value_or(std::string_view path, const Point& point, double absent) const {
+  const auto found = entries_.find(path);
+  if (found == entries_.end()) return absent;
+  const Setting& entry = found->second;
+  return entry.kind == Kind::quantity || entry.kind == Kind::integer ? entry.number.at(point) : absent;
+}
+
+double Settings::constant(std::string_view path) const {
+  if (number(path).axis) refuse(path, "expected a single value: this key can be neither a sweep nor a tolerance");
+  return number(path).nominal;
+}
+
+std::vector<double> Settings::constants(std::string_view path) const {
+  std::vector<double> values(count(path));
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] = constant(fmt::format("{}.{}", path, i));
+  return values;
+}
+
+const std::string& Settings::word(std::string_view path) const { return setting(path, {Kind::word, Kind::text}).text; }
+
+bool Settings::boolean(std::string_view path) const { return setting(path, {Kind::boolean}).text == "true"; }
+
+const DataFile& Settings::file(std::string_view path) const { return setting(path, {Kind::file}).file; }
+
+ResultRef Settings::named_result(std::string_view path) const { return setting(path, {Kind::result}).named; }
+
+const Handle& Settings::input_handle(std::string_view path) const {
+  return setting(path, {Kind::stage, Kind::result}).named.stage->handle();
+}
+
+Axes Settings::axes_of(std::initializer_list<std::string_view> paths) const {
+  Axes found;
+  for (const std::string_view path : paths) {
+    for (auto entry = entries_.lower_bound(path); entry != entries_.end() && entry->first.starts_with(path); ++entry) {
+      if (is_at_or_below(entry->first, path)) found.add(entry->second.axes);
     }
-  } else if (node.is(Form::list)) {
-    if (shape.is_list()) return read_list(shape, node, place);
-  } else if (node.is(Form::scalar)) {
-    if (std::string resolved = read_scalar(keys, node, place); !resolved.empty()) return resolved;
-    if (!shape.item.empty() && !shape.item[0].is_list() &&
-        first(keys, [](const Key* k) { return k->kind != Kind::group; }) == nullptr) {
-      return read_list(shape, Node{Form::list, "", "", node.where, {node}}, place);
-    }
-  } else if (!shape.members.empty() && first(keys, [](const Key* key) { return key->is_implied; }) != nullptr) {
-    return read_group(shape, Node{Form::map, "", "", node.where, {}}, place);
   }
-  const Key* word = of_kind(keys, Kind::word);
-  const std::string hint = numeric != nullptr && node.is(Form::list) && !numeric->is_fixed
-                               ? " For a sweep, write {values: [...]}."
-                           : word != nullptr ? suggestion(node.text, word->choices)
-                                             : "";
-  node.refuse(full(place.path), fmt::format("expected {}, found {}.{}", expectation(shape, keys), node.found(), hint));
+  return order_.shared_with(found);
 }
 
-std::string SettingsReader::read_group(const Shape& shape, const Node& node, const Place& place) {
-  std::vector<std::string> names;
-  names.reserve(shape.members.size());
-  for (const Shape& member : shape.members) names.push_back(member.name);
-  node.allow_only(full(place.path), names);
-  add(Kind::group, node, place);
-
-  json::Members resolved;
-  for (const Shape& member : shape.members) {
-    const Place inner{join(place.path, member.name), place.path, place.written};
-    const Node* child = node.find(member.name);
-    const Keys declared = member.governing_keys();
-    if (child != nullptr && !declared.empty() && active(declared, place.path).empty()) {
-      const Key& key = *declared.front();
-      const Setting* word = sibling(place.path, key.condition_key);
-      child->refuse(full(inner.path),
-                    word != nullptr ? fmt::format("this key does not go with '{}: {}'", key.condition_key, word->text)
-                                    : fmt::format("this key needs '{}: {}'", key.condition_key,
-                                                  fmt::join(key.condition_words, " or ")));
-    }
-    std::string value = child != nullptr ? read_value(member, *child, inner) : read_absent(member, node, inner);
-    if (!value.empty()) resolved.emplace_back(member.name, std::move(value));
+std::string Settings::locate(std::string_view path) const {
+  std::string_view known = path;
+  while (!has(known)) {
+    const std::size_t dot = known.rfind('.');
+    known = known.substr(0, dot == std::string_view::npos ? 0 : dot);
   }
-  return json::object(resolved);
+  return fmt::format("{}: {}{}{}", entries_.find(known)->second.where, name_, path.empty() ? "" : ".", path);
 }
 
-// Returns nothing for a key that stays absent.
-std::string SettingsReader::read_absent(const Shape& shape, const Node& parent, Place place) {
-  const Keys keys = active(shape.governing_keys(), place.group);
-  place.written = false;
-  for (const Key* key : keys) {
-    if (key->fallback) return read_value(shape, parse_document(*key->fallback, parent.where, false), place);
-    if (key->is_implied) return read_group(shape, Node{Form::map, "", "", parent.where, {}}, place);
-  }
-  if (const Key* key = first(keys, [](const Key* k) { return k->is_required; })) {
-    parent.refuse(full(place.path), fmt::format("missing; expected {} ({})",
-                                                expectation(shape, active(shape.keys, place.group)), key->help));
-  }
-  return "";
-}
-
-std::string SettingsReader::read_list(const Shape& shape, const Node& node, const Place& place) {
-  const std::size_t given = node.children.size();
-  if (shape.item.empty() && given > shape.positions.size()) {
-    node.refuse(full(place.path), fmt::format("expected a list of {}, found one of {}", shape.positions.size(), given));
-  }
-  if (given == 0 &&
-      first(active(shape.governing_keys(), place.group), [](const Key* key) { return key->is_required; }) != nullptr) {
-    node.refuse(full(place.path), "expected one or more items, found an empty list");
-  }
-  Setting& list = add(Kind::group, node, place);
-  std::vector<std::string> resolved;
-  for (std::size_t i = 0; i < std::max(given, shape.positions.size()); ++i) {
-    const Shape& item = i < shape.positions.size() ? shape.positions[i] : shape.item[0];
-    const Place inner{join(place.path, std::to_string(i)), place.group, place.written};
-    std::string value = i < given ? read_value(item, node.children[i], inner) : read_absent(item, node, inner);
-    if (!value.empty()) resolved.push_back(std::move(value));
-  }
-  list.count = resolved.size();
-  return json::array(resolved);
-}
-
-// A list of numbers written like a sweep. It makes no axis.
-std::string SettingsReader::read_range(const Shape& item, const Node& node, const Place& place) {
-  constexpr std::uint64_t longest = 100'000;
-  const Key& key = *first(item.keys, is_numeric);
-  const NumberReader reader(key, key.unit, full(place.path));
-  if (node.find("axis") != nullptr) node.refuse(full(place.path), "this is a list, not a sweep: it takes no 'axis'");
-  if (reader.sweep_length(node) > longest)
-    node.refuse(full(place.path), fmt::format("more than the limit of {} values", longest));
-  Node list{Form::list, "", "", node.where, {}};
-  for (const double value : reader.sweep(node))
-    list.children.push_back({Form::scalar, "", json::number(value), node.where, {}});
-  return read_list(Shape{"", {}, {}, {item}, {}}, list, place);
-}
-
-// Returns nothing where none of the kinds fits.
-std::string SettingsReader::read_scalar(const Keys& keys, const Node& node, const Place& place) {
-  const std::string plain = folded(node.text);
-  if (const Key* key = of_kind(keys, Kind::word)) {
-    const auto word = std::ranges::find(key->choices, plain, folded);
-    if (word != key->choices.end()) return json::string(add(Kind::word, node, place).text = *word);
-  }
-  if (of_kind(keys, Kind::boolean) != nullptr) {
-    const bool yes = plain == "true" || plain == "yes" || plain == "on";
-    if (yes || plain == "false" || plain == "no" || plain == "off")
-      return add(Kind::boolean, node, place).text = yes ? "true" : "false";
-  }
-  const auto alternatives =
-      std::ranges::count_if(keys, [](const Key* key) { return key->kind != Kind::group && !is_numeric(key); });
-  const Key* numeric = first(keys, is_numeric);
-  if (numeric != nullptr && (alternatives == 0 || plain.find_first_of("0123456789+-.\xE2") == 0))
-    return read_number(*numeric, node, place);
-  const bool may_be_file = of_kind(keys, Kind::file) != nullptr;
-  for (const Kind kind : {Kind::stage, Kind::result}) {
-    const Key* key = of_kind(keys, kind);
-    if (key != nullptr && (!may_be_file || planner_.has_stage(node.text))) return read_reference(*key, node, place);
-  }
-  if (may_be_file) return read_file(node, place);
-  if (of_kind(keys, Kind::text) != nullptr) return json::string(add(Kind::text, node, place).text = node.text);
-  return "";
-}
-
-std::string SettingsReader::read_number(const Key& key, const Node& node, const Place& place) {
-  const Setting* named = key.unit_key.empty() ? nullptr : sibling(place.group, key.unit_key);
-  Setting& setting = add(key.kind, node, place);
-  Number& number = setting.number;
-  number.name = full(place.path);
-  number.unit = named != nullptr && named->result != nullptr ? named->result->unit : key.unit;
-  const NumberReader reader(key, number.unit, number.name);
-  if (node.is(Form::scalar)) {
-    number.lowest = number.highest = number.nominal = reader.value(node);
-    return json::number(number.nominal);
-  }
-  if (key.is_fixed)
-    node.refuse(number.name, "expected a single value: this key can be neither a sweep nor a tolerance");
-  if (!is_sweep(node) && !is_tolerance(node)) {
-    node.allow_only(number.name, {"from", "to", "step", "count", "scale", "axis", "values", "normal", "uniform",
-                                  "nominal", "tolerance"});
-    node.refuse(number.name, "expected a sweep (from and to, or values) or a tolerance (normal, uniform or nominal)");
-  }
-  std::string resolved = is_tolerance(node) ? planner_.bind_tolerance(stage_, number, key, reader.tolerance(node), node)
-                                            : planner_.bind_sweep(stage_, number, key, reader, node);
-  setting.axes.add(number.axis);
-  stage_.axes_.add(number.axis);
-  return resolved;
-}
-
-std::string SettingsReader::read_reference(const Key& key, const Node& node, const Place& place) {
-  const std::string path = full(place.path);
-  const std::size_t dot = key.kind == Kind::result ? node.text.find('.') : node.text.size();
-  if (dot == std::string::npos) node.refuse(path, "expected STAGE.RESULT, found " + node.found());
-  const Stage& input = planner_.plan_input(stage_, node.text.substr(0, dot), node, path);
-  if (!key.choices.empty() && std::ranges::find(key.choices, input.job().name) == key.choices.end()) {
-    node.refuse(
-        path, fmt::format("expected {}, found {}, whose job is {}", expectation(key), node.found(), input.job().name));
-  }
-  Setting& setting = add(key.kind, node, place);
-  setting.stage = &input;
-  setting.axes = input.tasks().front().axes;
-  if (key.kind == Kind::result) {
-    const std::string name = node.text.substr(dot + 1);
-    setting.result = input.find_result(name);
-    if (setting.result == nullptr) {
-      std::vector<std::string> names;
-      for (const Task& task : input.tasks()) {
-        for (const Result& result : task.results) names.push_back(result.name);
-      }
-      const std::string near = suggestion(name, names);
-      node.refuse(path, fmt::format("stage {} has no result {}.{}", input.name(), in_quotes(name),
-                                    near.empty() ? fmt::format(" It has: {}.", fmt::join(names, ", ")) : near));
-    }
-    setting.axes = setting.result->point_axes;
-  }
-  stage_.add_input(input);
-  stage_.axes_.add(setting.axes);
-  return json::string(node.text);
-}
-
-std::string SettingsReader::read_file(const Node& node, const Place& place) {
-  const std::filesystem::path folder = planner_.study().path.parent_path();
-  std::string name = node.text;
-  std::error_code unreadable;
-  // A study written on Windows separates folders with backslashes.
-  if (!std::filesystem::exists(folder / name, unreadable)) std::ranges::replace(name, '\\', '/');
-  Setting& setting = add(Kind::file, node, place);
-  try {
-    setting.file = read_data_file(folder / name);
-  } catch (const InputError& error) {
-    node.refuse(full(place.path), error.what());
-  }
-  return json::object({{"file", json::string(std::filesystem::path(name).filename().string())},
-                       {"hash", json::string(digest(setting.file.bytes))}});
+void Settings::refuse(std::string_view path, const std::string& message) const {
+  throw InputError(locate(path) + ": " + message);
 }
 
 }  // namespace spurcast

@@ -26,6 +26,13 @@ std::vector<std::string> child_keys(const Node& map) {
   return keys;
 }
 
+// "load.branches[0].count", as the reference writes a list's item, is "load.branches.0.count".
+std::string dotted(std::string path) {
+  std::ranges::replace(path, '[', '.');
+  std::erase(path, ']');
+  return path;
+}
+
 // Sets, or for a null value removes, the node at a dotted path, making groups on the way.
 void assign(Node& parent, std::string_view path, Node value) {
   const std::string name(path.substr(0, path.find('.')));
@@ -59,7 +66,7 @@ void apply_override(Node& root, const std::string& assignment) {
   const std::size_t equals = assignment.find('=');
   if (equals == std::string::npos || equals + 1 == assignment.size())
     throw InputError(origin + ": expected STAGE.KEY=VALUE");
-  std::string path = assignment.substr(0, equals);
+  std::string path = dotted(assignment.substr(0, equals));
   Node value = parse_document(decode_text({origin, assignment.substr(equals + 1)}), origin, false);
   if (std::ranges::count(path, '.') > std::ptrdiff_t{max_document_depth})
     value.refuse("", "the key is nested too deeply");
@@ -155,8 +162,8 @@ std::vector<Correlation> read_correlations(const Node& list, const std::vector<s
   std::set<std::pair<std::string, std::string>> pairs;
   for (const Node& row : list.children) {
     if (!row.is(Form::list) || row.children.size() != 3) row.refuse("correlations", std::string(shape) + row.found());
-    const std::string& first = row.children[0].text;
-    const std::string& second = row.children[1].text;
+    const std::string first = dotted(row.children[0].text);
+    const std::string second = dotted(row.children[1].text);
     for (const std::string& name : {first, second}) {
       if (std::ranges::find(tolerances, name) != tolerances.end()) continue;
       row.refuse("correlations",

@@ -1,4 +1,4 @@
-#include "pipeline/store/stored_stage.hpp"
+#include "pipeline/store/freshness.hpp"
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -7,8 +7,8 @@
 
 #include "pipeline/error.hpp"
 #include "pipeline/plan/planner.hpp"
-#include "pipeline/stopwatch.hpp"
 #include "pipeline/store/hdf5.hpp"
+#include "pipeline/store/posix_file.hpp"
 #include "pipeline/study/document.hpp"
 
 namespace spurcast {
@@ -16,13 +16,22 @@ namespace {
 
 namespace fs = std::filesystem;
 
-thread_local double reading_seconds = 0;
-
 bool has_marker(const fs::path& path) {
   if (!fs::is_regular_file(path)) return false;
   std::string start(std::size_t{1} << 16, '\0');
   start.resize(PosixFile(path, O_RDONLY).read_at(0, std::as_writable_bytes(std::span(start))));
   return start.starts_with("\x89HDF") && start.find(result_marker) != std::string::npos;
+}
+
+// An attribute that the file lacks is empty.
+Node read_json(hid_t file, const std::string& name) {
+  return parse_document(h5::read_text(file, name).value_or("{}"), name);
+}
+
+NamedTexts read_named_texts(hid_t file, const std::string& name) {
+  NamedTexts texts;
+  for (const Node& entry : read_json(file, name).children) texts[entry.key] = entry.text;
+  return texts;
 }
 
 bool same(const Node& a, const Node& b) {
@@ -47,27 +56,26 @@ void list_changes(const Node& old, const Node& now, const std::string& path, std
 }
 
 std::string explain_change(const Stage& stage, hid_t file) {
-  const auto stored = [&](const std::string& name) {
-    return parse_document(h5::read_text(file, name).value_or("{}"), name);
-  };
   std::vector<std::string> changes;
-  list_changes(stored("settings"), parse_document(stage.resolved(), "settings"), "", changes);
-  const Node inputs = stored("inputs");
+  list_changes(read_json(file, "settings"), parse_document(stage.provenance().settings, "settings"), "", changes);
+  const Node inputs = read_json(file, "inputs");
   for (const Stage* input : stage.inputs()) {
     const Node* before = inputs.find(input->name());
-    if (before != nullptr && before->text != input->fingerprint()) changes.push_back("its input " + input->name());
+    if (before != nullptr && before->text != input->provenance().fingerprint)
+      changes.push_back("its input " + input->name());
   }
-  if (changes.size() > 4) changes.resize(4), changes.emplace_back("more");
+  constexpr std::size_t most_named = 4;
+  if (changes.size() > most_named) {
+    changes.resize(most_named);
+    changes.emplace_back("more");
+  }
   if (!changes.empty()) return fmt::format("{} changed", fmt::join(changes, ", "));
   if (h5::read_integer(file, "job_revision") != stage.job().revision) return "the job's method was revised";
   if (h5::read_text(file, "stage") != stage.name()) return "the file holds another stage";
   return "its draws changed (seed, samples, sampling or correlations)";
 }
 
-}  // namespace
-
-std::vector<std::uint64_t> result_offsets(const Stage& stage, const fs::path& path) {
-  const h5::Id file(H5Fopen(path.c_str(), H5F_ACC_RDONLY, h5::file_access()));
+std::vector<std::uint64_t> result_offsets(const Stage& stage, hid_t file, const fs::path& path) {
   const std::uint64_t file_size = fs::file_size(path);
   std::vector<std::uint64_t> offsets;
   for (const Task& task : stage.tasks()) {
@@ -85,6 +93,8 @@ std::vector<std::uint64_t> result_offsets(const Stage& stage, const fs::path& pa
   return offsets;
 }
 
+}  // namespace
+
 std::string reason_to_run(const Stage& stage, const fs::path& path) {
   std::error_code unreachable;
   if (!fs::exists(fs::symlink_status(path, unreachable))) return "no result yet";
@@ -98,8 +108,8 @@ std::string reason_to_run(const Stage& stage, const fs::path& path) {
     const h5::Id file(H5Fopen(path.c_str(), H5F_ACC_RDONLY, h5::file_access()));
     format = h5::read_integer(file, "format_version").value_or(0);
     if (format <= results_format) {
-      if (h5::read_text(file, "fingerprint") != stage.fingerprint()) return explain_change(stage, file);
-      result_offsets(stage, path);
+      if (h5::read_text(file, "fingerprint") != stage.provenance().fingerprint) return explain_change(stage, file);
+      result_offsets(stage, file, path);
       return "";
     }
   } catch (const std::runtime_error&) {
@@ -111,36 +121,14 @@ std::string reason_to_run(const Stage& stage, const fs::path& path) {
                   path.string(), format, results_format));
 }
 
-StoredStage::StoredStage(const Stage& stage, const fs::path& path, const std::vector<std::uint64_t>& offsets)
-    : path_(path), file_(path, O_RDONLY) {
-  auto offset = offsets.begin();
-  for (const Task& task : stage.tasks()) {
-    for (const Result& result : task.results) offsets_[result.name] = *offset++;
-  }
+FileIndex read_file_index(const Stage& stage, const fs::path& path) {
+  const h5::Id file(H5Fopen(path.c_str(), H5F_ACC_RDONLY, h5::file_access()));
+  FileIndex index{result_offsets(stage, file, path)};
+  index.findings.texts = read_named_texts(file, "findings");
+  for (const Node& warning : read_json(file, "result_warnings").children)
+    index.findings.warnings.push_back(warning.text);
+  index.reasons = read_named_texts(file, "reasons");
+  return index;
 }
-
-void StoredStage::read(const Result& result, std::uint64_t first_point, std::span<double> out) const {
-  const Stopwatch watch;
-  const auto fetch = [&](std::span<std::byte> bytes) {
-    if (file_.read_at(offsets_.at(result.name) + first_point * result.point_bytes(), bytes) != bytes.size()) {
-      throw std::runtime_error(fmt::format("cannot read {}: it was cut short during the run", path_.string()));
-    }
-  };
-  const auto widen = [&](auto narrow) {
-    narrow.resize(out.size());
-    fetch(std::as_writable_bytes(std::span(narrow)));
-    std::ranges::copy(narrow, out.begin());
-  };
-  if (result.type == Type::byte) {
-    widen(std::vector<std::uint8_t>());
-  } else if (result.type == Type::mask) {
-    widen(std::vector<std::uint32_t>());
-  } else {
-    fetch(std::as_writable_bytes(out));
-  }
-  reading_seconds += watch.seconds();
-}
-
-double StoredStage::seconds_reading() { return reading_seconds; }
 
 }  // namespace spurcast

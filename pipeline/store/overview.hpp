@@ -16,6 +16,7 @@ struct Overview {
   double highest = -HUGE_VAL;
   std::uint64_t lowest_at = 0;  // flat indices, the first of equals
   std::uint64_t highest_at = 0;
+  std::uint64_t lowest_ties = 0;  // how many points equal `lowest`
   std::uint64_t count = 0;
   std::uint64_t negative = 0;
   std::array<std::uint64_t, 32> tally{};  // of a byte's small values, or of a mask's bits

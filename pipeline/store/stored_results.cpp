@@ -1,0 +1,95 @@
+#include "pipeline/store/stored_results.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "pipeline/plan/stage.hpp"
+#include "pipeline/stopwatch.hpp"
+#include "pipeline/store/posix_file.hpp"
+
+namespace spurcast {
+namespace {
+
+// A piece of a scan, which stays in the processor's cache.
+constexpr std::uint64_t scanned_doubles = 32768;
+
+thread_local double reading_seconds = 0;
+
+}  // namespace
+
+StoredResults::StoredResults(const Stage& stage, const std::string& path, FileIndex index)
+    : stage_(stage), path_(path), file_(std::make_unique<PosixFile>(path, O_RDONLY)), index_(std::move(index)) {
+  auto offset = index_.offsets.begin();
+  for (const Task& task : stage.tasks()) {
+    for (const Result& result : task.results) offsets_[&result] = *offset++;
+  }
+}
+
+StoredResults::~StoredResults() = default;
+
+void StoredResults::read(const Result& result, std::uint64_t first, std::uint64_t points, std::span<double> out) const {
+  if (first + points > result.point_axes.points() || out.size() < points * result.point_doubles()) {
+    throw std::logic_error(fmt::format("{}.{} is read out of bounds", stage_.name(), result.name));
+  }
+  out = out.first(points * result.point_doubles());
+  const Stopwatch watch;
+  const auto fetch = [&](std::span<std::byte> bytes) {
+    if (file_->read_at(offsets_.at(&result) + first * result.point_bytes(), bytes) != bytes.size()) {
+      throw std::runtime_error(fmt::format("cannot read {}: it was cut short during the run", path_));
+    }
+  };
+  const auto widen = [&](auto narrow) {
+    narrow.resize(out.size());
+    fetch(std::as_writable_bytes(std::span(narrow)));
+    std::ranges::copy(narrow, out.begin());
+  };
+  if (result.type == Type::byte) {
+    widen(std::vector<std::uint8_t>());
+  } else if (result.type == Type::mask) {
+    widen(std::vector<std::uint32_t>());
+  } else {
+    fetch(std::as_writable_bytes(out));
+  }
+  reading_seconds += watch.seconds();
+}
+
+std::vector<double> StoredResults::read(std::string_view name, const Point& point) const {
+  const Result& result = stage_.result(name);
+  std::vector<double> values(result.point_doubles());
+  read(result, result.point_axes.flat(point), 1, values);
+  return values;
+}
+
+std::vector<std::complex<double>> StoredResults::read_complex(std::string_view name, const Point& point) const {
+  const std::vector<double> parts = read(name, point);
+  std::vector<std::complex<double>> values(parts.size() / 2);
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] = {parts[2 * i], parts[2 * i + 1]};
+  return values;
+}
+
+double StoredResults::read_value(std::string_view name, const Point& point) const { return read(name, point).at(0); }
+
+void StoredResults::scan(std::string_view name,
+                         const std::function<void(std::uint64_t, std::span<const double>)>& visit, std::uint64_t begin,
+                         std::uint64_t end) const {
+  const Result& result = stage_.result(name);
+  const std::uint64_t width = result.point_doubles();
+  const std::uint64_t total = std::min(end, result.point_axes.points());
+  const std::uint64_t piece = std::min(scanned_doubles / std::max<std::uint64_t>(width, 1), total) + 1;
+  std::vector<double> values(piece * width);
+  for (std::uint64_t first = begin; first < total; first += piece) {
+    const std::uint64_t points = std::min(piece, total - first);
+    read(result, first, points, values);
+    visit(first, std::span(values).first(points * width));
+  }
+}
+
+Overview StoredResults::overview(std::string_view name, std::size_t index) const {
+  return overview_reader_(stage_.result(name), index);
+}
+
+double StoredResults::seconds_reading() { return reading_seconds; }
+
+}  // namespace spurcast
