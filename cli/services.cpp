@@ -4,11 +4,14 @@
 #include "cli/commands.hpp"
 #include "kernels/coil/ladder_fit.hpp"
 #include "pipeline/formats/instrument_files.hpp"
+#include "pipeline/formats/level_files.hpp"
 
 namespace spurcast {
 
 int trace_command(const std::string& file) {
-  const ReceiverTrace trace = read_receiver_trace(read_data_file(file));
+  const DataFile data = read_data_file(file);
+  const LevelRows trace = read_receiver_trace(data);
+  for (const std::string& warning : data.warnings) fmt::print(stderr, "warning: {}\n", warning);
   fmt::print("{}\n", trace.unit);
   for (std::size_t i = 0; i < trace.level.size(); ++i) fmt::print("{} {}\n", trace.frequency[i], trace.level[i]);
   return exit_done;

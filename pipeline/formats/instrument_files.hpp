@@ -1,11 +1,11 @@
-// What impedance analysers, network analysers and EMI receivers save. All readers throw InputError.
+// What impedance analysers and network analysers save. All readers throw InputError.
 #pragma once
 
 #include <complex>
-#include <string>
 #include <vector>
 
 #include "pipeline/formats/data_file.hpp"
+#include "pipeline/formats/level_files.hpp"
 
 namespace spurcast {
 
@@ -15,19 +15,15 @@ struct ImpedanceSweep {
   std::vector<std::complex<double>> impedance;
 };
 
-// One-port Touchstone 1 or 2, an HP 4294A's text file, or a table of R and X or of magnitude and phase.
+// Touchstone, an HP 4294A's text file, or a table of any pair that an LCR meter shows: R-X, |Z| and phase, Ls-Rs,
+// Cp-Rp and their kin.
 ImpedanceSweep read_impedance_sweep(const DataFile& file);
+
+// Touchstone 1 or 2 with one port, or with two and the part connected as `file.connection` or the data say.
 ImpedanceSweep read_touchstone(const DataFile& file);
 
-struct ReceiverTrace {
-  std::vector<double> frequency;
-  std::vector<double> level;
-  std::string unit;  // dBuV/m or dBuV
-};
-
-// A table of frequency and level, or the first trace of a Rohde & Schwarz export.
-ReceiverTrace read_receiver_trace(const DataFile& file);
-// Whether its units stand in lines of their own, and not in a header.
+// For the chamber's keys, until they call read_spectrum.
+using ReceiverTrace = LevelRows;
 bool is_receiver_export(const DataFile& file);
 
 }  // namespace spurcast

@@ -1,36 +1,39 @@
 // The one reader of the tables that a study names, as people, instruments and spreadsheets save them.
+// Whatever it passes over, it names in a warning of the file.
 #pragma once
 
 #include <cstddef>
-#include <limits>
 #include <map>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "pipeline/formats/column.hpp"
 #include "pipeline/formats/data_file.hpp"
 
 namespace spurcast {
 
-struct Column {
-  std::vector<std::string> names;  // its name, then other titles that it may have; case and spacing do not count
-  std::string unit;                // see units.hpp; a header without a unit means this one
-  double min = -std::numeric_limits<double>::infinity();
-  double max = std::numeric_limits<double>::infinity();
-  bool required = true;
-  bool is_text = false;
-  bool allow_empty = false;  // an empty cell is NaN
-};
+class Sheet;
+struct Header;
+
+// What becomes of a row with N/A in a column that needs a number. The rows of a sampled curve can spare one.
+enum class Gaps { refuse, skip_row };
 
 class Table {
  public:
   // Throws InputError, naming the file, the line and the cause. A table has at least one row.
-  Table(const DataFile& file, const std::vector<Column>& columns);
+  Table(const DataFile& file, const Layout& columns, Gaps gaps = Gaps::refuse);
+  Table(const Sheet& sheet, const Layout& columns, Gaps gaps = Gaps::refuse);
 
-  std::size_t rows() const;
+  std::size_t rows() const { return origins_.size(); }
   bool has(std::string_view column) const;
-  const std::vector<double>& numbers(std::string_view column) const;  // in the column's unit
+  const std::vector<double>& numbers(std::string_view column) const;
   const std::vector<std::string>& texts(std::string_view column) const;
+  // That of the numbers: the column's own, or one of its other units.
+  const std::string& unit(std::string_view column) const;
+  // Whether the file, or the user, has said in which unit the column is.
+  bool states_unit(std::string_view column) const;
+  const std::string& title(std::string_view column) const;
 
   // For tables whose order means nothing. A repeated value is an error that names both rows.
   void sort_by(std::string_view column);
@@ -41,14 +44,28 @@ class Table {
   [[noreturn]] void refuse(std::size_t row, const std::string& message) const;
 
  private:
-  std::string name_;
-  std::vector<std::size_t> lines_;
-  std::vector<std::size_t> file_rows_;
-  std::map<std::string, std::vector<double>, std::less<>> numbers_;
-  std::map<std::string, std::vector<std::string>, std::less<>> texts_;
+  // Both count from 1.
+  struct Origin {
+    std::size_t row;
+    std::size_t line;
+  };
+  struct Values {
+    std::string title;
+    std::string unit;
+    bool states_unit = false;
+    std::vector<double> numbers;
+    std::vector<std::string> texts;
+  };
+
+  void skip_gaps(const Sheet& sheet, const Header& header, const Layout& columns);
+  void read_values(const Sheet& sheet, const Header& header, const Layout& columns);
+
+  std::string file_name_;
+  std::vector<Origin> origins_;
+  std::map<std::string, Values, std::less<>> columns_;
 };
 
 // Whether some line of the file is a header with all the required columns.
-bool has_columns(const DataFile& file, const std::vector<Column>& columns);
+bool has_columns(const DataFile& file, const Layout& columns);
 
 }  // namespace spurcast

@@ -64,7 +64,9 @@ constexpr Alias aliases[] = {
     {"degree", "deg", {}},    {"degrees", "deg", {}},  {"rad", "deg", {0, 180 / std::numbers::pi}},
     {"mw/cm3", "W/m3", {3}},  {"volt", "V", {}},       {"volts", "V", {}},
     {"hertz", "Hz", {}},      {"db1/m", "dB/m", {}},   {"dbc", "dB", {}},
-    {"db", "dBc", {}},
+    {"db", "dBc", {}},        {"*", "deg", {}},        {"radians", "deg", {0, 180 / std::numbers::pi}},
+    {"dB/meter", "dB/m", {}}, {"dBm-1", "dB/m", {}},   {"henry", "H", {}},
+    {"farad", "F", {}},       {"siemens", "S", {}},
 };
 
 struct Level {
@@ -241,6 +243,12 @@ std::optional<double> parse_number(std::string_view text) {
 
 bool converts_to(std::string_view written, std::string_view unit) {
   return convert({"1", 0, ""}, plain_unit(written), unit).has_value();
+}
+
+bool is_unit(std::string_view written) {
+  if (plain_unit(written).empty()) return false;
+  const auto takes_it = [&](std::string_view unit) { return converts_to(written, unit); };
+  return std::ranges::any_of(dimensions, takes_it, &Dimension::unit) || takes_it("dB") || takes_it("dB/m");
 }
 
 double parse_quantity(std::string_view text, std::string_view unit) {

@@ -18,6 +18,9 @@ double parse_quantity(std::string_view text, std::string_view unit);
 // Whether a value written in `written` ("mV", "µH", "Ohms", "dBµV/m", "rad") can be given in `unit`.
 bool converts_to(std::string_view written, std::string_view unit);
 
+// Whether it is a unit of any quantity.
+bool is_unit(std::string_view written);
+
 // A finite decimal number and nothing else.
 std::optional<double> parse_number(std::string_view text);
 

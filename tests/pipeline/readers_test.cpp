@@ -72,7 +72,7 @@ TEST(Instruments, ReceiversExportsGiveLevels) {
   for (const char* text : {"Name;Sweep;\nRef Level;80;dBuV\n\nFreq. [Hz];Magnitude [dBuV];\n150000;31,5;\n160000;30;\n",
                            "Type;ESR;\nScan 1:\nStart;150000;Hz\nTRACE "
                            "1:\nx-Unit;Hz;\ny-Unit;dB\xb5V;\nValues;2;\n150000;31.5;\n160000;30;\n"}) {
-    const ReceiverTrace trace = read_receiver_trace({"trace", text});
+    const LevelRows trace = read_receiver_trace({"trace", text});
     EXPECT_EQ(trace.level, (std::vector<double>{31.5, 30})) << text;
     EXPECT_EQ(trace.unit, "dBuV");
   }
