@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import os
 import subprocess
+import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,9 +19,10 @@ class Trace:
     unit: str
     frequency: np.ndarray
     level: np.ndarray
+    warnings: tuple[str, ...] = ()  # what the reader passed over or assumed
 
 
-def _ask(command: str, path: Path) -> list[str]:
+def _ask(command: str, path: Path) -> subprocess.CompletedProcess[str]:
     answer = subprocess.run(
         [os.environ.get("SPURCAST", "spurcast"), command, str(path.absolute())],
         capture_output=True,
@@ -29,13 +31,19 @@ def _ask(command: str, path: Path) -> list[str]:
     )
     if answer.returncode != 0:
         raise ResultError(answer.stderr.strip().removeprefix("error: "))
-    return answer.stdout.splitlines()
+    return answer
 
 
 def read_trace(path: Path) -> Trace:
-    unit, *rows = _ask("read-trace", path)
+    answer = _ask("read-trace", path)
+    unit, *rows = answer.stdout.splitlines()
     frequency, level = np.loadtxt(rows, ndmin=2).T
-    return Trace(path.name, unit, frequency, level)
+    # The reader names the file by its whole path, which does not belong in a page that is passed on.
+    said = [line for line in answer.stderr.splitlines() if line.startswith("warning: ")]
+    warnings = tuple(f"{path.name}: {line.partition(path.name + ': ')[2]}" for line in said)
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    return Trace(path.name, unit, frequency, level, warnings)
 
 
 def fit_ladder(frequency: np.ndarray, impedance: np.ndarray) -> np.ndarray:
@@ -49,4 +57,4 @@ def fit_ladder(frequency: np.ndarray, impedance: np.ndarray) -> np.ndarray:
             comments="",
             header="frequency_Hz,resistance_ohm,reactance_ohm",
         )
-        return np.loadtxt(_ask("fit-ladder", path), ndmin=2)
+        return np.loadtxt(_ask("fit-ladder", path).stdout.splitlines(), ndmin=2)

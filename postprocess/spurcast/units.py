@@ -12,7 +12,8 @@ from .result import Axis
 
 PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
 PREFIXED = {"m", "s", "Hz", "V", "A", "W", "ohm", "S", "F", "H", "T"}
-SYMBOLS = {"ohm": "Ω", "deg": "°", "1": "", "SI": "", "dBuV/m": "dBµV/m", "dBuV": "dBµV", "m2": "m²", "m3": "m³"}
+SYMBOLS = {"ohm": "Ω", "deg": "°", "1": "", "SI": "", "m2": "m²", "m3": "m³"}
+SYMBOLS.update({unit: unit.replace("u", "µ") for unit in ("dBuV", "dBuV/m", "dBuA", "dBuA/m")})
 
 
 def scale(values: Any, unit: str) -> tuple[float, str]:
@@ -42,12 +43,21 @@ def describe(axes: Iterable[Axis], where: Mapping[str, int]) -> str:
     )
 
 
+def _plain(text: str) -> str:
+    """With one spelling for each sign that keyboards and fonts give in several."""
+    return text.translate(str.maketrans({"μ": "u", "µ": "u", "\u2126": "Ω", "\u2212": "-"})).strip()
+
+
 def parse(written: str, unit: str) -> float:
-    """A number in SI, or with the unit and a prefix: "20 mm"."""
-    rest = written.strip().replace("μ", "µ").replace("u", "µ")
-    symbols = "|".join(map(re.escape, {unit, SYMBOLS.get(unit) or unit} - {"1"}))
-    match = re.fullmatch(rf"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(?:([fpnµmkMG]?)(?:{symbols}))?", rest)
-    if not match:
-        raise ResultError(f"expected a value in {unit}, found {written!r}")
-    power = next(power for power, prefix in PREFIXES.items() if prefix == (match[2] or ""))
-    return float(match[1]) * 10.0**power
+    """A number in SI, or with the unit and a prefix: "20 mm", "65 dBuA"."""
+    match = re.fullmatch(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", _plain(written))
+    powers = {"": 0, "%": -2} if unit == "1" else {"": 0}
+    for symbol in {unit, SYMBOLS.get(unit) or unit} - {"1"}:
+        prefixes = PREFIXES if unit in PREFIXED or unit.partition("/")[0] in PREFIXED else {0: ""}
+        powers.update({_plain(prefix + symbol): power for power, prefix in prefixes.items()})
+        if unit in ("m", "m2", "m3"):
+            dimension = int(unit[1:] or 1)
+            powers.update({"c" + symbol: -2 * dimension, "m" + symbol: -3 * dimension})
+    if not match or match[2] not in powers:
+        raise ResultError(f"expected {'a number' if unit == '1' else f'a value in {unit}'}, found {written!r}")
+    return float(match[1]) * 10.0 ** powers[match[2]]

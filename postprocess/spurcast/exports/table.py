@@ -37,9 +37,10 @@ def csv_lines(request: Request) -> Iterator[str]:
         grids = np.meshgrid(*(axis.values[where[axis.name]] for axis in axes), indexing="ij")
         table = [(_title(axis.name, axis.unit), grid) for axis, grid in zip(axes, grids)]
         for result in results:
+            own_axes = [] if tall else request.own_axes(result)
             table += [
                 (_title(name, result.unit), column)
-                for name, column in columns(result, spread(result, where, axes), [] if tall else result.own_axes)
+                for name, column in columns(result, spread(result, where, axes), own_axes)
             ]
         if header:
             yield ",".join(name for name, _ in table)

@@ -58,7 +58,7 @@ def xdmf_lines(request: Request) -> Iterator[str]:
         yield "</Geometry>"
         for result in results:
             values = spread(result, where, ordered)
-            fields = list(columns(result, values, result.own_axes))
+            fields = list(columns(result, values, request.own_axes(result)))
             if result.is_complex:
                 fields += [
                     (label[:-4] + "magnitude", np.hypot(real, imaginary))
