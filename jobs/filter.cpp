@@ -1,6 +1,9 @@
 // The `filter` job: the bridged-T bandpass that cleans the bench's source.
 #include <fmt/format.h>
 
+#include <cmath>
+#include <functional>
+
 #include "jobs/planning.hpp"
 #include "jobs/summaries.hpp"
 #include "kernels/metrology/bridged_tee.hpp"
@@ -48,9 +51,11 @@ class FilterStage : public Handle {
     const BridgedTee tee(centre, settings().value("bandwidth", point), settings().value("resistance", point),
                          settings().value_or("inductor_quality", point, HUGE_VAL));
     const int stages = static_cast<int>(settings().value("stages", point));
-    const auto return_loss = [&](double frequency) { return loss_in_decibels(tee.scattering(frequency, stages)[0]); };
+    const auto return_loss = [&](double frequency) {
+      return loss_in_decibels(tee.scattering(frequency, stages).reflected);
+    };
     const auto insertion_loss = [&](double frequency) {
-      return loss_in_decibels(tee.scattering(frequency, stages)[1]);
+      return loss_in_decibels(tee.scattering(frequency, stages).passed);
     };
 
     block.real("series_inductance")[i] = tee.series_inductance;
@@ -61,8 +66,9 @@ class FilterStage : public Handle {
     fill_row(block.real("return_loss"), block.size(), i, frequencies_, return_loss);
     const std::span<double> attenuation = block.real("attenuation").subspan(i * (highest_harmonic + 1));
     attenuation[0] = HUGE_VAL;  // the series capacitor blocks direct current
-    for (std::size_t k = 1; k <= highest_harmonic; ++k)
+    for (std::size_t k = 1; k <= highest_harmonic; ++k) {
       attenuation[k] = insertion_loss(static_cast<double>(k) * centre);
+    }
     return {};
   }
 
@@ -75,7 +81,7 @@ Job filter_job() {
   using namespace key;
   return {
       "filter",
-      "A bridged-T bandpass filter's parts and response, equations (46) to (57)",
+      "A bridged-T bandpass filter's parts and response",
       1,
       {quantity("centre", "Hz", 1, 1e8, "Of the passband").required(),
        quantity("bandwidth", "Hz", 1e-3, 1e8, "Of one stage").required(),
@@ -83,10 +89,10 @@ Job filter_job() {
        integer("stages", 1, 100, "In cascade").by_default("1"),
        quantity("inductor_quality", "1", 0.1, 1e9, "At the centre; lossless if left out"),
        quantity("frequencies[]", "Hz", 0.1, 1e9, "Where to report; by default a decade each way").fixed()},
-      {{"series_inductance", "H", "L1"},
-       {"series_capacitance", "F", "C1"},
-       {"shunt_inductance", "H", "L2"},
-       {"shunt_capacitance", "F", "C2"},
+      {{"series_inductance", "H", "Of the series branch, which bridges the two resistors"},
+       {"series_capacitance", "F", "Of the series branch"},
+       {"shunt_inductance", "H", "Of the parallel branch, from between the resistors to ground"},
+       {"shunt_capacitance", "F", "Of the parallel branch"},
        {"insertion_loss", "dB", "Of all stages", {"frequency"}},
        {"return_loss", "dB", "At either port", {"frequency"}},
        {"attenuation", "dB", "The insertion loss at each harmonic", {"harmonic"}}},

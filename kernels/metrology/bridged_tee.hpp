@@ -1,20 +1,30 @@
-// The constant-resistance bandpass filter, equations (46)-(57) of Oleszek (2021), in SI.
+// The constant-resistance bandpass filter, equations (46) to (57) of Oleszek (2021), in SI.
+// docs/methods/bench.md derives its response.
 #pragma once
-
-#include <array>
 
 #include "kernels/numerics/constants.hpp"
 
 namespace spurcast {
 
+// Of a symmetric two-port between equal resistances.
+struct Scattering {
+  Complex reflected;  // S11
+  Complex passed;     // S21
+};
+
+// A series L-C bridges two resistors, from whose junction a parallel L-C goes to ground.
 struct BridgedTee {
   // The inductors' `quality` is at the centre, and their resistance is constant.
-  BridgedTee(double centre, double bandwidth, double resistance, double quality);
+  BridgedTee(double centre, double bandwidth, double system_resistance, double quality);
 
-  // S11 and S21 of equal stages in cascade.
-  std::array<Complex, 2> scattering(double frequency, int stages) const;
+  // Of equal stages in cascade.
+  Scattering scattering(double frequency, int stages) const;
 
-  double resistance, series_inductance, series_capacitance, shunt_inductance, shunt_capacitance;
+  double resistance;
+  double series_inductance;
+  double series_capacitance;
+  double shunt_inductance;
+  double shunt_capacitance;
   double loss_rate;  // each inductor's R / L
 };
 

@@ -5,86 +5,108 @@
 namespace spurcast {
 namespace {
 
-using namespace bench;
+// Of an input's uncertainty: small enough for a derivative, and far above rounding.
+constexpr double difference_step = 1e-3;
+constexpr double milliwatt = 1e-3;
 
-Complex excitation(const Reading& r) {
-  return r[turns_ratio] * r[generator_voltage] *
-         std::polar(r[path_gain], -(r[generator_phase] + r[path_phase]) * pi / 180);
+// (62)
+Complex excitation(const Reading& reading) {
+  const double lag = reading.generator_phase + reading.path_phase;
+  return reading.turns_ratio * reading.generator_voltage * std::polar(reading.path_gain, -lag * pi / 180);
 }
 
-double source_resistance(const Reading& r) { return r[turns_ratio] * r[turns_ratio] * r[generator_resistance]; }
+// The generator's, seen through the transformer.
+double source_resistance(const Reading& reading) {
+  return reading.turns_ratio * reading.turns_ratio * reading.generator_resistance;
+}
+
+// (63), where only the two generators are correlated.
+double combined_uncertainty(const Reading& parts, const InputUncertainties& uncertainties) {
+  double variance = 2 * (uncertainties.voltage_correlation * parts.generator_voltage * parts.compensation_voltage +
+                         uncertainties.phase_correlation * parts.generator_phase * parts.compensation_phase);
+  for (const auto input : reading_inputs) variance += parts.*input * parts.*input;
+  return std::sqrt(variance < 0 ? 0 : variance);  // fmax would turn a NaN into 0
+}
 
 }  // namespace
 
-Complex read_impedance(const Reading& r) {
-  const double analyser = r[second_splitter] + r[analyser_resistance];
-  const double compensator = r[first_splitter] + r[range_resistance] + r[compensator_resistance];
-  const double node = std::sqrt(1e-3 * std::pow(10, r[unbalance] / 10) * r[analyser_resistance]);
-  const Complex current =
-      node / analyser + (node + std::polar(r[compensation_voltage], r[compensation_phase] * pi / 180)) / compensator;
-  return (excitation(r) - node) / current - source_resistance(r);
+// The load's current is the sum of those that leave the splitter's node through its two arms.
+Complex read_impedance(const Reading& reading) {
+  const double to_analyser = reading.second_splitter + reading.analyser_resistance;
+  const double to_compensator = reading.first_splitter + reading.range_resistance + reading.compensator_resistance;
+  const double node_voltage = std::sqrt(milliwatt * std::pow(10, reading.unbalance / 10) * reading.analyser_resistance);
+  const Complex compensation = std::polar(reading.compensation_voltage, reading.compensation_phase * pi / 180);
+  const Complex current = node_voltage / to_analyser + (node_voltage + compensation) / to_compensator;
+  return (excitation(reading) - node_voltage) / current - source_resistance(reading);
 }
 
-double load_voltage(const Reading& r, Complex impedance) {
-  return std::abs(excitation(r) * impedance / (read_impedance(r) + source_resistance(r)));
+double load_voltage(const Reading& reading, Complex impedance) {
+  return std::abs(excitation(reading) * impedance / (read_impedance(reading) + source_resistance(reading)));
 }
 
-Complex parallel_impedance(double resistance, double capacitance, double f) {
-  return 1.0 / Complex(1 / resistance, 2 * pi * f * capacitance);
+Complex parallel_impedance(double resistance, double capacitance, double frequency) {
+  return 1.0 / Complex(1 / resistance, 2 * pi * frequency * capacitance);
 }
 
-Equivalents equivalents(Complex impedance, double f) {
+Equivalents equivalents(Complex impedance, double frequency) {
   const Complex admittance = 1.0 / impedance;
-  return {std::abs(impedance), std::arg(impedance) * 180 / pi, 1 / admittance.real(), admittance.imag() / (2 * pi * f)};
+  return {.magnitude = std::abs(impedance),
+          .angle = std::arg(impedance) * 180 / pi,
+          .resistance = 1 / admittance.real(),
+          .capacitance = admittance.imag() / (2 * pi * frequency)};
 }
 
-void calibrate_path(const Reference& reference, Reading& reading) {
+// The loop's whole impedance, the source's included, reads in proportion to the excitation.
+Reading with_calibrated_path(const Reading& reading, const Reference& reference) {
   const double source = source_resistance(reference.reading);
   const Complex factor = (reference.actual + source) / (read_impedance(reference.reading) + source);
-  reading[path_gain] *= std::abs(factor);
-  reading[path_phase] -= std::arg(factor) * 180 / pi;
+  Reading calibrated = reading;
+  calibrated.path_gain *= std::abs(factor);
+  calibrated.path_phase -= std::arg(factor) * 180 / pi;
+  return calibrated;
 }
 
+// Lagrange's polynomial through the pairs of what a reference reads and what it is.
 Complex corrected(Complex impedance, std::span<const Reference> references) {
-  Complex sum = references.empty() ? impedance : 0;
+  if (references.empty()) return impedance;
+  Complex sum = 0;
   for (const Reference& own : references) {
     Complex term = own.actual;
     for (const Reference& other : references) {
-      if (&other != &own)
-        term *=
-            (impedance - read_impedance(other.reading)) / (read_impedance(own.reading) - read_impedance(other.reading));
+      if (&other == &own) continue;
+      const Complex other_read = read_impedance(other.reading);
+      term *= (impedance - other_read) / (read_impedance(own.reading) - other_read);
     }
     sum += term;
   }
   return sum;
 }
 
-Budget budget(const Reading& reading, const Reading& uncertainties, double voltage_correlation,
-              double phase_correlation, std::span<const Reference> references) {
-  constexpr double step = 1e-3;
+// A contribution is the derivative times the input's uncertainty, by a central difference.
+Budget budget(const Reading& reading, const InputUncertainties& uncertainties, std::span<const Reference> references) {
   Budget found;
-  for (int j = 0; j < inputs; ++j) {
+  for (const auto input : reading_inputs) {
     for (const double side : {1.0, -1.0}) {
       Reading moved = reading;
-      moved[j] += side * step * uncertainties[j];
-      const Equivalents y = equivalents(corrected(read_impedance(moved), references), moved[frequency]);
-      for (std::size_t k = 0; k < y.size(); ++k) found.contributions[k][j] += side * y[k] / (2 * step);
+      moved.*input += side * difference_step * uncertainties.standard.*input;
+      const Equivalents result = equivalents(corrected(read_impedance(moved), references), moved.frequency);
+      for (std::size_t k = 0; k < equivalent_terms.size(); ++k) {
+        found.contributions[k].*input += side * result.*equivalent_terms[k] / (2 * difference_step);
+      }
     }
   }
-  for (std::size_t k = 0; k < found.combined.size(); ++k) {
-    const Reading& c = found.contributions[k];
-    double variance = 2 * (voltage_correlation * c[generator_voltage] * c[compensation_voltage] +
-                           phase_correlation * c[generator_phase] * c[compensation_phase]);
-    for (const double part : c) variance += part * part;
-    found.combined[k] = std::sqrt(variance < 0 ? 0 : variance);  // fmax would turn a NaN into 0
+  for (std::size_t k = 0; k < equivalent_terms.size(); ++k) {
+    found.combined.*equivalent_terms[k] = combined_uncertainty(found.contributions[k], uncertainties);
   }
   return found;
 }
 
+// The splitter sends half of the current to the analyser.
 double spur_current(double power, double resistance) { return 2 * std::sqrt(2 * power / resistance); }
 
-double measured_mutual(double feedback_resistance, double feedback_voltage, double secondary_voltage, double f) {
-  return feedback_resistance * secondary_voltage / (2 * pi * f * feedback_voltage);
+double measured_mutual(double feedback_resistance, double feedback_voltage, double secondary_voltage,
+                       double frequency) {
+  return feedback_resistance * secondary_voltage / (2 * pi * frequency * feedback_voltage);
 }
 
 }  // namespace spurcast

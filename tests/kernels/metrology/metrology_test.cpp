@@ -1,5 +1,8 @@
 #include <gtest/gtest.h>
 
+#include <cmath>
+#include <vector>
+
 #include "kernels/metrology/bridged_tee.hpp"
 #include "kernels/metrology/compensation.hpp"
 
@@ -13,9 +16,9 @@ Reading reading_of(Complex impedance, Complex path = 1) {
 }
 
 TEST(Compensation, TheBaseCalibrationRemovesThePathsGainAndPhase) {
-  const Complex path = std::polar(0.9, -0.1), unknown(900, -1500);
-  Reading reading = reading_of(unknown, path);
-  calibrate_path({2000, reading_of(2000, path)}, reading);
+  const Complex path = std::polar(0.9, -0.1);
+  const Complex unknown(900, -1500);
+  const Reading reading = with_calibrated_path(reading_of(unknown, path), {2000, reading_of(2000, path)});
   EXPECT_NEAR(std::abs(read_impedance(reading) - unknown), 0, 1e-9);
 }
 
@@ -31,8 +34,8 @@ TEST(BridgedTee, ALosslessOneIsMatchedEverywhere) {
   const BridgedTee tee(125e3, 36e3, 50, HUGE_VAL);
   for (const double f : {1e3, 110e3, 125e3, 3e6}) {
     const auto waves = tee.scattering(f, 3);
-    EXPECT_NEAR(std::abs(waves[0]), 0, 1e-12);
-    EXPECT_NEAR(std::abs(waves[1]) * std::pow(std::hypot(1, (f - 125e3 * 125e3 / f) / 36e3), 3), 1, 1e-9);
+    EXPECT_NEAR(std::abs(waves.reflected), 0, 1e-12);
+    EXPECT_NEAR(std::abs(waves.passed) * std::pow(std::hypot(1, (f - 125e3 * 125e3 / f) / 36e3), 3), 1, 1e-9);
   }
 }
 
