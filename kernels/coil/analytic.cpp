@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <stdexcept>
 
 #include "kernels/coil/winding.hpp"
 #include "kernels/coupling/ring_field.hpp"
@@ -19,7 +18,10 @@ double distance(const Turn& a, const Turn& b) {
 
 InductanceParts inductance_parts(std::span<const Turn> turns) {
   InductanceParts parts;
-  std::vector<double> excess(turns.size()), unused(turns.size()), q(turns.size());
+  // Two filaments have M = mu0 sqrt(r1 r2) Q(chi). A turn's external L is its M to its own inner edge.
+  std::vector<double> excess(turns.size());  // chi - 1
+  std::vector<double> unused(turns.size());
+  std::vector<double> q(turns.size());
   for (std::size_t i = 0; i < turns.size(); ++i) {
     const Turn& turn = turns[i];
     const double inner = turn.radius - turn.wire_radius;
@@ -32,12 +34,6 @@ InductanceParts inductance_parts(std::span<const Turn> turns) {
     for (std::size_t j = 0; j < i; ++j) parts.mutual += 2 * mu0 * std::sqrt(turn.radius * turns[j].radius) * q[j];
   }
   return parts;
-}
-
-double ring_resistance(std::span<const Turn> turns, double conductivity) {
-  double sum = 0;
-  for (const Turn& turn : turns) sum += 2 * turn.radius / (turn.wire_radius * turn.wire_radius);
-  return sum / conductivity;
 }
 
 double conical_resistance(std::span<const Turn> turns, double conductivity) {
@@ -65,13 +61,15 @@ Dowell dowell_model(std::span<const Turn> turns, double conductivity) {
   std::vector<double> steps;
   double radius = 0;
   std::size_t longest = 1;
-  for (std::size_t i = 0, run = 1; i < turns.size(); ++i) {
+  std::size_t run = 1;
+  for (std::size_t i = 0; i < turns.size(); ++i) {
     radius += turns[i].wire_radius / static_cast<double>(turns.size());
     if (i == 0) continue;
     const double step = turns[i].axial - turns[i - 1].axial;
     steps.push_back(distance(turns[i], turns[i - 1]));
     const bool along = std::abs(step) > std::abs(turns[i].radius - turns[i - 1].radius);
-    run = along && (run == 1 || step * (turns[i - 1].axial - turns[i - 2].axial) > 0) ? run + 1 : 1;
+    const bool onward = run == 1 || step * (turns[i - 1].axial - turns[i - 2].axial) > 0;
+    run = along && onward ? run + 1 : 1;
     longest = std::max(longest, run);
   }
   std::ranges::sort(steps);
@@ -82,6 +80,8 @@ Dowell dowell_model(std::span<const Turn> turns, double conductivity) {
 }
 
 double layer_capacitance(std::span<const Turn> turns, double permittivity) {
+  // In outer diameters: short of the sqrt(3) to the next turn but one in a close pack.
+  constexpr double neighbourly = 1.6;
   double sum = 0;
   for (std::size_t i = 0; i < turns.size(); ++i) {
     for (std::size_t j = 0; j < i; ++j) {
@@ -89,7 +89,7 @@ double layer_capacitance(std::span<const Turn> turns, double permittivity) {
       const Turn& b = turns[j];
       const double reach = a.wire_radius + a.insulation + b.wire_radius + b.insulation;
       const double apart = distance(a, b) / reach;
-      if (apart > 1.6 && j + 1 != i) continue;
+      if (apart > neighbourly && j + 1 != i) continue;
       // The basic cell: straight field lines through enamel and air, over the 60 degrees that two turns share.
       const double x = std::max(apart - 1, 0.0) + std::log(reach / (a.wire_radius + b.wire_radius)) / permittivity;
       const double cell = 2 * std::atan(std::tan(pi / 12) * std::sqrt((2 + x) / x)) / std::sqrt(x * (2 + x));
@@ -106,19 +106,19 @@ double radiation_resistance(std::span<const Turn> turns, double effective_permea
   return 8 * mu0 * std::pow(pi, 5) / (3 * std::pow(speed_of_light, 3)) * std::pow(effective_permeability * area, 2);
 }
 
-FerriteFactor ferrite_factor(const Rod& rod, const Ring& winding, double permeability) {
-  const double slenderness = rod.length / (2 * rod.radius);
-  if (slenderness <= 1 || winding.length == 0) {
-    throw std::invalid_argument(
-        "the analytic ferrite factor needs a rod longer than it is wide, in a winding of some length; use 'method: "
-        "field'");
-  }
+bool has_ferrite_factor(const Core& core, double winding_length) {
+  return core.length / (2 * core.radius) > 1 && winding_length > 0;
+}
+
+FerriteFactor ferrite_factor(const Core& core, const Ring& winding, double permeability) {
+  // A prolate ellipsoid's demagnetisation, of eccentricity e, with the thesis's empirical correction for a cylinder.
+  const double slenderness = core.length / (2 * core.radius);
   const double e = std::sqrt(1 - 1 / (slenderness * slenderness));
   const double ellipsoid = (std::log((1 + e) / (1 - e)) - 2 * e) / (2 * slenderness * slenderness * e * e * e);
   const double demagnetisation = ellipsoid * 0.755 * std::pow(slenderness, 0.13);
   const double apparent = permeability / (1 + demagnetisation * (permeability - 1));
-  const double fill = std::pow(rod.radius / winding.radius, 2);
-  const double weight = std::cbrt(rod.length / winding.length) * fill;
+  const double fill = std::pow(core.radius / winding.radius, 2);
+  const double weight = std::cbrt(core.length / winding.length) * fill;
   const double value = 1 - fill + weight * apparent;
   return {value, {weight * (apparent - 1) / value, demagnetisation}};
 }

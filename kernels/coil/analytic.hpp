@@ -18,8 +18,7 @@ struct InductanceParts {
 };
 InductanceParts inductance_parts(std::span<const Turn> turns);
 
-// Of closed rings (20), and of the conical spiral through them (21).
-double ring_resistance(std::span<const Turn> turns, double conductivity);
+// Of the conical spiral through the turns, (21).
 double conical_resistance(std::span<const Turn> turns, double conductivity);
 // Each turn as a plain circle, (20).
 double circular_resistance(std::span<const Turn> turns, double conductivity);
@@ -32,11 +31,12 @@ double layer_capacitance(std::span<const Turn> turns, double permittivity);
 // At 1 Hz, (9).
 double radiation_resistance(std::span<const Turn> turns, double effective_permeability);
 
-// (30)-(33), for a rod that is longer than it is wide.
+// (30)-(33), for a core that is longer than it is wide, in a winding of some length.
+bool has_ferrite_factor(const Core& core, double winding_length);
 struct FerriteFactor {
   double value = 1;
   CoreResponse response;  // its part is a share of the value
 };
-FerriteFactor ferrite_factor(const Rod& rod, const Ring& winding, double permeability);
+FerriteFactor ferrite_factor(const Core& core, const Ring& winding, double permeability);
 
 }  // namespace spurcast

@@ -12,7 +12,10 @@
 namespace spurcast {
 namespace {
 
-double outer(const Turn& turn) { return turn.wire_radius + turn.insulation; }
+// The limits in this file were chosen against finite elements; see docs/validation/coils.md.
+constexpr double multipole_tolerance = 5e-4;
+constexpr double solver_tolerance = 4e-3;  // the energy's error is its square
+constexpr double tiny = 1e-9;              // keeps bare turns that touch finite
 
 // Two turns that face each other, as the line charges that would stand for them alone.
 struct Contact {
@@ -20,10 +23,12 @@ struct Contact {
   std::size_t second;
   Complex first_offset;  // over the turn's size
   Complex second_offset;
-  double elastance;
+  double elastance;  // 2 pi epsilon0 over their capacitance for each metre
 };
 
+// Equation (E3).
 std::vector<Contact> find_contacts(std::span<const Turn> turns, double permittivity) {
+  constexpr double reach_squared = 2.3;  // over the nearest neighbour's: takes in the diagonal of a square pack
   const auto apart = [&](std::size_t i, std::size_t j) {
     return Complex(turns[j].radius - turns[i].radius, turns[j].axial - turns[i].axial);
   };
@@ -37,29 +42,32 @@ std::vector<Contact> find_contacts(std::span<const Turn> turns, double permittiv
   std::vector<Contact> contacts;
   for (std::size_t i = 0; i < turns.size(); ++i) {
     for (std::size_t j = 0; j < i; ++j) {
-      if (std::norm(apart(i, j)) > 2.3 * std::max(nearest[i], nearest[j])) continue;
+      if (std::norm(apart(i, j)) > reach_squared * std::max(nearest[i], nearest[j])) continue;
       const double d = std::abs(apart(i, j));
+      // The bare wire with the same capacitance.
       const auto bare = [&](const Turn& turn) {
-        return outer(turn) * std::pow(turn.wire_radius / outer(turn), 1 / permittivity);
+        return turn.outer_radius() * std::pow(turn.wire_radius / turn.outer_radius(), 1 / permittivity);
       };
       const double a = bare(turns[i]);
       const double b = bare(turns[j]);
+      // Its bipolar coordinate.
       const auto depth = [&](double mine, double other) {
-        return std::acosh(std::max(1 + 1e-9, (d * d + mine * mine - other * other) / (2 * d * mine)));
+        return std::acosh(std::max(1 + tiny, (d * d + mine * mine - other * other) / (2 * d * mine)));
       };
       const Complex direction = apart(i, j) / d;
-      contacts.push_back({i, j, direction * a * std::exp(-depth(a, b)) / outer(turns[i]),
-                          -direction * b * std::exp(-depth(b, a)) / outer(turns[j]), depth(a, b) + depth(b, a)});
+      contacts.push_back({i, j, direction * a * std::exp(-depth(a, b)) / turns[i].outer_radius(),
+                          -direction * b * std::exp(-depth(b, a)) / turns[j].outer_radius(),
+                          depth(a, b) + depth(b, a)});
     }
   }
   return contacts;
 }
 
-// Galerkin's equations for the charges on the enamels' surfaces, which are symmetric and positive definite.
+// Galerkin's equations (E2) for the charges on the enamels' surfaces, which are symmetric and positive definite.
 class Electrostatics {
  public:
   Electrostatics(std::span<const Turn> turns, double permittivity, const std::vector<Contact>& contacts, int order)
-      : field_(RingKind::charge, circles(turns), order, 5e-4),
+      : field_(RingKind::charge, circles(turns), order, multipole_tolerance),
         stride_(field_.stride()),
         contacts_(contacts),
         drive_(field_.size()),
@@ -70,13 +78,14 @@ class Electrostatics {
     const auto count = static_cast<double>(turns.size());
     for (std::size_t i = 0; i < turns.size(); ++i) {
       field_.power_series(i, 0.5, std::span(total_).subspan(i * stride_, stride_));
-      const double thickness = std::log(outer(turns[i]) / turns[i].wire_radius);
-      for (std::size_t k = 0, at = i * stride_; k < stride_; ++k, ++at) {
-        const auto n = static_cast<double>((k + 1) >> 1);
+      const double thickness = std::log(turns[i].outer_radius() / turns[i].wire_radius);
+      for (std::size_t k = 0; k < stride_; ++k) {
+        const std::size_t at = i * stride_ + k;
+        const auto n = static_cast<double>(fourier_order(k));
         drive_[at] = total_[at] * ((static_cast<double>(i) + 0.5) / count - 0.5);
-        // A coated wire answers a harmonic as if (permittivity - t) / (permittivity + t) of it were metal.
+        // A coated wire answers a harmonic as if (permittivity - t) / (permittivity + t) of it were metal, (E1).
         const double t = std::tanh(n * thickness);
-        const double margin = std::max(permittivity - t, 1e-9);
+        const double margin = std::max(permittivity - t, tiny);
         enamel_[at] = k == 0 ? thickness / permittivity : 2 * t / (margin * n);
         enamel_slope_[at] = enamel_[at] * permittivity / (k == 0 ? permittivity : margin);
         diagonal_[at] = 1 / (k == 0 ? 2 * std::sqrt(count) : enamel_[at] + 1 / n);
@@ -86,9 +95,10 @@ class Electrostatics {
       for (const Complex offset : {contact.first_offset, contact.second_offset}) {
         shapes_.push_back(1);
         Complex power = offset;
-        for (std::size_t k = 1; k < stride_; k += 2, power *= offset) {
-          const double metal = diagonal_[contact.first * stride_ + k] / static_cast<double>((k + 1) >> 1);
+        for (std::size_t k = 1; k < stride_; k += 2) {
+          const double metal = diagonal_[contact.first * stride_ + k] / static_cast<double>(fourier_order(k));
           shapes_.insert(shapes_.end(), {power.real() * metal, power.imag() * metal});
+          power *= offset;
         }
       }
     }
@@ -121,7 +131,7 @@ class Electrostatics {
  private:
   static std::vector<Circle> circles(std::span<const Turn> turns) {
     std::vector<Circle> result;
-    for (const Turn& turn : turns) result.push_back({turn.radius, turn.axial, outer(turn)});
+    for (const Turn& turn : turns) result.push_back({turn.radius, turn.axial, turn.outer_radius()});
     return result;
   }
 
@@ -142,7 +152,13 @@ class Electrostatics {
   WireField field_;
   std::size_t stride_;
   const std::vector<Contact>& contacts_;
-  std::vector<double> drive_, total_, smoothed_total_, enamel_, enamel_slope_, diagonal_, shapes_;
+  std::vector<double> drive_;  // the turns' voltages, for one volt across the coil
+  std::vector<double> total_;  // its product with the charges is their sum
+  std::vector<double> smoothed_total_;
+  std::vector<double> enamel_;        // the voltage across the enamel, for a unit of each charge
+  std::vector<double> enamel_slope_;  // its derivative by -ln(permittivity)
+  std::vector<double> diagonal_;      // roughly the inverse of the equations' diagonal
+  std::vector<double> shapes_;        // each contact's charge, as series on its two turns
 };
 
 }  // namespace
@@ -150,21 +166,24 @@ class Electrostatics {
 Capacitance field_capacitance(std::span<const Turn> turns, double permittivity) {
   if (turns.size() < 2) return {};
   const std::vector<Contact> contacts = find_contacts(turns, permittivity);
-  // A contact's charge is a peak whose harmonics fall as offset^n.
+  // A contact's charge is a peak whose harmonics fall as offset^n. Those down to exp(-5) are kept.
+  constexpr double kept_decay = 5;
+  constexpr int least_order = 4;
+  constexpr double tolerable_shortfall = 1.3;
   double offset = 0;
   for (const Contact& contact : contacts)
     offset = std::max({offset, std::abs(contact.first_offset), std::abs(contact.second_offset)});
-  const double wanted = std::ceil(-5 / std::log(offset));
+  const double wanted = std::ceil(-kept_decay / std::log(offset));
   const Electrostatics system(turns, permittivity, contacts,
-                              static_cast<int>(std::clamp<double>(wanted, 4, most_multipole_order)));
+                              static_cast<int>(std::clamp<double>(wanted, least_order, most_multipole_order)));
 
   std::vector<double> charges(system.size());
   const bool converged = petsc::solve_linear(
       KSPCG, [&](auto x, auto y) { system.apply(x, y); }, [&](auto x, auto y) { system.precondition(x, y); },
-      system.drive(), charges, 4e-3);
+      system.drive(), charges, solver_tolerance);
   Capacitance result = system.energy(charges);
   result.converged = converged;
-  result.resolved = wanted <= 1.3 * most_multipole_order;
+  result.resolved = wanted <= tolerable_shortfall * most_multipole_order;
   return result;
 }
 

@@ -1,5 +1,6 @@
 // A winding's capacitance from its field energy (Oleszek 2021, equation (24)), in SI. The voltage rises evenly from
 // turn to turn, the total charge is zero, and enamel and air are the only dielectrics: a core or bobbin is left out.
+// See docs/methods/coils.md, "Capacitance".
 #pragma once
 
 #include <span>

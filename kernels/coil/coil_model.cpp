@@ -3,6 +3,22 @@
 #include "kernels/numerics/interpolation.hpp"
 
 namespace spurcast {
+namespace {
+
+Complex computed_impedance(const CoilModel& coil, double frequency) {
+  const double omega = 2 * pi * frequency;
+  Complex z(coil.dc_resistance * coil.dowell.factor(frequency), omega * coil.dc_inductance);
+  // Each section less its inductance, which dc_inductance holds already.
+  for (const LadderSection& section : coil.ladder) {
+    const double x = omega * section.time_constant;
+    z += section.resistance * x * x / (1 + x * x) * Complex(1, -x);
+  }
+  Complex core = Complex(0, omega) * coil.core_inductance.change(coil.permeability, frequency);
+  if (coil.steinmetz_resistance > 0) core.real(coil.core_resistance(frequency));
+  return z + (core + coil.radiated_resistance(frequency));
+}
+
+}  // namespace
 
 Complex MaterialTable::at(double hertz) const {
   return {over_log_frequency(frequency, real, hertz), -over_log_frequency(frequency, loss, hertz)};
@@ -23,48 +39,79 @@ Complex CoreResponse::change(const MaterialTable& permeability, double frequency
 }
 
 double Dowell::factor(double frequency) const {
+  // Outside these the closed form cancels or overflows, and its limits hold.
+  constexpr double thin = 1e-2;
+  constexpr double thick = 40;
+  if (layers == 0) return 1;
   const double a = argument * std::sqrt(frequency);
-  if (layers == 0 || a < 1e-2) return 1 + (layers == 0 ? 0 : (5 * layers * layers - 1) / 45 * std::pow(a, 4));
+  if (a < thin) return 1 + (5 * layers * layers - 1) / 45 * std::pow(a, 4);
   const double proximity = 2 * (layers * layers - 1) / 3;
-  if (a > 40) return a * (1 + proximity);
+  if (a > thick) return a * (1 + proximity);
   // The thesis prints a plus in the first denominator.
   return a * ((std::sinh(2 * a) + std::sin(2 * a)) / (std::cosh(2 * a) - std::cos(2 * a)) +
               proximity * (std::sinh(a) - std::sin(a)) / (std::cosh(a) + std::cos(a)));
 }
 
 Complex CoilModel::series_impedance(double frequency) const {
-  const double omega = 2 * pi * frequency;
-  Complex z(dc_resistance * dowell.factor(frequency), omega * dc_inductance);
-  if (std::isnan(given_resistance) || std::isnan(given_inductance)) {
-    for (const LadderSection& section : ladder) {
-      const double x = omega * section.time_constant;
-      z += section.resistance * x * x / (1 + x * x) * Complex(1, -x);
-    }
-    Complex core = Complex(0, omega) * core_inductance.change(permeability, frequency);
-    if (steinmetz_resistance > 0) core.real(steinmetz_resistance * std::pow(frequency, steinmetz_exponent));
-    z += core + radiation_resistance * std::pow(frequency, 4);
-  }
+  Complex z = 0;
+  if (std::isnan(given_resistance) || std::isnan(given_inductance))
+    z = fitted ? fitted->impedance(frequency) : computed_impedance(*this, frequency);
   if (!std::isnan(given_resistance)) z.real(given_resistance);
-  if (!std::isnan(given_inductance)) z.imag(omega * given_inductance);
+  if (!std::isnan(given_inductance)) z.imag(2 * pi * frequency * given_inductance);
   return z;
 }
 
 Complex CoilModel::shunt_admittance(double frequency) const {
+  const double omega = 2 * pi * frequency;
   const Complex gain =
       enamel_share > 0 ? std::pow(permittivity.at(frequency) / permittivity.real[0], enamel_share) : 1.0;
-  const Complex admittance = Complex(0, 2 * pi * frequency * capacitance) * gain;
-  return std::isinf(parallel_resistance) ? admittance : Complex(1 / parallel_resistance, admittance.imag());
+  Complex admittance = Complex(0, omega * capacitance) * gain;
+  if (!std::isinf(parallel_resistance)) admittance.real(1 / parallel_resistance);
+  if (dielectric_loss > 0) admittance += omega * dielectric_loss;
+  return admittance;
 }
 
+double CoilModel::core_resistance(double frequency) const {
+  if (steinmetz_resistance > 0) return steinmetz_resistance * std::pow(frequency, steinmetz_exponent);
+  return -2 * pi * frequency * core_inductance.change(permeability, frequency).imag();
+}
+
+double CoilModel::low_frequency_inductance() const {
+  if (!std::isnan(given_inductance)) return given_inductance;
+  return fitted ? fitted->dc_inductance() : dc_inductance;
+}
+
+double CoilModel::low_frequency_resistance() const {
+  if (!std::isnan(given_resistance)) return given_resistance;
+  return fitted ? fitted->resistance : dc_resistance;
+}
+
+// The core's own demagnetisation makes it that much more linear than its material.
+double CoilModel::core_distortion() const {
+  if (!(flux_density_per_ampere > 0)) return 0;
+  return material_distortion / (1 + core_mutual.demagnetisation * (permeability.real[0] - 1));
+}
+
+// From far below the resonance of L and C, by octaves to the first change of sign, and then by bisection.
 double CoilModel::self_resonance() const {
+  constexpr double far_below = 1e-3;
+  constexpr int most_octaves = 60;
+  constexpr int bisections = 45;
   if (std::isnan(low_frequency_inductance())) return NAN;
   if (!(capacitance > 0)) return HUGE_VAL;
   const auto inductive = [&](double f) { return (1.0 / series_impedance(f) + shunt_admittance(f)).imag() < 0; };
-  double low = 1e-3 / (2 * pi * std::sqrt(low_frequency_inductance() * capacitance));
+  double low = far_below / (2 * pi * std::sqrt(low_frequency_inductance() * capacitance));
   if (!inductive(low)) return HUGE_VAL;
-  for (int step = 0; step < 60 && inductive(2 * low); ++step) low *= 2;
+  for (int octave = 0; octave < most_octaves && inductive(2 * low); ++octave) low *= 2;
   double high = 2 * low;
-  for (int step = 0; step < 45; ++step) (inductive((low + high) / 2) ? low : high) = (low + high) / 2;
+  for (int step = 0; step < bisections; ++step) {
+    const double middle = (low + high) / 2;
+    if (inductive(middle)) {
+      low = middle;
+    } else {
+      high = middle;
+    }
+  }
   return low;
 }
 

@@ -2,13 +2,16 @@
 #pragma once
 
 #include <cmath>
+#include <optional>
 #include <vector>
 
+#include "kernels/coil/ladder.hpp"
 #include "kernels/numerics/constants.hpp"
 
 namespace spurcast {
 
-// Relative permeability or permittivity, real - j loss, over frequency. Constant beyond its ends.
+// Relative permeability or permittivity, real - j loss, over frequency. Constant beyond its ends. A ferrite's real
+// part is negative above its resonance; its loss never is.
 struct MaterialTable {
   std::vector<double> frequency;
   std::vector<double> real;
@@ -27,11 +30,13 @@ struct LadderSection {
   double time_constant;
 };
 
-// How a core's part of some quantity follows its permeability: as 1 / (1 / (mu - 1) + demagnetisation).
+// How a core's part of some quantity follows its permeability: as 1 / (1 / (mu - 1) + demagnetisation). That is
+// analytic in mu, and so holds for a complex or negative one too.
 struct CoreResponse {
   double part = 0;  // at the table's first permeability
   double demagnetisation = 0;
 
+  // The part at this frequency, less that at the first row.
   Complex change(const MaterialTable& permeability, double frequency) const;
 };
 
@@ -43,7 +48,13 @@ struct Dowell {
   double factor(double frequency) const;
 };
 
+struct FrequencyRange {
+  double from = 0;
+  double to = HUGE_VAL;
+};
+
 struct CoilModel {
+  // The computed series branch.
   double dc_resistance = NAN;
   double dc_inductance = NAN;
   std::vector<LadderSection> ladder;  // eddy currents; its inductance is part of dc_inductance
@@ -56,23 +67,37 @@ struct CoilModel {
   CoreResponse core_inductance;
   CoreResponse core_mutual;  // its part is a share of M
   double flux_density_per_ampere = 0;
+  double material_distortion = 0;  // the closed material's third harmonic over its fundamental, for each tesla
 
-  // Measured values, which hold at every frequency. NaN: use the computed one.
+  // A series branch fitted to a measured sweep, in place of the computed one.
+  std::optional<Ladder> fitted;
+  // Measured values, which hold at every frequency. NaN: use the fitted or computed one.
   double given_resistance = NAN;
   double given_inductance = NAN;
 
-  double capacitance = 0;  // at the permittivity table's first row
-  double enamel_share = 0;
+  double capacitance = 0;   // at the permittivity table's first row
+  double enamel_share = 0;  // d ln C / d ln permittivity
   MaterialTable permittivity;
-  double parallel_resistance = HUGE_VAL;
+  double parallel_resistance = HUGE_VAL;  // a finite one stands for the enamel's loss too
+  double dielectric_loss = 0;             // of a fit: the capacitance times its loss tangent
+
+  // Where the series branch rests on a measurement, or on a method that holds.
+  FrequencyRange trusted;
 
   Complex series_impedance(double frequency) const;
   Complex shunt_admittance(double frequency) const;
   Complex impedance(double frequency) const {
     return 1.0 / (1.0 / series_impedance(frequency) + shunt_admittance(frequency));
   }
+  // Two parts of the computed series resistance.
+  double core_resistance(double frequency) const;
+  double radiated_resistance(double frequency) const { return radiation_resistance * std::pow(frequency, 4); }
   Complex mutual_gain(double frequency) const { return 1.0 + core_mutual.change(permeability, frequency); }
-  double low_frequency_inductance() const { return std::isnan(given_inductance) ? dc_inductance : given_inductance; }
+  double low_frequency_inductance() const;
+  double low_frequency_resistance() const;
+  // As material_distortion, of the core itself; 0 without one.
+  double core_distortion() const;
+  bool is_trusted_at(double frequency) const { return frequency >= trusted.from && frequency <= trusted.to; }
   // Where the reactance vanishes, equation (13); infinite where it never does.
   double self_resonance() const;
 };

@@ -1,5 +1,5 @@
-// Skin and proximity effect of round turns in series, with an optional rod core, in SI. Each turn is a closed ring,
-// and there is no displacement current.
+// Skin and proximity effect of round turns in series, with an optional core, in SI. Each turn is a closed ring, and
+// there is no displacement current. See docs/methods/coils.md, "One ladder for the whole band".
 #pragma once
 
 #include <optional>
@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "kernels/coil/coil_model.hpp"
+#include "kernels/coil/core_panels.hpp"
 #include "kernels/coil/geometry.hpp"
 
 namespace spurcast {
@@ -22,8 +23,9 @@ struct EddySolution {
 };
 
 // The model holds at all frequencies up to 30 MHz, as far as most_ladder_sections allows; `frequencies` only says
-// where to give the turns' losses.
-EddySolution solve_eddy_currents(std::span<const Turn> turns, double conductivity, const std::optional<Rod>& rod,
-                                 const MaterialTable& permeability, std::span<const double> frequencies);
+// where to give the turns' losses. The core is solved at the table's first permeability.
+EddySolution solve_eddy_currents(std::span<const Turn> turns, double conductivity, const std::optional<Core>& core,
+                                 const MaterialTable& permeability, std::span<const double> frequencies,
+                                 CoreCache& cache);
 
 }  // namespace spurcast

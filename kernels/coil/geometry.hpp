@@ -12,13 +12,16 @@ struct Turn {
   double axial = 0;        // position along the axis
   double wire_radius = 0;  // of the conductor
   double insulation = 0;   // thickness of the enamel
+
+  double outer_radius() const { return wire_radius + insulation; }
 };
 
 // A cylindrical core, centred on the origin.
-struct Rod {
+struct Core {
   double radius = 0;
   double length = 0;
 };
+using Rod = Core;
 
 // A ring of uniform current density over a rectangle. Zero height and length make a filament; one of them zero, a
 // sheet.
@@ -34,7 +37,7 @@ struct Ring {
 struct CoilSources {
   std::vector<Turn> turns;       // a wound coil; each turn carries the terminal current
   std::optional<Ring> section;   // or a solid ring in place of turns
-  std::optional<Rod> rod;        // the core's body
+  std::optional<Core> rod;       // the core's body
   std::vector<Ring> core_rings;  // the core's bound currents, on its surface, as this coil's own current drives them
   double ferrite_factor = 1;     // on all of it; the analytic method's stand-in for core_rings
 

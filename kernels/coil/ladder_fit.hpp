@@ -1,30 +1,18 @@
-// A passive network of constant parts with a coil's series impedance, for transients and SPICE. In SI.
+// Fits a ladder to a coil's series impedance, for transients and SPICE. In SI. See docs/methods/coils.md, "Ladders".
 #pragma once
 
 #include <span>
 #include <vector>
 
-#include "kernels/numerics/constants.hpp"
+#include "kernels/coil/ladder.hpp"
 
 namespace spurcast {
 
-// R, L and C in parallel. Eddy currents need no C; a ferrite's loss, which rises faster than f^2, does.
-struct Tank {
-  double resistance, inductance, capacitance;
+// Each corner frequency of the tanks from which a fit chooses is this much above the last.
+inline constexpr double corner_ratio = 1.25;
 
-  Complex impedance(double frequency) const {
-    const Complex s(0, 2 * pi * frequency);
-    return 1.0 / (1 / resistance + 1.0 / (s * inductance) + s * capacitance);
-  }
-};
-
-// All in series.
-struct Ladder {
-  double resistance = 0;
-  double inductance = 0;
-  std::vector<Tank> tanks;
-  double misfit = 0;  // the largest relative error of R or X at a fitted frequency
-};
+// Adds the tanks of 1 ohm with this corner: R across L, and where `resonant` also those with a C.
+void add_unit_tanks(double corner, bool resonant, std::vector<Tank>& tanks);
 
 // The frequencies ascend.
 Ladder fit_ladder(std::span<const double> frequencies, std::span<const Complex> impedances);

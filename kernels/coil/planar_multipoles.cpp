@@ -8,7 +8,9 @@ namespace spurcast {
 namespace {
 
 using Pair = PlanarMultipoles::Pair;
-constexpr std::size_t pitch = most_multipole_order + 8;
+constexpr int lanes = sizeof(Eight) / sizeof(double);
+// Of a row of binomials, with room for a whole vector from its last order.
+constexpr std::size_t pitch = most_multipole_order + lanes;
 
 // (n + m - 1)! / (n! m!), from the series of -ln(d + x - y). Orders up to 1 on both sides are the exact kernel's.
 constexpr double binomial(int n, int m) {
@@ -26,29 +28,39 @@ void add_coefficient(double* series, int n, Complex value) {
   if (n > 0) series[2 * n] -= value.imag();
 }
 
+// For the many pairs of a small total, whose loops the compiler lays out in full.
 template <int total>
 [[gnu::always_inline]] inline void apply_unrolled(const std::vector<Pair>& pairs, const double* __restrict sources,
                                                   double* __restrict potentials) {
   constexpr auto weights = [] {
     std::array<std::array<double, total + 1>, total + 1> table{};
-    for (int k = 0; k < (total + 1) * (total + 1); ++k)
-      table[k / (total + 1)][k % (total + 1)] = binomial(k / (total + 1), k % (total + 1));
+    for (int n = 0; n <= total; ++n) {
+      for (int m = 0; m <= total; ++m) table[n][m] = binomial(n, m);
+    }
     return table;
   }();
   for (const Pair& pair : pairs) {
-    Complex first[total + 1], second[total + 1], a[total + 1], b[total + 1];
+    // The powers of each turn's ratio, and its sources times those.
+    Complex first[total + 1];
+    Complex second[total + 1];
+    Complex first_scaled[total + 1];
+    Complex second_scaled[total + 1];
 #pragma GCC unroll 8
     for (int n = 0; n <= total; ++n) {
       first[n] = n == 0 ? 1 : n == 1 ? pair.first_ratio : first[n - 1] * pair.first_ratio;
       second[n] = n == 0 ? 1 : n == 1 ? pair.second_ratio : second[n - 1] * pair.second_ratio;
-      a[n] = coefficient(sources + pair.first, n) * first[n], b[n] = coefficient(sources + pair.second, n) * second[n];
+      first_scaled[n] = coefficient(sources + pair.first, n) * first[n];
+      second_scaled[n] = coefficient(sources + pair.second, n) * second[n];
     }
 #pragma GCC unroll 8
     for (int m = 0; m <= total; ++m) {
-      Complex at_first = 0, at_second = 0;
+      Complex at_first = 0;
+      Complex at_second = 0;
 #pragma GCC unroll 8
-      for (int n = m > 1 ? 0 : 2; n <= total - m; ++n)
-        at_first += weights[n][m] * b[n], at_second += weights[n][m] * a[n];
+      for (int n = m > 1 ? 0 : 2; n <= total - m; ++n) {
+        at_first += weights[n][m] * second_scaled[n];
+        at_second += weights[n][m] * first_scaled[n];
+      }
       add_coefficient(potentials + pair.first, m, at_first * first[m]);
       add_coefficient(potentials + pair.second, m, at_second * second[m]);
     }
@@ -68,30 +80,48 @@ SPURCAST_VECTORISED void apply_near(const double* __restrict binomials, int top,
                                     const double* __restrict powers, const double* __restrict sources,
                                     double* __restrict potentials) {
   const std::size_t starts[2] = {pair.first, pair.second};
-  double scaled[2][2 * pitch], sums[2][2][pitch];
+  // Each turn's sources times its ratio's powers, with real and imaginary parts in turn.
+  double scaled[2][2 * pitch];
   for (int side = 0; side < 2; ++side) {
-    const double *x = sources + starts[side] + 1, *p = powers + 2 * top * side;
-    scaled[side][0] = x[-1], scaled[side][1] = 0;
-    for (int k = 0; k < 2 * top; k += 2)
-      scaled[side][k + 2] = x[k] * p[k] - x[k + 1] * p[k + 1], scaled[side][k + 3] = x[k] * p[k + 1] + x[k + 1] * p[k];
+    const double* x = sources + starts[side] + 1;
+    const double* power = powers + 2 * top * side;
+    scaled[side][0] = x[-1];
+    scaled[side][1] = 0;
+    for (int k = 0; k < 2 * top; k += 2) {
+      scaled[side][k + 2] = x[k] * power[k] - x[k + 1] * power[k + 1];
+      scaled[side][k + 3] = x[k] * power[k + 1] + x[k + 1] * power[k];
+    }
   }
-  for (int m = 0; m <= top; m += 8) {
-    Eight a{}, b{}, c{}, d{};
+  // At each turn, the binomials times the other's scaled sources.
+  double real_sums[2][pitch];
+  double imaginary_sums[2][pitch];
+  for (int m = 0; m <= top; m += lanes) {
+    Eight first_real{};
+    Eight first_imaginary{};
+    Eight second_real{};
+    Eight second_imaginary{};
     for (int n = 0; n <= std::min(top, pair.total - m); ++n) {
       const Eight row = *reinterpret_cast<const Eight*>(binomials + n * pitch + m);
-      a += row * scaled[1][2 * n], b += row * scaled[1][2 * n + 1], c += row * scaled[0][2 * n],
-          d += row * scaled[0][2 * n + 1];
+      first_real += row * scaled[1][2 * n];
+      first_imaginary += row * scaled[1][2 * n + 1];
+      second_real += row * scaled[0][2 * n];
+      second_imaginary += row * scaled[0][2 * n + 1];
     }
-    *reinterpret_cast<Eight*>(sums[0][0] + m) = a, *reinterpret_cast<Eight*>(sums[0][1] + m) = b;
-    *reinterpret_cast<Eight*>(sums[1][0] + m) = c, *reinterpret_cast<Eight*>(sums[1][1] + m) = d;
+    *reinterpret_cast<Eight*>(real_sums[0] + m) = first_real;
+    *reinterpret_cast<Eight*>(imaginary_sums[0] + m) = first_imaginary;
+    *reinterpret_cast<Eight*>(real_sums[1] + m) = second_real;
+    *reinterpret_cast<Eight*>(imaginary_sums[1] + m) = second_imaginary;
   }
   for (int side = 0; side < 2; ++side) {
     double* y = potentials + starts[side] + 1;
-    const double *p = powers + 2 * top * side, *real = sums[side][0] + 1, *imaginary = sums[side][1] + 1;
+    const double* power = powers + 2 * top * side;
+    const double* real = real_sums[side] + 1;
+    const double* imaginary = imaginary_sums[side] + 1;
     y[-1] += real[-1];
-    for (int m = 0; m < top; ++m)
-      y[2 * m] += real[m] * p[2 * m] - imaginary[m] * p[2 * m + 1],
-          y[2 * m + 1] -= real[m] * p[2 * m + 1] + imaginary[m] * p[2 * m];
+    for (int m = 0; m < top; ++m) {
+      y[2 * m] += real[m] * power[2 * m] - imaginary[m] * power[2 * m + 1];
+      y[2 * m + 1] -= real[m] * power[2 * m + 1] + imaginary[m] * power[2 * m];
+    }
   }
 }
 
@@ -107,12 +137,18 @@ void PlanarMultipoles::add(std::size_t first, std::size_t second, int total, Com
                            Complex second_ratio) {
   const std::size_t stride = 2 * order_ + 1;
   const Pair pair{first * stride, second * stride, first_ratio, second_ratio, total, powers_.size()};
-  if (total <= std::min(order_, most_unrolled)) return far_[total].push_back(pair);
+  if (total <= std::min(order_, most_unrolled)) {
+    far_[total].push_back(pair);
+    return;
+  }
   near_.push_back(pair);
   for (const Complex ratio : {first_ratio, second_ratio}) {
     Complex power = ratio;
-    for (int n = 1; n <= std::min(total, order_); ++n, power *= ratio)
-      powers_.push_back(power.real()), powers_.push_back(power.imag());
+    for (int n = 1; n <= std::min(total, order_); ++n) {
+      powers_.push_back(power.real());
+      powers_.push_back(power.imag());
+      power *= ratio;
+    }
   }
 }
 

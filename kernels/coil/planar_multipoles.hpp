@@ -1,5 +1,5 @@
 // How neighbouring turns' multipoles act on each other through -ln d, beyond the monopoles and dipoles. Sources and
-// potentials are laid out as in WireField.
+// potentials are laid out as in WireField. See docs/methods/coils.md, "Multipoles", equation (M3).
 #pragma once
 
 #include <array>
@@ -20,10 +20,12 @@ class PlanarMultipoles {
   void apply(const double* sources, double* potentials) const;
 
   struct Pair {
-    std::size_t first, second;  // where their coefficients begin
-    Complex first_ratio, second_ratio;
+    std::size_t first;  // where each turn's coefficients begin
+    std::size_t second;
+    Complex first_ratio;
+    Complex second_ratio;
     int total;
-    std::size_t powers;
+    std::size_t powers;  // where a near pair's powers of its ratios begin
   };
 
  private:

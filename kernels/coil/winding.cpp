@@ -4,23 +4,20 @@
 
 #include <algorithm>
 #include <cmath>
-#include <stdexcept>
 
 #include "kernels/numerics/constants.hpp"
 
 namespace spurcast {
 namespace {
 
-constexpr double slack = 1e-12;
-
-double outer(const Turn& turn) { return turn.wire_radius + turn.insulation; }
+constexpr double slack = 1e-12;  // metres, for rounding
 
 // From the first turn's centre to the furthest one's.
-double nominal_reach(const Winding& w) {
-  return w.pitch * (w.turns > w.turns_per_layer ? w.turns_per_layer - 0.5 : w.turns - 1);
+double nominal_reach(const Winding& winding) {
+  return winding.pitch * (winding.turns > winding.turns_per_layer ? winding.turns_per_layer - 0.5 : winding.turns - 1);
 }
 
-// Normal, with the limits at three standard deviations, and never beyond them.
+// Normal, with the limits at three standard deviations, and never beyond them. By Box and Muller's method.
 double draw(const WireRange& range, const Disorder& disorder) {
   while (disorder.wire_tolerances) {
     const double size = std::sqrt(-2 * std::log(disorder.uniform()));
@@ -34,7 +31,7 @@ double draw(const WireRange& range, const Disorder& disorder) {
 double rest_radius(std::span<const Turn> below, double floor, double size, double axial) {
   double radius = floor + size;
   for (const Turn& turn : below) {
-    const double reach = size + outer(turn);
+    const double reach = size + turn.outer_radius();
     const double aside = std::abs(axial - turn.axial);
     if (aside < reach - slack) radius = std::max(radius, turn.radius + std::sqrt(reach * reach - aside * aside));
   }
@@ -43,14 +40,19 @@ double rest_radius(std::span<const Turn> below, double floor, double size, doubl
 
 // The lowest place in [from, to], by ever finer scans.
 double groove(std::span<const Turn> below, double floor, double size, double from, double to) {
+  constexpr int steps_a_side = 4;
+  constexpr double finest = 1e-3;  // of the turn's size
   double best = (from + to) / 2;
   double lowest = rest_radius(below, floor, size, best);
-  for (double step = (to - from) / 8; step > 1e-3 * size; step /= 4) {
+  for (double step = (to - from) / (2 * steps_a_side); step > finest * size; step /= steps_a_side) {
     const double centre = best;
-    for (int k = -4; k <= 4; ++k) {
+    for (int k = -steps_a_side; k <= steps_a_side; ++k) {
       const double axial = std::clamp(centre + k * step, from, to);
       const double radius = rest_radius(below, floor, size, axial);
-      if (radius < lowest) lowest = radius, best = axial;
+      if (radius < lowest) {
+        lowest = radius;
+        best = axial;
+      }
     }
   }
   return best;
@@ -59,7 +61,8 @@ double groove(std::span<const Turn> below, double floor, double size, double fro
 // Towards `goal` at its own radius, until it meets another turn: in a groove it moves only as far as it is lifted.
 double slide(std::span<const Turn> others, const Turn& turn, double goal) {
   for (const Turn& other : others) {
-    const double clear = std::pow(outer(turn) + outer(other), 2) - std::pow(turn.radius - other.radius, 2);
+    const double clear =
+        std::pow(turn.outer_radius() + other.outer_radius(), 2) - std::pow(turn.radius - other.radius, 2);
     if (clear <= 0) continue;
     goal = other.axial > turn.axial ? std::min(goal, std::max(turn.axial, other.axial - std::sqrt(clear)))
                                     : std::max(goal, std::min(turn.axial, other.axial + std::sqrt(clear)));
@@ -69,57 +72,60 @@ double slide(std::span<const Turn> others, const Turn& turn, double goal) {
 
 }  // namespace
 
-void check_fit(const Winding& w) {
-  const double diameter = 2 * (w.wire.radius.typical + w.wire.insulation.typical);
-  if (w.turns > 1 && w.pitch < diameter - slack) {
-    throw std::invalid_argument(fmt::format(
+std::string why_unfit(const Winding& winding) {
+  const double diameter = 2 * (winding.wire.radius.typical + winding.wire.insulation.typical);
+  if (winding.turns > 1 && winding.pitch < diameter - slack) {
+    return fmt::format(
         "the winding does not fit: its pitch of {:.5g} mm is less than the wire's diameter of {:.5g} mm with enamel",
-        w.pitch * 1e3, diameter * 1e3));
+        winding.pitch * 1e3, diameter * 1e3);
   }
-  if (nominal_reach(w) + diameter > w.length + slack) {
-    throw std::invalid_argument(fmt::format(
-        "the winding does not fit: it needs a length of {:.5g} mm, and has {:.5g} mm{}",
-        (nominal_reach(w) + diameter) * 1e3, w.length * 1e3,
-        w.turns > w.turns_per_layer
+  if (nominal_reach(winding) + diameter > winding.length + slack) {
+    const char* advice =
+        winding.turns > winding.turns_per_layer
             ? "; each layer lies half a pitch along, and other layouts, such as a flat spiral, need a turns_file"
-            : ""));
+            : "";
+    return fmt::format("the winding does not fit: it needs a length of {:.5g} mm, and has {:.5g} mm{}",
+                       (nominal_reach(winding) + diameter) * 1e3, winding.length * 1e3, advice);
   }
+  return {};
 }
 
-std::vector<Turn> wind(const Winding& w, const Disorder& disorder) {
+std::vector<Turn> wind(const Winding& winding, const Disorder& disorder) {
   const auto uniform = [&] { return disorder.uniform ? disorder.uniform() : 0.5; };
-  const double floor = w.bobbin_diameter / 2;
+  const double floor = winding.bobbin_diameter / 2;
   // A turn seeks a groove only as far as disorder can have moved one, so that no disorder gives the nominal winding.
   const double unrest = std::max(disorder.axial, disorder.first_layer_axial) + disorder.radial +
-                        (disorder.wire_tolerances ? w.wire.insulation.most - w.wire.insulation.least : 0);
-  const double seek = std::min(w.pitch / 2, 2 * unrest);
+                        (disorder.wire_tolerances ? winding.wire.insulation.most - winding.wire.insulation.least : 0);
+  const double seek = std::min(winding.pitch / 2, 2 * unrest);
   std::vector<Turn> turns;
   std::vector<Turn> near;
   double direction = 1;
+  int layer = 0;
   int in_layer = 0;
-  for (int layer = 0; static_cast<int>(turns.size()) < w.turns; ++in_layer) {
+  while (std::ssize(turns) < winding.turns) {
     Turn turn;
-    turn.wire_radius = draw(w.wire.radius, disorder);
-    turn.insulation = draw(w.wire.insulation, disorder);
-    const double size = outer(turn);
-    const double wall = std::max(0.0, w.length / 2 - size);
+    turn.wire_radius = draw(winding.wire.radius, disorder);
+    turn.insulation = draw(winding.wire.insulation, disorder);
+    const double size = turn.outer_radius();
+    const double wall = std::max(0.0, winding.length / 2 - size);
 
     // `along` runs in the layer's direction.
-    double least = in_layer > 0 ? direction * turns.back().axial + outer(turns.back()) + size : -wall;
-    double along = in_layer > 0 ? direction * turns.back().axial + w.pitch : -nominal_reach(w) / 2;
-    if (in_layer == w.turns_per_layer || least > wall + slack) {
+    double least = in_layer > 0 ? direction * turns.back().axial + turns.back().outer_radius() + size : -wall;
+    double along = in_layer > 0 ? direction * turns.back().axial + winding.pitch : -nominal_reach(winding) / 2;
+    if (in_layer == winding.turns_per_layer || least > wall + slack) {
+      // The next layer begins half a pitch back.
       ++layer;
       in_layer = 0;
       direction = -direction;
       least = -wall;
-      along = direction * turns.back().axial - w.pitch / 2;
+      along = direction * turns.back().axial - winding.pitch / 2;
     }
     const auto confine = [&](double value) { return std::min(std::max(value, least), wall); };
     along = confine(along);
     const double play = layer == 0 ? disorder.first_layer_axial : disorder.axial;
     near.clear();
     std::ranges::copy_if(turns, std::back_inserter(near), [&](const Turn& other) {
-      return std::abs(direction * other.axial - along) < seek + play + size + outer(other);
+      return std::abs(direction * other.axial - along) < seek + play + size + other.outer_radius();
     });
     if (layer > 0 && seek > 0) {
       const double a = direction * confine(along - seek);
@@ -130,15 +136,17 @@ std::vector<Turn> wind(const Winding& w, const Disorder& disorder) {
     turn.radius = rest_radius(near, floor, size, turn.axial) + disorder.radial * uniform();
     turn.axial = slide(near, turn, direction * confine(along + play * (2 * uniform() - 1)));
     turns.push_back(turn);
+    ++in_layer;
   }
   return turns;
 }
 
 std::optional<std::pair<std::size_t, std::size_t>> find_overlap(std::span<const Turn> turns) {
+  constexpr double rounding = 1e-3;  // of the enamel
   for (std::size_t j = 1; j < turns.size(); ++j) {
     for (std::size_t i = 0; i < j; ++i) {
-      const double reach =
-          outer(turns[i]) + outer(turns[j]) - 1e-3 * std::min(turns[i].insulation, turns[j].insulation) - slack;
+      const double reach = turns[i].outer_radius() + turns[j].outer_radius() -
+                           rounding * std::min(turns[i].insulation, turns[j].insulation) - slack;
       if (std::norm(Complex(turns[i].radius - turns[j].radius, turns[i].axial - turns[j].axial)) < reach * reach)
         return {{i, j}};
     }
@@ -147,12 +155,15 @@ std::optional<std::pair<std::size_t, std::size_t>> find_overlap(std::span<const 
 }
 
 Ring outline(std::span<const Turn> turns) {
-  double inner = HUGE_VAL, outermost = -HUGE_VAL, bottom = HUGE_VAL, top = -HUGE_VAL;
+  double inner = HUGE_VAL;
+  double outermost = -HUGE_VAL;
+  double bottom = HUGE_VAL;
+  double top = -HUGE_VAL;
   for (const Turn& turn : turns) {
-    inner = std::min(inner, turn.radius - outer(turn));
-    outermost = std::max(outermost, turn.radius + outer(turn));
-    bottom = std::min(bottom, turn.axial - outer(turn));
-    top = std::max(top, turn.axial + outer(turn));
+    inner = std::min(inner, turn.radius - turn.outer_radius());
+    outermost = std::max(outermost, turn.radius + turn.outer_radius());
+    bottom = std::min(bottom, turn.axial - turn.outer_radius());
+    top = std::max(top, turn.axial + turn.outer_radius());
   }
   return {(inner + outermost) / 2, (bottom + top) / 2, outermost - inner, top - bottom,
           static_cast<double>(turns.size())};

@@ -4,6 +4,7 @@
 #include <functional>
 #include <optional>
 #include <span>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -22,15 +23,15 @@ struct Winding {
 };
 
 struct Disorder {
-  double axial = 0;  // ea is uniform within plus and minus this
+  double axial = 0;  // a turn's shift is uniform within plus and minus this
   double first_layer_axial = 0;
-  double radial = 0;  // er is uniform from 0 to this
+  double radial = 0;  // its lift is uniform from 0 to this
   bool wire_tolerances = false;
   std::function<double()> uniform;  // draws within (0, 1)
 };
 
-// Throws std::invalid_argument where the nominal winding does not fit.
-void check_fit(const Winding& winding);
+// Why the nominal winding does not fit, or nothing.
+std::string why_unfit(const Winding& winding);
 
 std::vector<Turn> wind(const Winding& winding, const Disorder& disorder = {});
 

@@ -17,7 +17,9 @@ struct Wire {
 inline constexpr int thickest_gauge = 14;
 inline constexpr int thinnest_gauge = 44;
 
-// NEMA MW 1000. `build` is 1, 2 or 3, for single, heavy or triple.
-Wire awg_wire(int gauge, int build);
+enum class EnamelBuild { single, heavy, triple };
+
+// By NEMA MW 1000.
+Wire awg_wire(int gauge, EnamelBuild build);
 
 }  // namespace spurcast

@@ -1,4 +1,5 @@
-// How sources on the surfaces of round turns act on each other, for charges and for currents alike.
+// How sources on the surfaces of round turns act on each other, for charges and for currents alike. See
+// docs/methods/coils.md, "Multipoles".
 //
 // With u = sqrt(r) times the potential, the axisymmetric Green's function is Q(chi) = -ln d + H, where H is smooth on
 // the scale of the coil's radius. So -ln d is expanded in planar multipoles between neighbours, the monopoles and
@@ -11,27 +12,12 @@
 #include <vector>
 
 #include "kernels/coil/planar_multipoles.hpp"
+#include "kernels/coil/ring_kernel.hpp"
 
 namespace spurcast {
 
-enum class RingKind { charge, current };
-
-struct Circle {
-  double radius;  // of the ring through its centre
-  double axial;
-  double size;  // its own radius
-};
-
-// Q between (r1, z1) and each of some points, with its gradients at both ends.
-struct RingKernel {
-  std::vector<double> q, r1, z1, r2, z2, r1r2, r1z2, z1r2, z1z2;
-
-  void evaluate(RingKind kind, double radius, double axial, std::span<const double> radii,
-                std::span<const double> axials);
-
- private:
-  std::vector<double> excess_, other_;
-};
+// The n of a term cos(n t) or sin(n t).
+constexpr std::size_t fourier_order(std::size_t term) { return (term + 1) / 2; }
 
 class WireField {
  public:
@@ -48,7 +34,8 @@ class WireField {
   void power_series(std::size_t turn, double power, std::span<double> series) const;
 
  private:
-  struct Sampled {
+  // What H adds between two turns, by the first one's term and then the second's.
+  struct SampledPair {
     std::size_t first;
     std::size_t second;
     std::vector<double> block;
@@ -57,16 +44,20 @@ class WireField {
   void fill_row(std::size_t turn, std::vector<float>& row) const;
   void find_neighbours(double tolerance);
   void sample_smooth_part(std::size_t first, std::size_t second);
+  void apply_own(std::span<const double> sources, std::span<double> potentials) const;
   void apply_low_orders(std::span<const double> sources, std::span<double> potentials) const;
+  void apply_sampled(std::span<const double> sources, std::span<double> potentials) const;
 
   RingKind kind_;
   std::vector<Circle> circles_;
-  std::vector<double> radii_, axials_, mean_gain_;
+  std::vector<double> radii_;
+  std::vector<double> axials_;
+  std::vector<double> mean_gain_;
   int order_;
   PlanarMultipoles neighbours_;
   std::vector<std::vector<float>> rows_;  // kept as far as a memory limit allows; the others are computed each time
-  std::vector<Sampled> sampled_;
-  mutable RingKernel kernel_;
+  std::vector<SampledPair> sampled_;
+  mutable RingKernel kernel_;  // scratch
 };
 
 }  // namespace spurcast

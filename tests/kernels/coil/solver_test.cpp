@@ -18,7 +18,8 @@ Complex bessel(int order, Complex z) {
 TEST(Eddy, ALargeRingHasTheStraightWiresSkinEffect) {
   constexpr double a = 2e-4, radius = 0.5, sigma = 5.8e7;
   const std::vector<Turn> ring = {{radius, 0, a, 0}};
-  const CoilModel model = solve_eddy_currents(ring, sigma, {}, {}, {}).model;
+  CoreCache cache;
+  const CoilModel model = solve_eddy_currents(ring, sigma, {}, {}, {}, cache).model;
   for (const double f : {1e3, 1e5, 2e6}) {
     const Complex x = a * std::sqrt(Complex(0, -2 * pi * f * mu0 * sigma));
     const Complex exact = radius / (sigma * a * a) * x * bessel(0, x) / bessel(1, x) +
@@ -31,7 +32,9 @@ TEST(Eddy, ALargeRingHasTheStraightWiresSkinEffect) {
 TEST(Eddy, TheTurnsLossesAddUpToTheCoils) {
   const std::vector<Turn> turns = {{2e-3, -5e-4, 2e-4, 0}, {2e-3, 0, 2e-4, 0}, {2.4e-3, 3e-4, 2e-4, 0}};
   const std::vector<double> frequencies = {5e5};
-  const EddySolution found = solve_eddy_currents(turns, 5.8e7, Rod{1.7e-3, 8e-3}, {{1}, {500}, {0}}, frequencies);
+  CoreCache cache;
+  const EddySolution found =
+      solve_eddy_currents(turns, 5.8e7, Core{1.7e-3, 8e-3}, {{1}, {500}, {0}}, frequencies, cache);
   EXPECT_NEAR(std::accumulate(found.turn_resistance.begin(), found.turn_resistance.end(), 0.0) /
                   found.model.series_impedance(5e5).real(),
               1, 1e-9);

@@ -1,23 +1,21 @@
-// A linear rod core as bound currents on its surface, by boundary elements, in SI.
+// A linear core as bound currents on its surface, and how they and the turns act on each other, by boundary elements.
+// In SI. See docs/methods/coils.md, "The core".
 #pragma once
 
 #include <memory>
 #include <span>
 #include <vector>
 
-#include "kernels/coil/geometry.hpp"
+#include "kernels/coil/core_panels.hpp"
 #include "kernels/coil/wire_field.hpp"
-#include "kernels/numerics/dense.hpp"
 
 namespace spurcast {
 
 inline constexpr std::size_t most_core_rings = 128;
 
-struct RodSystem;
-
-class RodField {
+class CoreField {
  public:
-  RodField(const Rod& rod, double permeability, const std::vector<Circle>& circles);
+  CoreField(const Core& core, double permeability, const std::vector<Circle>& circles, CoreCache& cache);
 
   // The panels' currents, for sources as in WireField.
   std::vector<double> bound_currents(std::span<const double> sources, std::size_t stride) const;
@@ -28,15 +26,22 @@ class RodField {
   double dipole_moment(std::span<const double> currents) const;
   // The highest mean flux density over a cross-section.
   double peak_flux_density(std::span<const double> currents) const;
+  // At most most_core_rings, with the same dipole moment.
   std::vector<Ring> rings(std::span<const double> currents) const;
-  // False where the rod is too slender for the most panels.
+  // False where the core is too slender for the most panels.
   bool resolved() const;
 
  private:
-  std::shared_ptr<const RodSystem> system_;
-  std::vector<std::pair<std::size_t, std::size_t>> columns_;  // each source's turn and term
-  Matrix tangential_;                                         // panel by source
-  Matrix potential_;
+  // One Fourier term of one turn: a column of the two matrices.
+  struct Source {
+    std::size_t turn;
+    std::size_t term;
+  };
+
+  std::shared_ptr<const CoreSystem> system_;
+  std::vector<Source> sources_;
+  Matrix tangential_;  // each source's field along each panel
+  Matrix potential_;   // and its potential there
 };
 
 }  // namespace spurcast

@@ -1,0 +1,270 @@
+#include "jobs/coil/keys.hpp"
+
+#include <fmt/format.h>
+
+#include "jobs/planning.hpp"
+#include "kernels/coil/eddy.hpp"
+#include "models/coil/shape.hpp"
+#include "pipeline/formats/geometry_files.hpp"
+#include "pipeline/formats/material_file.hpp"
+#include "pipeline/study/units.hpp"
+
+namespace spurcast {
+namespace {
+
+constexpr double largest = 5;  // metres
+constexpr std::string_view gauge_prefix = "AWG";
+
+// Returns the key that gives the coil its shape, or "".
+std::string_view refuse_contradictions(const Settings& settings) {
+  const std::string_view shape = one_of(settings, {"winding", "turns_file", "section"}, !settings.has("lumped"));
+  if (shape == "winding") {
+    one_of(settings, {"wire.gauge", "wire.radius"}, true);
+    exclude(settings, "wire.gauge", {"wire.insulation"});
+    exclude(settings, "wire.radius", {"wire.build"});
+    if (settings.has("wire.radius") && !settings.has("wire.insulation"))
+      settings.refuse("wire.insulation", "missing; a wire with a radius needs it too");
+  }
+  exclude(settings, "turns_file", {"wire.gauge", "wire.build", "wire.radius", "wire.insulation"});
+  if (shape.empty() && settings.has("core")) settings.refuse("core", "a core needs a winding, turns_file or section");
+  for (const std::string_view edge : {"lumped.from", "lumped.to"}) {
+    if (settings.has(edge) && !settings.has("lumped.file"))
+      settings.refuse(edge, "this key chooses the part of lumped.file to fit, and there is no lumped.file");
+  }
+  if (shape.empty() && !settings.has("lumped.file") && !settings.has("lumped.inductance"))
+    settings.refuse("lumped.inductance", "missing; a coil without geometry needs it");
+  if (settings.has("core")) one_of(settings, {"core.permeability", "core.material", "core.file"}, true);
+  if (settings.has("wire.permittivity", Kind::file) && settings.written("wire.loss_tangent"))
+    settings.refuse("wire.loss_tangent", "give the loss tangent as a column of the permittivity's table");
+  if (settings.has("winding.disorder") && settings.boolean("winding.disorder.wire_tolerances") &&
+      !settings.has("wire.gauge")) {
+    settings.refuse("winding.disorder.wire_tolerances",
+                    "only a wire.gauge has limits; give wire.radius a tolerance instead");
+  }
+  if (settings.count("frequencies") == 0) settings.refuse("frequencies", "expected one or more frequencies");
+  return shape;
+}
+
+std::vector<Turn> read_turns(const Settings& settings) {
+  const DataFile& file = settings.file("turns_file");
+  const std::vector<TurnRow> rows = read_turn_rows(file, most_turns);
+  std::vector<Turn> turns;
+  for (const TurnRow& row : rows) {
+    turns.push_back({row.radius, row.axial, row.wire_radius, row.insulation});
+    if (turns.back().outer_radius() >= row.radius)
+      settings.refuse("turns_file", fmt::format("{}, {}: the wire reaches the axis", file.name, row.where));
+  }
+  if (const auto pair = find_overlap(turns)) {
+    settings.refuse("turns_file", fmt::format("{}, {}: this turn overlaps that of {}", file.name,
+                                              rows[pair->second].where, rows[pair->first].where));
+  }
+  return turns;
+}
+
+MaterialTable material_table(MaterialRows rows) {
+  return {std::move(rows.frequency), std::move(rows.real), std::move(rows.loss)};
+}
+
+MaterialTable read_core_material(const Settings& settings) {
+  MaterialTable table = material_table(read_permeability(settings.file("core.file")));
+  if (table.real[0] <= 1) settings.refuse("core.file", "the permeability at the lowest frequency must be above 1");
+  // Without loss, the core would have a resonance of its own with no bound on its inductance.
+  for (std::size_t i = 0; i < table.real.size(); ++i) {
+    if (table.real[i] >= 0 || table.loss[i] > 0) continue;
+    settings.refuse("core.file",
+                    fmt::format("the permeability is negative at {} but has no loss there; a ferrite above "
+                                "its resonance needs the imaginary part too",
+                                format_quantity(table.frequency[i], "Hz")));
+  }
+  return table;
+}
+
+// A table of one row holds at every frequency.
+MaterialTable constant_material(double real, double loss) { return {{1}, {real}, {loss}}; }
+
+Wire wire_at(const Settings& settings, const Point& point) {
+  if (!settings.has("wire.gauge")) {
+    Wire wire;
+    wire.radius.typical = settings.value("wire.radius", point);
+    wire.insulation.typical = settings.value("wire.insulation", point);
+    return wire;
+  }
+  EnamelBuild build = EnamelBuild::single;
+  if (settings.word("wire.build") == "heavy") build = EnamelBuild::heavy;
+  if (settings.word("wire.build") == "triple") build = EnamelBuild::triple;
+  return awg_wire(std::stoi(settings.word("wire.gauge").substr(gauge_prefix.size())), build);
+}
+
+Winding winding_at(const Settings& settings, const Point& point) {
+  return {.bobbin_diameter = settings.value("winding.bobbin_diameter", point),
+          .length = settings.value("winding.length", point),
+          .pitch = settings.value("winding.pitch", point),
+          .turns_per_layer = static_cast<int>(settings.value("winding.turns_per_layer", point)),
+          .turns = static_cast<int>(settings.value("winding.turns", point)),
+          .wire = wire_at(settings, point)};
+}
+
+Disorder disorder_at(const Settings& settings, const Noise& noise, const Point& point) {
+  const double axial = settings.value("winding.disorder.axial", point);
+  return {.axial = axial,
+          .first_layer_axial = settings.value_or("winding.disorder.first_layer_axial", point, axial),
+          .radial = settings.value("winding.disorder.radial", point),
+          .wire_tolerances = settings.boolean("winding.disorder.wire_tolerances"),
+          .uniform = [stream = noise.at(point)]() mutable { return stream.uniform(); }};
+}
+
+Ring section_at(const Settings& settings, const Point& point) {
+  return {.radius = settings.value("section.radius", point),
+          .height = settings.value("section.height", point),
+          .length = settings.value("section.length", point),
+          .turns = settings.value("section.turns", point)};
+}
+
+CoreDescription core_at(const Settings& settings, const MaterialTable& table, const Point& point) {
+  CoreDescription core;
+  core.shape = {settings.value("core.diameter", point) / 2, settings.value("core.length", point)};
+  core.permeability = table.empty() ? constant_material(settings.value("core.permeability", point), 0) : table;
+  core.distortion = settings.value("core.distortion", point);
+  core.calibration = settings.value_or("core.calibration", point, 1);
+  if (settings.has("core.steinmetz")) {
+    core.steinmetz = {.coefficient = settings.value("core.steinmetz.k", point),
+                      .frequency_exponent = settings.value("core.steinmetz.a", point),
+                      .flux_exponent = settings.value("core.steinmetz.b", point),
+                      .current = settings.value("core.steinmetz.current", point)};
+  }
+  return core;
+}
+
+GivenValues given_at(const Settings& settings, const Point& point) {
+  const auto given = [&](std::string_view path) {
+    return settings.has(path) ? std::optional(settings.value(path, point)) : std::nullopt;
+  };
+  return {.inductance = given("lumped.inductance"),
+          .resistance = given("lumped.resistance"),
+          .capacitance = given("lumped.capacitance"),
+          .parallel_resistance = given("lumped.parallel_resistance")};
+}
+
+}  // namespace
+
+std::vector<Key> coil_keys() {
+  using namespace key;
+  std::vector<std::string> gauges;
+  for (int gauge = thickest_gauge; gauge <= thinnest_gauge; ++gauge)
+    gauges.push_back(fmt::format("{}{}", gauge_prefix, gauge));
+  return {
+      word("method", {"field", "analytic"},
+           "The field solver, or quick closed forms that hold for close-wound layers only")
+          .by_default("field"),
+      group("winding", "Layers wound back and forth, each in the grooves of the last"),
+      quantity("winding.bobbin_diameter", "m", 1e-5, largest, "Diameter under the first layer").required(),
+      quantity("winding.length", "m", 1e-6, largest, "Room between the bobbin's walls").required(),
+      quantity("winding.pitch", "m", 1e-6, largest, "Distance between the centres of a layer's turns").required(),
+      integer("winding.turns_per_layer", 1, most_turns, "Turns in a full layer").required(),
+      integer("winding.turns", 1, most_turns, "Turns in all").required(),
+      group("winding.disorder", "Winds each sample anew; needs `samples`"),
+      quantity("winding.disorder.axial", "m", 0, 0.05, "Each turn moves along by up to this, either way")
+          .by_default("0"),
+      quantity("winding.disorder.radial", "m", 0, 0.05, "Each turn lifts by up to this").by_default("0"),
+      quantity("winding.disorder.first_layer_axial", "m", 0, 0.05, "In place of `axial` for the first layer"),
+      boolean("winding.disorder.wire_tolerances", "Draw each turn's radius and enamel within the gauge's limits")
+          .by_default("false"),
+      file("turns_file", "Table of radius, axial, wire_radius and insulation, in winding order"),
+      group("section", "A ring of uniform current, which is enough for coupling"),
+      quantity("section.radius", "m", 1e-6, largest, "Mean radius").required(),
+      quantity("section.height", "m", 0, largest, "Radial build").by_default("0"),
+      quantity("section.length", "m", 0, largest, "Length along the axis").by_default("0"),
+      quantity("section.turns", "1", 1e-3, 1e7, "Turns").required(),
+      group("wire", "A gauge, or a radius and insulation; and the materials").implied(),
+      word("wire.gauge", gauges, "Size by NEMA MW 1000"),
+      word("wire.build", {"single", "heavy", "triple"}, "The gauge's enamel").by_default("single"),
+      quantity("wire.radius", "m", 1e-6, 0.05, "Radius of the conductor"),
+      quantity("wire.insulation", "m", 0, 0.05, "Thickness of the enamel"),
+      quantity("wire.conductivity", "S/m", 1e4, 1e10, "Of the conductor").by_default("5.8e7"),
+      quantity("wire.permittivity", "1", 1, 100, "Of the enamel, relative").by_default("2.2"),
+      file("wire.permittivity", "Table of frequency, permittivity and, optionally, loss_tangent"),
+      quantity("wire.loss_tangent", "1", 0, 1, "Of the enamel, which gives a loss across the coil").by_default("0"),
+      group("core", "A rod, centred on the winding"),
+      quantity("core.diameter", "m", 1e-5, largest, "Of the rod").required(),
+      quantity("core.length", "m", 1e-5, largest, "Of the rod").required(),
+      quantity("core.permeability", "1", 1, 1e6, "Relative, constant and lossless"),
+      word("core.material", {"3C90"}, "A built-in complex permeability"),
+      file("core.file", "Table of frequency, permeability (its real part) and loss (its imaginary part)"),
+      quantity("core.distortion", "1/T", 0, 1e3,
+               "Third harmonic over fundamental in the closed material, for each tesla")
+          .by_default("1.4"),
+      quantity("core.calibration", "1", 0.01, 100, "Multiplies the rod's gain in L and M, to match a measured part")
+          .by_default("1")
+          .when("method", {"analytic"}),
+      group("core.steinmetz", "Core loss k f^a B^b in W/m3, in place of the loss tangent").when("method", {"analytic"}),
+      quantity("core.steinmetz.k", "1", 0, 1e12, "With f in Hz and B in T").required(),
+      quantity("core.steinmetz.a", "1", 0.5, 4, "Exponent of the frequency").required(),
+      quantity("core.steinmetz.b", "1", 1, 4, "Exponent of the peak flux density").required(),
+      quantity("core.steinmetz.current", "A", 1e-9, 1e3, "Peak current at which the loss is taken").required(),
+      group("lumped", "Measured values, in place of computed ones; enough for link"),
+      quantity("lumped.inductance", "H", 1e-12, 100, "Series inductance"),
+      quantity("lumped.resistance", "ohm", 0, 1e7, "Series resistance"),
+      quantity("lumped.capacitance", "F", 0, 1e-4, "Across the coil"),
+      quantity("lumped.parallel_resistance", "ohm", 1e-3, 1e18, "Across the coil"),
+      file("lumped.file", "An impedance sweep, to which R(f), L(f) and the capacitance are fitted"),
+      quantity("lumped.from", "Hz", 0, 1e12, "Fit only the rows of lumped.file from this frequency"),
+      quantity("lumped.to", "Hz", 0, 1e12, "Fit only the rows of lumped.file up to this frequency"),
+      quantity("frequencies[]", "Hz", 1, 1e8, "Where to report").by_default("[1e3, 125e3, 375e3, 1e6, 1.8e6]").fixed(),
+  };
+}
+
+CoilKeys::CoilKeys(StagePlan& plan) : settings_(plan.settings()) {
+  const std::string_view shape = refuse_contradictions(settings_);
+  if (shape == "turns_file") turns_ = read_turns(settings_);
+  if (settings_.has("core.material")) permeability_ = ferrite_3c90();
+  if (settings_.has("core.file")) permeability_ = read_core_material(settings_);
+  if (settings_.has("wire.permittivity", Kind::file))
+    permittivity_ = material_table(read_permittivity(settings_.file("wire.permittivity")));
+  if (settings_.has("winding.disorder")) noise_ = &plan.add_noise("winding.disorder");
+  check_points(settings_, shape, settings_.axes_of({"winding", "section", "wire", "core"}), [&](const Point& point) {
+    std::string reason = why_impossible(description(point));
+    return reason.empty() ? Standing{} : impossible(std::move(reason));
+  });
+}
+
+CoilDescription CoilKeys::description(const Point& point) const {
+  CoilDescription coil;
+  coil.method = settings_.word("method") == "field" ? CoilMethod::field : CoilMethod::analytic;
+  if (settings_.has("winding")) coil.winding = winding_at(settings_, point);
+  if (noise_ != nullptr) coil.disorder = disorder_at(settings_, *noise_, point);
+  coil.turns = turns_;
+  if (settings_.has("section")) coil.section = section_at(settings_, point);
+  coil.conductivity = settings_.value("wire.conductivity", point);
+  if (permittivity_.empty()) {
+    const double permittivity = settings_.value("wire.permittivity", point);
+    coil.permittivity = constant_material(permittivity, permittivity * settings_.value("wire.loss_tangent", point));
+  } else {
+    coil.permittivity = permittivity_;
+  }
+  if (settings_.has("core")) coil.core = core_at(settings_, permeability_, point);
+  coil.given = given_at(settings_, point);
+  return coil;
+}
+
+CoilFacts CoilKeys::facts(bool fitted) const {
+  CoilFacts facts;
+  facts.has_turns = settings_.has("winding") || !turns_.empty();
+  facts.has_shape = facts.has_turns || settings_.has("section");
+  facts.has_core = settings_.has("core");
+  facts.has_inductance = facts.has_turns || fitted || settings_.has("lumped.inductance");
+  facts.has_resistance = facts.has_turns || fitted || settings_.has("lumped.resistance");
+  facts.is_analytic = settings_.word("method") == "analytic";
+  facts.turns = turns_.size();
+  const auto number = [&](std::string_view path) -> const Number& { return settings_.number(path); };
+  if (settings_.has("winding")) {
+    facts.turns = static_cast<std::size_t>(number("winding.turns").highest);
+    facts.rough_size = std::max(number("winding.bobbin_diameter").nominal, number("winding.length").nominal) / 2;
+  }
+  if (settings_.has("section")) {
+    facts.is_filament = number("section.height").highest == 0 && number("section.length").highest == 0;
+    facts.rough_size = std::max(number("section.radius").nominal, number("section.length").nominal / 2);
+  }
+  return facts;
+}
+
+}  // namespace spurcast

@@ -1,0 +1,154 @@
+#include "kernels/coil/turn_currents.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "kernels/numerics/dense.hpp"
+
+namespace spurcast {
+namespace {
+
+// The orders grow as the root of the wire's radius in skin depths at this frequency, since the polynomials' zeros crowd
+// at the surface. Their rules were chosen against finite elements; see docs/validation/coils.md.
+constexpr double design_frequency = 5e6;
+constexpr int most_angular_order = 24;
+constexpr int most_radial_terms = 40;
+constexpr double most_skin_depths = 400;
+
+double skin_depths(std::span<const Turn> turns, double conductivity) {
+  const double thickest = std::ranges::max(turns, {}, &Turn::wire_radius).wire_radius;
+  return thickest * std::sqrt(pi * design_frequency * mu0 * conductivity);
+}
+
+int angular_order(double depths) {
+  return static_cast<int>(std::clamp<double>(2 + 1.6 * std::sqrt(depths), 3, most_angular_order));
+}
+
+std::size_t radial_terms(double depths) {
+  return static_cast<std::size_t>(std::clamp<double>(3 + 2 * std::sqrt(depths), 4, most_radial_terms));
+}
+
+// Among many turns the field of the whole winding sets the loss, and neighbours' higher multipoles matter less.
+double multipole_tolerance(std::size_t turns) { return turns > 200 ? 0.02 : 0.004; }
+
+// The inverse of the Laplacian on the unit disc, for a field that vanishes on its edge, equation (W2).
+struct Tridiagonal {
+  std::vector<double> diagonal;
+  std::vector<double> beside;
+};
+
+const Tridiagonal& interior(std::size_t order) {
+  static const std::vector<Tridiagonal> all = [] {
+    std::vector<Tridiagonal> made(most_angular_order + 1);
+    for (int n = 0; n <= most_angular_order; ++n) {
+      for (int k = 0; k < most_radial_terms; ++k) {
+        const double degree = n + 2 * k;
+        made[n].diagonal.push_back(k == 0 ? 1 / (4 * (degree + 1) * (degree + 2)) : 1 / (2 * degree * (degree + 2)));
+        made[n].beside.push_back(-1 / (4 * (degree + 2) * std::sqrt((degree + 1) * (degree + 3))));
+      }
+    }
+    return made;
+  }();
+  return all[order];
+}
+
+// What makes rho^n cos(n t) of unit mean square on the disc.
+double zernike_norm(std::size_t m) { return m == 0 ? 1 : std::sqrt(2.0 * static_cast<double>(fourier_order(m) + 1)); }
+
+// A harmonic of the surface's field goes on inside as rho^n (1 + bend (rho^2 - 1)), the bend being the ring's.
+// Equation (W3) projects that on the first two polynomials.
+std::array<double, 2> outer_moments(const Turn& turn, std::size_t m, double conductivity) {
+  const auto n = static_cast<double>(fourier_order(m));
+  const double bend = curvature(RingKind::current) * std::pow(turn.wire_radius / turn.radius, 2) / (4 * (n + 1));
+  const double size = std::sqrt(conductivity / 2) * turn.wire_radius / zernike_norm(m);
+  return {size * (1 - bend / (n + 2)), size * bend / (n + 2) * std::sqrt((n + 1) / (n + 3))};
+}
+
+}  // namespace
+
+TurnCurrents::TurnCurrents(std::span<const Turn> turns, double conductivity, const std::vector<Circle>& circles,
+                           const CoreField* core)
+    : turns_(turns),
+      conductivity_(conductivity),
+      core_(core),
+      skin_depths_(skin_depths(turns, conductivity)),
+      field_(RingKind::current, circles, angular_order(skin_depths_), multipole_tolerance(turns.size())),
+      stride_(field_.stride()),
+      radial_(radial_terms(skin_depths_)),
+      direct_(size()) {
+  // The direct current has J = 1 / r. The series of sqrt(r) J on the circle stands for its leading Zernike terms, and
+  // the circle's mean less the centre's value for the term in rho^2.
+  std::vector<double> series(stride_);
+  for (std::size_t i = 0; i < turns.size(); ++i) {
+    const double a = turns[i].wire_radius;
+    const double r = turns[i].radius;
+    field_.power_series(i, -0.5, series);
+    const double bulge = series[0] - 1 / std::sqrt(r);
+    series[0] -= bulge / 2;
+    for (std::size_t m = 0; m < stride_; ++m) {
+      direct_[at(i, m, 0)] = series[m] / zernike_norm(m);
+      moments_.push_back(outer_moments(turns[i], m, conductivity));
+    }
+    direct_[at(i, 0, 1)] = bulge / (2 * std::sqrt(3.0));
+    const std::span<double> mine = of_turn(direct_, i);
+    const double length = std::sqrt(dot(mine, mine));
+    for (double& value : mine) value /= length;
+    dc_resistances_.push_back((r + std::sqrt(r * r - a * a)) / (conductivity * a * a));  // a torus's, (W1)
+  }
+}
+
+bool TurnCurrents::resolved() const { return skin_depths_ < most_skin_depths; }
+
+std::vector<double> TurnCurrents::one_ampere() const {
+  std::vector<double> x = direct_;
+  for (std::size_t i = 0; i < turns_.size(); ++i) {
+    for (double& value : of_turn(x, i)) value *= std::sqrt(dc_resistances_[i]);
+  }
+  return x;
+}
+
+void TurnCurrents::remove_net_currents(std::vector<double>& x) const {
+  for (std::size_t i = 0; i < turns_.size(); ++i) {
+    const auto direct = of_turn(direct_, i);
+    const auto mine = of_turn(x, i);
+    const double net = dot(direct, mine);
+    for (std::size_t k = 0; k < mine.size(); ++k) mine[k] -= net * direct[k];
+  }
+}
+
+std::vector<double> TurnCurrents::sources(std::span<const double> x) const {
+  std::vector<double> result(field_.size());
+  for (std::size_t i = 0; i < turns_.size(); ++i) {
+    for (std::size_t m = 0; m < stride_; ++m) {
+      const Moments weights = moments(i, m);
+      result[i * stride_ + m] = weights[0] * x[at(i, m, 0)] + weights[1] * x[at(i, m, 1)];
+    }
+  }
+  return result;
+}
+
+// Equation (W4): the field that vanishes on each wire's surface, and the one that has the surface's values.
+std::vector<double> TurnCurrents::inductance_times(std::span<const double> x) const {
+  const std::vector<double> outside = sources(x);
+  std::vector<double> potentials(field_.size());
+  field_.apply(outside, potentials);
+  if (core_ != nullptr) core_->add_potentials(core_->bound_currents(outside, stride_), potentials, stride_);
+  std::vector<double> y(size());
+  for (std::size_t i = 0; i < turns_.size(); ++i) {
+    const double diffusion_time = mu0 * conductivity_ * std::pow(turns_[i].wire_radius, 2);
+    for (std::size_t m = 0; m < stride_; ++m) {
+      const double* in = &x[at(i, m, 0)];
+      double* out = &y[at(i, m, 0)];
+      const Tridiagonal& inside = interior(fourier_order(m));
+      for (std::size_t k = 0; k < radial_; ++k) {
+        const double below = k > 0 ? inside.beside[k - 1] * in[k - 1] : 0;
+        const double above = k + 1 < radial_ ? inside.beside[k] * in[k + 1] : 0;
+        out[k] = diffusion_time * (inside.diagonal[k] * in[k] + below + above);
+      }
+      for (const int k : {0, 1}) out[k] += mu0 * moments(i, m)[k] * potentials[i * stride_ + m];
+    }
+  }
+  return y;
+}
+
+}  // namespace spurcast

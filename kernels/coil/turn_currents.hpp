@@ -1,0 +1,62 @@
+// The current density in a winding's round wires, and its inductance, in SI. See docs/methods/coils.md, "Currents in
+// the wire".
+//
+// In each turn, sqrt(r) J is a sum of Zernike polynomials, orthonormal on its cross-section: Fourier term m, as in
+// WireField, and index k in the radius. A vector holds their coefficients, scaled so that its square is its loss.
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "kernels/coil/core_field.hpp"
+#include "kernels/coil/geometry.hpp"
+#include "kernels/coil/wire_field.hpp"
+
+namespace spurcast {
+
+class TurnCurrents {
+ public:
+  // `core` may be null. It and the turns must outlive this.
+  TurnCurrents(std::span<const Turn> turns, double conductivity, const std::vector<Circle>& circles,
+               const CoreField* core);
+
+  std::size_t size() const { return turns_.size() * stride_ * radial_; }
+  std::size_t stride() const { return stride_; }
+  // False where the wire is too thick for the highest orders.
+  bool resolved() const;
+  const std::vector<double>& dc_resistances() const { return dc_resistances_; }
+
+  template <class Values>
+  auto of_turn(Values& values, std::size_t turn) const -> decltype(std::span(values)) {
+    return std::span(values).subspan(turn * stride_ * radial_, stride_ * radial_);
+  }
+
+  // A direct current of one ampere in every turn.
+  std::vector<double> one_ampere() const;
+  // Leaves the eddy currents.
+  void remove_net_currents(std::vector<double>& x) const;
+  // What acts outside the wires, as WireField takes it.
+  std::vector<double> sources(std::span<const double> x) const;
+  std::vector<double> inductance_times(std::span<const double> x) const;
+
+ private:
+  // How much of the coefficients k = 0 and 1 acts outside the wire.
+  using Moments = std::array<double, 2>;
+
+  const Moments& moments(std::size_t turn, std::size_t m) const { return moments_[turn * stride_ + m]; }
+  std::size_t at(std::size_t turn, std::size_t m, std::size_t k) const { return (turn * stride_ + m) * radial_ + k; }
+
+  std::span<const Turn> turns_;
+  double conductivity_;
+  const CoreField* core_;
+  double skin_depths_;
+  WireField field_;
+  std::size_t stride_;
+  std::size_t radial_;
+  std::vector<double> direct_;  // each turn's direct current, as a unit vector
+  std::vector<Moments> moments_;
+  std::vector<double> dc_resistances_;
+};
+
+}  // namespace spurcast

@@ -1,0 +1,61 @@
+#include "models/coil/shape.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "kernels/coil/analytic.hpp"
+
+namespace spurcast {
+namespace {
+
+// For a conductor that comes this close to the axis, and this close to the core's middle along it.
+std::string why_core_collides(const Core& core, double inner_radius, double nearest_axial) {
+  constexpr double rounding = 1e-5;
+  if (inner_radius >= core.radius * (1 - rounding) || nearest_axial >= core.length / 2) return {};
+  return fmt::format("the core does not fit: its diameter is {:.5g} mm, and the winding leaves {:.5g} mm",
+                     2e3 * core.radius, 2e3 * inner_radius);
+}
+
+std::string why_core_collides(const CoilDescription& coil) {
+  const Core& core = coil.core->shape;
+  if (coil.winding) return why_core_collides(core, coil.winding->bobbin_diameter / 2, 0);
+  if (coil.section) return why_core_collides(core, coil.section->radius - coil.section->height / 2, 0);
+  for (const Turn& turn : coil.turns) {
+    std::string reason = why_core_collides(core, turn.radius - turn.wire_radius - turn.insulation,
+                                           std::abs(turn.axial) - turn.wire_radius);
+    if (!reason.empty()) return reason;
+  }
+  return {};
+}
+
+}  // namespace
+
+std::string why_impossible(const CoilDescription& coil) {
+  if (coil.winding) {
+    if (std::string reason = why_unfit(*coil.winding); !reason.empty()) return reason;
+  }
+  if (coil.section && coil.section->height > 2 * coil.section->radius)
+    return "the section reaches past the axis: its height is more than twice its mean radius";
+  if (!coil.core) return {};
+  if (std::string reason = why_core_collides(coil); !reason.empty()) return reason;
+  // Turns always have some length: the wire's own.
+  const double winding_length = coil.section ? coil.section->length : HUGE_VAL;
+  if (coil.method == CoilMethod::analytic && !has_ferrite_factor(coil.core->shape, winding_length)) {
+    return "the analytic ferrite factor needs a rod longer than it is wide, in a winding of some length; use 'method: "
+           "field'";
+  }
+  return {};
+}
+
+Outcome<CoilSources> coil_shape(const CoilDescription& coil) {
+  if (std::string reason = why_impossible(coil); !reason.empty()) return impossible(std::move(reason));
+  CoilSources shape;
+  shape.section = coil.section;
+  if (coil.core) shape.rod = coil.core->shape;
+  // Drawing changes a disorder's stream, so the winding gets a copy.
+  shape.turns = coil.winding ? wind(*coil.winding, Disorder(coil.disorder)) : coil.turns;
+  return shape;
+}
+
+}  // namespace spurcast
