@@ -11,6 +11,9 @@ namespace {
 
 using Index = Eigen::Index;
 
+// 256 kB, which the second-level cache holds while the matrix is read in strips of rows.
+constexpr std::size_t most_cached_entries = 32768;
+
 Eigen::Map<const Eigen::MatrixXd> view(const Matrix& matrix) {
   return {matrix.data(), static_cast<Index>(matrix.rows()), static_cast<Index>(matrix.columns())};
 }
@@ -45,7 +48,7 @@ SPURCAST_VECTORISED void product(const double* __restrict a, std::size_t rows, s
                                  const double* __restrict x, double* __restrict y) {
   std::size_t done = 0;
   // A large matrix is read in its own order instead, for the cache's sake.
-  if (rows * columns <= 32768) {
+  if (rows * columns <= most_cached_entries) {
     for (; done + 32 <= rows; done += 32) product_rows<4, 2>(a + done, rows, columns, x, y + done);
     for (; done + 24 <= rows; done += 24) product_rows<3, 2>(a + done, rows, columns, x, y + done);
     for (; done + 16 <= rows; done += 16) product_rows<2, 4>(a + done, rows, columns, x, y + done);
@@ -54,22 +57,26 @@ SPURCAST_VECTORISED void product(const double* __restrict a, std::size_t rows, s
   }
   for (std::size_t i = done; i < rows; ++i) y[i] = 0;
   std::size_t j = 0;
-  for (; j + 4 <= columns; j += 4, a += 4 * rows) {
+  for (; j + 4 <= columns; j += 4) {
     for (std::size_t i = done; i < rows; ++i)
       y[i] += a[i] * x[j] + a[rows + i] * x[j + 1] + a[2 * rows + i] * x[j + 2] + a[3 * rows + i] * x[j + 3];
+    a += 4 * rows;
   }
-  for (; j < columns; ++j, a += rows) {
+  for (; j < columns; ++j) {
     for (std::size_t i = done; i < rows; ++i) y[i] += a[i] * x[j];
+    a += rows;
   }
 }
 
+// Forward through the unit lower triangle, then back through the upper one.
 SPURCAST_VECTORISED void substitute(const double* __restrict lu, std::size_t n, double* __restrict x) {
   for (std::size_t j = 0; j < n; ++j) {
     const double known = x[j];
     for (std::size_t i = j + 1; i < n; ++i) x[i] -= lu[j * n + i] * known;
   }
   for (std::size_t j = n; j-- > 0;) {
-    const double known = x[j] /= lu[j * n + j];
+    x[j] /= lu[j * n + j];
+    const double known = x[j];
     for (std::size_t i = 0; i < j; ++i) x[i] -= lu[j * n + i] * known;
   }
 }

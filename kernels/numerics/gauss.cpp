@@ -3,10 +3,13 @@
 #include <cmath>
 
 #include "kernels/numerics/constants.hpp"
+#include "kernels/numerics/lazy_table.hpp"
 
 namespace spurcast {
 namespace {
 
+// The nodes are the zeros of Legendre's polynomial P, and the weights 2 / ((1 - x^2) P'(x)^2): Abramowitz and Stegun,
+// 25.4.29.
 GaussRule make_rule(int order) {
   GaussRule rule{std::vector<double>(order), std::vector<double>(order)};
   for (int i = 0; i < (order + 1) / 2; ++i) {
@@ -26,7 +29,8 @@ GaussRule make_rule(int order) {
     }
     rule.nodes[i] = -x;
     rule.nodes[order - 1 - i] = x;
-    rule.weights[i] = rule.weights[order - 1 - i] = 2 / ((1 - x * x) * slope * slope);
+    rule.weights[i] = 2 / ((1 - x * x) * slope * slope);
+    rule.weights[order - 1 - i] = rule.weights[i];
   }
   return rule;
 }
@@ -34,10 +38,8 @@ GaussRule make_rule(int order) {
 }  // namespace
 
 const GaussRule& gauss_legendre(int order) {
-  thread_local std::vector<GaussRule> rules(max_gauss_order);
-  GaussRule& rule = rules.at(order - 1);
-  if (rule.nodes.empty()) rule = make_rule(order);
-  return rule;
+  static LazyTable<GaussRule, max_gauss_order> rules;
+  return rules.at(order - 1, [order] { return make_rule(order); });
 }
 
 }  // namespace spurcast

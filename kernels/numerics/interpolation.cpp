@@ -6,6 +6,7 @@
 namespace spurcast {
 namespace {
 
+// The slope of the parabola through the three points at an end, limited so that the cubic stays monotone.
 double end_slope(double width, double next_width, double secant, double next_secant) {
   const double slope = ((2 * width + next_width) * secant - width * next_secant) / (width + next_width);
   if (slope * secant <= 0) return 0;
@@ -25,6 +26,7 @@ MonotoneCurve::MonotoneCurve(std::vector<double> x, std::vector<double> y)
   const auto width = [&](std::size_t i) { return x_[i + 1] - x_[i]; };
   const auto secant = [&](std::size_t i) { return (y_[i + 1] - y_[i]) / width(i); };
   for (std::size_t i = 1; i + 1 < n; ++i) {
+    // Level at an extreme; elsewhere a weighted harmonic mean of the two secants (Fritsch and Butland 1984).
     if (secant(i - 1) * secant(i) <= 0) continue;
     const double before = 2 * width(i) + width(i - 1);
     const double after = width(i) + 2 * width(i - 1);

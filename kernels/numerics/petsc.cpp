@@ -4,18 +4,25 @@
 
 #include <stdexcept>
 #include <string>
-#include <utility>
 
 // Null unless the machine's BLAS is one of these.
 extern "C" [[gnu::weak]] void openblas_set_num_threads(int);
 extern "C" [[gnu::weak]] void MKL_Set_Num_Threads(int);
 
 namespace spurcast::petsc {
+namespace {
+
+constexpr int gmres_restart = 200;
+constexpr int most_iterations = 2000;
+
+}  // namespace
 
 void start() {
   // A threaded BLAS splits a sum among the cores that a rank is bound to, which would change its last bits.
-  // With OpenMP the setting is the calling thread's.
-  if (thread_local bool serial = false; !std::exchange(serial, true)) {
+  // With OpenMP the setting is the calling thread's, so each thread makes it once.
+  thread_local bool serial = false;
+  if (!serial) {
+    serial = true;
     if (openblas_set_num_threads != nullptr) openblas_set_num_threads(1);
     if (MKL_Set_Num_Threads != nullptr) MKL_Set_Num_Threads(1);
   }
@@ -80,7 +87,7 @@ bool solve_linear(const char* method, const Operator& apply, const Operator& pre
   check(KSPSetType(solver, method));
   // With this norm, the error of an energy is the tolerance squared.
   if (std::string(method) == KSPCG) check(KSPSetNormType(solver, KSP_NORM_NATURAL));
-  check(KSPGMRESSetRestart(solver, 200));
+  check(KSPGMRESSetRestart(solver, gmres_restart));
   check(KSPGetPC(solver, &preconditioner));
   check(PCSetType(preconditioner, PCSHELL));
   check(PCShellSetContext(preconditioner, const_cast<Operator*>(&precondition)));
@@ -89,7 +96,7 @@ bool solve_linear(const char* method, const Operator& apply, const Operator& pre
     PCShellGetContext(shell, &use);
     return with_values(in, out, *use);
   }));
-  check(KSPSetTolerances(solver, tolerance, 0, PETSC_DEFAULT, 2000));
+  check(KSPSetTolerances(solver, tolerance, 0, PETSC_DEFAULT, most_iterations));
   check(KSPSolve(solver, b, x));
   KSPConvergedReason reason{};
   check(KSPGetConvergedReason(solver, &reason));

@@ -5,16 +5,28 @@
 #include "kernels/numerics/petsc.hpp"
 
 namespace spurcast {
+namespace {
+
+// The search ends where the objective differs by less than this over the simplex, or after so many steps.
+constexpr double least_spread = 1e-8;
+constexpr int most_steps = 200;
+
+}  // namespace
 
 std::vector<double> minimise(const std::function<double(std::span<const double>)>& objective,
                              const std::vector<double>& start, double size) {
   using petsc::check;
-  std::vector<double> best = start, trial = start;
+  std::vector<double> best = start;
+  std::vector<double> trial = start;
   double least = objective(start);
   // TAO's first simplex has unit edges, so it works on offsets in units of `size`.
   petsc::Operator evaluate = [&](std::span<const double> offsets, std::span<double> value) {
     for (std::size_t k = 0; k < start.size(); ++k) trial[k] = start[k] + size * offsets[k];
-    if ((value[0] = objective(trial)) < least) least = value[0], best = trial;
+    value[0] = objective(trial);
+    if (value[0] < least) {
+      least = value[0];
+      best = trial;
+    }
   };
   // With one unknown, the simplex would stop as soon as it straddles the minimum evenly.
   std::vector<double> offsets(std::max<std::size_t>(start.size(), 2));
@@ -34,8 +46,8 @@ std::vector<double> minimise(const std::function<double(std::span<const double>)
         return VecRestoreArrayRead(at, &values);
       },
       &evaluate));
-  check(TaoSetTolerances(tao, 1e-8, 0, 0));
-  check(TaoSetMaximumIterations(tao, 200));
+  check(TaoSetTolerances(tao, least_spread, 0, 0));
+  check(TaoSetMaximumIterations(tao, most_steps));
   check(TaoSolve(tao));
   return best;
 }
