@@ -11,19 +11,57 @@
 namespace spurcast {
 namespace {
 
-constexpr int count = 48;
+// Half as many again as the largest rule matches, so that its defects can be seen.
+constexpr int moment_count = 48;
+// Gauss rules of so many nodes integrate every moment exactly.
+constexpr int exact_nodes = moment_count / 2 + 2;
+// The nodes reach beyond a long coil's ends by this share of its radius.
+constexpr double overhang = 0.3;
+// The relative rounding error of the field at a node.
+constexpr double field_rounding = 1e-14;
 
 // Adds the fluxes through one ring of the harmonic fields that are T_k on the axis; lengths are in half lengths.
+// The integral over t is by Gauss's rule for the weight sin^2 t (Abramowitz and Stegun, 25.4.40).
 void add_ring(double radius, double axial, double area, std::span<Complex> moments) {
-  constexpr int angles = count / 2 + 2;  // exact for these polynomials
   static const auto cosines = [] {
-    std::array<double, angles / 2> values{};
-    for (int k = 0; k < angles / 2; ++k) values[k] = std::cos(pi * (k + 1) / (angles + 1));
+    std::array<double, exact_nodes / 2> values{};
+    for (int k = 0; k < exact_nodes / 2; ++k) values[k] = std::cos(pi * (k + 1) / (exact_nodes + 1));
     return values;
   }();
   // The other half of the angles gives the complex conjugate.
   for (const double c : cosines)
-    add_moments<Complex>({axial, radius * c}, area * 4 * (1 - c * c) / (angles + 1), moments);
+    add_moments<Complex>({axial, radius * c}, area * 4 * (1 - c * c) / (exact_nodes + 1), moments);
+}
+
+// Sets the coil's area, and returns its moments over that area.
+std::array<double, moment_count> coil_moments(const std::vector<Ring>& rings, AxisRules& coil) {
+  const double h = coil.half_length;
+  // Over a narrow ring the polynomials hardly vary, and fewer nodes do.
+  const auto rule_over = [&](double width) -> const GaussRule& {
+    return gauss_legendre(width == 0 ? 1 : std::min(exact_nodes, 3 + static_cast<int>(moment_count * width / h)));
+  };
+  std::array<Complex, moment_count> sums{};
+  for (const Ring& ring : rings) {
+    const GaussRule& across = rule_over(ring.height);
+    const GaussRule& along = rule_over(ring.length);
+    for (std::size_t i = 0; i < across.nodes.size(); ++i) {
+      const double radius = ring.radius + ring.height / 2 * across.nodes[i];
+      for (std::size_t j = 0; j < along.nodes.size(); ++j) {
+        const double area = ring.turns * pi * radius * radius * across.weights[i] * along.weights[j] / 4;
+        add_ring(radius / h, (ring.axial + ring.length / 2 * along.nodes[j] - coil.centre) / h, area, sums);
+        coil.area += std::abs(area);
+      }
+    }
+  }
+  std::array<double, moment_count> moments{};
+  for (int k = 0; k < moment_count; ++k) moments[k] = sums[k].real() / coil.area;
+  return moments;
+}
+
+// Of the ellipse through a point, with foci at -1 and 1: the sum of its semi-axes.
+double bernstein_parameter(Complex point) {
+  const double semi_major = (std::abs(point - 1.0) + std::abs(point + 1.0)) / 2;
+  return semi_major + std::sqrt(semi_major * semi_major - 1);
 }
 
 }  // namespace
@@ -31,44 +69,26 @@ void add_ring(double radius, double axial, double area, std::span<Complex> momen
 AxisRules make_axis_rules(const std::vector<Ring>& rings, double tolerance) {
   const Ring box = bounding_ring(rings);
   const double outer = box.radius + box.height / 2;
-  AxisRules made{box.axial, std::max(box.length / 2 + 0.3 * outer, outer)};
-  const double h = made.half_length;
+  AxisRules coil{.centre = box.axial, .half_length = std::max(box.length / 2 + overhang * outer, outer)};
+  const double h = coil.half_length;
+  const std::array<double, moment_count> moments = coil_moments(rings, coil);
+  const double corner_parameter = bernstein_parameter({box.length / 2 / h, outer / h});
 
-  std::array<Complex, count> sums{};
-  const auto rule_for = [&](double width) -> const GaussRule& {
-    return gauss_legendre(width == 0 ? 1 : std::min(count / 2 + 2, 3 + static_cast<int>(count * width / h)));
-  };
-  for (const Ring& ring : rings) {
-    const GaussRule& across = rule_for(ring.height);
-    const GaussRule& along = rule_for(ring.length);
-    for (std::size_t i = 0; i < across.nodes.size(); ++i) {
-      const double radius = ring.radius + ring.height / 2 * across.nodes[i];
-      for (std::size_t j = 0; j < along.nodes.size(); ++j) {
-        const double area = ring.turns * pi * radius * radius * across.weights[i] * along.weights[j] / 4;
-        add_ring(radius / h, (ring.axial + ring.length / 2 * along.nodes[j] - box.axial) / h, area, sums);
-        made.area += std::abs(area);
-      }
-    }
-  }
-  std::array<double, count> moments{};
-  for (int k = 0; k < count; ++k) moments[k] = sums[k].real() / made.area;
-
-  const Complex corner(box.length / 2 / h, outer / h);
-  const double focal = (std::abs(corner - 1.0) + std::abs(corner + 1.0)) / 2;
-  const double source_parameter = focal + std::sqrt(focal * focal - 1);
   for (int nodes = lane_padding; nodes <= most_rule_nodes; nodes += lane_padding) {
     AxisRule rule{gauss_legendre(nodes).nodes, matched_weights(nodes, moments)};
-    for (double& weight : rule.weights) rule.amplification += std::abs(weight), weight *= made.area;
-    if (nodes > static_cast<int>(lane_padding) && rule.amplification * 1e-14 > tolerance)
-      break;  // rounding would outgrow the error
+    for (double& weight : rule.weights) {
+      rule.amplification += std::abs(weight);
+      weight *= coil.area;
+    }
+    if (!coil.rules.empty() && rule.amplification * field_rounding > tolerance) break;
     for (double& position : rule.positions) position = box.axial + h * position;
-    std::array<double, count> defects{};
+    std::array<double, moment_count> defects{};
     record_defects(nodes, moments, defects);
-    const double parameter = least_parameter(defects, 1, source_parameter, tolerance);
+    const double parameter = least_parameter(defects, flux_density_growth, corner_parameter, tolerance);
     rule.least_focal_sum = h * (parameter + 1 / parameter);
-    made.rules.push_back(std::move(rule));
+    coil.rules.push_back(std::move(rule));
   }
-  return made;
+  return coil;
 }
 
 }  // namespace spurcast

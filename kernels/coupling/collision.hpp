@@ -1,4 +1,5 @@
 // Whether two coils take the same space. A winding is the hollow cylinder around its turns; touching is no collision.
+// Method: docs/methods/coupling.md, "Collisions".
 #pragma once
 
 #include <vector>
@@ -7,6 +8,7 @@
 
 namespace spurcast {
 
+// The space that a coil takes, in its own frame.
 struct Body {
   explicit Body(const CoilSources& coil);
 

@@ -1,4 +1,5 @@
 // Generous estimates of what a rod does beyond M, which the coupling and the link leave out. Rods are of ideal ferrite.
+// In SI. Equations: docs/methods/coupling.md, "What a core does beyond M".
 #pragma once
 
 #include "kernels/coupling/field_table.hpp"
@@ -17,9 +18,10 @@ class RodNeighbour {
   bool matters(const Pose& pose);
 
  private:
-  double size_, negligible_;
-  double henries_;  // for a uniform H of 1 A/m for each ampere
-  double safe_distance_ = 0;
+  double needle_length_;
+  double negligible_;
+  double uniform_rise_;       // of L, for a uniform H of 1 A/m for each ampere
+  double safe_distance_ = 0;  // from the coil's box, beyond which no orientation matters
   FieldTable field_;
 };
 

@@ -4,111 +4,115 @@
 #include <bit>
 #include <cmath>
 
-#include "kernels/numerics/constants.hpp"
+#include "kernels/coupling/pose.hpp"
 #include "kernels/numerics/vectorised.hpp"
 
 namespace spurcast {
 namespace {
 
-constexpr int n = patch_order;
+// Looked-up cells are remembered in a direct-mapped cache, in front of the hash map.
 constexpr int recent_bits = 12;
 constexpr std::size_t recent_cells = 1 << recent_bits;
+// About 100 MB of patches. A table that outgrows them starts afresh.
 constexpr std::size_t most_cells = 100'000;
-using Square = std::array<double, std::size_t{n} * n>;
+// Of a cell whose series does not die away, and of the source tree for one set of points.
+constexpr std::uint64_t most_cell_halvings = 6;
+constexpr int most_tree_halvings = 12;
+// No cell comes closer to the box than 1e-4 of its radius; this is the square.
+constexpr double least_squared_gap = 1e-8;
 
-double node(int k) { return std::cos(pi * (k + 0.5) / n); }
+// The fields of an IEEE 754 double.
+constexpr int mantissa_bits = 52;
+constexpr std::uint64_t exponent_bias = 1023;
 
-// Chebyshev coefficients from values at the nodes, and powers from those coefficients.
-struct Transforms {
-  Square analysis{}, powers{};
-
-  Transforms() {
-    for (int k = 0; k < n * n; ++k) {
-      const int degree = k / n;
-      analysis[k] = (degree == 0 ? 1.0 : 2.0) / n * std::cos(pi * degree * (k % n + 0.5) / n);
-    }
-    powers[0] = powers[n + 1] = 1;
-    for (int degree = 2; degree < n; ++degree) {
-      for (int p = 0; p <= degree; ++p)
-        powers[p * n + degree] = (p > 0 ? 2 * powers[(p - 1) * n + degree - 1] : 0) - powers[p * n + degree - 2];
-    }
-  }
-};
-
-// m x m'
-Square both_ways(const Square& m, Square x) {
-  for (int pass = 0; pass < 2; ++pass) {
-    Square y{};
-    for (int i = 0; i < n * n; ++i) {
-      for (int k = 0; k < n; ++k) y[i] += m[i / n * n + k] * x[i % n * n + k];
-    }
-    x = y;
-  }
-  return x;
-}
-
-double squared_distance(const Ring& box, double rho, double z) {
-  const double radial = std::max(0.0, std::abs(rho - box.radius) - box.height / 2);
-  const double axial = std::max(0.0, std::abs(z - box.axial) - box.length / 2);
-  return radial * radial + axial * axial;
-}
-
-// A cell in one word: the exponent of one over its side, then its place across, and along from the middle of the range.
+// A cell in one word: the biased exponent of one over its side, then its place across, then its place along, which is
+// counted from the middle of the range.
 constexpr int place_bits = 26;
 constexpr std::uint64_t place_mask = (std::uint64_t{1} << place_bits) - 1;
 constexpr double middle_place = 1 << (place_bits - 1);
 constexpr std::uint64_t no_cell = 0;
 
+// Fibonacci hashing: the factor is 2^64 over the golden ratio.
 std::size_t recent_slot(std::uint64_t cell) { return (cell * 0x9E3779B97F4A7C15U) >> (64 - recent_bits); }
 
+// Some points' cells, and their coordinates within them, from -1 to 1.
 struct Places {
   std::uint64_t cell[lane_padding];
-  double across[lane_padding], along[lane_padding];
+  double across[lane_padding];
+  double along[lane_padding];
 };
 
 // Cells whose side is a power of two, and at most a quarter of the distance from the box, halved `finer` times.
 SPURCAST_VECTORISED void place_lanes(const Ring& box, const double* rho, const double* z, std::uint64_t finer,
                                      Places& out) {
-  const auto size = [](const Eight& x, Eight& result) { result = x < 0 ? -x : x; };
-  const Eight r = *reinterpret_cast<const Eight*>(rho), h = *reinterpret_cast<const Eight*>(z);
-  Eight radial, axial, height;
-  size(r - box.radius, radial), size(h - box.axial, axial), size(h, height);
-  radial -= box.height / 2, axial -= box.length / 2;
-  radial = radial > 0 ? radial : 0, axial = axial > 0 ? axial : 0;
+  const Eight r = *reinterpret_cast<const Eight*>(rho);
+  const Eight h = *reinterpret_cast<const Eight*>(z);
+  const Eight height = h < 0 ? -h : h;
+  Eight radial = r - box.radius;
+  Eight axial = h - box.axial;
+  radial = (radial < 0 ? -radial : radial) - box.height / 2;
+  axial = (axial < 0 ? -axial : axial) - box.length / 2;
+  radial = radial > 0 ? radial : 0;
+  axial = axial > 0 ? axial : 0;
   const Eight squared = radial * radial + axial * axial;
-  const EightWords exponent = (1023 + 512 + 2 + finer) - (((reinterpret_cast<EightWords>(squared) >> 52) + 1) >> 1);
-  const auto scale = reinterpret_cast<Eight>(exponent << 52);
+
+  // Halving the square's exponent gives floor(log2 distance) without a root, still with half of the bias.
+  constexpr std::uint64_t half_bias = (exponent_bias + 1) / 2;
+  constexpr std::uint64_t to_a_quarter = 2;
+  const EightWords distance_exponent = ((reinterpret_cast<EightWords>(squared) >> mantissa_bits) + 1) >> 1;
+  const EightWords exponent = (exponent_bias + half_bias + to_a_quarter + finer) - distance_exponent;
+  const auto cells_per_metre = reinterpret_cast<Eight>(exponent << mantissa_bits);
+
   // Adding this rounds to a whole number, which is then the sum's lowest bits.
   constexpr double whole = 0x1.8p52;
-  const Eight x = r * scale - 0.5, y = h * scale - 0.5;
-  const Eight i = x + whole, j = y + (whole + middle_place);
+  const Eight x = r * cells_per_metre - 0.5;
+  const Eight y = h * cells_per_metre - 0.5;
+  const Eight i = x + whole;
+  const Eight j = y + (whole + middle_place);
   const EightWords cell = exponent << 2 * place_bits | (reinterpret_cast<EightWords>(i) & place_mask) << place_bits |
                           (reinterpret_cast<EightWords>(j) & place_mask);
-  const EightWords near = squared > 1e-8 * box.radius * box.radius ? cell : no_cell;
-  *reinterpret_cast<EightWords*>(out.cell) = (r + height) * scale < middle_place - 1 ? near : no_cell;
+  const EightWords clear_cell = squared > least_squared_gap * box.radius * box.radius ? cell : no_cell;
+  *reinterpret_cast<EightWords*>(out.cell) = (r + height) * cells_per_metre < middle_place - 1 ? clear_cell : no_cell;
   *reinterpret_cast<Eight*>(out.across) = 2 * (x - (i - whole));
   *reinterpret_cast<Eight*>(out.along) = 2 * (y - (j - (whole + middle_place)));
+}
+
+PatchSquare square_of(std::uint64_t cell) {
+  const double cells_per_metre = std::bit_cast<double>(cell >> 2 * place_bits << mantissa_bits);
+  const double across = static_cast<double>(cell >> place_bits & place_mask);
+  const double along = static_cast<double>(cell & place_mask) - middle_place;
+  const double half = 0.5 / cells_per_metre;
+  return {.rho = (2 * across + 1) * half, .z = (2 * along + 1) * half, .half_side = half};
 }
 
 }  // namespace
 
 FieldTable::FieldTable(std::vector<Ring> rings, Of quantity, double tolerance)
     : quantity_(quantity),
-      tree_(std::move(rings), {tolerance, quantity == Of::potential ? -1 : 1, 2}),
-      tolerance_(std::max(tolerance, 1e-14)) {}
+      tree_(std::move(rings), quantity == Of::potential ? SourceTree::Demand::potential(tolerance)
+                                                        : SourceTree::Demand::flux_density(tolerance)),
+      tolerance_(tolerance) {}
 
 bool FieldTable::add_field(SourceTree& tree, std::size_t count, const double* rho, const double* z, double* radial,
                            double* axial, int depth) const {
   double nearest = HUGE_VAL;
-  for (std::size_t k = 0; k < count; ++k) nearest = std::min(nearest, squared_distance(tree.box(), rho[k], z[k]));
-  const Filaments* rings = tree.filaments(std::sqrt(nearest));
-  if (rings == nullptr)
-    return depth < 12 && add_field(tree.child(0), count, rho, z, radial, axial, depth + 1) &&
+  for (std::size_t k = 0; k < count; ++k) nearest = std::min(nearest, squared_distance(tree.box(), {rho[k], z[k]}));
+  const Filaments* sources = tree.filaments(std::sqrt(nearest));
+  if (sources == nullptr) {
+    return depth < most_tree_halvings && add_field(tree.child(0), count, rho, z, radial, axial, depth + 1) &&
            add_field(tree.child(1), count, rho, z, radial, axial, depth + 1);
-  std::array<Square, 2> part{};
-  quantity_ == Of::potential ? filament_potential(*rings, count, rho, z, part[0].data())
-                             : filament_field(*rings, count, rho, z, part[0].data(), part[1].data());
-  for (std::size_t k = 0; k < count; ++k) radial[k] += part[0][k], axial[k] += part[1][k];
+  }
+  PatchValues own_radial{};
+  PatchValues own_axial{};
+  if (quantity_ == Of::potential) {
+    filament_potential(*sources, count, rho, z, own_radial.data());
+  } else {
+    filament_field(*sources, count, rho, z, own_radial.data(), own_axial.data());
+  }
+  for (std::size_t k = 0; k < count; ++k) {
+    radial[k] += own_radial[k];
+    axial[k] += own_axial[k];
+  }
   return true;
 }
 
@@ -117,40 +121,29 @@ bool FieldTable::add_directly(std::size_t count, const double* rho, const double
 }
 
 std::unique_ptr<Patch> FieldTable::fit(std::uint64_t cell) {
-  static const Transforms transforms;
-  const double half = 0.5 / std::bit_cast<double>(cell >> 2 * place_bits << 52);
-  const Complex centre((2 * static_cast<double>(cell >> place_bits & place_mask) + 1) * half,
-                       (2 * (static_cast<double>(cell & place_mask) - middle_place) + 1) * half);
-  Square rho, z;
-  for (int k = 0; k < n * n; ++k)
-    rho[k] = centre.real() + half * node(k / n), z[k] = centre.imag() + half * node(k % n);
-  std::array<Square, 2> field{};
-  if (!add_directly(rho.size(), rho.data(), z.data(), field[0].data(), field[1].data())) return {};
-  for (Square& values : field) values = both_ways(transforms.analysis, values);
-
-  // The next degree's size, from how the last ones fall.
-  std::array<double, n> sizes{};
-  for (int k = 0; k < n * n; ++k)
-    sizes[std::max(k / n, k % n)] += std::abs(field[0][k]) * (centre.real() + half) + std::abs(field[1][k]);
-  const double last = sizes[n - 1], before = sizes[n - 2];
-  if (!(std::max(last * last / (before + 1e-300), before * before / (sizes[n - 4] + 1e-300)) <= tolerance_ * sizes[0] ||
-        last < 1e-14 * sizes[0]))
-    return {};
-  return std::make_unique<Patch>(Patch{both_ways(transforms.powers, field[0]), both_ways(transforms.powers, field[1])});
+  const PatchSquare square = square_of(cell);
+  const PatchNodes nodes = patch_nodes(square);
+  PatchValues radial{};
+  PatchValues axial{};
+  if (!add_directly(nodes.rho.size(), nodes.rho.data(), nodes.z.data(), radial.data(), axial.data())) return {};
+  return fit_patch(square, radial, axial, tolerance_);
 }
 
 bool FieldTable::locate_slowly(double rho, double z, PatchPoint& found) {
-  std::array<double, lane_padding> rhos{}, zs{};
-  rhos.fill(rho), zs.fill(z);
-  for (std::uint64_t finer = 0; finer <= 6; ++finer) {
+  std::array<double, lane_padding> rhos{};
+  std::array<double, lane_padding> zs{};
+  rhos.fill(rho);
+  zs.fill(z);
+  for (std::uint64_t finer = 0; finer <= most_cell_halvings; ++finer) {
     Places places;
     place_lanes(box(), rhos.data(), zs.data(), finer, places);
-    if (places.cell[0] == no_cell) return false;
-    Recent& recent = recent_[recent_slot(places.cell[0])];
-    if (recent.cell != places.cell[0]) {
-      const auto entry = cells_.try_emplace(places.cell[0]);
-      if (entry.second) entry.first->second = fit(places.cell[0]);
-      recent = {places.cell[0], entry.first->second.get()};
+    const std::uint64_t cell = places.cell[0];
+    if (cell == no_cell) return false;
+    Recent& recent = recent_[recent_slot(cell)];
+    if (recent.cell != cell) {
+      const auto [entry, is_new] = cells_.try_emplace(cell);
+      if (is_new) entry->second = fit(cell);
+      recent = {cell, entry->second.get()};
     }
     found = {recent.patch, places.across[0], places.along[0]};
     if (recent.patch != nullptr) return true;
@@ -159,7 +152,10 @@ bool FieldTable::locate_slowly(double rho, double z, PatchPoint& found) {
 }
 
 bool FieldTable::locate(std::size_t count, const double* rho, const double* z, PatchPoint* found) {
-  if (recent_.empty() || cells_.size() > most_cells) cells_.clear(), recent_.assign(recent_cells, {});
+  if (recent_.empty() || cells_.size() > most_cells) {
+    cells_.clear();
+    recent_.assign(recent_cells, {});
+  }
   const std::size_t whole = count / lane_padding * lane_padding;
   for (std::size_t first = 0; first < whole; first += lane_padding) {
     Places places;

@@ -1,6 +1,6 @@
 // A coil's field outside its bounding rectangle, as polynomials on square cells of the meridian plane. Cells shrink
 // towards the coil, and until their Chebyshev series has died away. Each is made on first use, and is the same whenever
-// that is.
+// that is. In SI, for one ampere. Method: docs/methods/coupling.md, "Field tables".
 #pragma once
 
 #include <array>
@@ -26,7 +26,7 @@ class FieldTable {
   // Finds the patches of some points, and their places on them. Returns false where a point is too near the coil.
   bool locate(std::size_t count, const double* rho, const double* z, PatchPoint* found);
   // Adds B_rho / rho and B_z at up to 64 points, from the same filaments for all. Unlike the patches' errors, these are
-  // smooth from point to point.
+  // smooth from point to point. The arrays are padded as ring_field.hpp asks. Returns false as `locate` does.
   bool add_directly(std::size_t count, const double* rho, const double* z, double* radial, double* axial);
 
  private:

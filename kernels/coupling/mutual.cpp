@@ -5,30 +5,50 @@
 #include "kernels/numerics/vectorised.hpp"
 
 namespace spurcast {
-
 namespace {
 
-// Of the table's errors, by a rule's weights.
+// Each part's tolerance is the accuracy over its margin. Tolerances are relative to the flux with the best orientation,
+// so a flux below `null_share` of that needs a finer rule.
+constexpr double rule_margin = 3;
+constexpr double null_rule_margin = 50;
+constexpr double table_margin = 50;
+constexpr double null_share = 0.2;
+
+// A rule's weights may amplify the table's errors by this much. The fine table allows so many times more, but for
+// accuracies below the last constant rounding keeps it from being finer.
 constexpr double most_amplification = 3;
 constexpr double finer_table = 30;
+constexpr double finest_table_accuracy = 1e-8;
 
 // A rule's nodes in the large coil's meridian plane, with the weights of B_rho / rho and B_z there.
 struct Nodes {
-  double rho[most_rule_nodes], z[most_rule_nodes], radial[most_rule_nodes], axial[most_rule_nodes];
+  double rho[most_rule_nodes];
+  double z[most_rule_nodes];
+  double radial_weight[most_rule_nodes];
+  double axial_weight[most_rule_nodes];
 };
 
 SPURCAST_VECTORISED void place_nodes(const AxisRule& rule, const Pose pose, Nodes& __restrict out) {
-  const double *positions = rule.positions.data(), *weights = rule.weights.data();
+  const double* positions = rule.positions.data();
+  const double* weights = rule.weights.data();
   for (std::size_t first = 0; first < rule.positions.size(); first += lane_padding) {
 #pragma GCC unroll 1
     for (std::size_t k = first; k < first + lane_padding; ++k) {
       const Vector3 point = pose.centre + positions[k] * pose.axis;
-      out.rho[k] = std::sqrt(point.x * point.x + point.y * point.y), out.z[k] = point.z;
-      out.radial[k] = weights[k] * (point.x * pose.axis.x + point.y * pose.axis.y);
-      out.axial[k] = weights[k] * pose.axis.z;
+      out.rho[k] = std::sqrt(point.x * point.x + point.y * point.y);
+      out.z[k] = point.z;
+      out.radial_weight[k] = weights[k] * (point.x * pose.axis.x + point.y * pose.axis.y);
+      out.axial_weight[k] = weights[k] * pose.axis.z;
     }
   }
 }
+
+double magnitude(MeridianField field, double rho) {
+  return std::sqrt(std::norm(Complex(field.radial * rho, field.axial)));
+}
+
+// Halving helps a long coil only: a rule's nodes span at least the coil's diameter.
+bool is_long(const Ring& box) { return box.length >= box.radius + box.height / 2 && box.length > box.height; }
 
 }  // namespace
 
@@ -37,64 +57,76 @@ MutualSolver::MutualSolver(const CoilSources& primary, const CoilSources& second
       large_((swapped_ ? secondary : primary).rings()),
       small_{(swapped_ ? primary : secondary).rings()},
       accuracy_(accuracy),
-      table_(large_, FieldTable::Of::flux_density, accuracy / 50),
-      fine_table_(large_, FieldTable::Of::flux_density, accuracy / (50 * finer_table)) {}
+      table_(large_, FieldTable::Of::flux_density, accuracy / table_margin),
+      fine_table_(large_, FieldTable::Of::flux_density, accuracy / (table_margin * finer_table)) {}
 
-const AxisRule* MutualSolver::rule_for(Part& part, bool near_null, const Pose& pose) const {
-  std::optional<AxisRules>& made = part.rules[near_null ? 1 : 0];
-  if (!made) made = make_axis_rules(part.rings, accuracy_ / (near_null ? 50 : 3));
-  const AxisRules& small = *made;
+inline const AxisRules& MutualSolver::rules_of(Part& part, Grade grade) const {
+  const bool ordinary = grade == Grade::ordinary;
+  std::optional<AxisRules>& rules = ordinary ? part.ordinary : part.near_null;
+  if (!rules) rules = make_axis_rules(part.rings, accuracy_ / (ordinary ? rule_margin : null_rule_margin));
+  return *rules;
+}
+
+const AxisRule* MutualSolver::rule_for(const AxisRules& small, const Pose& pose) const {
   const auto distance = [&](double along) {
     return signed_distance(table_.box(), meridian(pose.centre + (small.centre + along) * pose.axis));
   };
+  // Two lower bounds on a source's distances to the foci. The first is cheaper, and mostly enough.
   double focal_sum = 2 * distance(0);
-  if (focal_sum < small.rules[0].least_focal_sum)
+  if (focal_sum < small.rules.front().least_focal_sum)
     focal_sum = std::max(focal_sum, distance(-small.half_length) + distance(small.half_length));
   const auto rule =
       std::ranges::find_if(small.rules, [&](const AxisRule& r) { return r.least_focal_sum <= focal_sum; });
   return rule == small.rules.end() ? nullptr : &*rule;
 }
 
-bool MutualSolver::add_flux(Part& part, bool near_null, const Pose& pose, Flux& flux) {
-  const AxisRule* rule = rule_for(part, near_null, pose);
-  if (rule == nullptr) {
-    if (part.halves.empty()) {
-      const Ring box = bounding_ring(part.rings);
-      if (box.length < box.radius + box.height / 2 || box.length <= box.height) return false;
-      part.halves = {{half_of(part.rings, 0)}, {half_of(part.rings, 1)}};
-    }
-    return add_flux(part.halves[0], near_null, pose, flux) && add_flux(part.halves[1], near_null, pose, flux);
-  }
-  const std::size_t count = rule->positions.size();
+inline bool MutualSolver::apply(const AxisRule& rule, double area, const Pose& pose, Flux& flux) {
+  const std::size_t count = rule.positions.size();
+  const std::size_t middle = count / 2;
   Nodes nodes;
-  place_nodes(*rule, pose, nodes);
-  const auto& [rho, z, radial, axial] = nodes;
+  place_nodes(rule, pose, nodes);
+
+  FieldTable& table = rule.amplification <= most_amplification ? table_ : fine_table_;
+  const double tolerable = most_amplification * (accuracy_ >= finest_table_accuracy ? finer_table : 1);
   PatchPoint points[most_rule_nodes];
-  const double area = part.rules[near_null ? 1 : 0]->area;
-  FieldTable& table = rule->amplification <= most_amplification ? table_ : fine_table_;
-  // For the finest accuracies, rounding keeps the fine table from being finer.
-  if (rule->amplification <= most_amplification * (accuracy_ >= 1e-8 ? finer_table : 1) &&
-      table.locate(count, rho, z, points)) {
-    const Patch& middle = *points[count / 2].patch;
-    flux.value += weighted_field(count, points, radial, axial);
-    flux.scale += std::sqrt(std::norm(Complex(middle.radial[0] * rho[count / 2], middle.axial[0]))) * area;
+  if (rule.amplification <= tolerable && table.locate(count, nodes.rho, nodes.z, points)) {
+    flux.value += weighted_field(count, points, nodes.radial_weight, nodes.axial_weight);
+    // A patch's constant terms are the field at its centre, which is near enough for a scale.
+    const Patch& patch = *points[middle].patch;
+    flux.scale += magnitude({patch.radial[0], patch.axial[0]}, nodes.rho[middle]) * area;
     return true;
   }
-  double field[2][most_rule_nodes] = {};
-  if (!table_.add_directly(count, rho, z, field[0], field[1])) return false;
-  for (std::size_t k = 0; k < count; ++k) flux.value += radial[k] * field[0][k] + axial[k] * field[1][k];
-  flux.scale += std::sqrt(std::norm(Complex(field[0][count / 2] * rho[count / 2], field[1][count / 2]))) * area;
+
+  double radial[most_rule_nodes] = {};
+  double axial[most_rule_nodes] = {};
+  if (!table_.add_directly(count, nodes.rho, nodes.z, radial, axial)) return false;
+  for (std::size_t k = 0; k < count; ++k)
+    flux.value += nodes.radial_weight[k] * radial[k] + nodes.axial_weight[k] * axial[k];
+  flux.scale += magnitude({radial[middle], axial[middle]}, nodes.rho[middle]) * area;
   return true;
+}
+
+bool MutualSolver::add_flux(Part& part, Grade grade, const Pose& pose, Flux& flux) {
+  const AxisRules& rules = rules_of(part, grade);
+  if (const AxisRule* rule = rule_for(rules, pose)) return apply(*rule, rules.area, pose, flux);
+  if (part.halves.empty()) {
+    if (!is_long(bounding_ring(part.rings))) return false;
+    part.halves = {{half_of(part.rings, 0)}, {half_of(part.rings, 1)}};
+  }
+  return add_flux(part.halves[0], grade, pose, flux) && add_flux(part.halves[1], grade, pose, flux);
 }
 
 Mutual MutualSolver::operator()(const Pose& given) {
   const Pose pose = swapped_ ? given.inverse() : given;
   Flux flux;
-  bool found = add_flux(small_, false, pose, flux);
-  // Errors are relative to the flux with the best orientation, so a pose near a null may need a finer rule.
-  if (found && std::abs(flux.value) < 0.2 * flux.scale) {
-    const AxisRule* finer = rule_for(small_, true, pose);
-    if (finer == nullptr || finer->positions.size() > lane_padding) found = add_flux(small_, true, pose, flux = {});
+  bool found = add_flux(small_, Grade::ordinary, pose, flux);
+  if (found && std::abs(flux.value) < null_share * flux.scale) {
+    const AxisRule* finer = rule_for(rules_of(small_, Grade::near_null), pose);
+    // Where the shortest rule holds the finer tolerance too, it has been applied already.
+    if (finer == nullptr || finer->positions.size() > lane_padding) {
+      flux = {};
+      found = add_flux(small_, Grade::near_null, pose, flux);
+    }
   }
   if (found) return {flux.value};
   if (!near_) near_.emplace(large_, small_.rings, accuracy_);
@@ -106,10 +138,13 @@ CoilSources midpoint_filaments(CoilSources coil, int cells) {
   coil.turns.clear();
   coil.section.reset();
   const auto offset = [&](int cell) { return (cell + 0.5) / cells - 0.5; };
-  for (int k = 0; k < cells * cells; ++k) {
-    coil.core_rings.push_back({whole.radius + whole.height * offset(k / cells),
-                               whole.axial + whole.length * offset(k % cells), 0, 0,
-                               coil.ferrite_factor * whole.turns / (cells * cells)});
+  for (int across = 0; across < cells; ++across) {
+    for (int along = 0; along < cells; ++along) {
+      // They join the core's rings, which alone may carry a share of a turn.
+      coil.core_rings.push_back({.radius = whole.radius + whole.height * offset(across),
+                                 .axial = whole.axial + whole.length * offset(along),
+                                 .turns = coil.ferrite_factor * whole.turns / (cells * cells)});
+    }
   }
   return coil;
 }

@@ -1,5 +1,6 @@
 // The mutual inductance of coils that are close: one's vector potential integrated around the other, which is singular
 // in no pose. Arcs and rectangles are halved until each pair of pieces is far enough apart for a short rule.
+// Equations: docs/methods/coupling.md, "Near coupling".
 #pragma once
 
 #include <vector>
@@ -21,29 +22,41 @@ class NearCoupling {
   Mutual operator()(const Pose& pose);
 
  private:
+  // Of the posed coil, in radians.
   struct Arc {
-    double angle;
+    double middle;
     double half;
   };
 
+  // One sum over all pairs of pieces.
+  struct Pass {
+    double least_share = 0;  // of the whole integral, below which a piece is not divided
+    double work = 0;
+    double sum = 0;
+    double size = 0;       // the sum of the pieces' magnitudes
+    double least_cut = 1;  // the smallest share that was cut short; 1 where none was
+  };
+
   void visit(SourceTree& fixed, SourceTree& posed, Arc arc, const PosedCircles& circles);
+  double arc_nodes(Arc arc, double distance, double sweep) const;
+  // Sets the points at which the potential is needed, and their weights.
   void place(const Filaments& posed, Arc arc, int nodes, const PosedCircles& circles);
-  void add(double piece) { sum_ += piece, size_ += std::abs(piece); }
   // These add the potential at the placed points to the sum.
   bool add_from_table();
   void add_from(const Filaments& fixed);
+  void add(double piece);
 
   SourceTree fixed_;
   SourceTree posed_;
   FieldTable table_;
-  std::vector<PatchPoint> points_;
   double accuracy_;
-  double sum_ = 0;
-  double size_ = 0;         // the sum of the pieces' magnitudes
-  double work_ = 0;         // of this pass; the first is never given up
-  double least_share_ = 0;  // of the whole integral, below which a piece is not divided
-  double least_cut_ = 1;    // the smallest piece that was cut short; the next pass divides even that one
-  std::vector<double> rho_, z_, lever_, potential_;
+  Pass pass_;
+  // Of the placed points.
+  std::vector<double> rho_;
+  std::vector<double> z_;
+  std::vector<double> weights_;
+  std::vector<double> potential_;
+  std::vector<PatchPoint> patches_;
 };
 
 }  // namespace spurcast

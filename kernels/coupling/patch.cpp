@@ -14,6 +14,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 double weighted_lanes(std::size_t count, const PatchPoint* points, const double* radial_weights,
                       const double* axial_weights) {
   const hn::CappedTag<double, patch_order> tag;
+  // The binary digits of each lane's exponent say which of along, along^2 and along^4 its power takes.
   alignas(64) static constexpr double bits[3][patch_order] = {
       {0, 1, 0, 1, 0, 1, 0, 1}, {0, 0, 1, 1, 0, 0, 1, 1}, {0, 0, 0, 0, 1, 1, 1, 1}};
   const auto one = hn::Set(tag, 1.0);

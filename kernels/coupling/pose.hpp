@@ -10,13 +10,14 @@ namespace spurcast {
 
 struct Pose {
   Vector3 centre;
-  Vector3 axis{0, 0, 1};
+  Vector3 axis{0, 0, 1};  // of unit length
 
   // The other coil in this one's frame, up to a turn about the axis and a mirror image, which change no coupling.
   Pose inverse() const {
     const double axial = -dot(centre, axis);
     const Vector3 aside = -1 * centre - axial * axis;
     const double distance = length(aside);
+    // On the axis `aside` is mere rounding, and any direction across will do.
     const Vector3 x = distance > 1e-9 * std::abs(axial) ? (1 / distance) * aside : perpendicular(axis);
     return {{distance, 0, axial}, {x.z, cross(axis, x).z, axis.z}};
   }
@@ -30,6 +31,13 @@ inline double signed_distance(const Ring& ring, Complex point) {
   const double radial = std::abs(point.real() - ring.radius) - ring.height / 2;
   const double axial = std::abs(point.imag() - ring.axial) - ring.length / 2;
   return radial > 0 && axial > 0 ? std::sqrt(radial * radial + axial * axial) : std::max(radial, axial);
+}
+
+// Its square, but 0 inside, which needs no root.
+inline double squared_distance(const Ring& ring, Complex point) {
+  const double radial = std::max(0.0, std::abs(point.real() - ring.radius) - ring.height / 2);
+  const double axial = std::max(0.0, std::abs(point.imag() - ring.axial) - ring.length / 2);
+  return radial * radial + axial * axial;
 }
 
 inline double half_diagonal(const Ring& ring) {
@@ -62,7 +70,7 @@ class PosedCircles {
 
  private:
   Pose pose_;
-  Vector3 first_;
+  Vector3 first_;  // with second_, it spans the circles' plane
   Vector3 second_;
 };
 

@@ -18,7 +18,14 @@ using Vector = hn::Vec<Tag>;
 
 HWY_INLINE Vector all(double value) { return hn::Set(Tag(), value); }
 
-// Two steps from a float's estimate give every digit, several times faster than the square root.
+// Keeps a point on a filament finite, and within a float's range.
+constexpr double least_squared_distance = 1e-30;
+// Below this c / a, the series that stand for the mean's remaining steps are right to 5e-13.
+constexpr double series_ratio = 0.04;
+constexpr int most_mean_steps = 10;
+
+// A step of third order and one of Newton's, from a float's estimate, give every digit, several times faster than the
+// square root.
 HWY_INLINE Vector inverse_root(Vector x) {
   const hn::Rebind<float, Tag> floats;
   Vector y = hn::PromoteTo(Tag(), hn::ApproximateReciprocalSqrt(hn::DemoteTo(floats, x)));
@@ -27,14 +34,16 @@ HWY_INLINE Vector inverse_root(Vector x) {
   return hn::MulAdd(all(0.5) * y, hn::NegMulAdd(x * y, y, all(1)), y);
 }
 
+// 1 / G, S and 1 / (r1 r2) of the manual.
 struct Mean {
   Vector inverse;          // of the mean of the least and the greatest distance to the ring
   Vector series;           // sum of 2^n c_n^2, over (a rho)^2
   Vector inverse_product;  // of those two distances
 };
 
+// `product` is the ring's radius times the point's.
 HWY_INLINE Mean ring_mean(Vector near_squared, Vector far_squared, Vector product) {
-  const Vector inverse_near = inverse_root(near_squared + all(1e-30));
+  const Vector inverse_near = inverse_root(near_squared + all(least_squared_distance));
   const Vector inverse_far = inverse_root(far_squared);
   const Vector near = near_squared * inverse_near;
   const Vector far = far_squared * inverse_far;
@@ -45,17 +54,18 @@ HWY_INLINE Mean ring_mean(Vector near_squared, Vector far_squared, Vector produc
   Vector e = inverse_a;
   Vector series = all(2) * e * e;
   double weight = 2;
-  for (int step = 0; step < 10; ++step) {
+  for (int step = 0; step < most_mean_steps; ++step) {
     const Vector ratio = e * product * inverse_a;
-    if (hn::AllTrue(Tag(), ratio < all(0.04))) break;
+    if (hn::AllTrue(Tag(), ratio < all(series_ratio))) break;
     const Vector b = b_squared * inverse_root(b_squared);
     b_squared = a * b;
     a = all(0.5) * (a + b);
     inverse_a = inverse_root(a * a);
     e = all(0.25) * e * e * product * inverse_a;
-    series = hn::MulAdd(all(weight *= 2) * e, e, series);
+    weight *= 2;
+    series = hn::MulAdd(all(weight) * e, e, series);
   }
-  // The remaining steps as series in m = (c / a)^2.
+  // The remaining steps as series in m = (c / a)^2, from those of the elliptic integrals K(m) and E(m).
   const Vector ratio = e * product * inverse_a;
   const Vector m = ratio * ratio;
   const Vector stretch = hn::MulAdd(m, hn::MulAdd(m, hn::MulAdd(m, all(25.0 / 256), all(9.0 / 64)), all(0.25)), all(1));
@@ -137,11 +147,14 @@ void toroidal_functions(std::size_t count, const double* chi_less_one, double* q
   const std::size_t whole = count / lane_padding * lane_padding;
   HWY_DYNAMIC_DISPATCH(toroidal_lanes)(whole, chi_less_one, q_charge, q_current);
   if (whole == count) return;
-  double rest[3][lane_padding];
-  for (std::size_t i = 0; i < lane_padding; ++i) rest[0][i] = chi_less_one[std::min(whole + i, count - 1)];
-  HWY_DYNAMIC_DISPATCH(toroidal_lanes)(lane_padding, rest[0], rest[1], rest[2]);
-  std::copy_n(rest[1], count - whole, q_charge + whole);
-  std::copy_n(rest[2], count - whole, q_current + whole);
+  // The rest is padded by repeating its last value.
+  double arguments[lane_padding];
+  double charge[lane_padding];
+  double current[lane_padding];
+  for (std::size_t i = 0; i < lane_padding; ++i) arguments[i] = chi_less_one[std::min(whole + i, count - 1)];
+  HWY_DYNAMIC_DISPATCH(toroidal_lanes)(lane_padding, arguments, charge, current);
+  std::copy_n(charge, count - whole, q_charge + whole);
+  std::copy_n(current, count - whole, q_current + whole);
 }
 
 }  // namespace spurcast

@@ -1,5 +1,6 @@
 // The field of circular filaments about the z axis, in SI, for one ampere. Vectorised, with the instruction set chosen
 // at run time. The arithmetic-geometric mean is arranged so that nothing cancels on the axis or far away.
+// Equations: docs/methods/coupling.md, "The field of a filament".
 #pragma once
 
 #include <cstddef>
@@ -11,6 +12,7 @@ namespace spurcast {
 inline constexpr std::size_t lane_padding = 8;
 constexpr std::size_t padded(std::size_t count) { return (count + lane_padding - 1) / lane_padding * lane_padding; }
 
+// One entry of each array for each filament.
 struct Filaments {
   std::vector<double> radius;
   std::vector<double> axial;
