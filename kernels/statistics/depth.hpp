@@ -1,4 +1,4 @@
-// How deep the points of a grid lie inside a region.
+// How deep the points of a grid lie inside a region. Method: docs/methods/statistics.md, "Regions".
 #pragma once
 
 #include <span>
@@ -10,7 +10,8 @@ namespace spurcast {
 // inside; it becomes the squared distance to the nearest point outside, or to the grid's edge.
 void squared_depth(const std::vector<std::vector<double>>& grid, std::span<float> squared);
 
-// The stretch of an axis that is nearer to each coordinate than to any other, within the axis's range.
+// The stretch of an axis that is nearer to each coordinate than to any other, within the axis's range. Equal
+// coordinates share theirs evenly.
 std::vector<double> cell_widths(std::span<const double> coordinates);
 
 }  // namespace spurcast

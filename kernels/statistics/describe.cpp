@@ -27,11 +27,16 @@ std::uint64_t ordinal(double value) {
   return (bits & sign_bit) != 0 ? ~bits : bits | sign_bit;
 }
 
-// Finds the values of these ranks 16 bits at a time, in four passes.
+double from_ordinal(std::uint64_t bits) {
+  return std::bit_cast<double>((bits & sign_bit) != 0 ? bits ^ sign_bit : ~bits);
+}
+
+// Radix selection: finds the values of these ranks 16 bits at a time, in four passes.
 std::vector<double> select_by_digits(const Series& series, std::vector<std::uint64_t> ranks) {
-  constexpr std::size_t digits = 1 << 16;
-  std::vector<std::uint64_t> known(ranks.size());
-  for (int shift = 48; shift >= 0; shift -= 16) {
+  constexpr int digit_bits = 16;
+  constexpr std::size_t digits = 1 << digit_bits;
+  std::vector<std::uint64_t> known(ranks.size());  // each value's leading digits
+  for (int shift = 64 - digit_bits; shift >= 0; shift -= digit_bits) {
     std::vector<std::uint64_t> counts(ranks.size() * digits);
     each_value(series, [&](std::uint64_t /*index*/, double value) {
       const std::uint64_t head = ordinal(value) >> shift;
@@ -40,50 +45,85 @@ std::vector<double> select_by_digits(const Series& series, std::vector<std::uint
     });
     for (std::size_t k = 0; k < ranks.size(); ++k) {
       std::size_t digit = 0;
-      while (ranks[k] >= counts[k * digits + digit]) ranks[k] -= counts[k * digits + digit++];
+      for (; ranks[k] >= counts[k * digits + digit]; ++digit) ranks[k] -= counts[k * digits + digit];
       known[k] = known[k] * digits + digit;
     }
   }
   std::vector<double> values(known.size());
-  std::ranges::transform(known, values.begin(), [](std::uint64_t bits) {
-    return std::bit_cast<double>((bits & sign_bit) != 0 ? bits ^ sign_bit : ~bits);
-  });
+  std::ranges::transform(known, values.begin(), from_ordinal);
   return values;
 }
 
-void add_moments(const Series& series, const DescriptionRequest& request, Description& d) {
+std::vector<double> select_by_sorting(std::vector<double> values, std::span<const std::uint64_t> ranks) {
+  std::erase_if(values, [](double value) { return std::isnan(value); });
+  std::ranges::sort(values);
+  std::vector<double> selected(ranks.size());
+  std::ranges::transform(ranks, selected.begin(), [&](std::uint64_t rank) { return values[rank]; });
+  return selected;
+}
+
+// The first pass: the count, the extremes and the mean.
+void find_centre(const Series& series, Description& d) {
   long double sum = 0;
-  double low = NAN, high = NAN;
+  double low = NAN;  // of the finite values
+  double high = NAN;
   each_value(series, [&](std::uint64_t index, double value) {
-    if (++d.count == 1 || value < d.min) d.min = value, d.min_at = index;
-    if (d.count == 1 || value > d.max) d.max = value, d.max_at = index;
-    if (std::isfinite(value)) low = std::fmin(low, value), high = std::fmax(high, value), sum += value;
+    ++d.count;
+    if (d.count == 1 || value < d.min) {
+      d.min = value;
+      d.min_at = index;
+    }
+    if (d.count == 1 || value > d.max) {
+      d.max = value;
+      d.max_at = index;
+    }
+    if (!std::isfinite(value)) return;
+    low = std::fmin(low, value);
+    high = std::fmax(high, value);
+    sum += value;
   });
-  d.histogram.assign(request.bins, 0);
   if (d.count == 0) return;
-  const auto count = static_cast<double>(d.count);
-  const auto bins = static_cast<double>(request.bins);
-  d.mean =
-      std::isinf(d.min) || std::isinf(d.max) ? d.min + d.max : std::clamp(static_cast<double>(sum / count), low, high);
   d.histogram_range = {low, high};
+  // Infinite values decide the mean: it is theirs, or NaN where they have both signs.
+  const bool infinite = std::isinf(d.min) || std::isinf(d.max);
+  d.mean = infinite ? d.min + d.max : std::clamp(static_cast<double>(sum / static_cast<double>(d.count)), low, high);
+}
+
+// The second pass: the histogram, the mode and the deviation.
+void find_spread(const Series& series, Description& d) {
+  const double low = d.histogram_range[0];
+  const double high = d.histogram_range[1];
+  const auto bins = static_cast<double>(d.histogram.size());
   long double squares = 0;
   each_value(series, [&](std::uint64_t /*index*/, double value) {
     if (!std::isfinite(value)) return;
     squares += (value - d.mean) * (value - d.mean);
     ++d.histogram[high > low ? static_cast<std::size_t>(std::min(bins - 1, (value - low) / (high - low) * bins)) : 0];
   });
-  d.mode = low + (high - low) *
-                     (static_cast<double>(std::ranges::max_element(d.histogram) - d.histogram.begin()) + 0.5) / bins;
-  if (d.count < 2 || !std::isfinite(d.mean)) return;
-  d.deviation = std::sqrt(static_cast<double>(squares) / (count - 1));
-  // Student's quantile costs more than all the rest, and a map asks for the same one again and again.
-  thread_local std::array<double, 3> last{};
-  if (last[0] != count || last[1] != request.confidence) {
-    last = {count, request.confidence, quantile(boost::math::students_t(count - 1), (1 + request.confidence) / 2)};
-  }
-  const double half = last[2] * d.deviation / std::sqrt(count);
-  d.mean_interval = {d.mean - half, d.mean + half};
+  const auto fullest = static_cast<double>(std::ranges::max_element(d.histogram) - d.histogram.begin());
+  d.mode = low + (high - low) * (fullest + 0.5) / bins;
+  if (d.count >= 2 && std::isfinite(d.mean))
+    d.deviation = std::sqrt(static_cast<double>(squares) / (static_cast<double>(d.count) - 1));
 }
+
+// Sums over the places where two variables are both finite.
+struct PairSums {
+  double count = 0;
+  double first = 0;
+  double second = 0;
+  double product = 0;
+
+  void add(std::span<const double> x, std::span<const double> y) {
+    for (std::size_t i = 0; i < x.size(); ++i) {
+      if (!std::isfinite(x[i] * y[i])) continue;
+      count += 1;
+      first += x[i];
+      second += y[i];
+      product += x[i] * y[i];
+    }
+  }
+  double covariance() const { return count < 2 ? NAN : (product - first * second / count) / (count - 1); }
+};
 
 }  // namespace
 
@@ -105,66 +145,72 @@ Series series_of(std::span<const double> values) {
 Series unwrapped(Series angles) {
   Complex sum = 0;
   each_value(angles, [&](std::uint64_t /*index*/, double angle) { sum += std::polar(1.0, angle * pi / 180); });
-  return {angles.size, [read = std::move(angles.read), centre = std::arg(sum) * 180 / pi](std::uint64_t first,
-                                                                                          std::span<double> out) {
+  const double centre = std::arg(sum) * 180 / pi;
+  return {angles.size, [read = std::move(angles.read), centre](std::uint64_t first, std::span<double> out) {
             read(first, out);
             for (double& angle : out) angle -= 360 * std::round((angle - centre) / 360);
           }};
 }
 
-Description describe(const Series& series, const DescriptionRequest& request) {
-  const bool fits = series.size <= request.most_in_memory;
+double Describer::student_factor(std::uint64_t count) {
+  if (count != last_count_) {
+    last_count_ = count;
+    last_factor_ = quantile(boost::math::students_t(static_cast<double>(count) - 1), (1 + request_.confidence) / 2);
+  }
+  return last_factor_;
+}
+
+Description Describer::operator()(const Series& series) {
+  const bool fits = series.size <= request_.most_in_memory;
   std::vector<double> held(fits ? series.size : 0);
   if (fits) series.read(0, held);
-  Description d;
-  add_moments(fits ? series_of(held) : series, request, d);
-  d.quantiles.assign(request.probabilities.size(), NAN);
-  if (d.count == 0) return d;
+  const Series source = fits ? series_of(held) : series;
 
-  std::vector<std::uint64_t> ranks;
-  for (const double probability : request.probabilities) {
-    const double place = probability * static_cast<double>(d.count - 1);
-    ranks.insert(ranks.end(), {static_cast<std::uint64_t>(place), static_cast<std::uint64_t>(std::ceil(place))});
+  Description d;
+  d.histogram.assign(request_.bins, 0);
+  d.quantiles.assign(request_.probabilities.size(), NAN);
+  find_centre(source, d);
+  if (d.count == 0) return d;
+  find_spread(source, d);
+  if (!std::isnan(d.deviation)) {
+    const double half = student_factor(d.count) * d.deviation / std::sqrt(static_cast<double>(d.count));
+    d.mean_interval = {d.mean - half, d.mean + half};
   }
-  std::erase_if(held, [](double value) { return std::isnan(value); });
-  std::ranges::sort(held);
-  std::vector<double> values = fits ? std::vector<double>(ranks.size()) : select_by_digits(series, ranks);
-  if (fits) std::ranges::transform(ranks, values.begin(), [&](std::uint64_t rank) { return held[rank]; });
+
+  // Each quantile lies between the order statistics of two ranks.
+  const auto place = [&](std::size_t k) { return request_.probabilities[k] * static_cast<double>(d.count - 1); };
+  std::vector<std::uint64_t> ranks;
+  for (std::size_t k = 0; k < d.quantiles.size(); ++k)
+    ranks.insert(ranks.end(), {static_cast<std::uint64_t>(place(k)), static_cast<std::uint64_t>(std::ceil(place(k)))});
+  const std::vector<double> values = fits ? select_by_sorting(std::move(held), ranks) : select_by_digits(series, ranks);
   for (std::size_t k = 0; k < d.quantiles.size(); ++k) {
-    const double below = values[2 * k], above = values[2 * k + 1];
-    const double share =
-        request.probabilities[k] * static_cast<double>(d.count - 1) - static_cast<double>(ranks[2 * k]);
+    const double below = values[2 * k];
+    const double above = values[2 * k + 1];
+    const double share = place(k) - static_cast<double>(ranks[2 * k]);
     d.quantiles[k] = below == above || std::isinf(below) ? below : below + share * (above - below);
   }
   return d;
 }
 
 std::vector<double> covariance(std::span<const Series> variables) {
-  struct Pair {
-    double count = 0, first = 0, second = 0, product = 0;
-  };
   const std::size_t n = variables.size();
-  std::vector<Pair> pairs(n * n);
+  std::vector<PairSums> sums(n * n);  // the lower triangle
   std::vector<std::vector<double>> pieces(n);
-  std::vector<double> origins(n, NAN);  // a value of each, so that a small spread loses no digits
-  variables[0].each_piece([&](std::uint64_t first, std::span<const double> piece) {
+  std::vector<double> origins(n, NAN);  // each one's first finite value, so that a small spread loses no digits
+  for (std::uint64_t first = 0; first < variables[0].size; first += piece_size) {
     for (std::size_t a = 0; a < n; ++a) {
-      pieces[a].resize(piece.size());
+      pieces[a].resize(std::min(piece_size, variables[0].size - first));
       variables[a].read(first, pieces[a]);
-      for (double& value : pieces[a]) value -= std::isfinite(origins[a]) ? origins[a] : origins[a] = value;
-      for (std::size_t b = 0; b <= a; ++b) {
-        Pair& pair = pairs[a * n + b];
-        for (std::size_t i = 0; i < piece.size(); ++i) {
-          const double x = pieces[a][i], y = pieces[b][i];
-          if (std::isfinite(x * y)) pair.count += 1, pair.first += x, pair.second += y, pair.product += x * y;
-        }
+      for (double& value : pieces[a]) {
+        if (!std::isfinite(origins[a])) origins[a] = value;
+        value -= origins[a];
       }
+      for (std::size_t b = 0; b <= a; ++b) sums[a * n + b].add(pieces[a], pieces[b]);
     }
-  });
+  }
   std::vector<double> result(n * n);
-  for (std::size_t k = 0; k < n * n; ++k) {
-    const Pair& p = pairs[std::max(k / n, k % n) * n + std::min(k / n, k % n)];
-    result[k] = p.count < 2 ? NAN : (p.product - p.first * p.second / p.count) / (p.count - 1);
+  for (std::size_t a = 0; a < n; ++a) {
+    for (std::size_t b = 0; b < n; ++b) result[a * n + b] = sums[std::max(a, b) * n + std::min(a, b)].covariance();
   }
   return result;
 }
@@ -173,9 +219,13 @@ std::vector<double> propagate(std::span<const double> jacobian, std::span<const 
                               std::size_t inputs) {
   const std::size_t n = jacobian.size() / inputs;
   std::vector<double> result(n * n);
-  for (std::size_t k = 0; k < n * n; ++k) {
-    for (std::size_t j = 0; j < inputs * inputs; ++j)
-      result[k] += jacobian[k / n * inputs + j / inputs] * input_covariance[j] * jacobian[k % n * inputs + j % inputs];
+  for (std::size_t a = 0; a < n; ++a) {
+    for (std::size_t b = 0; b < n; ++b) {
+      for (std::size_t i = 0; i < inputs; ++i) {
+        for (std::size_t j = 0; j < inputs; ++j)
+          result[a * n + b] += jacobian[a * inputs + i] * input_covariance[i * inputs + j] * jacobian[b * inputs + j];
+      }
+    }
   }
   return result;
 }

@@ -1,5 +1,5 @@
 // Descriptive statistics of a series that may be larger than memory. The order of the sums is fixed, so equal values
-// give equal bits.
+// give equal bits. Equations: docs/methods/statistics.md.
 #pragma once
 
 #include <array>
@@ -28,21 +28,37 @@ struct DescriptionRequest {
   std::vector<double> probabilities;
   std::size_t bins = 40;
   double confidence = 0.95;
-  std::uint64_t most_in_memory = 1 << 22;
+  std::uint64_t most_in_memory = 1 << 22;  // a longer series is read several times instead of sorted
 };
 
 struct Description {
   std::uint64_t count = 0;
-  double mean = NAN, deviation = NAN, min = NAN, max = NAN;
-  double mode = NAN;  // the middle of the fullest bin
-  std::uint64_t min_at = 0, max_at = 0;
+  double mean = NAN;
+  double deviation = NAN;
+  double min = NAN;
+  double max = NAN;
+  double mode = NAN;         // the middle of the fullest bin
+  std::uint64_t min_at = 0;  // the first of equals
+  std::uint64_t max_at = 0;
   std::array<double, 2> mean_interval{NAN, NAN};    // Student's
   std::array<double, 2> histogram_range{NAN, NAN};  // of the finite values
   std::vector<double> histogram;
   std::vector<double> quantiles;  // exact: straight between the order statistics
 };
 
-Description describe(const Series& series, const DescriptionRequest& request);
+class Describer {
+ public:
+  explicit Describer(DescriptionRequest request) : request_(std::move(request)) {}
+  Description operator()(const Series& series);
+
+ private:
+  double student_factor(std::uint64_t count);
+
+  DescriptionRequest request_;
+  // Student's quantile costs more than all the rest, and a map asks for the same one again and again.
+  std::uint64_t last_count_ = 0;
+  double last_factor_ = 0;
+};
 
 // Row-major. Each pair uses the places where both are finite.
 std::vector<double> covariance(std::span<const Series> variables);

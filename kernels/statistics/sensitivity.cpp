@@ -11,6 +11,17 @@ namespace {
 
 using Columns = std::vector<std::vector<double>>;
 
+// Shares of a sum of squares below which what is left is rounding: of a constant, of a column after Gram and Schmidt,
+// and of an input's spread within a group.
+constexpr double constant_rounding = 1e-26;
+constexpr double column_rounding = 1e-10;
+constexpr double spread_rounding = 1e-12;
+
+constexpr std::size_t least_samples_per_column = 10;
+constexpr double most_groups = 32;
+// An index above this makes a cause strong.
+constexpr double strong = 0.2;
+
 struct Centred {
   std::vector<double> values;  // 0 where there is none
   double count = 0;
@@ -21,12 +32,13 @@ Centred centred(std::span<const double> y) {
   Centred c{{y.begin(), y.end()}};
   double mean = 0;
   for (const double value : y) {
-    if (std::isfinite(value)) mean += (value - mean) / ++c.count;
+    if (!std::isfinite(value)) continue;
+    c.count += 1;
+    mean += (value - mean) / c.count;
   }
   for (double& value : c.values) value = std::isfinite(value) ? value - mean : 0;
   c.squares = dot(c.values, c.values);
-  // What is left of a constant is rounding.
-  if (c.squares <= 1e-26 * c.count * mean * mean) c.squares = 0;
+  if (c.squares <= constant_rounding * c.count * mean * mean) c.squares = 0;
   return c;
 }
 
@@ -38,7 +50,7 @@ void extend(Columns& basis, std::span<const double> column) {
     for (std::size_t i = 0; i < known.size(); ++i) c.values[i] -= along * known[i];
   }
   const double left = dot(c.values, c.values);
-  if (c.squares == 0 || left < 1e-10 * c.squares) return;
+  if (c.squares == 0 || left < column_rounding * c.squares) return;
   for (double& value : c.values) value /= std::sqrt(left);
   basis.push_back(std::move(c.values));
 }
@@ -47,13 +59,33 @@ void extend(Columns& basis, std::span<const double> column) {
 void extend_by_products(Columns& basis, std::size_t first) {
   const std::size_t end = basis.size();
   for (std::size_t a = first; a < end; ++a) {
-    for (std::size_t b = first; b <= a && 10 * basis.size() < basis[a].size(); ++b) {
+    for (std::size_t b = first; b <= a && least_samples_per_column * basis.size() < basis[a].size(); ++b) {
       std::vector<double> product = basis[a];
       for (std::size_t i = 0; i < product.size(); ++i) product[i] *= basis[b][i];
       extend(basis, product);
     }
   }
 }
+
+// Sums for a straight line by least squares.
+struct LineSums {
+  double count = 0;
+  double x = 0;
+  double y = 0;
+  double xx = 0;
+  double xy = 0;
+
+  void add(double at, double value) {
+    count += 1;
+    x += at;
+    y += value;
+    xx += at * at;
+    xy += at * value;
+  }
+  double spread() const { return xx - x * x / count; }
+  bool is_sloped() const { return spread() > spread_rounding * xx; }
+  double slope() const { return is_sloped() ? (xy - x * y / count) / spread() : 0; }
+};
 
 }  // namespace
 
@@ -81,35 +113,38 @@ double Cause::first_order(std::span<const double> y, std::span<double> rest) con
     for (std::size_t i = 0; i < rest.size(); ++i) rest[i] -= along * column[i];
   }
 
-  const auto groups = order_.empty() ? 0 : static_cast<std::size_t>(std::clamp(std::sqrt(c.count) / 3, 1.0, 32.0));
+  // More samples make both more groups and fuller ones.
+  const auto groups =
+      order_.empty() ? 0 : static_cast<std::size_t>(std::clamp(std::sqrt(c.count) / 3, 1.0, most_groups));
   for (std::size_t group = 0; group < groups; ++group) {
     const std::size_t begin = group * order_.size() / groups;
     const auto members = std::span(order_).subspan(begin, (group + 1) * order_.size() / groups - begin);
-    double n = 0, sx = 0, sy = 0, sxx = 0, sxy = 0;
+    const double origin = values_[members[0]];
+    LineSums sums;
     for (const std::size_t i : members) {
-      const double x = values_[i] - values_[members[0]];
-      if (std::isfinite(y[i])) n += 1, sx += x, sy += c.values[i], sxx += x * x, sxy += x * c.values[i];
+      if (std::isfinite(y[i])) sums.add(values_[i] - origin, c.values[i]);
     }
-    if (n == 0) continue;
-    const double spread = sxx - sx * sx / n;
-    const bool sloped = spread > 1e-12 * sxx;
-    const double slope = sloped ? (sxy - sx * sy / n) / spread : 0;
-    explained += sy * sy / n + slope * slope * spread;
-    freedom += (group > 0 ? 1 : 0) + (sloped ? 1 : 0);
-    for (const std::size_t i : members.first(rest.empty() ? 0 : members.size()))
-      rest[i] -= sy / n + slope * (values_[i] - values_[members[0]] - sx / n);
+    if (sums.count == 0) continue;
+    const double slope = sums.slope();
+    explained += sums.y * sums.y / sums.count + slope * slope * sums.spread();
+    // The overall mean stands for the first group's level.
+    freedom += (group > 0 ? 1 : 0) + (sums.is_sloped() ? 1 : 0);
+    if (rest.empty()) continue;
+    for (const std::size_t i : members)
+      rest[i] -= sums.y / sums.count + slope * (values_[i] - origin - sums.x / sums.count);
   }
+  // The adjusted R^2, which needs a few samples to spare.
   if (c.squares == 0 || c.count < freedom + 3) return NAN;
   return std::clamp(1 - (1 - explained / c.squares) * (c.count - 1) / (c.count - 1 - freedom), 0.0, 1.0);
 }
 
 std::vector<double> first_order_indices(std::span<const Cause* const> causes, std::span<const double> y,
                                         bool independent) {
-  constexpr double strong = 0.2;
-  std::vector<double> indices(causes.size()), rest(y.begin(), y.end());
+  std::vector<double> indices(causes.size());
   std::ranges::transform(causes, indices.begin(),
                          [&](const Cause* cause) { return cause != nullptr ? cause->first_order(y) : 0; });
   if (!independent || !(std::ranges::max(indices) > strong)) return indices;
+  std::vector<double> rest(y.begin(), y.end());
   for (std::size_t j = 0; j < causes.size(); ++j) {
     if (indices[j] > strong) causes[j]->first_order(std::vector(rest), rest);
   }
@@ -122,9 +157,12 @@ std::vector<double> first_order_indices(std::span<const Cause* const> causes, st
 
 double total_index(std::span<const double> y, std::span<const double> redrawn) {
   const Centred c = centred(y);
-  double sum = 0, count = 0;
+  double sum = 0;
+  double count = 0;
   for (std::size_t i = 0; i < y.size(); ++i) {
-    if (std::isfinite(y[i] - redrawn[i])) sum += std::pow(y[i] - redrawn[i], 2), count += 1;
+    if (!std::isfinite(y[i] - redrawn[i])) continue;
+    sum += std::pow(y[i] - redrawn[i], 2);
+    count += 1;
   }
   return c.squares == 0 ? NAN : sum / (2 * count) * (c.count - 1) / c.squares;
 }

@@ -1,4 +1,5 @@
 // Sobol indices: the shares of a result's variance that its inputs cause. Samples that are not finite are left out.
+// Equations: docs/methods/statistics.md, "Which input is to blame".
 #pragma once
 
 #include <span>
@@ -19,8 +20,10 @@ class Cause {
   double first_order(std::span<const double> y, std::span<double> rest = {}) const;
 
  private:
+  // For a number.
   std::vector<double> values_;
-  std::vector<std::size_t> order_;
+  std::vector<std::size_t> order_;  // of the samples, by ascending value
+  // For features: orthonormal columns over the samples.
   std::vector<std::vector<double>> basis_;
 };
 

@@ -16,9 +16,9 @@ TEST(Describe, StreamingGivesTheBitsOfSorting) {
   for (double& value : values) value = std::round(std::normal_distribution(0.0, 300.0)(engine)) / 7;
   values[5] = NAN;
   DescriptionRequest request{{0, 0.013, 0.5, 0.9, 1}};
-  const Description held = describe(series_of(values), request);
+  const Description held = Describer(request)(series_of(values));
   request.most_in_memory = 10;
-  const Description streamed = describe(series_of(values), request);
+  const Description streamed = Describer(request)(series_of(values));
   EXPECT_EQ(streamed.quantiles, held.quantiles);
   EXPECT_EQ(streamed.deviation, held.deviation);
   EXPECT_EQ(streamed.count, 39999);
@@ -26,7 +26,7 @@ TEST(Describe, StreamingGivesTheBitsOfSorting) {
 
 TEST(Describe, HasTextbookValues) {
   const std::vector<double> values = {4, NAN, 1, 2, 2, 6};
-  const Description d = describe(series_of(values), {{0.5, 0.875}, 5});
+  const Description d = Describer({{0.5, 0.875}, 5})(series_of(values));
   EXPECT_EQ(d.mean, 3);
   EXPECT_EQ(d.deviation, 2);
   EXPECT_EQ(d.quantiles, (std::vector<double>{2, 5}));
@@ -38,7 +38,7 @@ TEST(Describe, HasTextbookValues) {
 
 TEST(Describe, PhasesAcrossTheCutAreNeighbours) {
   const std::vector<double> angles = {178, -178, -176};
-  EXPECT_NEAR(describe(unwrapped(series_of(angles)), {}).mean, -178.6667, 1e-3);
+  EXPECT_NEAR(Describer({})(unwrapped(series_of(angles))).mean, -178.6667, 1e-3);
 }
 
 // Equations (94) and (96) of the thesis.
@@ -67,7 +67,7 @@ TEST(Sensitivity, FeaturesExplainOnlyWhatTheOthersLeave) {
 }
 
 TEST(Depth, EqualsTheNearestOutsidePoint) {
-  const std::vector<std::vector<double>> grid = {{5, 0, 1, 1.5, 3, 8, 6}, {0, 0.5, 2, 2.2, 4, 5, 7, 9}};
+  const std::vector<std::vector<double>> grid = {{5, 0, 1, 1.5, 3, 8, 6}, {0, 0.5, 2, 2.2, 4, 4, 7, 9}};
   std::mt19937 engine(6);
   for (int trial = 0; trial < 30; ++trial) {
     std::vector<float> mask(56);
