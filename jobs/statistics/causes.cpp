@@ -1,8 +1,8 @@
 #include "jobs/statistics/causes.hpp"
 
 #include <algorithm>
-#include <numeric>
 
+#include "jobs/coil/stage.hpp"
 #include "kernels/numerics/constants.hpp"
 
 namespace spurcast {
@@ -20,37 +20,46 @@ std::vector<double> stretch(const Series& series, std::uint64_t first, std::uint
   return values;
 }
 
-// A winding's disorder has hundreds of dimensions, but it acts through these few values of its coil.
-Cause disorder_cause(const Stage& coil, Point point, std::uint64_t samples) {
-  std::vector<std::vector<double>> features, others;
-  for (const char* name : {"dc_inductance", "capacitance", "resistance", "dc_resistance", "turn_axial"}) {
-    std::vector<double>& feature = features.emplace_back(samples);
-    for (std::uint64_t i = 0; i < samples; ++i) {
-      point.index[coil.axes().find("sample")->id] = i;
-      const std::vector<double> row = coil.read(name, point);
-      feature[i] = std::accumulate(row.begin(), row.end(), 0.0,
-                                   [](double sum, double value) { return std::isnan(value) ? sum : sum + value; });
-      if (std::isnan(row[0])) feature[i] = NAN;
-    }
+// A winding's disorder has hundreds of dimensions, but it acts through a few values of its coil.
+Cause disorder_cause(const Stage& stage, Point point, std::uint64_t samples) {
+  const auto& coil = dynamic_cast<const CoilStage&>(stage.handle());
+  std::uint32_t& sample = point.index[stage.axes().find("sample")->id];
+  std::vector<std::vector<double>> features;
+  for (sample = 0; sample < samples; ++sample) {
+    const std::vector<double> values = coil.disorder_features(point);
+    features.resize(values.size());
+    for (std::size_t k = 0; k < values.size(); ++k) features[k].push_back(values[k]);
   }
-  for (const UncertainInput& input : coil.uncertain_inputs()) {
-    if (input.tolerance != nullptr) others.push_back(drawn(*input.tolerance, samples));
+  std::vector<std::vector<double>> tolerances;
+  for (const UncertainInput& input : stage.uncertain_inputs()) {
+    if (input.tolerance != nullptr) tolerances.push_back(drawn(*input.tolerance, samples));
   }
-  return {features, others};
+  return {features, tolerances};
+}
+
+// The study correlates normal scores, and a uniform value follows its score a little less than fully.
+double value_correlation(const Sampler& sampler, const UncertainInput& a, const UncertainInput& b) {
+  if (a.name == b.name) return 1;
+  const bool a_normal = a.tolerance->distribution->is_normal;
+  const bool b_normal = b.tolerance->distribution->is_normal;
+  for (const Correlation& given : sampler.correlations()) {
+    if (std::minmax(given.first, given.second) != std::minmax(a.name, b.name)) continue;
+    if (a_normal != b_normal) return given.coefficient * std::sqrt(3 / pi);
+    return a_normal ? given.coefficient : 6 / pi * std::asin(given.coefficient / 2);
+  }
+  return 0;
 }
 
 }  // namespace
 
-ResultRef replayed(Stage& stage, const Variable& variable, Design design) {
+ResultRef replayed(StagePlan& plan, const Variable& variable, Design design) {
   if (!variable.source.result->point_axes.find("sample")) return {};
-  const Stage& replay = stage.replay(*variable.source.stage, design);
+  const Stage& replay = plan.replay(*variable.source.stage, design);
   return {&replay, &replay.result(variable.source.result->name)};
 }
 
 Slab replay_slab(ResultRef replay, std::size_t sharers) {
-  Axes samples;
-  samples.add(replay.result->point_axes.find("sample"));
-  return {replay, samples, sharers};
+  return {replay, replay.result->point_axes.of_kind(AxisKind::sample), sharers};
 }
 
 Blame::Blame(const Stage& stage, const Variable& variable)
@@ -68,9 +77,10 @@ Blame::Blame(const Stage& stage, const Variable& variable)
 void Blame::move_to(const Point& point) {
   for (Suspect& suspect : suspects_) {
     if (!suspect.upstream || suspect.input.tolerance != nullptr) continue;
-    const std::uint64_t key = suspect.input.stage->axes().flat(point);
-    if (!suspect.cause || key != suspect.key) suspect.cause = disorder_cause(*suspect.input.stage, point, samples_);
-    suspect.key = key;
+    const std::uint64_t coil_point = suspect.input.stage->axes().flat(point);
+    if (suspect.cause && coil_point == suspect.coil_point) continue;
+    suspect.cause = disorder_cause(*suspect.input.stage, point, samples_);
+    suspect.coil_point = coil_point;
   }
 }
 
@@ -79,6 +89,7 @@ void Blame::first_order(const Series& y, std::span<double> out) const {
   std::ranges::transform(suspects_, causes.begin(),
                          [](const Suspect& suspect) { return suspect.cause ? &*suspect.cause : nullptr; });
   std::ranges::copy(first_order_indices(causes, stretch(y, 0, samples_), independent_), out.begin());
+  // A lone input causes all of the variance, however well a fit follows it.
   const bool alone = std::ranges::count(suspects_, true, &Suspect::upstream) == 1;
   for (std::size_t j = 0; j < suspects_.size(); ++j) {
     if (alone && suspects_[j].upstream && !std::isnan(out[j])) out[j] = 1;
@@ -89,8 +100,9 @@ void Blame::total(const Series& y, const Series& redrawn, std::span<double> out)
   const std::vector<double> values = stretch(y, 0, samples_);
   for (std::size_t j = 0; j < suspects_.size(); ++j) {
     std::vector<double> again = stretch(redrawn, j * y.size, samples_);
-    for (std::size_t i = 0; variable_.is_angle() && i < again.size(); ++i)
-      again[i] -= 360 * std::round((again[i] - values[i]) / 360);
+    if (variable_.is_angle()) {
+      for (std::size_t i = 0; i < again.size(); ++i) again[i] -= 360 * std::round((again[i] - values[i]) / 360);
+    }
     out[j] = total_index(values, again);
   }
 }
@@ -99,32 +111,26 @@ std::vector<double> input_covariance(const Stage& stage) {
   const std::vector<UncertainInput> inputs = stage.uncertain_inputs();
   const std::size_t n = inputs.size();
   std::vector<double> result(n * n);
-  for (std::size_t k = 0; k < n * n; ++k) {
-    const UncertainInput &a = inputs[k / n], &b = inputs[k % n];
-    if (a.tolerance == nullptr || b.tolerance == nullptr) continue;
-    const Distribution &first = *a.tolerance->distribution, &second = *b.tolerance->distribution;
-    double rho = k / n == k % n ? 1 : 0;
-    for (const Correlation& c : stage.sampler().correlations()) {
-      if (std::minmax(c.first, c.second) != std::minmax(a.name, b.name)) continue;
-      // The study correlates normal scores, and a uniform value follows its score a little less than fully.
-      rho = first.is_normal != second.is_normal ? c.coefficient * std::sqrt(3 / pi)
-            : first.is_normal                   ? c.coefficient
-                                                : 6 / pi * std::asin(c.coefficient / 2);
+  for (std::size_t i = 0; i < n; ++i) {
+    for (std::size_t j = 0; j < n; ++j) {
+      if (inputs[i].tolerance == nullptr || inputs[j].tolerance == nullptr) continue;
+      result[i * n + j] = value_correlation(stage.sampler(), inputs[i], inputs[j]) *
+                          inputs[i].tolerance->distribution->deviation() *
+                          inputs[j].tolerance->distribution->deviation();
     }
-    result[k] = rho * first.deviation() * second.deviation();
   }
   return result;
 }
 
-void differentiate(const Stage& stage, const Series& design, std::span<double> out) {
+// The order of the samples is that of Design::linear.
+void differentiate(std::span<const UncertainInput> inputs, const Series& design, std::span<double> out) {
   const std::vector<double> y = stretch(design, 0, design.size);
-  const std::vector<UncertainInput> inputs = stage.uncertain_inputs();
   for (std::size_t j = 0; j < inputs.size(); ++j) {
-    const Number* tolerance = inputs[j].tolerance;
-    const double width = tolerance == nullptr
-                             ? 0
-                             : linear_value(*tolerance->distribution, 1) - linear_value(*tolerance->distribution, -1);
-    out[j] = width > 0 ? (y[1 + 2 * j] - y[2 + 2 * j]) / width : 0;
+    out[j] = 0;
+    if (inputs[j].tolerance == nullptr) continue;
+    const Distribution& distribution = *inputs[j].tolerance->distribution;
+    const double width = linear_value(distribution, 1) - linear_value(distribution, -1);
+    if (width > 0) out[j] = (y[1 + 2 * j] - y[2 + 2 * j]) / width;
   }
 }
 

@@ -1,24 +1,28 @@
 // Which input is to blame: Sobol indices and linear propagation, for the `statistics` job.
+// Methods: docs/methods/statistics.md, "Which input is to blame" and "Linear propagation".
 #pragma once
 
 #include <optional>
 
-#include "jobs/statistics/variable.hpp"
+#include "jobs/reduction/slab.hpp"
 #include "kernels/statistics/sensitivity.hpp"
+#include "pipeline/plan/stage_plan.hpp"
 
 namespace spurcast {
 
 // Indices are estimated from this many samples at most, which bounds the memory that they take.
 inline constexpr std::uint64_t most_blamed_samples = 1 << 17;
 
-// A variable's result on a design's samples. While planning.
-ResultRef replayed(Stage& stage, const Variable& variable, Design design);
+// A variable's result on a design's samples; none where it has no samples.
+ResultRef replayed(StagePlan& plan, const Variable& variable, Design design);
+// That result, over those samples.
 Slab replay_slab(ResultRef replay, std::size_t sharers = 1);
 
 class Blame {
  public:
   Blame(const Stage& stage, const Variable& variable);
 
+  // A winding's disorder is a different cause at each point of its coil's sweeps.
   void move_to(const Point& point);
   // One index for each of the stage's uncertain inputs.
   void first_order(const Series& y, std::span<double> out) const;
@@ -27,9 +31,9 @@ class Blame {
  private:
   struct Suspect {
     UncertainInput input;
-    bool upstream = false;
+    bool upstream = false;  // of the variable
     std::optional<Cause> cause;
-    std::uint64_t key = 0;
+    std::uint64_t coil_point = 0;  // at which a disorder's cause was made
   };
 
   const Variable& variable_;
@@ -41,6 +45,6 @@ class Blame {
 // Of the stage's uncertain inputs, row-major. Noise has none.
 std::vector<double> input_covariance(const Stage& stage);
 // Derivatives by those inputs, from a series on the linear design.
-void differentiate(const Stage& stage, const Series& design, std::span<double> out);
+void differentiate(std::span<const UncertainInput> inputs, const Series& design, std::span<double> out);
 
 }  // namespace spurcast

@@ -1,7 +1,7 @@
 import numpy as np
 
 from tests.harness import run, spurcast
-from tests.studies import KEY, LUMPED, READER, TABLE, chain, coupling, link
+from tests.studies import KEY, LINEAR, LUMPED, READER, SECTIONS, TABLE, chain, coupling, link
 
 COLLISION, IMPOSSIBLE = 1, 3
 INCOMPLETE = 256
@@ -31,6 +31,25 @@ def test_windings_that_do_not_fit_pass_through_every_job(tmp_path):
         assert list(r[f"{name}.status"]) == list(expected)
     assert list(np.isnan(r["link.tuning_capacitor"])) == list(expected != 0)
     assert spurcast("report", r.folder).returncode == 0
+
+
+def test_a_result_without_the_poses_has_the_status_of_all_of_them(tmp_path):
+    source = {"frequency": 125e3, "amplitude": 1, "resistance": 50, "series_capacitance": "auto"}
+    few_turns = {**READER["winding"], "turns": 14, "pitch": {"uniform": [1.97e-4, 2.01e-4]}}
+    stages = {
+        "reader": {**READER, "winding": few_turns},
+        "key": {**SECTIONS["key"], **LUMPED["key"]},
+        "coupling": coupling(pose={"x": {"values": [0, 0.0256]}}),
+        "link": link("coupling", LINEAR, source=source),
+        "parts": {"job": "statistics", "of": ["link.series_capacitor"]},
+        "fitted": {"job": "region", "require": [{"result": "link.series_capacitor", "min": 0}]},
+    }
+    r = run(tmp_path, stages, samples=12)
+    fits = r["reader.status"] == 0
+    assert 0 < fits.sum() < 12 and (r["link.status"][fits] == [0, COLLISION]).all()
+    assert (r["fitted.status"] == r["reader.status"]).all() and (r["fitted.inside"] == fits).all()
+    assert r["parts.link.series_capacitor.missing"] == (~fits).sum()
+    assert r["parts.status"] == 0 and r["parts.flags"] & INCOMPLETE
 
 
 def test_a_reduction_says_what_it_left_out(tmp_path):

@@ -4,14 +4,29 @@
 #include <string>
 #include <vector>
 
-#include "kernels/statistics/describe.hpp"
-#include "pipeline/plan/block.hpp"
+#include "pipeline/plan/stage.hpp"
 
 namespace spurcast {
+
+// Attributes by which a result tells these jobs more about itself.
+namespace attribute {
+// Of whole numbers, which cannot be NaN: the real result of the same shape that is NaN wherever they are missing.
+inline constexpr const char* missing_with = "missing_with";
+// The result that holds its flags, where that is not the stage's `flags`.
+inline constexpr const char* flags_in = "flags_in";
+// Present where 1 says that conditions are met, which a point without an answer never does.
+inline constexpr const char* unanswered_fails = "unanswered_fails";
+}  // namespace attribute
+
+// The result of the same stage that one of those attributes names, or null.
+const Result* named_by(ResultRef source, const char* attribute);
+// Whether it is stored with `status`, and so has no value wherever that is not 0.
+bool is_in_first_task(ResultRef source);
 
 enum class Part { real, magnitude, phase };
 
 // All of a result's values at each point, or those of one harmonic; of a phasor, its magnitude or its phase.
+// Each of those values is a column.
 struct Variable {
   ResultRef source;
   std::string name;  // "link.secondary_voltage.3.magnitude"
@@ -29,32 +44,7 @@ struct Variable {
 };
 
 // `item` is a key that names a result, or a group of `result` and `harmonic`. A phasor gives its magnitude.
-Variable read_variable(const Stage& stage, const std::string& item);
+Variable read_variable(const Settings& settings, const std::string& item);
 Variable phase_of(Variable magnitude);
-
-// A result at a block's points, each over all points of the `reduced` axes. It holds as many as fit its budget, and
-// streams a point that is larger than that.
-class Slab {
- public:
-  Slab(ResultRef source, Axes reduced, std::size_t sharers = 1);
-
-  void focus(const Block& block, std::size_t i);
-  // Valid until the next focus.
-  Series series(const Variable& variable, std::size_t column) const;
-
- private:
-  void read(std::span<const std::uint64_t> bases, std::uint64_t first, std::uint64_t count,
-            std::vector<double>& out) const;
-
-  ResultRef source_;
-  Axes reduced_;
-  std::size_t row_;
-  std::uint64_t capacity_;  // in points of the block; 0 where it streams
-  bool points_adjoin_;      // in the file, the block's points are neighbours and the reduced ones are not
-  std::uint64_t first_point_ = 0;
-  std::size_t focus_ = 0;
-  std::vector<std::uint64_t> bases_;
-  std::vector<double> values_;
-};
 
 }  // namespace spurcast

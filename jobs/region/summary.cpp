@@ -1,0 +1,82 @@
+// The lines that a region stage adds to the run's summary.
+#include <fmt/format.h>
+
+#include <bit>
+
+#include "jobs/region/region.hpp"
+#include "jobs/summaries.hpp"
+#include "models/outcome.hpp"
+#include "pipeline/run/console.hpp"
+
+namespace spurcast {
+namespace {
+
+std::string percent_range(const Stage& stage, const char* result) {
+  const Extremes found = find_extremes(stage, result);
+  if (found.lowest == found.highest) return fmt::format("{:.1f} %", 100 * found.lowest);
+  return fmt::format("{:.1f} % to {:.1f} %", 100 * found.lowest, 100 * found.highest);
+}
+
+void list_size(const Region& region, Summary& summary) {
+  const Stage& stage = region.stage;
+  summary.line(fmt::format("Inside: {} of {}", percent_range(stage, "inside_share"),
+                           format_count(region.poses.points(), "pose")));
+  if (region.has_extent())
+    summary.line(fmt::format("Its {} is {}", region.extent_name(), range_of(stage, region.extent_name())));
+  const bool is_one_map = region.poses.size() == stage.axes().size();
+  if (region.dimensions() == 0 || !is_one_map || std::isnan(stage.stored().read_value("depth", {}))) return;
+  const std::vector<double> steps = stage.stored().read("deepest_step", {});
+  std::vector<std::string> place;
+  for (std::size_t k = 0; k < steps.size(); ++k) {
+    if (region.paths[k].moves()) place.push_back(region.paths[k].place_text(static_cast<std::size_t>(steps[k])));
+  }
+  summary.line(fmt::format("Deepest at {}, {} from its edge", fmt::join(place, ", "), range_of(stage, "depth")));
+}
+
+void list_yield(const Region& region, Summary& summary) {
+  const Stage& stage = region.stage;
+  std::string line = fmt::format("Yield {} ({:g} % confidence: {:.1f} % to {:.1f} %)", percent_range(stage, "yield"),
+                                 100 * region.confidence, 100 * find_extremes(stage, "yield_interval", 0).lowest,
+                                 100 * find_extremes(stage, "yield_interval", 1).highest);
+  if (!region.poses.empty())
+    line += fmt::format(": the samples that are inside at {} pose", region.every_pose ? "every" : "some");
+  summary.line(line);
+}
+
+void list_failures(const Region& region, Summary& summary) {
+  const std::vector<Condition>& conditions = region.conditions;
+  std::vector<double> sums(conditions.size());
+  region.stage.stored().scan("failing_share", [&](std::uint64_t /*first*/, std::span<const double> shares) {
+    for (std::size_t k = 0; k < shares.size(); ++k) sums[k % sums.size()] += shares[k];
+  });
+  const auto maps = static_cast<double>(region.stage.axes().without(region.poses).points());
+  for (std::size_t c = 0; c < conditions.size(); ++c) {
+    if (sums[c] > 0)
+      summary.line(
+          fmt::format("{} fails at {:.1f} % of the points", conditions[c].variable.name, 100 * sums[c] / maps));
+  }
+}
+
+// The pipeline follows these lines with the count of each status and flag.
+void list_caveats(const Stage& stage, Summary& summary) {
+  const Overview flags = stage.stored().overview("share_flags");
+  if (flags.tally[std::countr_zero(flag::incomplete)] > 0)
+    summary.line("This rests on statistics that leave out points without an answer");
+  if (flags.highest > 0) summary.line("These figures carry the flags of their points");
+  if (stage.stored().overview("status").highest > 0) summary.line("Points without an answer count as outside");
+}
+
+}  // namespace
+
+void summarize_region(const Region& region, Summary& summary) {
+  if (region.stage.axes().empty()) {
+    const bool inside = region.stage.stored().read_value("inside", {}) != 0;
+    summary.line(inside ? "All conditions are met" : "Not all conditions are met");
+  }
+  if (!region.poses.empty()) list_size(region, summary);
+  if (!region.samples.empty()) list_yield(region, summary);
+  list_failures(region, summary);
+  list_caveats(region.stage, summary);
+}
+
+}  // namespace spurcast
