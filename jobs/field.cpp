@@ -1,93 +1,72 @@
 // The `field` job: a coil's flux density over a grid, from its turns and from its solid equivalent.
-#include "jobs/coil/record.hpp"
-#include "jobs/outcome.hpp"
+#include "jobs/coil/stage.hpp"
 #include "jobs/planning.hpp"
 #include "jobs/summaries.hpp"
-#include "kernels/coil/winding.hpp"
-#include "kernels/coupling/pose.hpp"
-#include "kernels/coupling/source_tree.hpp"
+#include "models/coupling/coil_field.hpp"
 
 namespace spurcast {
 namespace {
 
-struct Sources {
-  explicit Sources(CoilSources given)
-      : coil(std::move(given)), turns(coil.rings(), demand), solid(solid_rings(coil), demand) {}
+constexpr double seconds_per_point = 2e-5;
 
-  static std::vector<Ring> solid_rings(CoilSources coil) {
-    if (!coil.section) coil.section = outline(coil.turns);
-    coil.turns.clear();
-    return coil.rings();
+// The room in a block for a flux density: its components, and its magnitude.
+struct VectorResult {
+  std::span<double> components;
+  std::span<double> magnitudes;
+
+  void store(std::size_t i, Vector3 value) const {
+    std::ranges::copy(std::array{value.x, value.y, value.z}, &components[3 * i]);
+    magnitudes[i] = length(value);
   }
-
-  // A turn is taken as a filament, which is right only outside its wire.
-  bool in_conductor(Complex at) const {
-    if (coil.section)
-      return coil.section->height * coil.section->length == 0 &&
-             signed_distance(*coil.section, at) < 1e-9 * coil.section->radius;
-    return std::ranges::any_of(coil.turns, [&](const Turn& turn) {
-      return std::norm(at - Complex(turn.radius, turn.axial)) < turn.wire_radius * turn.wire_radius;
-    });
-  }
-
-  static constexpr SourceTree::Demand demand{1e-7, 1, 2};
-  CoilSources coil;
-  SourceTree turns;
-  SourceTree solid;
 };
 
 class FieldWorker : public Worker {
  public:
-  explicit FieldWorker(const Stage& stage) : stage_(stage) {}
+  FieldWorker(const Settings& settings, const CoilStage& coil) : settings_(settings), coil_(coil) {}
 
   void compute(Block& block) override {
-    const auto x = block.values(stage_.number("x")), y = block.values(stage_.number("y")),
-               z = block.values(stage_.number("z"));
-    const auto current = block.values(stage_.number("current"));
-    const auto vectors = block.real("flux_density"), sizes = block.real("magnitude");
-    const auto solid_vectors = block.real("solid_flux_density"), solid_sizes = block.real("solid_magnitude");
-    const auto statuses = block.status();
-    for (const Run& run : block.runs(stage_.axes_of("coil"))) {
-      if (statuses[run.begin] != status::good) continue;
-      Sources& sources = sources_.get(
-          run.key, [&] { return Sources(read_coil_sources(stage_.input("coil"), block.point(run.begin))); });
+    const std::vector<double> x = block.values(settings_.number("x"));
+    const std::vector<double> y = block.values(settings_.number("y"));
+    const std::vector<double> z = block.values(settings_.number("z"));
+    const std::vector<double> current = block.values(settings_.number("current"));
+    const VectorResult of_turns{block.real("flux_density"), block.real("magnitude")};
+    const VectorResult of_solid{block.real("solid_flux_density"), block.real("solid_magnitude")};
+    for (const Run& run : block.runs(settings_.axes_of("coil"))) {
+      if (!block.has_answer(run.begin)) continue;
+      // The point has the coil's status, so the coil has an answer.
+      CoilField& field = field_.get(run.key, [&] { return CoilField(coil_.sources(block.point(run.begin)).value); });
       for (std::size_t i = run.begin; i < run.end; ++i) {
-        const Complex at = meridian({x[i], y[i], z[i]});
-        const auto store = [&](SourceTree& tree, std::span<double> vector, std::span<double> size) {
-          double radial = 0;
-          double axial = 0;
-          tree.add_field(at.real(), at.imag(), radial, axial);
-          const Vector3 b = current[i] * Vector3{radial * x[i], radial * y[i], axial};
-          std::ranges::copy(std::array{b.x, b.y, b.z}, &vector[3 * i]);
-          size[i] = length(b);
-        };
-        if (sources.in_conductor(at)) {
-          statuses[i] = status::collision;
-          continue;
-        }
-        store(sources.turns, vectors, sizes);
-        store(sources.solid, solid_vectors, solid_sizes);
+        const Outcome<FluxDensity> found = field.at({x[i], y[i], z[i]}, current[i]);
+        if (!record(block, i, found)) continue;
+        of_turns.store(i, found.value.of_turns);
+        of_solid.store(i, found.value.of_solid);
       }
     }
   }
 
  private:
-  const Stage& stage_;
-  Cached<Sources> sources_;
+  const Settings& settings_;
+  const CoilStage& coil_;
+  Cached<CoilField> field_;
 };
 
-void plan(Stage& stage) {
-  if (coil_facts(coil_with_shape(stage, "coil")).has_core && stage.input("coil").word("method") == "analytic") {
-    stage.warn(
-        "coil",
-        "the analytic method scales the winding's field by the ferrite factor, which holds only far from the core");
+class FieldStage : public Handle {
+ public:
+  explicit FieldStage(StagePlan& plan) : Handle(plan) {
+    const CoilStage& coil = coil_with_shape(settings(), "coil");
+    if (coil.facts().has_core && coil.facts().is_analytic) {
+      plan.warn("coil",
+                "the analytic method scales the winding's field by the ferrite factor, which holds only far from the "
+                "core");
+    }
+    plan.define_axis({"component", "1", "Cartesian component", {}, {"x", "y", "z"}});
+    plan.add_task(stage().axes(), seconds_per_point,
+                  [this, &coil] { return std::make_unique<FieldWorker>(settings(), coil); });
+    plan.add_results({"flux_density", "magnitude", "solid_flux_density", "solid_magnitude"});
   }
-  stage.add_task<FieldWorker>(stage.axes(), 2e-5);
-  stage.define_axis({"component", "1", "Cartesian component", {}, {"x", "y", "z"}});
-  stage.add_results({"flux_density", "magnitude", "solid_flux_density", "solid_magnitude"});
-}
 
-void summarize(const Stage& stage, Summary& summary) { summary.line("|B| " + range_of(stage, "magnitude")); }
+  void summarize(Summary& summary) const override { summary.line("|B| " + range_of(stage(), "magnitude")); }
+};
 
 }  // namespace
 
@@ -105,8 +84,7 @@ Job field_job() {
            {"magnitude", "T", "|B| of the turns and the core"},
            {"solid_flux_density", "T", "B with the turns spread evenly over their outline", {"component"}},
            {"solid_magnitude", "T", "|B| with the turns spread evenly over their outline"}},
-          plan,
-          summarize};
+          plan_with<FieldStage>};
 }
 
 }  // namespace spurcast
