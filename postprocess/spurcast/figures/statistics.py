@@ -12,13 +12,15 @@ from ..run import Stage
 from ..units import describe
 from .canvas import BLUE, GREEN, GREY, ORANGE, RED, Plot, Point, draw_bars, finish
 
+MOST_ELLIPSE_PLOTS = 4
+MOST_YIELD_BARS = 12
+
 
 def variables(stage: Stage) -> list[str]:
     """In the order of the study's list."""
     listed = [item["result"] if isinstance(item, dict) else item for item in stage.settings["of"]]
-    names = [
-        name.removesuffix(".mean") for name in stage.results if name.endswith(".mean") and name[:-4] + "count" in stage
-    ]
+    means = [name.removesuffix(".mean") for name in stage.results if name.endswith(".mean")]
+    names = [name for name in means if f"{name}.count" in stage]
     return sorted(names, key=lambda name: next(k for k, start in enumerate(listed) if name.startswith(start)))
 
 
@@ -30,10 +32,9 @@ def shown_place(stage: Stage, name: str) -> Point:
     if not np.isnan(values).all():
         place = np.unravel_index(np.nan_to_num(values, nan=np.inf).argmin(), values.shape)
         return {axis.name: int(k) for axis, k in zip(least.axes, place)}
-    return {
-        axis.name: min(1, len(axis) - 1) if axis.name == "harmonic" else 0 if axis.kind == "own" else len(axis) // 2
-        for axis in least.axes
-    }
+    where = {axis.name: 0 if axis.kind == "own" else len(axis) // 2 for axis in least.axes}
+    where.update({axis.name: min(1, len(axis) - 1) for axis in least.axes if axis.name == "harmonic"})
+    return where
 
 
 def place_text(stage: Stage, name: str) -> str:
@@ -60,6 +61,10 @@ def _causes(stage: Stage, name: str, axes: Axes) -> None:
 
 
 def _ellipses(stage: Stage, pair: tuple[str, str], axes: Axes) -> None:
+    """Two cosines whose phase lag has the correlation as its cosine trace an ellipse of equal normal density.
+
+    That of `size` standard deviations holds the share 1 - exp(-size^2 / 2).
+    """
     middle = {axis.name: len(axis) // 2 for axis in stage["covariance"].point_axes}
     where = {**middle, **shown_place(stage, pair[0]), **shown_place(stage, pair[1])}
     labels = list(stage["covariance"].own_axes[0].values)
@@ -70,13 +75,14 @@ def _ellipses(stage: Stage, pair: tuple[str, str], axes: Axes) -> None:
     for result, style, method in (("covariance", "-", seen), ("linear_covariance", "--", "linear")):
         if result not in stage:
             continue
-        (a, b), (_, c) = stage[result].at(where)[np.ix_(rows, rows)]
-        lag = np.arccos(np.clip(b / np.sqrt(a * c), -1, 1))
+        covariance = stage[result].at(where)[np.ix_(rows, rows)]
+        deviations = np.sqrt(np.diag(covariance))
+        lag = np.arccos(np.clip(covariance[0, 1] / deviations.prod(), -1, 1))
         for share, colour in ((0.68, BLUE), (0.95, GREEN)):
             size = np.sqrt(-2 * np.log(1 - share))
             axes.plot(
-                centre[0] + size * np.sqrt(a) * np.cos(turn),
-                centre[1] + size * np.sqrt(c) * np.cos(turn - lag),
+                centre[0] + size * deviations[0] * np.cos(turn),
+                centre[1] + size * deviations[1] * np.cos(turn - lag),
                 style,
                 color=colour if style == "-" else ORANGE,
                 label=f"{method}, {100 * share:.0f} %",
@@ -98,7 +104,7 @@ def statistics_plots(stage: Stage, where: Point) -> Iterator[Plot]:
                 partial(_causes, stage, name),
             )
     single = [name for name in varying if "covariance" in stage and name in stage["covariance"].own_axes[0].values]
-    for pair in itertools.islice(zip(single, single[1:]), 4):
+    for pair in itertools.islice(zip(single, single[1:]), MOST_ELLIPSE_PLOTS):
         yield Plot(
             f"ellipse.{pair[0]}",
             f"Confidence ellipses of a normal distribution with the same covariance{place_text(stage, pair[1])}.",
@@ -107,7 +113,7 @@ def statistics_plots(stage: Stage, where: Point) -> Iterator[Plot]:
 
 
 def _yield(stage: Stage, axes: Axes) -> None:
-    places = stage["yield"].some_places(12)
+    places = stage["yield"].some_places(MOST_YIELD_BARS)
     shares = np.array([100 * stage["yield"].at(where) for where in places])
     bounds = np.array([100 * stage["yield_interval"].at(where) for where in places]).T
     names = [describe(stage["yield"].axes, where) or "all samples" for where in places]
