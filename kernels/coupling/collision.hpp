@@ -12,7 +12,7 @@ namespace spurcast {
 struct Body {
   explicit Body(const CoilSources& coil);
 
-  std::vector<Ring> parts;  // the winding, then any rod
+  std::vector<Ring> parts;  // the winding, then any core
   double radius = 0;        // of a sphere around them all
 };
 

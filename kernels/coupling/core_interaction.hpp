@@ -1,5 +1,5 @@
-// Generous estimates of what a rod does beyond M, which the coupling and the link leave out. Rods are of ideal ferrite.
-// In SI. Equations: docs/methods/coupling.md, "What a core does beyond M".
+// Generous estimates of what a core does beyond M, which the coupling and the link leave out. Cores are of ideal
+// ferrite. In SI. Equations: docs/methods/coupling.md, "What a core does beyond M".
 #pragma once
 
 #include "kernels/coupling/field_table.hpp"
@@ -7,14 +7,14 @@
 
 namespace spurcast {
 
-// Each rod magnetises the other a second time. This is the share by which that changes M.
-double core_interaction(const Rod& fixed, const Rod& posed, const Pose& pose);
+// Each core magnetises the other a second time. This is the share by which that changes M.
+double core_interaction(const Core& fixed, const Core& posed, const Pose& pose);
 
-// A coil near the other coil's rod, which raises its inductance.
-class RodNeighbour {
+// A coil near the other coil's core, which raises its inductance.
+class CoreNeighbour {
  public:
-  RodNeighbour(const CoilSources& coil, const Rod& rod, double negligible);
-  // Whether it does so by more than `negligible` henries, for the rod's pose in the coil's frame.
+  CoreNeighbour(const CoilSources& coil, const Core& core, double negligible);
+  // Whether it does so by more than `negligible` henries, for the core's pose in the coil's frame.
   bool matters(const Pose& pose);
 
  private:

@@ -39,8 +39,8 @@ class CoilPair {
     Side(const CoupledCoil& coil, const CoupledCoil& other);
 
     Body body;
-    std::optional<Rod> core;
-    std::optional<RodNeighbour> other_core;  // as this coil feels it
+    std::optional<Core> core;
+    std::optional<CoreNeighbour> other_core;  // as this coil feels it
   };
 
   bool cores_interact(const Pose& pose);
