@@ -5,7 +5,7 @@ PYTHON ?= /usr/bin/python3
 PACKAGES = cmake/install-packages
 CONFIGURE = cmake -S . -B build $(if $(wildcard build/CMakeCache.txt),,-G Ninja) --log-level=WARNING $(OPTIONS)
 
-.PHONY: all demo test bench docs lint sanitize fuzz package
+.PHONY: all demo test bench docs revisions lint sanitize fuzz package
 
 all:
 	@$(PACKAGES) build
@@ -30,17 +30,20 @@ bench: all
 docs: all
 	build/spurcast describe --markdown > docs/reference.md
 
+revisions: all
+	$(PYTHON) -B -m tests.revisions
+
 lint:
 	@$(PACKAGES) build report test lint
 	$(CONFIGURE) -DSPURCAST_TESTS=ON
 	.ci/lint $(JOBS)
 
 sanitize:
-	@$(PACKAGES) build test
+	@$(PACKAGES) build report test
 	cmake -S . -B build-sanitize -G Ninja --log-level=WARNING -DCMAKE_BUILD_TYPE=Sanitize -DCMAKE_CXX_FLAGS=-O1 \
 	  -DSPURCAST_TESTS=ON -DSPURCAST_SANITIZE=ON
-	cmake --build build-sanitize -j $(JOBS) --target unit_tests
-	ctest --test-dir build-sanitize -j $(JOBS) -L unit --output-on-failure
+	cmake --build build-sanitize -j $(JOBS)
+	ctest --test-dir build-sanitize -j $(JOBS) -L 'unit|jobs' --output-on-failure
 
 fuzz:
 	@$(PACKAGES) build fuzz

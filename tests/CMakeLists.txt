@@ -28,7 +28,10 @@ file(GLOB_RECURSE scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
 foreach(script ${scripts})
   add_test(NAME ${script} COMMAND ${SPURCAST_PYTHON} -B -m pytest -q -rs tests/${script}
            WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
-  set_tests_properties(${script} PROPERTIES LABELS end_to_end ENVIRONMENT "SPURCAST=$<TARGET_FILE:spurcast>")
+  # The folder is a label too: the sanitizers run `jobs`.
+  get_filename_component(folder ${script} DIRECTORY)
+  set_tests_properties(${script} PROPERTIES LABELS "end_to_end;${folder}"
+                       ENVIRONMENT "SPURCAST=$<TARGET_FILE:spurcast>;ASAN_OPTIONS=detect_leaks=0")
 endforeach()
 # A file whose tests cannot run on this machine is listed as skipped, not as passed.
 set_tests_properties(${scripts} PROPERTIES SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in")

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.harness import refused, run, spurcast, write_study
-from tests.studies import SECTIONS, coupling
+from tests.studies import CLAMP, LUMPED, SECTIONS, coupling, link
 
 STUDY = """format: 1
 stages:
@@ -94,3 +94,48 @@ def test_a_row_whose_name_looks_like_a_comment_is_not_dropped(tmp_path):
     assert "poses.csv:2: '#1'" in refused(tmp_path, stages)
     (tmp_path / "poses.csv").write_text("name,x_mm,z_mm\n# 1,1,20\n2,2,30\n")
     assert list(run(tmp_path, stages)["coupling.pose_z"]) == [0.03]
+
+
+@pytest.mark.parametrize("name", ["./rod.csv", "3301C.csv", "2025/rod.csv", "../study/rod.csv", "10 dB.txt", "-3"])
+def test_a_files_name_may_begin_like_a_number(tmp_path, name):
+    folder = tmp_path / "study"
+    (folder / name).parent.mkdir(parents=True, exist_ok=True)
+    (folder / name).write_text("frequency,antenna_factor\n1e5,16\n3e7,16\n")
+    stages = {
+        "chamber": {"job": "chamber", "antenna_factor": name},
+        "emission": {"job": "emission", "chamber": "chamber", "fundamental": 1e6, "common_mode_voltage": 60},
+    }
+    # A number stays a number, whatever files there are.
+    assert run(folder, stages)["emission.antenna_factor"] == pytest.approx(-3 if name == "-3" else 16)
+
+
+@pytest.mark.parametrize(
+    "factor, expected",
+    [
+        ("./gone.csv", "cannot read"),
+        ("10 dB/s", "dB/m"),
+        ({"columns": {"frequency": 1}}, "the file's name"),
+        ({"name": "rod.csv", "columns": [1, 2]}, "expected a map"),
+        ({"name": "rod.csv", "connection": "series"}, "series_through"),
+    ],
+)
+def test_a_bad_file_or_number_is_refused_as_what_it_is(tmp_path, factor, expected):
+    (tmp_path / "rod.csv").write_text("frequency,antenna_factor\n1e5,16\n3e7,16\n")
+    assert expected in refused(tmp_path, {"chamber": {"job": "chamber", "antenna_factor": factor}})
+
+
+def test_set_takes_a_lists_item_in_brackets(tmp_path):
+    branches = [{**CLAMP["branches"][0], "count": 3}, CLAMP["branches"][1]]
+    written = run(tmp_path / "written", {**LUMPED, "link": link(3e-6, {**CLAMP, "branches": branches})})
+    assert run(tmp_path, {**LUMPED, "link": link(3e-6)}, "--set", "link.load.branches[0].count=3").bits() == written.bits()
+
+
+def test_a_study_may_have_64_axes_beside_its_samples(tmp_path):
+    def filters(count):
+        return {f"f{k}": {"job": "filter", "centre": {"values": [1e5, 2e5]}, "bandwidth": 1e4} for k in range(count)}
+
+    stages = filters(64)
+    stages["f63"]["resistance"] = {"nominal": 50, "tolerance": 0.01}
+    results = run(tmp_path, stages, "--stage", "f63", samples=3)
+    assert results["f63.series_inductance"].shape == (3, 2)
+    assert "limit of 64 axes" in refused(tmp_path, filters(65))

@@ -1,9 +1,9 @@
+import contextlib
 import os
 import random
 import resource
 import signal
 import subprocess
-import time
 from pathlib import Path
 
 import pytest
@@ -59,17 +59,30 @@ def kill(process):
     process.communicate()
 
 
+def stored_bytes(folder):
+    """How far a run has come: its files only grow until a stage ends."""
+    sizes = []
+    for path in [*(folder / "out").glob("*.h5"), *work(folder, "*/*.blocks")]:
+        with contextlib.suppress(FileNotFoundError):
+            sizes.append(path.stat().st_size)
+    return sum(sizes)
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_kills_at_random_moments_lose_nothing(tmp_path, unbroken, seed):
+    """The moments are shares of the work, so that they fall within the run on a machine of any speed."""
     draw = random.Random(seed)
-    for _ in range(6):
-        ranks = draw.choice([None, 2, 3])
-        process = start(tmp_path, ranks)
-        time.sleep(draw.uniform(0.05, 0.3) + (0.25 if ranks else 0))
-        if process.poll() is None:
-            kill(process)
+    whole = sum(len(values) for values in unbroken.values())
+    landed = 0
+    for share in sorted(draw.uniform(0.02, 0.7) for _ in range(5)):
+        before = stored_bytes(tmp_path)
+        process = start(tmp_path, draw.choice([None, 2, 3]))
+        wait_until(lambda: stored_bytes(tmp_path) > max(share * whole, before) or process.poll() is not None, pause=1e-3)
+        kill(process)
+        landed += process.returncode != 0 and not (tmp_path / "out" / "emission.h5").exists()
         for path in (tmp_path / "out").glob("*.h5"):
             assert Results(path.parent)[f"{path.stem}.status"].tobytes() == unbroken[path.stem, "status"]
+    assert landed >= 3, "too few kills fell within the run to test anything"
     assert run(tmp_path, STAGES, ranks=draw.choice([None, 2])).bits() == unbroken
     assert not work(tmp_path, "*/*")
 
@@ -78,6 +91,7 @@ def test_a_kill_in_the_merge_and_damaged_blocks(tmp_path, unbroken):
     process = start(tmp_path)
     stop_at(process, tmp_path, "link/*.merging")
     kill(process)
+    assert process.returncode == -signal.SIGKILL and not (tmp_path / "out" / "link.h5").exists()
     (path,) = work(tmp_path, "link/*.blocks")
     damaged = bytearray(path.read_bytes()[:-10])
     damaged[len(damaged) // 2] ^= 1
@@ -98,6 +112,29 @@ def test_a_signal_saves_and_a_second_run_is_kept_out(tmp_path, unbroken, number)
     assert second.returncode == 1 and "another run" in second.stderr
     results = run(tmp_path, STAGES)
     assert "link: resuming" in results.stdout and results.bits() == unbroken
+
+
+@pytest.mark.parametrize("ranks, number", [(None, signal.SIGTERM), (2, signal.SIGUSR1)])
+def test_a_long_point_shows_progress_and_gives_way_to_a_signal(tmp_path, ranks, number):
+    """This capacitor charges for a million periods, so the run ends only because of the signal."""
+    endless = {
+        "job": "front_end",
+        "method": "transient",
+        "most_periods": 10**6,
+        "source": {"frequency": 125e3, "amplitude": 1, "resistance": 1e6},
+        "load": {"model": "diodes", "capacitance": 1e-6, "branches": [{"polarity": "forward", "saturation_current": 1e-6}]},
+    }
+    words = command("run", write_study(tmp_path, {"bench": endless}), "-o", tmp_path / "out", ranks=ranks)
+    pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(words, env=ENVIRONMENT, text=True, **pipes) as process:
+        try:
+            assert process.stdout.readline().startswith("bench: 0 %, ")
+            process.send_signal(number)
+            errors = process.communicate(timeout=30)[1]
+        finally:
+            if process.poll() is None:
+                kill(process)
+    assert process.returncode == 75 and "resume" in errors and not (tmp_path / "out" / "bench.h5").exists()
 
 
 @pytest.mark.parametrize("ranks", [None, 2])

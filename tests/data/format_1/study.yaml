@@ -1,4 +1,4 @@
-# With `results`, a record of study format 1 and results format 1. Later releases must read both: never change them.
+# With `results`, which release 1.0.0 wrote, a record of study format 1 and results format 1. Never change either.
 format: 1
 samples: 2
 stages:

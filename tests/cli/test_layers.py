@@ -1,0 +1,29 @@
+import subprocess
+import sys
+
+import pytest
+
+from tests.harness import ROOT
+
+
+@pytest.mark.parametrize(
+    "path, included, allowed",
+    [
+        ("kernels/a.cpp", "models/outcome.hpp", False),
+        ("models/coil/a.hpp", "pipeline/plan/stage.hpp", False),
+        ("models/coil/a.hpp", "kernels/a.hpp", True),
+        ("pipeline/run/a.cpp", "models/outcome.hpp", False),
+        ("pipeline/formats/a.cpp", "mpi.h", False),
+        ("jobs/link.cpp", "jobs/coil/keys.hpp", False),
+        ("jobs/shared/a.cpp", "jobs/coil/keys.hpp", False),
+        ("jobs/coil/stage.hpp", "jobs/coil/keys.hpp", False),
+        ("jobs/coil.cpp", "jobs/coil/keys.hpp", True),
+        ("jobs/link/a.cpp", "jobs/coil/stage.hpp", True),
+    ],
+)
+def test_the_check_of_the_layers(tmp_path, path, included, allowed):
+    for name, text in (("jobs/catalog.cpp", "SPURCAST_JOB(coil);\nSPURCAST_JOB(link);\n"), (path, f'#include "{included}"')):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    process = subprocess.run([sys.executable, ROOT / ".ci" / "layers.py", tmp_path], capture_output=True, text=True)
+    assert (process.returncode == 0) == allowed and (included in process.stderr) != allowed
