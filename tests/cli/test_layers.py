@@ -22,7 +22,10 @@ from tests.harness import ROOT
     ],
 )
 def test_the_check_of_the_layers(tmp_path, path, included, allowed):
-    for name, text in (("jobs/catalog.cpp", "SPURCAST_JOB(coil);\nSPURCAST_JOB(link);\n"), (path, f'#include "{included}"')):
+    for name, text in (
+        ("jobs/catalog.cpp", "SPURCAST_JOB(coil);\nSPURCAST_JOB(link);\n"),
+        (path, f'#include "{included}"'),
+    ):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
     process = subprocess.run([sys.executable, ROOT / ".ci" / "layers.py", tmp_path], capture_output=True, text=True)

@@ -127,7 +127,9 @@ def test_a_bad_file_or_number_is_refused_as_what_it_is(tmp_path, factor, expecte
 def test_set_takes_a_lists_item_in_brackets(tmp_path):
     branches = [{**CLAMP["branches"][0], "count": 3}, CLAMP["branches"][1]]
     written = run(tmp_path / "written", {**LUMPED, "link": link(3e-6, {**CLAMP, "branches": branches})})
-    assert run(tmp_path, {**LUMPED, "link": link(3e-6)}, "--set", "link.load.branches[0].count=3").bits() == written.bits()
+    assert (
+        run(tmp_path, {**LUMPED, "link": link(3e-6)}, "--set", "link.load.branches[0].count=3").bits() == written.bits()
+    )
 
 
 def test_a_study_may_have_64_axes_beside_its_samples(tmp_path):

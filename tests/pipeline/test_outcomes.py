@@ -57,4 +57,6 @@ def test_the_exit_codes_of_a_verdict(tmp_path, stages, on_limit, required, warni
 
 
 def test_every_rank_exits_with_the_verdict(tmp_path):
-    assert spurcast("run", write_study(tmp_path, LUMPED), "-o", tmp_path / "o", "--require-pass", ranks=2).returncode == 3
+    assert (
+        spurcast("run", write_study(tmp_path, LUMPED), "-o", tmp_path / "o", "--require-pass", ranks=2).returncode == 3
+    )

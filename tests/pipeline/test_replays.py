@@ -13,7 +13,9 @@ def test_a_replay_reports_as_many_harmonics_as_the_study(tmp_path):
         run(tmp_path / name, {**LUMPED, "link": link(6e-6, source=source, **keys), "spread": spread}, samples=40)
         for name, keys in (("found", {}), ("given", {"harmonics": 15}))
     )
-    nominal = run(tmp_path / "nominal", {**LUMPED, "link": link(6e-6, source={**SOURCE, "frequency": 121e3}, harmonics=15)})
+    nominal = run(
+        tmp_path / "nominal", {**LUMPED, "link": link(6e-6, source={**SOURCE, "frequency": 121e3}, harmonics=15)}
+    )
     name = "spread.link.secondary_voltage.magnitude"
     assert found[f"{name}.nominal"][15] > 0
     assert np.allclose(found[f"{name}.nominal"], abs(nominal["link.secondary_voltage"]), rtol=1e-9, atol=0)

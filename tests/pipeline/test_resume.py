@@ -77,7 +77,9 @@ def test_kills_at_random_moments_lose_nothing(tmp_path, unbroken, seed):
     for share in sorted(draw.uniform(0.02, 0.7) for _ in range(5)):
         before = stored_bytes(tmp_path)
         process = start(tmp_path, draw.choice([None, 2, 3]))
-        wait_until(lambda: stored_bytes(tmp_path) > max(share * whole, before) or process.poll() is not None, pause=1e-3)
+        wait_until(
+            lambda: stored_bytes(tmp_path) > max(share * whole, before) or process.poll() is not None, pause=1e-3
+        )
         kill(process)
         landed += process.returncode != 0 and not (tmp_path / "out" / "emission.h5").exists()
         for path in (tmp_path / "out").glob("*.h5"):
@@ -122,7 +124,11 @@ def test_a_long_point_shows_progress_and_gives_way_to_a_signal(tmp_path, ranks, 
         "method": "transient",
         "most_periods": 10**6,
         "source": {"frequency": 125e3, "amplitude": 1, "resistance": 1e6},
-        "load": {"model": "diodes", "capacitance": 1e-6, "branches": [{"polarity": "forward", "saturation_current": 1e-6}]},
+        "load": {
+            "model": "diodes",
+            "capacitance": 1e-6,
+            "branches": [{"polarity": "forward", "saturation_current": 1e-6}],
+        },
     }
     words = command("run", write_study(tmp_path, {"bench": endless}), "-o", tmp_path / "out", ranks=ranks)
     pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
