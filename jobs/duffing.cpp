@@ -1,39 +1,32 @@
-// The `duffing` job: equation (103) of Oleszek (2021), as a cubic load behind a linear port.
+// The `duffing` job: the resonance curve of Duffing's oscillator.
 #include "jobs/circuit/curve_results.hpp"
-#include "jobs/planning.hpp"
+#include "models/link/resonance.hpp"
+#include "pipeline/plan/handle.hpp"
 
 namespace spurcast {
 namespace {
 
-void compute(const Stage& stage, Block& block, std::size_t i, const Point& point) {
-  const auto at = [&](std::string_view path) { return stage.number(path).at(point); };
-  const double damping = at("damping"), stiffness = at("stiffness"), force = at("force");
-  const double highest = number_or(stage, "harmonics", point, HUGE_VAL);
-  const auto network = [&](double omega) -> Network {
-    return [=](int first, int step, Port& port) {
-      port.omega = omega;
-      for (std::size_t n = 0; n < port.voltage.size(); ++n) {
-        const int k = first + step * static_cast<int>(n);
-        port.impedance[n] = k > highest ? 0 : 1.0 / Complex(stiffness - std::pow(k * omega, 2), damping * k * omega);
-        port.voltage[n] = k == 1 ? force * port.impedance[n] : 0;
-      }
-    };
-  };
-  StateEquations e{{2, 2}, {2, 2}};  // of x and x'
-  e.mass(0, 1) = 1, e.stiffness(0, 0) = stiffness, e.stiffness(0, 1) = damping;
-  e.mass(1, 0) = 1, e.stiffness(1, 1) = -1;
-  // A curve with fewer harmonics than matter is no solution of these equations.
-  std::function<StateEquations(double)> equations;
-  if (std::isinf(highest)) equations = [&](double) { return e; };
-  store_curve(
-      block, i,
-      trace_resonance(polynomial_load(1, 0, {0, at("cubic")}, {}), true, network, equations, at("from"), at("to")));
-}
+constexpr double seconds_per_curve = 0.03;
 
-void plan(Stage& stage) {
-  add_point_task(stage, stage.axes(), 0.03, compute);
-  add_curve_results(stage, "1", "1", true);
-}
+class DuffingStage : public Handle {
+ public:
+  explicit DuffingStage(StagePlan& plan) : Handle(plan) {
+    add_curve_task(plan, {"1", "1", true, seconds_per_curve, std::bind_front(&DuffingStage::trace, this)});
+  }
+
+  void summarize(Summary& summary) const override { summarize_curve(stage(), summary); }
+
+ private:
+  Outcome<ResonanceCurve> trace(const Point& point, double from, double to) const {
+    Duffing oscillator;
+    oscillator.damping = settings().value("damping", point);
+    oscillator.stiffness = settings().value("stiffness", point);
+    oscillator.cubic = settings().value("cubic", point);
+    oscillator.force = settings().value("force", point);
+    oscillator.harmonics = settings().value_or("harmonics", point, HUGE_VAL);
+    return duffing_resonance(oscillator, from, to);
+  }
+};
 
 }  // namespace
 
@@ -41,18 +34,17 @@ Job duffing_job() {
   using key::quantity;
   return {"duffing",
           "The resonance curve of x'' + damping x' + stiffness x + cubic x^3 = force cos(w t)",
-          1,
-          {quantity("damping", "1", 1e-6, 1e6, "Delta").by_default("0.05"),
-           quantity("stiffness", "1", 1e-6, 1e12, "Alpha").by_default("1"),
-           quantity("cubic", "1", -1e12, 1e12, "Beta; a negative one softens").required(),
-           quantity("force", "1", 1e-12, 1e12, "Xi").by_default("0.2"),
-           quantity("from", "1", 1e-6, 1e9, "The least w").by_default("0.5"),
+          2,
+          {quantity("damping", "1", 1e-6, 1e6, "The loss; 1 / Q where the stiffness is 1").by_default("0.05"),
+           quantity("stiffness", "1", 1e-6, 1e12, "The square of the resonant w under a small drive").by_default("1"),
+           quantity("cubic", "1", -1e12, 1e12, "The nonlinearity; a negative one bends the peak to lower w").required(),
+           quantity("force", "1", 1e-12, 1e12, "The drive's amplitude").by_default("0.2"),
+           quantity("from", "1", 1e-6, 1e9, "The least angular frequency w").by_default("0.5"),
            quantity("to", "1", 1e-6, 1e9, "The greatest w").by_default("1.5"),
            key::integer("harmonics", 1, 47,
                         "The highest that takes part; 1 gives the textbook's curve. By default all that matter")},
           curve_results(),
-          plan,
-          summarize_curve};
+          plan_with<DuffingStage>};
 }
 
 }  // namespace spurcast

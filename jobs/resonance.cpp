@@ -1,69 +1,63 @@
 // The `resonance` job: a link's secondary voltage over frequency, M or drive, through its folds.
+#include "models/link/resonance.hpp"
+
 #include "jobs/circuit/curve_results.hpp"
-#include "jobs/circuit/link_setup.hpp"
-#include "jobs/circuit/load_keys.hpp"
-#include "jobs/outcome.hpp"
-#include "jobs/planning.hpp"
+#include "jobs/link/stage.hpp"
 
 namespace spurcast {
 namespace {
 
-void compute(const Stage& stage, Block& block, std::size_t i, const Point& point) {
-  const Stage& link = stage.input("link");
-  const LoadRef load = load_at(link, point);
-  const LinkParts parts = stored_link_parts(link, point, *load);
-  const double own_mutual = mutual_at(link, point);
-  const double from = stage.number("from").at(point), to = stage.number("to").at(point);
-  const std::string& over = stage.word("over");
-  if (over == "mutual" &&
-      to * to > parts.primary.low_frequency_inductance() * parts.secondary.low_frequency_inductance()) {
-    block.status()[i] = status::overcoupled;
-    return;
-  }
-  const auto parts_at = [&](double value) {
-    LinkParts varied = parts;
-    if (over != "mutual") (over == "frequency" ? varied.source.frequency : varied.source.amplitude) = value;
-    return varied;
-  };
-  const auto mutual_for = [&](double value) { return over == "mutual" ? value : own_mutual; };
-  const auto network = [&](double value) -> Network {
-    return [circuit = LinkCircuit(parts_at(value), *load), mutual = mutual_for(value)](
-               int first, int step, Port& port) mutable { circuit.fill(mutual, first, step, port); };
-  };
-  const auto equations = [&](double value) { return narrowband_equations(parts_at(value), mutual_for(value), *load); };
-  const ResonanceCurve curve = trace_resonance(load, parts.source.is_odd(), network, equations, from, to);
-  // These were of the link's own point.
-  block.flags()[i] &= ~(flag::bistable | flag::beyond_table | flag::oscillating);
-  if (curve.peak_voltage > load->range) block.flags()[i] |= flag::beyond_table;
-  store_curve(block, i, curve);
-}
+constexpr double seconds_per_curve = 0.05;
 
-void plan(Stage& stage) {
-  const Stage& link = stage.input("link");
-  if (has_wave_load(link))
-    stage.refuse("link", "this needs a load with a current at each voltage, and X-parameters have none");
-  const std::string& over = stage.word("over");
-  add_point_task(stage, stage.axes(), 0.05, compute);
-  add_curve_results(stage, over == "frequency" ? "Hz" : over == "mutual" ? "H" : "V", "V", over == "frequency");
-}
+class ResonanceStage : public Handle {
+ public:
+  explicit ResonanceStage(StagePlan& plan) : Handle(plan), link_(settings().input<LinkStage>("link")) {
+    if (link_.load().waves)
+      settings().refuse("link", "this needs a load with a current at each voltage, and X-parameters have none");
+    std::string unit = "Hz";
+    if (settings().word("over") == "mutual") {
+      varied_ = Varied::mutual;
+      unit = "H";
+    } else if (settings().word("over") == "amplitude") {
+      varied_ = Varied::amplitude;
+      unit = "V";
+    }
+    Task& task = add_curve_task(plan, {unit, "V", varied_ == Varied::frequency, seconds_per_curve,
+                                       std::bind_front(&ResonanceStage::trace, this)});
+    // The curve uses the link's circuit, and not its solution at its own point.
+    task.inherits_from = link_.circuit_stages();
+  }
+
+  void summarize(Summary& summary) const override { summarize_curve(stage(), summary); }
+
+ private:
+  Outcome<ResonanceCurve> trace(const Point& point, double from, double to) const {
+    const Outcome<BuiltLink> circuit = link_.circuit(point);
+    if (!circuit.ok()) return circuit.standing();
+    const Outcome<double> mutual = link_.mutual(point);
+    if (!mutual.ok()) return mutual.standing();
+    return link_resonance(circuit.value.parts, circuit.value.load, mutual.value, varied_, from, to);
+  }
+
+  const LinkStage& link_;
+  Varied varied_ = Varied::frequency;
+};
 
 }  // namespace
 
 Job resonance_job() {
   using namespace key;
   Job job{"resonance",
-          "A link's secondary voltage as one value is varied, by continuation through its folds",
-          1,
+          "A link's secondary voltage as one value is varied, with its jumps and unstable parts",
+          2,
           {stage("link", {"link"}, "Each of its points gets a curve, with its capacitors and drive held").required(),
            word("over", {"frequency", "mutual", "amplitude"}, "What is varied").by_default("frequency")},
           curve_results(),
-          plan,
-          summarize_curve};
-  for (const char* end : {"from", "to"}) {
-    job.keys.insert(job.keys.end(),
-                    {quantity(end, "Hz", 1, 1e8, "An end of the range").required().when("over", {"frequency"}),
-                     quantity(end, "H", 0, 100, "An end of the range").required().when("over", {"mutual"}),
-                     quantity(end, "V", 0, 1e5, "An end of the range").required().when("over", {"amplitude"})});
+          plan_with<ResonanceStage>};
+  for (const auto& [end, help] : {std::pair{"from", "The range's lower end"}, {"to", "The range's upper end"}}) {
+    job.keys.push_back(quantity(end, "Hz", 1, 1e8, help).required().when("over", {"frequency"}));
+    job.keys.push_back(quantity(end, "H", 0, 100, help).required().when("over", {"mutual"}));
+    job.keys.push_back(quantity(end, "V", 0, 1e5, help).required().when("over", {"amplitude"}));
   }
   return job;
 }

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "jobs/outcome.hpp"
 #include "jobs/planning.hpp"
 #include "jobs/summaries.hpp"
 
@@ -11,47 +10,13 @@ namespace {
 
 constexpr std::size_t most_folds = 32;
 
-}  // namespace
-
-std::vector<ResultDeclaration> curve_results() {
-  return {{"parameter", "", "What is varied, along the curve; padded with NaN", {"step"}},
-          {"response", "", "Peak magnitude of the fundamental", {"step"}},
-          {"response_phase", "deg", "Its phase", {"step"}},
-          {"stable", "1", "1 where the solution is stable", {"step"}, Type::byte},
-          {"fold_parameter", "", "The first 32 places where the curve turns back; padded with NaN", {"fold"}},
-          {"fold_response", "", "The response there", {"fold"}},
-          {"peak_parameter", "", "Of the highest response; NaN where that is at an end"},
-          {"peak_response", "", "That response"},
-          {"peak_shift", "", "The peak's frequency less that under a small drive"},
-          {"bandwidth", "", "3 dB below the peak; NaN where the range does not hold it"},
-          {"quality", "1", "The peak's frequency over the bandwidth"}};
-}
-
-void add_curve_results(Stage& stage, const std::string& parameter_unit, const std::string& response_unit,
-                       bool over_frequency) {
-  check_points(stage, "to", axes_of(stage, {"from", "to"}), [&](const Point& point) {
-    if (stage.number("from").at(point) >= stage.number("to").at(point))
-      throw std::invalid_argument("expected more than 'from'");
-  });
-  stage.define_axis({"step", "1", "Point along the curve", {}, {}, most_curve_points});
-  stage.define_axis({"fold", "1", "Fold, in the curve's order", {}, {}, most_folds});
-  for (const ResultDeclaration& declared : curve_results()) {
-    if (declared.name == "peak_shift" && !over_frequency) break;
-    Result& result = stage.add_result(declared.name);
-    if (result.unit.empty()) result.unit = declared.name.ends_with("response") ? response_unit : parameter_unit;
-  }
-}
-
 void store_curve(Block& block, std::size_t i, const ResonanceCurve& curve) {
-  if (curve.points.empty()) block.status()[i] = status::not_converged;
   fill_row(block.real("parameter"), block.size(), i, curve.points, &ResonancePoint::parameter);
   fill_row(block.real("response"), block.size(), i, curve.points, &ResonancePoint::amplitude);
   fill_row(block.real("response_phase"), block.size(), i, curve.points, &ResonancePoint::phase);
   fill_row(block.byte("stable"), block.size(), i, curve.points, &ResonancePoint::stable);
   std::vector<ResonancePoint> folds = curve.points;
   std::erase_if(folds, [](const ResonancePoint& point) { return !point.is_fold; });
-  if (curve.is_multivalued) block.flags()[i] |= flag::bistable;
-  if (curve.oscillates) block.flags()[i] |= flag::oscillating;
   folds.resize(most_folds);
   fill_row(block.real("fold_parameter"), block.size(), i, folds, &ResonancePoint::parameter);
   fill_row(block.real("fold_response"), block.size(), i, folds, &ResonancePoint::amplitude);
@@ -61,6 +26,55 @@ void store_curve(Block& block, std::size_t i, const ResonanceCurve& curve) {
   block.real("peak_shift")[i] = curve.peak.parameter - curve.linear_peak;
   block.real("bandwidth")[i] = curve.bandwidth;
   block.real("quality")[i] = curve.peak.parameter / curve.bandwidth;
+}
+
+}  // namespace
+
+std::vector<ResultDeclaration> curve_results() {
+  return {{"parameter", "", "The varied value at each point along the curve; padded with NaN", {"step"}},
+          {"response", "", "Peak magnitude of the fundamental", {"step"}},
+          {"response_phase", "deg", "Phase of the fundamental", {"step"}},
+          {"stable", "1", "1 where the solution is stable", {"step"}, Type::byte},
+          {"fold_parameter",
+           "",
+           "The first 32 places where the curve turns back, so that the response jumps; padded with NaN",
+           {"fold"}},
+          {"fold_response", "", "The response at each of those places", {"fold"}},
+          {"peak_parameter", "", "The varied value at the highest response; NaN where that is at an end"},
+          {"peak_response", "", "The highest response"},
+          {"peak_shift", "", "The peak's frequency less that under a small drive"},
+          {"bandwidth", "", "3 dB below the peak; NaN where the range does not hold it"},
+          {"quality", "1", "Q: the peak's frequency over the bandwidth"}};
+}
+
+Task& add_curve_task(StagePlan& plan, const CurvePlan& curve) {
+  const Number& from = plan.settings().number("from");
+  const Number& to = plan.settings().number("to");
+  check_points(plan.settings(), "to", plan.settings().axes_of({"from", "to"}), [&](const Point& point) {
+    return from.at(point) < to.at(point) ? Standing{} : impossible("expected more than 'from'");
+  });
+  const auto work = [&from, &to, trace = curve.trace](Block& block, std::size_t i, const Point& point) {
+    if (!(from.at(point) < to.at(point))) return impossible("the range ends before it begins");
+    const Outcome<ResonanceCurve> found = trace(point, from.at(point), to.at(point));
+    if (found.ok()) store_curve(block, i, found.value);
+    return found.standing();
+  };
+  Task& task = add_point_task(plan, plan.stage().axes(), curve.seconds_per_curve, work);
+  plan.define_axis({"step", "1", "Point along the curve", {}, {}, most_curve_points});
+  plan.define_axis({"fold", "1", "Fold, in the curve's order", {}, {}, most_folds});
+  for (const char* name : {"parameter", "response", "response_phase", "stable", "fold_parameter", "fold_response",
+                           "peak_parameter", "peak_response"}) {
+    Result& result = plan.add_result(name);
+    if (result.name.ends_with("parameter")) result.unit = curve.parameter_unit;
+    if (result.name.ends_with("response")) result.unit = curve.response_unit;
+    if (result.name == "stable") result.attributes["missing_with"] = "parameter";  // a whole number has no NaN
+  }
+  if (curve.over_frequency) {
+    plan.add_result("peak_shift").unit = curve.parameter_unit;
+    plan.add_result("bandwidth").unit = curve.parameter_unit;
+    plan.add_result("quality");
+  }
+  return task;
 }
 
 void summarize_curve(const Stage& stage, Summary& summary) {

@@ -12,6 +12,20 @@ namespace {
 
 using Values = std::vector<double>;
 
+// The corrector's tolerances, in scaled units, and its limits.
+constexpr double residual_tolerance = 1e-9;
+constexpr double step_tolerance = 1e-7;
+constexpr int most_corrections = 10;
+constexpr int most_residuals = 100;
+// A corrector that strays further from the prediction, as a share of the step, may have jumped to another branch.
+constexpr double most_straying = 0.2;
+constexpr double straying_floor = 1e-6;
+constexpr double least_unit = 1e-30;  // volts; for a curve that starts without a drive
+
+constexpr double step_growth = 1.4;
+constexpr double shortest_step = 1e-8;
+constexpr std::size_t most_stations = 20000;
+
 // A place on the curve: the unknowns, then the parameter.
 struct Station {
   Values y;
@@ -19,6 +33,8 @@ struct Station {
   bool stable = true;
 };
 
+// Predicts along the tangent, and corrects across it. SNES sees the unknowns in units of `scale_`, and the parameter as
+// it is.
 class Tracer {
  public:
   Tracer(Balance& balance, const Continuation& problem)
@@ -60,12 +76,14 @@ class Tracer {
     check(PCShellSetApply(direct, [](PC shell, Vec f, Vec step) {
       Tracer* self = nullptr;
       PCShellGetContext(shell, &self);
-      return petsc::with_values(
-          f, step, [&](auto in, auto out) { std::ranges::copy(in, out.begin()), self->factors_.solve(out); });
+      return petsc::with_values(f, step, [&](auto in, auto out) {
+        std::ranges::copy(in, out.begin());
+        self->factors_.solve(out);
+      });
     }));
     check(SNESGetLineSearch(snes_, &search));
     check(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
-    check(SNESSetTolerances(snes_, 1e-9, 0, 1e-7, 10, 100));
+    check(SNESSetTolerances(snes_, residual_tolerance, 0, step_tolerance, most_corrections, most_residuals));
     check(SNESSetDivergenceTolerance(snes_, -1));
   }
 
@@ -85,7 +103,7 @@ class Tracer {
     petsc::check(SNESGetConvergedReason(snes_, &reason));
     double strayed = 0;
     for (std::size_t k = 0; k <= n_; ++k) strayed += std::pow(unknowns_[k] - predicted_[k], 2);
-    if (reason <= 0 || !(std::sqrt(strayed) <= 0.2 * distance + 1e-6)) return {};
+    if (reason <= 0 || !(std::sqrt(strayed) <= most_straying * distance + straying_floor)) return {};
     return finish();
   }
 
@@ -94,24 +112,32 @@ class Tracer {
 
   void aim(const Station& from, double distance) {
     const std::span<const double> x(from.y.data(), n_);
-    scale_ = std::max({problem_.least_scale, std::sqrt(dot(x, x)), 1e-30});
-    direction_ = predicted_ = from.y;
+    scale_ = std::max({problem_.least_scale, std::sqrt(dot(x, x)), least_unit});
+    direction_.resize(n_ + 1);
+    predicted_.resize(n_ + 1);
     for (std::size_t k = 0; k <= n_; ++k) direction_[k] = from.tangent[k] / unit(k);
     const double length = std::sqrt(dot(direction_, direction_));
-    for (std::size_t k = 0; k <= n_; ++k)
-      unknowns_[k] = predicted_[k] = from.y[k] / unit(k) + distance * (direction_[k] /= length);
+    for (std::size_t k = 0; k <= n_; ++k) {
+      direction_[k] /= length;
+      predicted_[k] = from.y[k] / unit(k) + distance * direction_[k];
+      unknowns_[k] = predicted_[k];
+    }
   }
 
+  // The balance's, and last the distance from the plane through the prediction.
   void residual(std::span<const double> scaled, std::span<double> out) {
     y_.resize(n_ + 1);
     out[n_] = 0;
-    for (std::size_t k = 0; k <= n_; ++k)
-      y_[k] = scaled[k] * unit(k), out[n_] += direction_[k] * (scaled[k] - predicted_[k]);
+    for (std::size_t k = 0; k <= n_; ++k) {
+      y_[k] = scaled[k] * unit(k);
+      out[n_] += direction_[k] * (scaled[k] - predicted_[k]);
+    }
     balance_.connect(problem_.network(y_[n_]));
     balance_.residual(y_, f_);
     for (std::size_t k = 0; k < n_; ++k) out[k] = f_[k] / scale_;
   }
 
+  // The balance's Jacobian, bordered by a difference quotient in the parameter and by the direction.
   void factor() {
     constexpr double nudge = 1e-7;
     const Matrix& inner = balance_.jacobian();
@@ -126,6 +152,7 @@ class Tracer {
     factors_.factor(bordered_);
   }
 
+  // The station at the last residual, with its tangent.
   Station finish() {
     factor();
     Station station{y_, Values(n_ + 1)};
@@ -139,9 +166,12 @@ class Tracer {
 
   Balance& balance_;
   const Continuation& problem_;
-  std::size_t n_;
+  std::size_t n_;  // the balance's unknowns, and so the parameter's index
   double scale_ = 1;
-  Values y_, f_, shifted_, residuals_, unknowns_, direction_, predicted_;
+  Values y_;                     // where the last residual was taken
+  Values f_, shifted_;           // the balance's residual there, and at a nudged parameter
+  Values residuals_, unknowns_;  // SNES's
+  Values direction_, predicted_;
   Matrix bordered_;
   Lu factors_;
   petsc::Vector residual_vector_, unknown_vector_;
@@ -156,16 +186,21 @@ CurvePoint point_of(const Station& station) {
 // Where `measure` changes sign within one step, by false position. Returns the distance, and the station in `to`.
 double locate(Tracer& tracer, const Station& from, Station& to, double distance,
               const std::function<double(const Station&)>& measure) {
-  std::array<double, 2> at = {0, distance};
-  std::array<double, 2> value = {measure(from), measure(to)};
-  for (int iteration = 0; iteration < 8 && std::abs(measure(to)) > 1e-7; ++iteration) {
-    const double between = (at[0] * value[1] - at[1] * value[0]) / (value[1] - value[0]);
+  constexpr int most_iterations = 8;
+  constexpr double tolerance = 1e-7;
+  struct End {
+    double distance, value;
+  };
+  End near{0, measure(from)};
+  End far{distance, measure(to)};
+  for (int iteration = 0; iteration < most_iterations && std::abs(measure(to)) > tolerance; ++iteration) {
+    const double between = (near.distance * far.value - far.distance * near.value) / (far.value - near.value);
     std::optional<Station> found = tracer.advance(from, between);
     if (!found) break;
     to = std::move(*found);
     distance = between;
-    const int side = measure(to) * value[0] > 0 ? 0 : 1;
-    at[side] = between, value[side] = measure(to);
+    End& replaced = measure(to) * near.value > 0 ? near : far;
+    replaced = {between, measure(to)};
   }
   return distance;
 }
@@ -196,13 +231,15 @@ std::vector<CurvePoint> follow(Balance& balance, const Continuation& problem, st
     locate(tracer, from, to, distance, beyond_target);
     curve.emplace_back(point_of(to)).is_target = true;
   };
-  for (double step = problem.longest_step / 4; step > 1e-8 && curve.size() < 20000 && !problem.is_end(curve.back());) {
+  double step = problem.longest_step / 4;
+  while (step > shortest_step && curve.size() < most_stations && !problem.is_end(curve.back())) {
     std::optional<Station> next = tracer.advance(here, step);
     if (!next) {
       step /= 2;
       continue;
     }
-    if (next->tangent.back() * here.tangent.back() < 0) {
+    const bool turns_back = next->tangent.back() * here.tangent.back() < 0;
+    if (turns_back) {
       Station fold = *next;
       const double distance =
           locate(tracer, here, fold, step, [](const Station& station) { return station.tangent.back(); });
@@ -212,8 +249,9 @@ std::vector<CurvePoint> follow(Balance& balance, const Continuation& problem, st
     } else {
       add_crossing(here, *next, step);
     }
-    curve.push_back(point_of(here = std::move(*next)));
-    step = std::min(1.4 * step, problem.longest_step);
+    here = std::move(*next);
+    curve.push_back(point_of(here));
+    step = std::min(step_growth * step, problem.longest_step);
   }
   return curve;
 }

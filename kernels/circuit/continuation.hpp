@@ -1,5 +1,5 @@
 // Follows a port's periodic solutions through folds as a parameter runs from 0 to 1: pseudo-arclength continuation,
-// corrected by PETSc's SNES.
+// corrected by PETSc's SNES. See "Continuation" in docs/methods/link.md.
 #pragma once
 
 #include <functional>
@@ -25,6 +25,9 @@ struct Continuation {
   double target = -1;  // a parameter whose crossings are located, like the folds
   std::function<bool(const CurvePoint&)> is_end;
 };
+
+// A search for further solutions goes up to this many times the drive.
+inline constexpr double most_overdrive = 30;
 
 // The parameter is the share of the network's drive, and the target is all of it. It lacks `is_end`.
 Continuation raising_drive(const Network& network, double amplitude);

@@ -15,102 +15,102 @@ Complex lossy_impedance(const CoilModel& coil, double frequency) {
   return {std::max(z.real(), least_resistance), z.imag()};
 }
 
-Complex inverse(Complex z) { return std::conj(z) * (1 / (z.real() * z.real() + z.imag() * z.imag())); }
+// Coils that do not change each other, for an M of one henry.
+TwoPort constant_windings(const LinkParts& parts, double frequency) {
+  const Complex secondary = lossy_impedance(parts.secondary, frequency);
+  if (frequency == 0) return {0, secondary, 0};  // direct current stays in the secondary
+  return {
+      lossy_impedance(parts.primary, frequency), secondary,
+      Complex(0, 2 * pi * frequency) * parts.primary.mutual_gain(frequency) * parts.secondary.mutual_gain(frequency)};
+}
 
-SPURCAST_VECTORISED void fill_port(const std::array<Complex, 4>* __restrict terms, std::size_t count, double mutual,
+SPURCAST_VECTORISED void fill_port(const LinkCircuit::PortTerms* __restrict terms, std::size_t count, double mutual,
                                    Complex* __restrict impedance, Complex* __restrict voltage) {
   for (std::size_t i = 0; i < count; ++i) {
-    const Complex open = terms[i][0] - mutual * mutual * terms[i][1];
-    const Complex divider = inverse(1.0 + open * terms[i][2]);
-    impedance[i] = open * divider, voltage[i] = mutual * terms[i][3] * divider;
+    const Complex open = terms[i].own - mutual * mutual * terms[i].reflected;
+    const Complex divider = reciprocal(1.0 + open * terms[i].shunt);
+    impedance[i] = open * divider;
+    voltage[i] = mutual * terms[i].induced * divider;
   }
 }
 
+Complex admittance_across(const CoilModel& coil, const Topology::Shunt& added, double frequency) {
+  return coil.shunt_admittance(frequency) + Complex(added.conductance, 2 * pi * frequency * added.capacitance);
+}
+
+// The source as the primary's winding sees it.
 struct Thevenin {
   Complex impedance;
-  Complex gain;
+  Complex gain;  // on the source's voltage
 };
 
-// The source as the primary's series branch sees it.
-Thevenin feed(const LinkParts& parts, double frequency) {
-  const Complex series(parts.source.resistance,
-                       std::isinf(parts.series_capacitance) ? 0 : -1 / (2 * pi * frequency * parts.series_capacitance));
-  const Complex gain = inverse(1.0 + series * parts.primary.shunt_admittance(frequency));
-  return {series * gain, gain};
+Thevenin seen_by_primary(const Topology& topology, const CoilModel& primary, double frequency) {
+  const Complex feed = topology.feed_impedance(frequency);
+  const Complex shunt = admittance_across(primary, topology.across(CircuitNode::primary), frequency);
+  const Complex gain = reciprocal(1.0 + feed * shunt);
+  return {feed * gain, gain};
 }
 
 }  // namespace
 
-Complex Source::harmonic(int k) const {
-  const double fundamental = square ? 4 / pi * amplitude : amplitude;
-  const double own = k == 1 ? 1 : square && k % 2 == 1 ? (k % 4 == 1 ? 1.0 : -1.0) / k : 0;
-  return fundamental * (own + (k < std::ssize(extra) ? extra[k] : 0));
+double drive_impedance(const LinkParts& parts) {
+  const double frequency = parts.source.frequency;
+  const Thevenin source = seen_by_primary(link_topology(parts), parts.primary, frequency);
+  return std::abs((lossy_impedance(parts.primary, frequency) + source.impedance) / source.gain);
 }
 
-bool Source::is_odd() const {
-  for (std::size_t k = 0; k < extra.size(); k += 2) {
-    if (extra[k] != 0.0) return false;
-  }
-  return true;
+LinkCircuit::LinkCircuit(LinkParts parts, const Load& load, Windings windings)
+    : parts_(std::move(parts)),
+      topology_(link_topology(parts_)),
+      across_secondary_(topology_.across(CircuitNode::secondary)),
+      windings_(std::move(windings)) {
+  across_secondary_.conductance += load.conductance;
+  across_secondary_.capacitance += load.capacitance;
 }
-
-double LinkParts::resonant_series_capacitance() const {
-  return 1 / (2 * pi * source.frequency * primary.impedance(source.frequency).imag());
-}
-
-double LinkParts::resonant_tuning_capacitance(const Load& load) const {
-  return -inverse(secondary.impedance(source.frequency)).imag() / (2 * pi * source.frequency) - load.tuning_share;
-}
-
-double LinkParts::amplitude_for_current(double current) const {
-  const Thevenin t = feed(*this, source.frequency);
-  return current * std::abs((lossy_impedance(primary, source.frequency) + t.impedance) / t.gain) *
-         (source.square ? pi / 4 : 1);
-}
-
-LinkCircuit::LinkCircuit(LinkParts parts, const Load& load)
-    : parts_(std::move(parts)), load_conductance_(load.conductance), load_capacitance_(load.capacitance) {}
 
 const LinkCircuit::Harmonic& LinkCircuit::at(int harmonic) {
-  if (harmonic >= std::ssize(known_)) harmonics_.resize(2 * harmonic + 32), known_.resize(harmonics_.size());
-  Harmonic& h = harmonics_[harmonic];
-  if (known_[harmonic]) return h;
-  known_[harmonic] = true;
-  const double f = harmonic * parts_.source.frequency;
-  h.secondary = lossy_impedance(parts_.secondary, f);
-  h.shunt = parts_.secondary.shunt_admittance(f) +
-            Complex(load_conductance_, 2 * pi * f * (parts_.tuning_capacitance + load_capacitance_));
-  if (harmonic == 0) return h;
-  const Thevenin t = feed(parts_, f);
-  h.primary = lossy_impedance(parts_.primary, f);
-  h.loop = inverse(h.primary + t.impedance);
-  h.uncoupled = parts_.source.harmonic(harmonic) * t.gain * h.loop;
-  h.coupling = Complex(0, 2 * pi * f) * parts_.primary.mutual_gain(f) * parts_.secondary.mutual_gain(f);
-  return h;
+  constexpr int first_room = 32;  // most solutions need no more
+  if (harmonic >= std::ssize(harmonics_)) harmonics_.resize(2 * harmonic + first_room);
+  Harmonic& made = harmonics_[harmonic];
+  if (made.is_known) return made;
+  made.is_known = true;
+  const double frequency = harmonic * parts_.source.frequency;
+  made.windings = windings_ ? windings_(frequency) : constant_windings(parts_, frequency);
+  made.shunt = admittance_across(parts_.secondary, across_secondary_, frequency);
+  if (harmonic == 0) return made;
+  const Thevenin source = seen_by_primary(topology_, parts_.primary, frequency);
+  made.loop = reciprocal(made.windings.primary + source.impedance);
+  made.uncoupled = parts_.source.harmonic(harmonic) * source.gain * made.loop;
+  return made;
 }
 
 void LinkCircuit::fill(double mutual, int first, int step, Port& port) {
   port.omega = 2 * pi * parts_.source.frequency;
   if (first != terms_first_ || step != terms_step_) terms_.clear();
-  terms_first_ = first, terms_step_ = step;
+  terms_first_ = first;
+  terms_step_ = step;
   while (terms_.size() < port.voltage.size()) {
-    const Harmonic& h = at(first + step * static_cast<int>(terms_.size()));
-    terms_.push_back({h.secondary, h.coupling * h.coupling * h.loop, h.shunt, h.coupling * h.uncoupled});
+    const Harmonic& next = at(first + step * static_cast<int>(terms_.size()));
+    const Complex transfer = next.windings.transfer;
+    terms_.push_back({next.windings.secondary, transfer * transfer * next.loop, next.shunt, transfer * next.uncoupled});
   }
   fill_port(terms_.data(), port.voltage.size(), mutual, port.impedance.data(), port.voltage.data());
 }
 
 LinkPhasors LinkCircuit::phasors(double mutual, int harmonic, Complex secondary_voltage) {
-  const Harmonic& h = at(harmonic);
-  const Complex x = mutual * h.coupling;
-  const Complex secondary = (secondary_voltage - x * h.uncoupled) * inverse(h.secondary - x * x * h.loop);
-  const Complex primary = h.uncoupled - x * h.loop * secondary;
-  return {h.primary * primary + x * secondary, primary, secondary};
+  const Harmonic& line = at(harmonic);
+  const Complex transfer = mutual * line.windings.transfer;
+  const Complex open = line.windings.secondary - transfer * transfer * line.loop;
+  const Complex secondary_current = (secondary_voltage - transfer * line.uncoupled) * reciprocal(open);
+  const Complex primary_current = line.uncoupled - transfer * line.loop * secondary_current;
+  return {line.windings.primary * primary_current + transfer * secondary_current, primary_current, secondary_current};
 }
 
 double LinkCircuit::series_gain(double mutual, int harmonic) {
-  const Harmonic& h = at(harmonic);
-  return 1 / std::sqrt(std::norm(1.0 + (h.secondary - mutual * mutual * h.coupling * h.coupling * h.loop) * h.shunt));
+  const Harmonic& line = at(harmonic);
+  const Complex transfer = line.windings.transfer;
+  const Complex open = line.windings.secondary - mutual * mutual * transfer * transfer * line.loop;
+  return 1 / std::sqrt(std::norm(1.0 + open * line.shunt));
 }
 
 }  // namespace spurcast

@@ -1,73 +1,76 @@
-// The linear part of the link, equations (164)-(175) of Oleszek (2021), in SI and peak phasors: a source behind a
-// resistor and a capacitor drives the primary, and the secondary has a tuning capacitor and the load across it.
+// The linear part of the link at each harmonic, as its load sees it. In SI and peak phasors.
+// See "The circuit" in docs/methods/link.md.
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "kernels/circuit/balance.hpp"
-#include "kernels/coil/coil_model.hpp"
+#include "kernels/circuit/topology.hpp"
 
 namespace spurcast {
 
-struct Source {
-  double frequency = 0;
-  double amplitude = 0;
-  double resistance = 0;
-  bool square = false;         // then `amplitude` is its flat top
-  std::vector<Complex> extra;  // by harmonic, relative to the fundamental
-
-  Complex harmonic(int k) const;
-  bool is_odd() const;
+// The two windings without their capacitances, at one frequency: their open-circuit impedances.
+struct TwoPort {
+  Complex primary;
+  Complex secondary;
+  Complex transfer;
 };
-
-struct LinkParts {
-  CoilModel primary;
-  CoilModel secondary;
-  Source source;
-  double series_capacitance = HUGE_VAL;  // infinite: none
-  double tuning_capacitance = 0;
-
-  // Each resonates its coil at the fundamental; negative where no capacitor does.
-  double resonant_series_capacitance() const;
-  double resonant_tuning_capacitance(const Load& load) const;
-  // Of the fundamental in the uncoupled primary.
-  double amplitude_for_current(double current) const;
-};
+using Windings = std::function<TwoPort(double frequency)>;
 
 struct LinkPhasors {
-  Complex primary_voltage, primary_current, secondary_current;
+  Complex primary_voltage;
+  Complex primary_current;
+  Complex secondary_current;
 };
 
+// 1 / z, without the scaling that makes a complex division slow.
+inline Complex reciprocal(Complex z) { return std::conj(z) * (1 / (z.real() * z.real() + z.imag() * z.imag())); }
+
+// Of the fundamental, between the source's voltage and the current in the uncoupled primary.
+double drive_impedance(const LinkParts& parts);
+
+// Each call takes `mutual`, a real factor on the windings' transfer impedance, so one circuit serves all the poses that
+// differ in nothing else. Harmonics are worked out when they are first needed.
 class LinkCircuit {
  public:
-  LinkCircuit(LinkParts parts, const Load& load);
+  // Without `windings`, they are the parts' own coils, with the transfer impedance of one henry: `mutual` is then M.
+  // Windings that hold a pose's whole Z(f) go with a factor of 1.
+  LinkCircuit(LinkParts parts, const Load& load, Windings windings = {});
 
   const LinkParts& parts() const { return parts_; }
+  // It refers to this circuit.
+  Network network(double mutual) {
+    return [this, mutual](int first, int step, Port& port) { fill(mutual, first, step, port); };
+  }
   void fill(double mutual, int first, int step, Port& port);
   LinkPhasors phasors(double mutual, int harmonic, Complex secondary_voltage);
   // The secondary voltage for each volt in series with its coil, were the load linear.
   double series_gain(double mutual, int harmonic);
 
+  // The secondary, open, has the impedance own - mutual^2 reflected and the voltage mutual induced.
+  struct PortTerms {
+    Complex own, reflected, shunt, induced;
+  };
+
  private:
   struct Harmonic {
-    Complex secondary;  // its series branch
-    Complex shunt;      // all that is linear across it
-    Complex loop;       // admittance of the primary's branch with the source's Thevenin impedance
+    TwoPort windings;
+    Complex shunt;      // all that is linear across the secondary
+    Complex loop;       // admittance of the primary's winding with the source's Thevenin impedance
     Complex uncoupled;  // the primary's current
-    Complex coupling;   // j omega times the cores' gain
-    Complex primary;
+    bool is_known = false;
   };
   const Harmonic& at(int harmonic);
 
   LinkParts parts_;
-  double load_conductance_;
-  double load_capacitance_;
+  Topology topology_;
+  Topology::Shunt across_secondary_;  // with the load's linear part
+  Windings windings_;
   std::vector<Harmonic> harmonics_;
-  std::vector<bool> known_;
-  // What `fill` needs of the harmonics first, first + step, ...: the open coil's impedance as a - M^2 b, the shunt, and
-  // the open voltage over M.
-  std::vector<std::array<Complex, 4>> terms_;
-  int terms_first_ = 0, terms_step_ = 0;
+  std::vector<PortTerms> terms_;  // of the harmonics terms_first_, terms_first_ + terms_step_, ...
+  int terms_first_ = 0;
+  int terms_step_ = 0;
 };
 
 }  // namespace spurcast

@@ -1,9 +1,11 @@
 // Solves one link at many values of M. A pose matters only through M, so solutions on a fixed logarithmic grid start
 // every pose next to its answer. Each pose is then corrected until its own residual is small. The grid is filled on
 // demand, and a node's solution depends on nothing but its M, so no result depends on the order of the poses.
+// See "Maps" in docs/methods/link.md.
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <unordered_map>
 
 #include "kernels/circuit/link.hpp"
@@ -11,27 +13,34 @@
 
 namespace spurcast {
 
+// It owns its circuit, its solver and its load, so none of them can outlive another.
 class LinkMap {
  public:
-  LinkMap(LinkCircuit& circuit, PortSolver& solver) : circuit_(circuit), solver_(solver) {}
+  // Comes before all else. It forgets the grid, and keeps the solver's memory.
+  void set(LinkParts parts, LoadRef load, int reported, Branch branch);
 
   void solve(double mutual, PortSolution& solution);
+  // Without the grid, which is quicker for a few values of M.
   void solve_alone(double mutual, PortSolution& solution);
+
+  LinkCircuit& circuit() { return *circuit_; }
+  PortSolver& solver() { return solver_; }
 
  private:
   struct Node {
     PortSolution solution;
-    std::vector<double> slope;  // by the position on the grid
+    std::vector<double> slope;  // by the position on the grid; none where the node cannot start a pose
     Matrix inverse;             // of the Jacobian
   };
 
   const Node& node(std::int64_t position, bool negative);
   bool correct(double mutual, const Node& left, const Node& right, double along, double width, PortSolution& solution);
 
-  LinkCircuit& circuit_;
-  PortSolver& solver_;
+  std::optional<LinkCircuit> circuit_;
+  PortSolver solver_;
   std::unordered_map<std::int64_t, Node> nodes_;
-  std::vector<double> residual_, step_;
+  std::vector<double> residual_;
+  std::vector<double> step_;
 };
 
 }  // namespace spurcast

@@ -1,4 +1,5 @@
 // A port's fundamental as one parameter runs over a range, through its folds. In SI and peak values.
+// See "Resonance curves" in docs/methods/link.md.
 #pragma once
 
 #include <functional>
@@ -29,9 +30,15 @@ struct ResonanceCurve {
   bool oscillates = false;             // somewhere that the folds call stable
 };
 
+// A load behind a circuit that varies with one parameter.
+struct VariedCircuit {
+  LoadRef load;
+  bool odd_source = true;
+  std::function<Network(double)> network;
+  std::function<StateEquations(double)> equations;  // for stability; without them the folds alone judge it
+};
+
 // `from` is less than `to`. A closed branch that touches neither end is not found.
-// `equations` are the network's, for stability; without them the folds alone judge it.
-ResonanceCurve trace_resonance(const LoadRef& load, bool odd_source, const std::function<Network(double)>& network,
-                               const std::function<StateEquations(double)>& equations, double from, double to);
+ResonanceCurve trace_resonance(const VariedCircuit& circuit, double from, double to);
 
 }  // namespace spurcast

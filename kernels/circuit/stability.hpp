@@ -1,4 +1,5 @@
 // Whether a periodic solution gives way to a beat, a subharmonic or even harmonics, which no fold shows.
+// See "Stability" in docs/methods/link.md.
 #pragma once
 
 #include "kernels/circuit/balance.hpp"
@@ -6,8 +7,8 @@
 
 namespace spurcast {
 
-// By Floquet's multipliers. `linear` holds all but the load's nonlinear part, and `balance` has just taken the
-// solution's residual, with slopes. The one multiplier that a fold moves is left to the balance's own Jacobian.
+// By Floquet's multipliers. `linear` holds all but the load's nonlinear part, and `balance` has just evaluated
+// the solution, with slopes. The one multiplier that a fold moves is left to the balance's own Jacobian.
 bool oscillates(const StateEquations& linear, const Balance& balance);
 
 }  // namespace spurcast

@@ -1,23 +1,33 @@
-// A circuit around its load, in the time domain and in SI.
+// A circuit around its load, in the time domain and in SI. See "The transient" in docs/methods/link.md.
 #pragma once
 
-#include "kernels/circuit/link.hpp"
+#include "kernels/circuit/load.hpp"
+#include "kernels/circuit/topology.hpp"
+#include "kernels/numerics/dense.hpp"
 
 namespace spurcast {
 
-// mass x' + stiffness x = the source's voltage in row `driven`. State 0 is the load's voltage, and row 0 also has its
-// current.
+// The states that are observed. A node's voltage has the row of its currents' sum, and a current that of its loop.
+namespace state {
+inline constexpr std::size_t load_voltage = 0;
+inline constexpr std::size_t bench_current = 1;
+// Of a link, whose secondary's voltage is the load's.
+inline constexpr std::size_t secondary_current = 1;
+inline constexpr std::size_t primary_voltage = 2;
+inline constexpr std::size_t primary_current = 3;
+}  // namespace state
+
+// mass x' + stiffness x = the source's voltage in row `driven`. The load's current adds to the row of its voltage.
 struct StateEquations {
-  Matrix mass, stiffness;
+  Matrix mass;
+  Matrix stiffness;
   std::size_t driven = 0;
-  std::size_t observed = 0;  // the first states, which are recorded
+  std::size_t observed = 0;  // the count of states that a transient records
   double misfit = 0;         // of the coils' ladders
 };
 
-// Records the load's voltage and current.
 StateEquations bench_equations(const Source& source);
-// Records the secondary's voltage and current, then the primary's. Each coil is a ladder fitted over the harmonics; M
-// and the coils' shunts are those at the fundamental.
+// Each coil is a ladder fitted over the harmonics; M and the coils' shunts are those at the fundamental.
 StateEquations link_equations(const LinkParts& parts, double mutual, int harmonics);
 // Six states, with the coils' R and L at the fundamental too, and with the load's linear part.
 StateEquations narrowband_equations(const LinkParts& parts, double mutual, const Load& load);

@@ -1,7 +1,6 @@
 #include "kernels/circuit/table_load.hpp"
 
 #include <algorithm>
-#include <array>
 
 #include "kernels/numerics/constants.hpp"
 #include "kernels/numerics/dense.hpp"
@@ -10,30 +9,46 @@
 namespace spurcast {
 namespace {
 
-constexpr int pieces = 2048;
+constexpr int pieces = 2048;  // of the even grid, from 0 V to the table's last row
 
+// Of the whole load, its linear part included.
 struct Sample {
   double current, slope, charge, capacitance;
+};
+
+struct Cubic {
+  double value, slope, square, cube;
+
+  double at(double t) const { return value + t * (slope + t * (square + t * cube)); }
+  double slope_at(double t) const { return slope + t * (2 * square + 3 * t * cube); }
 };
 
 // Odd functions, as cubics on an even grid, which needs no search.
 class Gridded : public Load {
  public:
   Gridded(const std::vector<Sample>& samples, const LoadTable& table) : step_(table.voltage.back() / pieces) {
-    is_linear = is_monotone = false;
+    is_linear = false;
+    is_monotone = false;
     has_charge = true;
-    scale = range = table.voltage.back();
+    range = table.voltage.back();
+    scale = range;
+    small_signal = negligible_share * scale;
     conductance = samples[0].slope;
     capacitance = samples[0].capacitance;
     tuning_share = MonotoneCurve(table.voltage, table.capacitance)(range / 2);
     for (int k = 0; k <= pieces; ++k) {
-      const Sample& a = samples[k];
-      const Sample& b = samples[std::min(k + 1, pieces)];
-      const Hermite i = k < pieces ? hermite(step_, a.current, b.current, a.slope, b.slope) : Hermite{};
-      const Hermite q = k < pieces ? hermite(step_, a.charge, b.charge, a.capacitance, b.capacitance) : Hermite{};
-      cubics_.push_back({a.current - conductance * k * step_, a.slope - conductance, i.square, i.cube,
-                         a.charge - capacitance * k * step_, a.capacitance - capacitance, q.square, q.cube});
-      is_passive = is_passive && a.current >= 0 && a.capacitance >= 0;
+      const Sample& left = samples[k];
+      Hermite current{};  // the piece beyond the table is straight
+      Hermite charge{};
+      if (k < pieces) {
+        const Sample& right = samples[k + 1];
+        current = hermite(step_, left.current, right.current, left.slope, right.slope);
+        charge = hermite(step_, left.charge, right.charge, left.capacitance, right.capacitance);
+      }
+      pieces_.push_back(
+          {{left.current - conductance * k * step_, left.slope - conductance, current.square, current.cube},
+           {left.charge - capacitance * k * step_, left.capacitance - capacitance, charge.square, charge.cube}});
+      is_passive = is_passive && left.current >= 0 && left.capacitance >= 0;
     }
   }
 
@@ -42,20 +57,24 @@ class Gridded : public Load {
     for (std::size_t n = 0; n < voltages.size(); ++n) {
       const double u = std::abs(voltages[n]);
       const int k = u < range ? static_cast<int>(u * density) : pieces;
-      const std::array<double, 8>& p = cubics_[k];
+      const Piece& piece = pieces_[k];
       const double t = u - k * step_;
       const double sign = std::copysign(1.0, voltages[n]);
-      out.current[n] = sign * (p[0] + t * (p[1] + t * (p[2] + t * p[3])));
-      out.charge[n] = sign * (p[4] + t * (p[5] + t * (p[6] + t * p[7])));
+      out.current[n] = sign * piece.current.at(t);
+      out.charge[n] = sign * piece.charge.at(t);
       if (!out.wants_slopes) continue;
-      out.slope[n] = p[1] + t * (2 * p[2] + 3 * t * p[3]);
-      out.capacitance[n] = p[5] + t * (2 * p[6] + 3 * t * p[7]);
+      out.slope[n] = piece.current.slope_at(t);
+      out.capacitance[n] = piece.charge.slope_at(t);
     }
   }
 
  private:
+  struct Piece {
+    Cubic current, charge;
+  };
+
   double step_;
-  std::vector<std::array<double, 8>> cubics_;
+  std::vector<Piece> pieces_;
 };
 
 std::vector<double> conductances(const LoadTable& table) {
@@ -65,9 +84,9 @@ std::vector<double> conductances(const LoadTable& table) {
 }
 
 // f(u) = 1/2 of the integral of (x F)'(u sin p) over 0..pi/2, where F(x) = x y(x) is the first harmonic at amplitude x.
-std::vector<double> invert(const MonotoneCurve& y, double step) {
-  constexpr int angles = 192;
-  constexpr int finer = 4;
+std::vector<double> invert_describing_function(const MonotoneCurve& y, double step) {
+  constexpr int angles = 192;  // of the midpoint rule
+  constexpr int finer = 4;     // the integrand is tabulated this much finer than the grid
   std::vector<double> integrand(pieces * finer + 2);
   for (std::size_t k = 0; k < integrand.size(); ++k) {
     const double x = std::min(static_cast<double>(k) / finer * step, y.knots().back());
@@ -75,8 +94,8 @@ std::vector<double> invert(const MonotoneCurve& y, double step) {
   }
   std::vector<double> f(pieces + 1);
   double weights = 0;
-  for (int a = 0; a < angles; ++a) {
-    const double sine = std::sin((a + 0.5) * pi / (2 * angles));
+  for (int angle = 0; angle < angles; ++angle) {
+    const double sine = std::sin((angle + 0.5) * pi / (2 * angles));
     weights += 2 * sine;
     for (int k = 0; k <= pieces; ++k) {
       const double position = k * finer * sine;
@@ -88,15 +107,25 @@ std::vector<double> invert(const MonotoneCurve& y, double step) {
   return f;
 }
 
-std::vector<double> fit_relative(const std::vector<double>& x, const std::vector<double>& y, int degree,
-                                 double& misfit) {
-  // Each Chebyshev polynomial of 2 x / top - 1, in powers of x.
+// Row n holds the Chebyshev polynomial T_n(2 x / top - 1), in powers of x.
+std::vector<std::vector<double>> chebyshev_powers(int degree, double top) {
   std::vector basis(degree + 2, std::vector<double>(degree + 2));
-  basis[0][0] = 1, basis[1][0] = -1, basis[1][1] = 2 / x.back();
+  basis[0][0] = 1;
+  basis[1][0] = -1;
+  basis[1][1] = 2 / top;
   for (int n = 2; n <= degree; ++n) {
     for (int k = 0; k <= n; ++k)
-      basis[n][k] = (k > 0 ? 4 / x.back() * basis[n - 1][k - 1] : 0) - 2 * basis[n - 1][k] - basis[n - 2][k];
+      basis[n][k] = (k > 0 ? 4 / top * basis[n - 1][k - 1] : 0) - 2 * basis[n - 1][k] - basis[n - 2][k];
   }
+  return basis;
+}
+
+struct RelativeFit {
+  std::vector<double> powers;
+  double misfit = 0;
+};
+
+RelativeFit fit_relative(const std::vector<double>& x, const std::vector<double>& y, int degree) {
   Matrix design(x.size(), degree + 1);
   for (std::size_t i = 0; i < x.size(); ++i) {
     for (int n = 0; n <= degree; ++n) design(i, n) = std::cos(n * std::acos(2 * x[i] / x.back() - 1)) / y[i];
@@ -104,13 +133,34 @@ std::vector<double> fit_relative(const std::vector<double>& x, const std::vector
   std::vector<double> ratios(x.size(), 1);
   const std::vector<double> weights = least_squares(design, ratios);
   design.multiply(weights.data(), ratios.data());
-  for (const double ratio : ratios) misfit = std::max(misfit, std::abs(ratio - 1));
-  std::vector<double> powers(degree + 1);
+
+  RelativeFit fit{std::vector<double>(degree + 1)};
+  for (const double ratio : ratios) fit.misfit = std::max(fit.misfit, std::abs(ratio - 1));
+  const std::vector<std::vector<double>> basis = chebyshev_powers(degree, x.back());
   for (int n = 0; n <= degree; ++n) {
-    for (int k = 0; k <= n; ++k) powers[k] += weights[n] * basis[n][k];
+    for (int k = 0; k <= n; ++k) fit.powers[k] += weights[n] * basis[n][k];
   }
-  return powers;
+  return fit;
 }
+
+// A straight line through weighted points, by least squares.
+class WeightedLine {
+ public:
+  void add(double x, double y, double weight) {
+    weights_ += weight;
+    x_ += weight * x;
+    xx_ += weight * x * x;
+    y_ += weight * y;
+    xy_ += weight * x * y;
+  }
+  bool is_determined() const { return determinant() >= 1e-9; }
+  double at_zero() const { return (xx_ * y_ - x_ * xy_) / determinant(); }
+
+ private:
+  double determinant() const { return weights_ * xx_ - x_ * x_; }
+
+  double weights_ = 0, x_ = 0, xx_ = 0, y_ = 0, xy_ = 0;  // weighted sums
+};
 
 }  // namespace
 
@@ -122,7 +172,7 @@ LoadRef instantaneous_load(const LoadTable& table) {
   double charge = 0;
   for (int k = 0; k <= pieces; ++k) {
     const double u = k * step;
-    if (k > 0) charge += step * (c(u - step) + 4 * c(u - step / 2) + c(u)) / 6;
+    if (k > 0) charge += step * (c(u - step) + 4 * c(u - step / 2) + c(u)) / 6;  // Simpson's rule
     samples.push_back({u * g(u), g(u) + u * g.slope(u), charge, c(u)});
   }
   return std::make_shared<Gridded>(samples, table);
@@ -130,8 +180,8 @@ LoadRef instantaneous_load(const LoadTable& table) {
 
 LoadRef first_harmonic_load(const LoadTable& table) {
   const double step = table.voltage.back() / pieces;
-  const std::vector<double> current = invert(MonotoneCurve(table.voltage, conductances(table)), step);
-  const std::vector<double> charge = invert(MonotoneCurve(table.voltage, table.capacitance), step);
+  const std::vector<double> current = invert_describing_function({table.voltage, conductances(table)}, step);
+  const std::vector<double> charge = invert_describing_function({table.voltage, table.capacitance}, step);
   std::vector<Sample> samples;
   for (int k = 0; k <= pieces; ++k) {
     const int before = std::max(k - 1, 0);
@@ -144,34 +194,37 @@ LoadRef first_harmonic_load(const LoadTable& table) {
 }
 
 LoadTable smoothed(const LoadTable& table, double width) {
+  constexpr double reach = 5;  // standard deviations
   LoadTable result = table;
   const std::vector<double>& u = table.voltage;
   for (std::size_t i = 0; i < u.size() && width > 0; ++i) {
-    double s0 = 0, s1 = 0, s2 = 0;
-    Complex y0 = 0, y1 = 0;  // ln R + j C
-    for (std::size_t j = std::ranges::lower_bound(u, u[i] - 5 * width) - u.begin();
-         j < u.size() && u[j] < u[i] + 5 * width; ++j) {
+    WeightedLine log_resistance;
+    WeightedLine capacitance;
+    const std::size_t first = std::ranges::lower_bound(u, u[i] - reach * width) - u.begin();
+    for (std::size_t j = first; j < u.size() && u[j] < u[i] + reach * width; ++j) {
       const double x = (u[j] - u[i]) / width;
-      const double w = std::exp(-x * x / 2);
-      const Complex y(std::log(table.resistance[j]), table.capacitance[j]);
-      s0 += w, s1 += w * x, s2 += w * x * x, y0 += w * y, y1 += w * x * y;
+      const double weight = std::exp(-x * x / 2);
+      log_resistance.add(x, std::log(table.resistance[j]), weight);
+      capacitance.add(x, table.capacitance[j], weight);
     }
-    if (s0 * s2 - s1 * s1 < 1e-9) continue;
-    const Complex value = (s2 * y0 - s1 * y1) / (s0 * s2 - s1 * s1);
-    result.resistance[i] = std::exp(value.real());
-    result.capacitance[i] = std::max(0.0, value.imag());
+    if (!capacitance.is_determined()) continue;  // the row has no neighbour within reach
+    result.resistance[i] = std::exp(log_resistance.at_zero());
+    result.capacitance[i] = std::max(0.0, capacitance.at_zero());
   }
   return result;
 }
 
 PolynomialFit fit_polynomials(const LoadTable& table, int degree) {
-  PolynomialFit fit{};
-  const std::vector<double> g = fit_relative(table.voltage, conductances(table), degree, fit.misfit);
-  const std::vector<double> c = fit_relative(table.voltage, table.capacitance, degree, fit.misfit);
-  fit.resistance = 1 / g[0];
-  fit.capacitance = c[0];
-  for (int n = 1; n <= degree; ++n)
-    fit.conductance_terms.push_back(g[n] / g[0]), fit.capacitance_terms.push_back(c[n] / c[0]);
+  const RelativeFit conductance = fit_relative(table.voltage, conductances(table), degree);
+  const RelativeFit capacitance = fit_relative(table.voltage, table.capacitance, degree);
+  PolynomialFit fit;
+  fit.resistance = 1 / conductance.powers[0];
+  fit.capacitance = capacitance.powers[0];
+  fit.misfit = std::max(conductance.misfit, capacitance.misfit);
+  for (int n = 1; n <= degree; ++n) {
+    fit.conductance_terms.push_back(conductance.powers[n] / conductance.powers[0]);
+    fit.capacitance_terms.push_back(capacitance.powers[n] / capacitance.powers[0]);
+  }
   return fit;
 }
 

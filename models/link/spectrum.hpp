@@ -16,6 +16,12 @@ struct LinkSignals {
   Complex secondary_current;
 };
 
+// The greatest magnitudes of the primary's signals in one line, each at its own pose.
+struct SignalPeaks {
+  double primary_voltage = 0;
+  double primary_current = 0;
+};
+
 struct SpectrumLine {
   double frequency = 0;
   LinkSignals signals;

@@ -69,7 +69,7 @@ def test_a_linear_load_has_its_closed_form(tmp_path):
         assert r["link.secondary_voltage"][:, k] == approx(exact, rel=1e-10)
 
 
-def test_the_thesiss_drive_and_tuning(tmp_path):
+def test_drive_and_tuning_as_recomputed_from_the_thesiss_parts(tmp_path):
     direct = {"frequency": 125e3, "amplitude": 79.1, "resistance": 50}
     by_current = {key: value for key, value in {**SOURCE, "current": 0.1}.items() if key != "amplitude"}
     r = run(

@@ -1,5 +1,6 @@
 import csv
 
+import h5py
 import numpy as np
 import pytest
 import skrf
@@ -111,6 +112,19 @@ def test_ngspice_gets_the_links_phasors_back(tmp_path, parts, load):
             spice.transient(lines, "v(out)", 125e3, steps, 70), results["link.secondary_voltage"][1:, :12], floor=-60
         )
         assert decibels < 0.1 and degrees < 1
+
+
+def test_a_link_prints_its_stored_circuit_and_an_older_file_the_same(tmp_path):
+    results = run(tmp_path, {**LUMPED, "link": link(1e-6, LINEAR)})
+    stated = export(results, "link", "spice").read_text()
+    assert "Cseries fed primary 1.612e-09" in stated
+    with h5py.File(results.folder / "link.h5", "r+") as file:
+        found = file.attrs["findings"]
+        file.attrs["findings"] = (found.decode() if isinstance(found, bytes) else found).replace("fed", "other")
+    assert export(results, "link", "spice").read_text() == stated.replace(" fed ", " other ")
+    with h5py.File(results.folder / "link.h5", "r+") as file:
+        del file.attrs["findings"]
+    assert export(results, "link", "spice").read_text() == stated
 
 
 @pytest.mark.parametrize(

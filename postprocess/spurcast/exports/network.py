@@ -8,6 +8,8 @@ import numpy as np
 from ..errors import ResultError
 from .request import Request
 
+REFERENCE = 50  # ohm, of the Touchstone file
+
 
 def _pair(value: complex) -> str:
     return f"{float(value.real)!r} {float(value.imag)!r}"
@@ -22,9 +24,9 @@ def touchstone_lines(request: Request) -> Iterator[str]:
     if np.isnan(list(points.values())).any():
         raise ResultError(f"{request.stage.name} has no impedance: it needs a winding, or lumped values")
     yield f"! Coil {request.stage.name}, from spurcast. The model holds up to about its self-resonance."
-    yield "# Hz S RI R 50"
+    yield f"# Hz S RI R {REFERENCE}"
     for frequency, impedance in sorted(points.items()):
-        yield f"{frequency!r} {_pair((impedance - 50) / (impedance + 50))}"
+        yield f"{frequency!r} {_pair((impedance - REFERENCE) / (impedance + REFERENCE))}"
 
 
 def xnp_lines(request: Request) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """A coil, or the link at one pose, as a subcircuit for ngspice."""
 from __future__ import annotations
 
+import json
 import sys
 from typing import Any, Iterator
 
@@ -8,10 +9,27 @@ import numpy as np
 
 from ..errors import ResultError
 from ..program import fit_ladder
+from ..result import text
 from ..run import Stage
 from .request import Request
 
 Point = dict[str, int]
+
+LEAST_RESISTANCE = 1e-9  # ohm; SPICE takes no resistor of 0
+OPEN_CIRCUIT = 1e18  # ohm
+LEAST_CONDUCTANCE = 1e-12  # S; less than this across a coil is rounding
+LADDER_BAND = 2.3e6  # Hz; a ladder holds at least this far, past the medium-wave band
+LADDER_HARMONICS = 15  # and in a link up to this harmonic
+MOST_MISFIT = 0.05
+HIGHEST_LOSS_FREQUENCY = 1e7  # Hz; stands for the self-resonance of a coil that has none below it
+DIODE_TEMPERATURE = 26.85  # degC, which is 300 K
+
+# A link's file states its circuit. One that does not, as from release 1.0.0, has this one.
+UNSTATED_CIRCUIT = [
+    {"kind": "resistor", "name": "source", "from": "drive", "to": "fed", "value": "source.resistance"},
+    {"kind": "capacitor", "name": "series", "from": "fed", "to": "primary", "value": "series_capacitor"},
+    {"kind": "capacitor", "name": "tuning", "from": "secondary", "to": "ref", "value": "tuning_capacitor"},
+]
 
 
 def _coil(coil: Stage, where: Point, hot: str, cold: str, tag: str, frequency: float) -> tuple[list[str], float]:
@@ -20,9 +38,9 @@ def _coil(coil: Stage, where: Point, hot: str, cold: str, tag: str, frequency: f
     series = coil["band_series_impedance"].at(where)
     if np.isnan(series).any():
         raise ResultError(f"{coil.name} has no impedance: it needs a winding, or lumped values")
-    fitted = band <= max(2.3e6, 15 * frequency if tag else 0)
+    fitted = band <= max(LADDER_BAND, LADDER_HARMONICS * frequency if tag else 0)
     (resistance, inductance, misfit), *tanks = fit_ladder(band[fitted], series[fitted])
-    if misfit > 0.05:
+    if misfit > MOST_MISFIT:
         print(f"warning: the ladder misses the impedance of {coil.name} by up to {misfit:.0%}", file=sys.stderr)
     lines = [
         f"* {coil.name}: R(f) and L(f) within {100 * misfit:.2g} % up to {band[fitted][-1]:.3g} Hz",
@@ -30,12 +48,12 @@ def _coil(coil: Stage, where: Point, hot: str, cold: str, tag: str, frequency: f
     ]
     for k, values in enumerate(tanks, 1):
         lines += [f"{part}{tag}{k} n{tag}{k - 1} n{tag}{k} {value:.12g}" for part, value in zip("RLC", values) if value]
-    lines.append(f"R{tag}0 n{tag}{len(tanks)} {cold} {max(resistance, 1e-9):.12g}")
+    lines.append(f"R{tag}0 n{tag}{len(tanks)} {cold} {max(resistance, LEAST_RESISTANCE):.12g}")
     shunt = 1 / coil["band_impedance"].at(where) - 1 / series
     capacitance = max(float(np.interp(frequency, band, shunt.imag / (2 * np.pi * band))), 0)
     conductance = np.interp(frequency, band, shunt.real)
     lines.append(f"C{tag}shunt {hot} {cold} {capacitance:.12g}")
-    if conductance > 1e-12:
+    if conductance > LEAST_CONDUCTANCE:
         lines.append(f"* The loss across it is that at {frequency:.3g} Hz; the misfit above does not cover it.")
         lines.append(f"R{tag}shunt {hot} {cold} {1 / conductance:.12g}")
     return lines, inductance
@@ -79,42 +97,57 @@ def _load(link: Stage, where: Point) -> list[str]:
             return "(1" + "".join(f"+({value(f'{name}.{n}')!r})" + f"*abs({u})" * (n + 1) for n in terms) + ")"
 
         return _behavioural(
-            f"{u}/{value('resistance', 1e18)!r}*{series('conductance_terms')}",
+            f"{u}/{value('resistance', OPEN_CIRCUIT)!r}*{series('conductance_terms')}",
             f"{value('capacitance')!r}*{series('capacitance_terms')}",
         )
     if load["model"] not in ("linear", "diodes"):
         raise ResultError("X-parameters have no SPICE form")
-    lines = [f"Rload secondary ref {value('resistance', 1e18)!r}", f"Cload secondary ref {value('capacitance')!r}"]
+    lines = [
+        f"Rload secondary ref {value('resistance', OPEN_CIRCUIT)!r}",
+        f"Cload secondary ref {value('capacitance')!r}",
+    ]
     for n, branch in enumerate(load.get("branches", [])):
         count, saturation, ideality, resistance = (
             value(f"branches.{n}.{key}") for key in ("count", "saturation_current", "ideality", "series_resistance")
         )
+        nodes = "secondary ref" if branch["polarity"] == "forward" else "ref secondary"
         lines += [
-            f"D{n} {'secondary ref' if branch['polarity'] == 'forward' else 'ref secondary'} branch{n} temp=26.85",
-            f".model branch{n} D(is={saturation!r} n={count * ideality!r} rs={resistance!r} tnom=26.85)",
+            f"D{n} {nodes} branch{n} temp={DIODE_TEMPERATURE}",
+            f".model branch{n} D(is={saturation!r} n={count * ideality!r} rs={resistance!r} tnom={DIODE_TEMPERATURE})",
         ]
     return lines
 
 
+def _elements(link: Stage, where: Point) -> Iterator[str]:
+    """The circuit around the coils and the load. An element's value is a result of the link, or else one of its keys."""
+    stated = json.loads(text(link.attributes.get("findings", "{}"))).get("circuit")
+    for element in UNSTATED_CIRCUIT if stated is None else json.loads(stated):
+        source = element["value"]
+        value = float(link[source].at(where)) if source in link else link.setting(source, where)
+        place = f"{element['name']} {element['from']} {element['to']}"
+        if element["kind"] == "resistor":
+            yield f"R{place} {max(value, LEAST_RESISTANCE)!r}"
+        elif element["kind"] == "capacitor":
+            yield f"C{place} {value!r}" if np.isfinite(value) else f"V{place} 0"
+        else:
+            raise ResultError(f"the circuit of {link.name} has a {element['kind']}, which needs a newer spurcast")
+
+
 def _link(link: Stage, where: Point) -> Iterator[str]:
-    frequency, amplitude, series, tuning = (
-        float(link[name].at(where))
-        for name in ("fundamental", "drive_amplitude", "series_capacitor", "tuning_capacitor")
-    )
+    frequency = float(link["fundamental"].at(where))
+    amplitude = float(link["drive_amplitude"].at(where))
     mutual = (
         float(link.input("coupling")["mutual"].at(where))
         if "coupling" in link.settings
         else link.setting("mutual", where)
     )
-    primary, first = _coil(link.coil("primary"), where, "primary", "ref", "p", frequency)
-    secondary, second = _coil(link.coil("secondary"), where, "secondary", "ref", "s", frequency)
+    primary, primary_inductance = _coil(link.coil("primary"), where, "primary", "ref", "p", frequency)
+    secondary, secondary_inductance = _coil(link.coil("secondary"), where, "secondary", "ref", "s", frequency)
     yield f"* Drive it with a {link.settings['source']['waveform']} of {amplitude:.9g} V peak at {frequency:.9g} Hz."
     yield f".subckt {link.name} drive secondary ref"
-    yield f"Rsource drive fed {max(link.setting('source.resistance', where), 1e-9)!r}"
-    yield f"Cseries fed primary {series!r}" if np.isfinite(series) else "Vseries fed primary 0"
+    yield from _elements(link, where)
     yield from primary + secondary
-    yield f"Kcoils Lp0 Ls0 {mutual / np.sqrt(first * second):.12g}"
-    yield f"Ctuning secondary ref {tuning!r}"
+    yield f"Kcoils Lp0 Ls0 {mutual / np.sqrt(primary_inductance * secondary_inductance):.12g}"
     yield from _load(link, where)
 
 
@@ -127,5 +160,6 @@ def spice_lines(request: Request) -> Iterator[str]:
         yield from _link(stage, where)
     else:
         yield f".subckt {stage.name} a b"
-        yield from _coil(stage, where, "a", "b", "", min(float(stage["self_resonance"].at(where)), 1e7))[0]
+        loss_frequency = min(float(stage["self_resonance"].at(where)), HIGHEST_LOSS_FREQUENCY)
+        yield from _coil(stage, where, "a", "b", "", loss_frequency)[0]
     yield ".ends"

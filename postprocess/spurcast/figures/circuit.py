@@ -11,6 +11,10 @@ from ..run import Stage
 from ..units import describe
 from .canvas import Plot, Point, at_text, draw_bars, finish
 
+FAINTEST_HARMONIC = 1e-8  # of the strongest; -160 dB
+# Places on the last axis of a measurement's `uncertainty`.
+UNCERTAINTY_OF = {"resistance": 2, "capacitance": 3}
+
 
 def _family(stage: Stage, y: str, names: tuple[str, str], log: str, most: int, axes: Axes) -> None:
     """`y` against its own axis, at a few points."""
@@ -31,7 +35,7 @@ def _startup(stage: Stage, name: str, where: Point) -> Plot:
 
 def _harmonics(stage: Stage, name: str, where: Point, axes: Axes) -> None:
     sizes = np.abs(stage[name].at(where))
-    shown = np.flatnonzero(sizes > 1e-8 * sizes.max())
+    shown = np.flatnonzero(sizes > FAINTEST_HARMONIC * sizes.max())
     axes.bar(shown, sizes[shown], 0.5)
     finish(axes, ("harmonic", "1"), (f"{name}, peak", stage[name].unit), "y" if len(shown) > 1 else "")
 
@@ -93,7 +97,7 @@ def filter_plots(stage: Stage, where: Point) -> Iterator[Plot]:
 
 
 def _readings(stage: Stage, name: str, where: Point, axes: Axes) -> None:
-    errors = stage["uncertainty"].at(where)[:, 2 if name == "resistance" else 3] if "uncertainty" in stage else None
+    errors = stage["uncertainty"].at(where)[:, UNCERTAINTY_OF[name]] if "uncertainty" in stage else None
     values = stage[name].at(where)
     axes.errorbar(stage["voltage"].at(where), values, errors, fmt="o", markersize=3, linewidth=1)
     finish(
@@ -110,7 +114,7 @@ def _budget(stage: Stage, where: Point, axes: Axes) -> None:
     draw_bars(
         axes,
         [name.replace("_", " ") for name in result.own_axes[2].values],
-        {"R": 100 * parts[2], "C": 100 * parts[3]},
+        {"R": 100 * parts[UNCERTAINTY_OF["resistance"]], "C": 100 * parts[UNCERTAINTY_OF["capacitance"]]},
         "contribution (% of the combined uncertainty)",
     )
 

@@ -14,8 +14,10 @@ constexpr double frequency = 125e3;
 
 LinkParts parts(double tuning) {
   LinkParts made{{}, {}, {frequency, 8.9, 50}, 1612e-12, tuning};
-  made.primary.given_inductance = 1e-3, made.primary.given_resistance = 14;
-  made.secondary.given_inductance = 1.66e-3, made.secondary.given_resistance = 11;
+  made.primary.given_inductance = 1e-3;
+  made.primary.given_resistance = 14;
+  made.secondary.given_inductance = 1.66e-3;
+  made.secondary.given_resistance = 11;
   return made;
 }
 
@@ -26,23 +28,21 @@ std::vector<LoadRef> loads() {
           instantaneous_load({{0, 2, 4, 6}, {2e5, 6e4, 3e4, 2e3}, {1.9e-10, 2e-10, 2.1e-10, 2.1e-10}})};
 }
 
-Network network_of(LinkCircuit& circuit, double mutual) {
-  return [&circuit, mutual](int first, int step, Port& port) { circuit.fill(mutual, first, step, port); };
-}
-
 TEST(Balance, ItsJacobianIsTheResidualsDerivative) {
   for (const LoadRef& load : loads()) {
     LinkCircuit circuit(parts(752e-12), *load);
     Balance balance;
     balance.set(*load, load->is_symmetric, 1);
-    balance.connect(network_of(circuit, 1e-5));
+    balance.connect(circuit.network(1e-5));
     std::vector<double> x(balance.size(), 0.05), above(x.size()), below(x.size());
     x[2 * balance.fundamental()] = 4.5;
     balance.residual(x, above);
     const Matrix jacobian = balance.jacobian();
     for (std::size_t j = load->is_symmetric ? 0 : 2; j < x.size(); ++j) {
-      x[j] += 1e-6, balance.residual(x, above);
-      x[j] -= 2e-6, balance.residual(x, below);
+      x[j] += 1e-6;
+      balance.residual(x, above);
+      x[j] -= 2e-6;
+      balance.residual(x, below);
       x[j] += 1e-6;
       for (std::size_t i = 0; i < x.size(); ++i)
         EXPECT_NEAR((above[i] - below[i]) / 2e-6, jacobian(i, j), 1e-4 * (1 + std::abs(jacobian(i, j))));
@@ -58,9 +58,9 @@ TEST(Link, TheSourcesPowerEndsInTheResistorsAndTheLoad) {
       LinkCircuit circuit(parts(std::uniform_real_distribution(5e-10, 9e-10)(engine)), *load);
       PortSolver solver(load, true, 11, Branch::rising);
       PortSolution solution;
-      solver.solve(network_of(circuit, mutual), solution);
+      solver.solve(circuit.network(mutual), solution);
       ASSERT_TRUE(solution.converged);
-      const std::vector<Complex> currents = solver.currents(network_of(circuit, mutual), solution);
+      const std::vector<Complex> currents = solver.currents(circuit.network(mutual), solution);
       double lost = 0;
       for (int k = 0; k <= solver.highest_harmonic(solution); ++k) {
         const Complex u = solver.harmonic(solution, k);
@@ -76,13 +76,14 @@ TEST(Link, TheSourcesPowerEndsInTheResistorsAndTheLoad) {
 
 TEST(Link, AMapGivesEachPointsOwnSolution) {
   for (const LoadRef& load : loads()) {
-    LinkCircuit circuit(parts(752e-12), *load);
-    PortSolver solver(load, true, 7, Branch::rising);
-    LinkMap map(circuit, solver);
+    LinkMap map;
+    map.set(parts(752e-12), load, 7, Branch::rising);
+    const PortSolver& solver = map.solver();
     PortSolution mapped, alone;
     for (int i = 0; i < 25; ++i) {
       const double mutual = 1e-7 * std::pow(-1.33, i);
-      map.solve(mutual, mapped), map.solve_alone(mutual, alone);
+      map.solve(mutual, mapped);
+      map.solve_alone(mutual, alone);
       for (int k = 0; k <= 7; ++k) {
         const Complex exact = solver.harmonic(alone, k);
         EXPECT_NEAR(std::abs(solver.harmonic(mapped, k) - exact), 0,
@@ -90,6 +91,70 @@ TEST(Link, AMapGivesEachPointsOwnSolution) {
       }
     }
   }
+}
+
+TEST(Link, ItsStateEquationsGiveThePhasorsOfItsPort) {
+  const LoadRef load = polynomial_load(6e4, 2e-10, {}, {});
+  for (const double series : {1612e-12, HUGE_VAL}) {
+    LinkParts wired = parts(752e-12);
+    wired.series_capacitance = series;
+    wired.primary.capacitance = 47e-12;
+    wired.secondary.parallel_resistance = 1e5;
+    // (j omega mass + stiffness) x = the source, in real and imaginary parts.
+    const StateEquations equations = narrowband_equations(wired, 3e-4, *load);
+    const std::size_t n = equations.mass.rows();
+    Matrix system(2 * n, 2 * n);
+    for (std::size_t i = 0; i < n; ++i) {
+      for (std::size_t j = 0; j < n; ++j) {
+        system(2 * i, 2 * j) = equations.stiffness(i, j);
+        system(2 * i + 1, 2 * j + 1) = equations.stiffness(i, j);
+        system(2 * i + 1, 2 * j) = 2 * pi * frequency * equations.mass(i, j);
+        system(2 * i, 2 * j + 1) = -2 * pi * frequency * equations.mass(i, j);
+      }
+    }
+    std::vector<double> x(2 * n);
+    x[2 * equations.driven] = wired.source.amplitude;
+    Lu factors;
+    factors.factor(system);
+    factors.solve(x);
+
+    LinkCircuit circuit(wired, *load);
+    Port port{0, {0}, {0}};
+    circuit.fill(3e-4, 1, 1, port);
+    const LinkPhasors found = circuit.phasors(3e-4, 1, port.voltage[0]);
+    const std::span<Complex> states = phasors(std::span(x));
+    EXPECT_LT(std::abs(states[state::load_voltage] / port.voltage[0] - 1.0), 1e-9);
+    EXPECT_LT(std::abs(states[state::secondary_current] / found.secondary_current - 1.0), 1e-9);
+    EXPECT_LT(std::abs(states[state::primary_voltage] / found.primary_voltage - 1.0), 1e-9);
+    EXPECT_LT(std::abs(states[state::primary_current] / found.primary_current - 1.0), 1e-9);
+  }
+}
+
+TEST(Link, AComplexTwoPortStandsForM) {
+  const TwoPort z{{20, 700}, {35, 1200}, {-3, 90}};
+  LinkCircuit circuit(parts(752e-12), *polynomial_load(6e4, 0, {}, {}), [&](double /*frequency*/) { return z; });
+  Port port{0, {0}, {0}};
+  circuit.fill(1, 1, 1, port);
+  const Complex s(0, 2 * pi * frequency);
+  const Complex load = 1.0 / (1 / 6e4 + s * 752e-12);
+  const Complex primary_loop = 50.0 + 1.0 / (s * 1612e-12) + z.primary;
+  const Complex exact = 8.9 * z.transfer * load / (primary_loop * (z.secondary + load) - z.transfer * z.transfer);
+  EXPECT_LT(std::abs(port.voltage[0] / exact - 1.0), 1e-12);
+}
+
+TEST(PortSolver, TwoSolversShareNothing) {
+  const std::vector<LoadRef> both = {loads()[0], loads()[3]};
+  LinkCircuit first(parts(752e-12), *both[0]);
+  LinkCircuit second(parts(752e-12), *both[1]);
+  PortSolver one(both[0], true, 7, Branch::rising);
+  PortSolver other(both[1], true, 7, Branch::rising);
+  PortSolution solution, another;
+  one.solve(first.network(1e-5), solution);
+  const Balance& balance = one.balance(solution.level);
+  const double peak = balance.peak_voltage();
+  for (const double mutual : {1e-6, 1e-5, 1e-4}) other.solve(second.network(mutual), another);
+  EXPECT_EQ(&balance.load(), both[0].get());
+  EXPECT_EQ(balance.peak_voltage(), peak);
 }
 
 TEST(Transient, AnRcBenchFollowsItsClosedForm) {
@@ -108,7 +173,7 @@ TEST(Transient, AnRcBenchFollowsItsClosedForm) {
 }
 
 TEST(Xparameters, OfALinearLoadAreItsReflections) {
-  const WaveRow row = extract_xparameters(polynomial_load(200, 1e-9, {}, {}), frequency, 50, 2, 3, 0);
+  const WaveRow row = extract_xparameters(polynomial_load(200, 1e-9, {}, {}), frequency, 50, 2, 3, 0).value();
   const auto reflection = [](int k) {
     return 2.0 / (1.0 + 50.0 * Complex(1 / 200.0, 2 * pi * k * frequency * 1e-9)) - 1.0;
   };

@@ -1,0 +1,119 @@
+#include "jobs/circuit/source_keys.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "kernels/numerics/vector3.hpp"
+#include "pipeline/study/units.hpp"
+
+namespace spurcast {
+namespace {
+
+constexpr double top_of_medium_wave = 1.8e6;  // where CISPR 25's MW band ends
+constexpr int fewest_default_harmonics = 11;
+
+int reported_harmonics(const Settings& settings, const PlannedLoad& load) {
+  if (settings.has("harmonics")) return static_cast<int>(settings.constant("harmonics"));
+  if (load.waves) return load.waves->harmonics;
+  constexpr double rounding = 1 + 1e-12;  // so that a harmonic on the band's very edge counts
+  const double in_band = top_of_medium_wave / settings.number("source.frequency").lowest * rounding;
+  return static_cast<int>(std::clamp<double>(in_band, fewest_default_harmonics, most_reported_harmonics));
+}
+
+void check_wave_use(StagePlan& plan, const WaveFacts& waves, const CircuitMethod& method) {
+  const Settings& settings = plan.settings();
+  const Number& frequency = settings.number("source.frequency");
+  if (std::max(frequency.highest - waves.frequency, waves.frequency - frequency.lowest) > 0.01 * waves.frequency) {
+    settings.refuse("source.frequency", fmt::format("expected {} within 1 %, where the X-parameters hold",
+                                                    format_quantity(waves.frequency, "Hz")));
+  }
+  if (method.harmonics > waves.harmonics)
+    settings.refuse("harmonics", fmt::format("the X-parameters end at harmonic {}", waves.harmonics));
+  if (!settings.has("harmonics") && (waves.harmonics + 1) * waves.frequency <= top_of_medium_wave)
+    plan.warn("load", fmt::format("the X-parameters end at harmonic {}, below 1.8 MHz", waves.harmonics));
+  if (method.transient) settings.refuse("method", "X-parameters describe a steady state, and have no transient");
+}
+
+Axis cycle_axis(int periods) {
+  Axis cycle{"cycle", "1", "Time since switching on, in periods"};
+  for (int k = 0; k < periods * startup_samples_per_period; ++k)
+    cycle.values.push_back(1.0 * k / startup_samples_per_period);
+  return cycle;
+}
+
+}  // namespace
+
+std::vector<Key> source_keys() {
+  using namespace key;
+  return {
+      group("source", "The driver: a cosine voltage behind a resistance").required(),
+      quantity("source.frequency", "Hz", 1, 1e8, "Of the carrier").required(),
+      quantity("source.amplitude", "V", 0, 1e5, "Peak open-circuit voltage"),
+      quantity("source.resistance", "ohm", 0, 1e9, "The driver's own, with any series resistor").by_default("0"),
+      word("source.waveform", {"sine", "square"}, "A square wave swings between plus and minus the amplitude")
+          .by_default("sine"),
+      group("source.harmonics[]", "The driver's own distortion"),
+      integer("source.harmonics[].harmonic", 2, most_reported_harmonics, "Multiple of the carrier's frequency")
+          .required()
+          .fixed(),
+      quantity("source.harmonics[].level", "dBc", -300, 20, "Relative to the fundamental").required(),
+      quantity("source.harmonics[].phase", "deg", -720, 720, "Of its cosine").by_default("0"),
+      integer("harmonics", 1, most_reported_harmonics,
+              "The highest one reported; by default all up to 1.8 MHz, and at least 11")
+          .fixed(),
+      word("branch", {"rising", "largest"},
+           "Of several stable solutions: the one reached by raising the drive slowly, or the largest")
+          .by_default("rising"),
+      word("method", {"harmonic_balance", "transient"}, "A transient runs from rest until it repeats itself")
+          .by_default("harmonic_balance"),
+      integer("recorded_periods", 1, 10000, "Carrier periods of the start-up that are stored")
+          .by_default("40")
+          .fixed()
+          .when("method", {"transient"}),
+      integer("most_periods", 10, 1e6, "A transient that has not settled by then has no answer")
+          .by_default("3000")
+          .fixed()
+          .when("method", {"transient"}),
+  };
+}
+
+CircuitMethod plan_method(StagePlan& plan, const PlannedLoad& load) {
+  const Settings& settings = plan.settings();
+  CircuitMethod method;
+  method.harmonics = reported_harmonics(settings, load);
+  method.branch = settings.word("branch") == "largest" ? Branch::largest : Branch::rising;
+  if (settings.word("method") == "transient") {
+    method.transient = TransientLimits{static_cast<int>(settings.constant("recorded_periods")),
+                                       static_cast<int>(settings.constant("most_periods"))};
+    plan.define_axis(cycle_axis(method.transient->recorded_periods));
+  }
+  if (load.waves) check_wave_use(plan, *load.waves, method);
+  const double first_left_out = (most_reported_harmonics + 1) * settings.number("source.frequency").lowest;
+  if (!settings.has("harmonics") && first_left_out <= top_of_medium_wave) {
+    plan.warn("source.frequency",
+              fmt::format("the {} harmonics that can be reported end below 1.8 MHz", most_reported_harmonics));
+  }
+  const auto lines = static_cast<std::uint64_t>(method.harmonics) + 1;
+  plan.define_axis({"harmonic", "1", "Multiple of the source's frequency", {}, {}, lines});
+  return method;
+}
+
+Source source_at(const Settings& settings, const Point& point) {
+  Source source;
+  source.frequency = settings.value("source.frequency", point);
+  source.amplitude = settings.value_or("source.amplitude", point, 0);
+  source.resistance = settings.value("source.resistance", point);
+  source.square = settings.word("source.waveform") == "square";
+  for (std::size_t i = 0; i < settings.count("source.harmonics"); ++i) {
+    const auto at = [&](const char* name) {
+      return settings.value(fmt::format("source.harmonics.{}.{}", i, name), point);
+    };
+    const auto harmonic = static_cast<std::size_t>(at("harmonic"));
+    source.distortion.resize(std::max(source.distortion.size(), harmonic + 1));
+    source.distortion[harmonic] += std::pow(10, at("level") / 20) * unit_phasor(at("phase"));
+  }
+  return source;
+}
+
+}  // namespace spurcast

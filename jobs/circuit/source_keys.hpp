@@ -1,0 +1,21 @@
+// The keys of the source and of the solver, which `link` and `front_end` share.
+#pragma once
+
+#include <vector>
+
+#include "jobs/circuit/planned_load.hpp"
+#include "models/link/method.hpp"
+
+namespace spurcast {
+
+// `source`, then `harmonics`, `branch` and `method`.
+std::vector<Key> source_keys();
+
+// Refuses a load that does not go with the source or the method. Defines the axis `harmonic`, and for a transient
+// `cycle`.
+CircuitMethod plan_method(StagePlan& plan, const PlannedLoad& load);
+
+// Its amplitude is 0 where the study gives none.
+Source source_at(const Settings& settings, const Point& point);
+
+}  // namespace spurcast

@@ -1,0 +1,124 @@
+// What a link stage tells later jobs, the exports and the summary.
+#include "jobs/link/stage.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+
+#include "jobs/link/builder.hpp"
+#include "jobs/summaries.hpp"
+#include "pipeline/json.hpp"
+
+namespace spurcast {
+namespace {
+
+// Each line's greatest magnitude over the poses, whose axes come last. One rank does this, so of a large map it reads
+// only some stretches.
+std::vector<double> highest_over_poses(const Stage& link, std::string_view name, const Point& point) {
+  constexpr std::uint64_t stretch = 1024;
+  constexpr std::uint64_t most_stretches = 256;
+  const Result& result = link.result(name);
+  const std::uint64_t poses = link.axes().of_kind(AxisKind::pose).points();
+  std::vector<double> highest(result.width());  // squared, until the end
+  std::vector<double> values;
+  for (std::uint64_t done = 0; done < poses; done += std::max(stretch, poses / most_stretches)) {
+    const std::uint64_t count = std::min(stretch, poses - done);
+    values.resize(count * result.point_doubles());
+    link.stored().read(result, result.point_axes.flat(point) + done, count, values);
+    const std::span<const Complex> lines = phasors(std::span(values));
+    for (std::size_t first = 0; first < lines.size(); first += highest.size()) {
+      for (std::size_t k = 0; k < highest.size(); ++k) {
+        const Complex value = lines[first + k];
+        highest[k] = std::max(highest[k], value.real() * value.real() + value.imag() * value.imag());
+      }
+    }
+  }
+  for (double& size : highest) size = std::sqrt(size);
+  return highest;
+}
+
+// The topology, with each element's value as the name of the result, or else the key, that holds it at each point.
+std::string circuit_as_json() {
+  const std::map<std::string_view, std::string_view> holders = {{element::source_resistor, "source.resistance"},
+                                                                {element::series_capacitor, "series_capacitor"},
+                                                                {element::tuning_capacitor, "tuning_capacitor"}};
+  const Topology topology = link_topology({});
+  std::vector<std::string> elements;
+  for (const CircuitElement& part : topology.elements) {
+    const bool is_resistor = part.kind == CircuitElement::Kind::resistor;
+    elements.push_back(json::object({{"kind", json::string(is_resistor ? "resistor" : "capacitor")},
+                                     {"name", json::string(part.name)},
+                                     {"from", json::string(node_name(part.from))},
+                                     {"to", json::string(node_name(part.to))},
+                                     {"value", json::string(holders.at(part.name))}}));
+  }
+  return json::array(elements);
+}
+
+}  // namespace
+
+std::vector<const Stage*> LinkStage::circuit_stages() const {
+  std::vector<const Stage*> stages = {&primary().stage(), &secondary().stage()};
+  if (coupling_ != nullptr) stages = {&coupling_->stage()};
+  stages.insert(stages.end(), load_.inherits_from.begin(), load_.inherits_from.end());
+  return stages;
+}
+
+const Number& LinkStage::fundamental() const { return settings().number("source.frequency"); }
+
+Outcome<BuiltLink> LinkStage::circuit(const Point& point) const {
+  Builder builder(*this);
+  const bool has_stored_parts = holds_nominal_ && !stage().is_overridden(point) &&
+                                !std::isnan(stage().stored().read_value("drive_amplitude", point));
+  if (!has_stored_parts) return builder.at(point);
+  // These spare solving the nominal coils once more.
+  const StoredResults& stored = stage().stored();
+  const LoadRef load = load_.at(point).value;
+  LinkParts parts{builder.primary(point).value, builder.secondary(point).value, description(point, load).source,
+                  stored.read_value("series_capacitor", point), stored.read_value("tuning_capacitor", point)};
+  parts.source.amplitude = stored.read_value("drive_amplitude", point);
+  return BuiltLink{std::move(parts), load};
+}
+
+Outcome<double> LinkStage::mutual(const Point& point) const {
+  if (coupling_ != nullptr) return coupling_->mutual(point);
+  return settings().value("mutual", point);
+}
+
+LinkRows LinkStage::signals(const Block& block) const {
+  LinkRows rows;
+  rows.primary_voltage_ = block.read(stage(), "primary_voltage");
+  rows.primary_current_ = block.read(stage(), "primary_current");
+  rows.secondary_voltage_ = block.read(stage(), "secondary_voltage");
+  rows.secondary_current_ = block.read(stage(), "secondary_current");
+  return rows;
+}
+
+std::vector<SignalPeaks> LinkStage::highest_signals(const Point& point) const {
+  const std::vector<double> voltages = highest_over_poses(stage(), "primary_voltage", point);
+  const std::vector<double> currents = highest_over_poses(stage(), "primary_current", point);
+  std::vector<SignalPeaks> peaks(voltages.size());
+  for (std::size_t k = 0; k < peaks.size(); ++k) peaks[k] = {voltages[k], currents[k]};
+  return peaks;
+}
+
+double LinkStage::greatest_mutual(const Point& point) const {
+  if (coupling_ != nullptr) return coupling_->greatest_mutual(point);
+  const Number& mutual = settings().number("mutual");
+  const bool is_swept = !stage().axes().of_kind(AxisKind::pose).empty();
+  return is_swept ? std::max(-mutual.lowest, mutual.highest) : std::abs(mutual.at(point));
+}
+
+Findings LinkStage::conclude() const { return {{{"circuit", circuit_as_json()}}, {}}; }
+
+void LinkStage::summarize(Summary& summary) const {
+  summary.line(fmt::format("Drive {}, secondary voltage {} (peak, at the fundamental)",
+                           range_of(stage(), "drive_amplitude"), range_of(stage(), "secondary_voltage", 1)));
+  if (settings().has("source.series_capacitance", Kind::word))
+    summary.line("Series capacitor " + range_of(stage(), "series_capacitor"));
+  if (settings().has("tuning_capacitance", Kind::word))
+    summary.line("Tuning capacitor " + range_of(stage(), "tuning_capacitor"));
+}
+
+}  // namespace spurcast

@@ -1,0 +1,79 @@
+// A link stage as later jobs see it.
+#pragma once
+
+#include <vector>
+
+#include "jobs/circuit/planned_load.hpp"
+#include "jobs/coil/stage.hpp"
+#include "jobs/coupling/stage.hpp"
+#include "models/link/description.hpp"
+#include "models/link/spectrum.hpp"
+#include "pipeline/plan/block.hpp"
+#include "pipeline/plan/handle.hpp"
+
+namespace spurcast {
+
+// A link's stored signals at each point of a later stage's block.
+class LinkRows {
+ public:
+  LinkSignals at(std::size_t i, std::size_t line) const {
+    return {primary_voltage_.complex_row(i)[line], primary_current_.complex_row(i)[line],
+            secondary_voltage_.complex_row(i)[line], secondary_current_.complex_row(i)[line]};
+  }
+
+ private:
+  friend class LinkStage;
+  Rows primary_voltage_;
+  Rows primary_current_;
+  Rows secondary_voltage_;
+  Rows secondary_current_;
+};
+
+class LinkStage : public Handle {
+ public:
+  explicit LinkStage(StagePlan& plan);
+
+  const CoilStage& primary() const { return *primary_; }
+  const CoilStage& secondary() const { return *secondary_; }
+  const CouplingStage* coupling() const { return coupling_; }  // null where the study gives M
+  const PlannedLoad& load() const { return load_; }
+  // The stages that give its coils, M and load: where one of them has no answer, there is no circuit.
+  std::vector<const Stage*> circuit_stages() const;
+
+  const Number& fundamental() const;
+  int harmonics() const { return method_.harmonics; }  // the highest that is reported
+
+  // These two hold at an overridden point too.
+  Outcome<BuiltLink> circuit(const Point& point) const;  // with its capacitors and drive as found
+  Outcome<double> mutual(const Point& point) const;
+
+  LinkRows signals(const Block& block) const;
+  // Over the swept or listed poses, for estimates: a large map is only sampled.
+  std::vector<SignalPeaks> highest_signals(const Point& point) const;
+  double greatest_mutual(const Point& point) const;
+
+  Findings conclude() const override;
+  void summarize(Summary& summary) const override;
+
+ private:
+  class Builder;
+  class PoseWorker;
+  class PartsWorker;
+
+  void name_coils();
+  void check_circuit() const;
+  void warn_of_hidden_tolerances(StagePlan& plan) const;
+  void add_tasks(StagePlan& plan) const;
+  // As the study states it, so with `auto` and `source.current` still open.
+  LinkDescription description(const Point& point, LoadRef load) const;
+
+  const CouplingStage* coupling_ = nullptr;
+  const CoilStage* primary_ = nullptr;
+  const CoilStage* secondary_ = nullptr;
+  PlannedLoad load_;
+  CircuitMethod method_;
+  Axes circuit_axes_;           // on which anything but M varies
+  bool holds_nominal_ = false;  // found values are those of the nominal parts, and the samples differ from them
+};
+
+}  // namespace spurcast

@@ -1,0 +1,173 @@
+// Computing a link stage's results.
+#include <algorithm>
+
+#include "jobs/link/builder.hpp"
+#include "models/link/link.hpp"
+
+namespace spurcast {
+namespace {
+
+// Seconds for each point.
+constexpr double mapped_cost = 3e-6;
+constexpr double alone_cost = 1e-4;
+constexpr double transient_cost = 1;
+constexpr double parts_cost = 3e-6;
+constexpr double load_curve_cost = 1e-3;
+
+// A grid of solutions pays where each circuit has this many values of M, one after another.
+constexpr std::uint64_t fewest_mapped_poses = 200;
+
+bool has_many_poses(const Axes& all, const Axes& circuit, const PlannedLoad& load) {
+  std::uint64_t in_a_row = 1;
+  for (const AxisRef& axis : all) in_a_row = circuit.contains(*axis) ? 1 : in_a_row * axis->size();
+  return in_a_row >= fewest_mapped_poses && !load.waves;
+}
+
+// A block's results, looked up once for all its poses.
+class Outputs {
+ public:
+  explicit Outputs(Block& block)
+      : block_(block),
+        primary_voltage_(block.complex("primary_voltage")),
+        primary_current_(block.complex("primary_current")),
+        secondary_voltage_(block.complex("secondary_voltage")),
+        secondary_current_(block.complex("secondary_current")) {
+    if (block.has("core_flux_density")) flux_density_ = block.real("core_flux_density");
+    if (block.has("solver_harmonics")) solved_harmonics_ = block.byte("solver_harmonics");
+  }
+
+  void store(std::size_t i, const LinkSolution& solution) const {
+    std::size_t at = i * solution.spectrum.size();
+    for (const SpectrumLine& line : solution.spectrum) {
+      primary_voltage_[at] = line.signals.primary_voltage;
+      primary_current_[at] = line.signals.primary_current;
+      secondary_voltage_[at] = line.signals.secondary_voltage;
+      secondary_current_[at] = line.signals.secondary_current;
+      ++at;
+    }
+    if (!flux_density_.empty()) flux_density_[i] = solution.core_flux_density;
+    if (solved_harmonics_.empty()) {
+      store_startup(i, solution);
+    } else {
+      solved_harmonics_[i] = solution.solved_harmonics;
+    }
+  }
+
+ private:
+  void store_startup(std::size_t i, const LinkSolution& solution) const {
+    fill_row(block_.real("startup_secondary_voltage"), block_.size(), i, solution.startup_secondary_voltage,
+             std::identity());
+    fill_row(block_.real("startup_primary_current"), block_.size(), i, solution.startup_primary_current,
+             std::identity());
+    block_.real("periods")[i] = solution.periods;
+  }
+
+  Block& block_;
+  std::span<Complex> primary_voltage_;
+  std::span<Complex> primary_current_;
+  std::span<Complex> secondary_voltage_;
+  std::span<Complex> secondary_current_;
+  std::span<double> flux_density_;            // none without a core
+  std::span<std::uint8_t> solved_harmonics_;  // none in a transient
+};
+
+// A table's file is not stored, so this is what an export knows of such a load.
+void add_load_curve(StagePlan& plan, const PlannedLoad& planned) {
+  plan.define_axis({"load_step", "1", "Point of the load's curve", {}, {}, LoadCurve::points});
+  add_point_task(plan, planned.axes, load_curve_cost, [&planned](Block& block, std::size_t i, const Point& point) {
+    const Outcome<LoadRef> load = planned.at(point);
+    if (!load.ok()) return load.standing();
+    const LoadCurve curve = load_curve(*load.value);
+    fill_row(block.real("load_voltage"), block.size(), i, curve.voltage, std::identity());
+    fill_row(block.real("load_current"), block.size(), i, curve.current, std::identity());
+    fill_row(block.real("load_capacitance"), block.size(), i, curve.capacitance, std::identity());
+    return Standing{};
+  });
+  plan.add_results({"load_voltage", "load_current", "load_capacitance"});
+}
+
+}  // namespace
+
+class LinkStage::PoseWorker : public Worker {
+ public:
+  explicit PoseWorker(const LinkStage& link)
+      : link_(link), builder_(link), many_poses_(has_many_poses(link.stage().axes(), link.circuit_axes_, link.load_)) {}
+
+  void compute(Block& block) override {
+    const std::vector<double> mutuals = mutuals_of(block);
+    const Outputs outputs(block);
+    for (const Run& run : block.runs(link_.circuit_axes_)) {
+      if (!block.has_answer(run)) continue;
+      if (run.key != circuit_key_) {
+        circuit_ = set_circuit(block.point(run.begin));
+        circuit_key_ = run.key;
+      }
+      if (!record(block, run, circuit_)) continue;
+      for (std::size_t i = run.begin; i < run.end; ++i) {
+        if (block.has_answer(i) && record(block, i, solver_.solve(mutuals[i], solution_))) outputs.store(i, solution_);
+      }
+    }
+  }
+
+ private:
+  std::vector<double> mutuals_of(const Block& block) const {
+    if (link_.coupling_ == nullptr) return block.values(link_.settings().number("mutual"));
+    const Rows stored = link_.coupling_->mutuals(block);
+    std::vector<double> mutuals(block.size());
+    for (std::size_t i = 0; i < block.size(); ++i) mutuals[i] = stored[i];
+    return mutuals;
+  }
+
+  Standing set_circuit(const Point& point) {
+    Outcome<BuiltLink> built = builder_.at(point);
+    if (built.ok()) solver_.set(std::move(built.value.parts), built.value.load, link_.method_, many_poses_);
+    return built.standing();
+  }
+
+  const LinkStage& link_;
+  Builder builder_;
+  bool many_poses_;
+  std::optional<std::uint64_t> circuit_key_;
+  Standing circuit_;  // the solver holds this key's circuit only where this is ok
+  LinkSolver solver_;
+  LinkSolution solution_;
+};
+
+class LinkStage::PartsWorker : public Worker {
+ public:
+  explicit PartsWorker(const LinkStage& link) : builder_(link) {}
+
+  void compute(Block& block) override {
+    for (std::size_t i = 0; i < block.size(); ++i) {
+      const Outcome<BuiltLink> built = builder_.at(block.point(i));
+      if (!built.ok()) continue;  // it stays NaN, and the first task gives the status
+      const LinkParts& parts = built.value.parts;
+      block.real("fundamental")[i] = parts.source.frequency;
+      block.real("drive_amplitude")[i] = parts.source.amplitude;
+      block.real("series_capacitor")[i] = parts.series_capacitance;
+      block.real("tuning_capacitor")[i] = parts.tuning_capacitance;
+    }
+  }
+
+ private:
+  Builder builder_;
+};
+
+void LinkStage::add_tasks(StagePlan& plan) const {
+  const double balance_cost = has_many_poses(stage().axes(), circuit_axes_, load_) ? mapped_cost : alone_cost;
+  Task& task = plan.add_task<PoseWorker>(stage().axes(), method_.transient ? transient_cost : balance_cost, *this);
+  task.inherits_from = circuit_stages();
+  if (method_.transient) {
+    plan.add_results({"startup_secondary_voltage", "startup_primary_current", "periods"});
+  } else {
+    plan.add_result("solver_harmonics");
+  }
+  if (primary().facts().has_core || secondary().facts().has_core) plan.add_result("core_flux_density");
+  plan.add_results({"primary_voltage", "primary_current", "secondary_voltage", "secondary_current"});
+
+  plan.add_task<PartsWorker>(circuit_axes_, parts_cost, *this);
+  plan.add_results({"fundamental", "drive_amplitude", "series_capacitor", "tuning_capacitor"});
+  if (load_.is_tabulated) add_load_curve(plan, load_);
+}
+
+}  // namespace spurcast

@@ -1,0 +1,106 @@
+#include "models/link/link.hpp"
+
+namespace spurcast {
+namespace {
+
+double inductance_product(const CoilModel& primary, const CoilModel& secondary) {
+  return primary.low_frequency_inductance() * secondary.low_frequency_inductance();
+}
+
+}  // namespace
+
+double greatest_possible_mutual(const CoilModel& primary, const CoilModel& secondary) {
+  return std::sqrt(inductance_product(primary, secondary));
+}
+
+Standing check_mutual(const LinkParts& parts, double mutual) {
+  if (mutual * mutual <= inductance_product(parts.primary, parts.secondary)) return {};
+  return no_answer(Status::overcoupled, "M is more than the root of the two inductances' product");
+}
+
+void LinkSolver::set(LinkParts parts, LoadRef load, const CircuitMethod& method, bool many_poses) {
+  const double frequency = parts.source.frequency;
+  const bool is_trusted = parts.primary.is_trusted_at(frequency) && parts.secondary.is_trusted_at(frequency);
+  coil_flags_ = is_trusted ? 0 : flag::accuracy_missed;
+  cores_ = LinkCores(parts);
+  method_ = method;
+  uses_grid_ = many_poses;
+  map_.set(std::move(parts), std::move(load), method.harmonics, method.branch);
+}
+
+Standing LinkSolver::solve(double mutual, LinkSolution& solution) {
+  const LinkParts& parts = map_.circuit().parts();
+  if (Standing coupled = check_mutual(parts, mutual); !coupled.ok()) return coupled;
+  solution.spectrum.resize(method_.harmonics + 1);
+  for (int k = 0; k <= method_.harmonics; ++k) solution.spectrum[k].frequency = k * parts.source.frequency;
+  Standing standing =
+      method_.transient ? by_transient(mutual, *method_.transient, solution) : by_balance(mutual, solution);
+  standing.flags |= coil_flags_;
+  return standing;
+}
+
+Standing LinkSolver::by_balance(double mutual, LinkSolution& solution) {
+  if (uses_grid_) {
+    map_.solve(mutual, port_);
+  } else {
+    map_.solve_alone(mutual, port_);
+  }
+  const PortSolver& solver = map_.solver();
+  Standing standing = standing_of(port_, solver.load());
+  solution.solved_harmonics = solver.highest_harmonic(port_);
+  for (int k = 0; k <= method_.harmonics; ++k) {
+    LinkSignals& signals = solution.spectrum[k].signals;
+    if (solver.is_odd() && k % 2 == 0) {
+      signals = {};
+      continue;
+    }
+    const Complex voltage = solver.harmonic(port_, k);
+    const LinkPhasors found = map_.circuit().phasors(mutual, k, voltage);
+    signals = {found.primary_voltage, found.primary_current, voltage, found.secondary_current};
+  }
+  standing.flags |= judge_cores(mutual, solver.harmonic(port_, 3), solution);
+  return standing;
+}
+
+Standing LinkSolver::by_transient(double mutual, const TransientLimits& limits, LinkSolution& solution) {
+  const LinkParts& parts = map_.circuit().parts();
+  if (mutual * mutual == inductance_product(parts.primary, parts.secondary))
+    return no_answer(Status::overcoupled, "a transient needs a coupling factor below 1");
+  Outcome<Transient> run = run_transient(map_.solver(), map_.circuit().network(mutual),
+                                         link_equations(parts, mutual, method_.harmonics), parts.source, limits);
+  Standing standing = run.standing();
+  if (!run.ok()) return standing;
+  const std::vector<std::vector<Complex>>& phasors = run.value.phasors;
+  for (int k = 0; k <= method_.harmonics; ++k) {
+    solution.spectrum[k].signals = {phasors[state::primary_voltage][k], phasors[state::primary_current][k],
+                                    phasors[state::load_voltage][k], phasors[state::secondary_current][k]};
+  }
+  solution.periods = run.value.periods;
+  solution.startup_secondary_voltage = std::move(run.value.startup[state::load_voltage]);
+  solution.startup_primary_current = std::move(run.value.startup[state::primary_current]);
+  standing.flags |= judge_cores(mutual, phasors[state::load_voltage][3], solution);
+  return standing;
+}
+
+Flags LinkSolver::judge_cores(double mutual, Complex third_harmonic, LinkSolution& solution) {
+  solution.core_flux_density = 0;
+  if (!cores_.any()) return 0;
+  const LinkSignals& first = solution.spectrum[1].signals;
+  const CoreDrive drive = cores_.drive(mutual, first.primary_current, first.secondary_current);
+  solution.core_flux_density = drive.flux_density;
+  const double gain = map_.circuit().series_gain(mutual, 3);
+  return is_driven_hard(drive, gain, first.secondary_voltage, third_harmonic) ? flag::core_driven_hard : 0;
+}
+
+Outcome<LinkSolution> solve_link(const LinkDescription& link, CoilModel primary, CoilModel secondary, double mutual) {
+  Outcome<LinkParts> parts = find_parts(link, std::move(primary), std::move(secondary));
+  if (!parts.ok()) return parts.standing();
+  LinkSolver solver;
+  solver.set(std::move(parts.value), link.load, link.method);
+  LinkSolution solution;
+  Standing standing = solver.solve(mutual, solution);
+  if (!standing.ok()) return standing;
+  return {std::move(solution), standing.flags};
+}
+
+}  // namespace spurcast
