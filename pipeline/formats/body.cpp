@@ -6,6 +6,7 @@
 #include <cctype>
 
 #include "pipeline/error.hpp"
+#include "pipeline/formats/cells.hpp"
 #include "pipeline/study/units.hpp"
 
 namespace spurcast {
@@ -26,6 +27,7 @@ bool is_numbered(const Header& header, const Cells& cells) {
 
 // Instruments put "TRACE 2:" or "BEGIN CH2_DATA" before a further table.
 bool starts_a_section(std::string_view line, const Cells& cells) {
+  if (std::isalpha(static_cast<unsigned char>(cells[0][0])) == 0) return false;
   const std::string first = lower_case(cells[0]);
   const bool is_marker = first.starts_with("trace") || first.starts_with("begin") || first.starts_with("scan");
   return is_marker && !as_number_row(line) && std::ranges::count_if(cells, is_number) <= 1;
@@ -35,6 +37,11 @@ bool is_note(const Header& header, std::string_view line, const Cells& cells) {
   const bool is_one_text = cells.size() == 1 || (header.row.delimiter == ' ' && std::ranges::none_of(cells, is_number));
   return header.row.titles.size() > 1 && is_one_text && std::isalpha(static_cast<unsigned char>(cells[0][0])) != 0 &&
          !is_gap(cells[0]) && !as_number_row(line);
+}
+
+bool is_total(const std::string& cell) {
+  const std::string word = squeezed(cell);
+  return word == "total" || word == "totals" || word == "grandtotal" || word == "sum";
 }
 
 void warn_of_numbers(const Sheet& sheet, std::size_t first, std::size_t last, std::size_t least_width,
@@ -67,17 +74,17 @@ std::string name_lines(const std::vector<std::size_t>& lines) {
                      fmt::join(lines.begin(), lines.begin() + static_cast<std::ptrdiff_t>(listed), ", "), last);
 }
 
-std::vector<std::size_t> find_rows(const Sheet& sheet, const Header& header) {
+std::vector<Row> find_rows(const Sheet& sheet, const Header& header) {
   const DataFile& file = sheet.file();
   const std::vector<std::string_view>& lines = sheet.lines();
   const bool has_titles = header.row.body > header.row.line;
   const Cells titles = has_titles ? split_cells(lines[header.row.line], header.row.delimiter) : Cells{};
   warn_of_numbers(sheet, 0, header.row.line, header.row.titles.size(), "what stands above the header");
 
-  std::vector<std::size_t> rows;
+  std::vector<Row> rows;
   std::vector<std::size_t> notes;
   for (std::size_t line = header.row.body; line < lines.size(); ++line) {
-    const Cells cells = split_cells(lines[line], header.row.delimiter);
+    Cells cells = split_cells(lines[line], header.row.delimiter);
     if (cells.empty() || cells == titles) continue;
     if (is_numbered(header, cells)) {
       throw InputError(fmt::format("{}:{}: {} may be a row's name or a comment. Remove the #, or put a space after it",
@@ -91,8 +98,12 @@ std::vector<std::size_t> find_rows(const Sheet& sheet, const Header& header) {
     if (is_note(header, lines[line], cells)) {
       notes.push_back(line + 1);
     } else {
-      rows.push_back(line);
+      rows.push_back({rows.size() + 1, line + 1, std::move(cells)});
     }
+  }
+  if (rows.size() > 1 && std::ranges::any_of(rows.back().cells, is_total)) {
+    file.warn(fmt::format("the row of totals, line {}, is not read", rows.back().line));
+    rows.pop_back();
   }
   if (rows.empty()) throw InputError(file.name + ": the table has a header and no rows");
   if (!notes.empty()) {
@@ -102,8 +113,7 @@ std::vector<std::size_t> find_rows(const Sheet& sheet, const Header& header) {
   return rows;
 }
 
-void warn_of_columns(const Sheet& sheet, const Header& header, const Layout& columns,
-                     const std::vector<std::size_t>& rows) {
+void warn_of_columns(const Sheet& sheet, const Header& header, const Layout& columns, const std::vector<Row>& rows) {
   const DataFile& file = sheet.file();
   const std::vector<Title>& titles = header.row.titles;
   const auto named = [&](std::size_t cell) {
@@ -115,7 +125,7 @@ void warn_of_columns(const Sheet& sheet, const Header& header, const Layout& col
   }
   std::vector<bool> matters(titles.size());
   for (std::size_t r = 0; r < rows.size() && !unread.empty(); ++r) {
-    const Cells cells = split_cells(sheet.lines()[rows[r]], header.row.delimiter);
+    const Cells& cells = rows[r].cells;
     for (const std::size_t cell : unread) {
       if (matters[cell] || cell >= cells.size() || cells[cell].empty()) continue;
       matters[cell] = !is_for_remarks(titles[cell]) || is_number(cells[cell]);

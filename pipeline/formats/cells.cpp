@@ -127,7 +127,7 @@ std::vector<std::string> split_cells(std::string_view line, char delimiter) {
 
 bool is_comment(std::string_view cell) {
   const bool is_error = cell.starts_with('#') && (cell.ends_with('!') || cell == "#N/A" || cell == "#NAME?");
-  return !is_error && (cell.find_first_of("#!%") == 0 || cell.starts_with("//"));
+  return !is_error && (cell.find_first_of("#!%") == 0 || cell.starts_with("//") || cell.starts_with("```"));
 }
 
 bool is_number(std::string_view cell) {
@@ -139,6 +139,7 @@ bool is_number(std::string_view cell) {
 }
 
 bool is_gap(std::string_view cell) {
+  if (cell.find_first_of(all_digits) != npos) return false;
   constexpr std::string_view marks[] = {"-",    "--",  "---", "\u2013", "\u2014", "n/a", "#n/a",
                                         "n.a.", "n.a", "na",  "nan",    "none",   "null"};
   return std::ranges::find(marks, lower_case(cell)) != std::end(marks);
@@ -150,7 +151,14 @@ void DecimalMark::observe(std::string_view cell) {
            (std::ranges::count(cell, other) > 1 && is_grouped(cell, other));
   };
   comma_ = comma_ || shows(',', '.');
-  point_ = point_ || shows('.', ',');
+  const bool shows_point = shows('.', ',');
+  point_ = point_ || shows_point;
+  plain_point_ = plain_point_ || (shows_point && cell.find_first_of("eE") == npos);
+  if (grouped_by_points_.empty() && is_grouped(cell, '.')) grouped_by_points_ = cell;
+}
+
+std::string DecimalMark::doubtful_cell() const {
+  return point_ && !plain_point_ && !commas_delimit_ ? grouped_by_points_ : "";
 }
 
 std::string DecimalMark::plain(std::string_view cell) const {

@@ -32,6 +32,8 @@ class DecimalMark {
 
   void observe(std::string_view cell);
   bool is_known() const { return comma_ || point_; }
+  // A cell such as 2.000 whose point is taken as decimal only because numbers with exponents have one; or nothing.
+  std::string doubtful_cell() const;
   // With a decimal point and no separators. Throws InputError where the cell can be read in two ways, or in none.
   std::string plain(std::string_view cell) const;
 
@@ -39,6 +41,8 @@ class DecimalMark {
   bool commas_delimit_;  // which only the locales with a decimal point do
   bool comma_ = false;
   bool point_ = false;
+  bool plain_point_ = false;       // in a number without an exponent
+  std::string grouped_by_points_;  // the first such cell
 };
 
 // A cell with a decimal point, in `unit`. A bare number is in the unit of its `title`, which may be empty. The cell

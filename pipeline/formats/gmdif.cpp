@@ -10,6 +10,7 @@
 namespace spurcast {
 namespace {
 
+// Takes the lines one by one.
 class Reader {
  public:
   void take(std::string_view line, std::size_t number) {
@@ -20,7 +21,9 @@ class Reader {
     if (first == "rem") return;
     if (first == "var" || line[0] == '#') return read_variable(line.substr(line[0] == '#' ? 1 : 3));
     if (first == "begin" && !open_ && words.size() == 2) {
-      block_.name = lower_case(words[1]), block_.line = number, open_ = true;
+      block_.name = lower_case(words[1]);
+      block_.line = number;
+      open_ = true;
       return;
     }
     if (!open_) throw InputError("expected VAR, or BEGIN and a name, found " + in_quotes(line));
@@ -36,7 +39,12 @@ class Reader {
   }
 
  private:
-  enum class Slot { real, imaginary, text };
+  enum class Part { real, imaginary, text };
+  // Where one word of a row goes. A complex column takes two.
+  struct Slot {
+    std::vector<std::complex<double>>* column;
+    Part part;
+  };
 
   void read_variable(std::string_view text) {
     const std::size_t equals = text.find('=');
@@ -48,47 +56,65 @@ class Reader {
   void read_header(std::string_view text) {
     if (values_ > 0) throw InputError("a header must come before the block's values");
     for (const std::string& word : split_cells(trim(text), ' ')) {
-      const std::string title = lower_case(word), name = title.substr(0, title.find('('));
-      const bool is_text = title.ends_with("(string)") || title.ends_with("(2)");
-      if (!is_text && !block_.columns.try_emplace(name).second)
-        throw InputError("two columns are named " + in_quotes(name));
-      slots_.emplace_back(is_text ? nullptr : &block_.columns[name], is_text ? Slot::text : Slot::real);
-      if (title.ends_with("(complex)") || title.ends_with("(3)"))
-        slots_.emplace_back(&block_.columns[name], Slot::imaginary);
+      // A title gives its type in brackets, as a word or as that word's number.
+      const std::string title = lower_case(word);
+      if (title.ends_with("(string)") || title.ends_with("(2)")) {
+        slots_.push_back({nullptr, Part::text});
+        continue;
+      }
+      const std::string name = title.substr(0, title.find('('));
+      if (block_.columns.contains(name)) throw InputError("two columns are named " + in_quotes(name));
+      std::vector<std::complex<double>>* column = &block_.columns[name];
+      slots_.push_back({column, Part::real});
+      if (title.ends_with("(complex)") || title.ends_with("(3)")) slots_.push_back({column, Part::imaginary});
     }
   }
 
   void read_value(const std::string& word) {
     if (slots_.empty()) throw InputError("expected a header that starts with %, found " + in_quotes(word));
-    const auto& slot = slots_[values_++ % slots_.size()];
-    if (slot.second == Slot::text) return;
+    const Slot& slot = slots_[values_ % slots_.size()];
+    ++values_;
+    if (slot.part == Part::text) return;
     const std::optional<double> value = parse_number(word);
     if (!value) throw InputError("expected a number, found " + in_quotes(word));
-    slot.second == Slot::real ? slot.first->push_back(*value) : slot.first->back().imag(*value);
+    if (slot.part == Part::real) {
+      slot.column->emplace_back(*value);
+    } else {
+      slot.column->back().imag(*value);
+    }
   }
 
   void close() {
     if (values_ == 0 || values_ % slots_.size() != 0)
       throw InputError("the block has no rows, or its last one is incomplete");
     blocks_.push_back(std::move(block_));
-    block_ = {}, slots_.clear(), values_ = 0, open_ = false;
+    block_ = {};
+    slots_.clear();
+    values_ = 0;
+    open_ = false;
   }
 
   std::vector<GmdifBlock> blocks_;
   GmdifBlock block_;
-  std::vector<std::pair<std::vector<std::complex<double>>*, Slot>> slots_;
-  std::size_t values_ = 0;
-  bool open_ = false;
+  std::vector<Slot> slots_;
+  std::size_t values_ = 0;  // read so far in this block; rows may span lines
+  bool open_ = false;       // between BEGIN and END
 };
 
 }  // namespace
 
 std::vector<GmdifBlock> read_gmdif(const DataFile& file) {
+  if (!file.columns.empty() || !file.connection.empty()) {
+    throw InputError(file.name + ": `columns` and `connection` do not go with a GMDIF file");
+  }
   const std::string text = decode_text(file);
   Reader reader;
   std::size_t number = 0;
   try {
-    for (const std::string_view line : split_lines(text)) reader.take(line, ++number);
+    for (const std::string_view line : split_lines(text)) {
+      ++number;
+      reader.take(line, number);
+    }
     return reader.finish();
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: line {}: {}", file.name, number, error.what()));

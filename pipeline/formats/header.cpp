@@ -195,7 +195,7 @@ Header find_header(const Sheet& sheet, const Layout& columns) {
     best_row = &row;
   }
   if (best_row != nullptr) best.row = *best_row;
-  if (best_row == nullptr || (best.recognised == 0 && sheet.choices().empty() && sheet.starts_with_numbers())) {
+  if (best_row == nullptr || (best.recognised == 0 && sheet.choices().empty() && sheet.has_no_titles())) {
     best = {};
     best.places.resize(columns.size());
     best.fault = "no header row was found";

@@ -6,6 +6,7 @@
 #include <cctype>
 #include <cmath>
 #include <numbers>
+#include <optional>
 
 #include "pipeline/error.hpp"
 #include "pipeline/formats/cells.hpp"

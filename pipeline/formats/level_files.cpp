@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <optional>
 
 #include "pipeline/error.hpp"
 #include "pipeline/formats/cells.hpp"
@@ -83,8 +84,10 @@ Table read_levels(const DataFile& file, std::vector<Layout> layouts) {
   const Layout& columns = plain != layouts.end() ? *plain : layouts[best_layout(sheet, layouts)];
 
   const Header header = find_header(sheet, columns);
-  const bool has_titles = header.row.first_row && (header.fault.empty() || header.recognised == columns.size());
-  const bool is_untitled = !has_titles && (sheet.starts_with_numbers() || !preamble.level_unit.empty());
+  const bool has_titles = header.fault.empty() || header.recognised == columns.size();
+  // Titles that stand apart from the numbers are an instrument's settings, if it states its units there too.
+  const bool are_settings = !header.row.first_row && !preamble.level_unit.empty();
+  const bool is_untitled = are_settings || (!has_titles && (sheet.has_no_titles() || !preamble.level_unit.empty()));
   if (is_untitled) sheet.take_in_order(columns);
   Table table(sheet, columns, Gaps::skip_row);
 
@@ -161,7 +164,8 @@ LevelRows read_trace(const DataFile& file, const std::string& unit, const std::v
 }
 
 void require_two_rows(const DataFile& file, const LevelRows& rows) {
-  if (rows.level.size() < 2) throw InputError(file.name + ": row 1 is the only row; give a constant level as a number");
+  if (rows.level.size() < 2)
+    throw InputError(file.name + ": only one row has a level; give a constant level as a number");
 }
 
 }  // namespace

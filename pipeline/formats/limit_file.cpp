@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -63,6 +64,13 @@ std::vector<LimitRow> read_limit_rows(const DataFile& file) {
   }
   if (table.has("detector") && has_others)
     file.warn("the column 'detector' is not read, since the titles name the detectors");
+
+  for (const char* detector : {"peak", "quasi_peak", "average"}) {
+    if (table.has(detector) &&
+        std::ranges::all_of(table.numbers(detector), [](double level) { return std::isnan(level); })) {
+      file.warn(fmt::format("the column for the {} detector holds no limit", detector));
+    }
+  }
 
   std::vector<LimitRow> rows;
   for (std::size_t i = 0; i < table.rows(); ++i) {

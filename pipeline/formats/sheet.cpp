@@ -69,9 +69,10 @@ std::optional<TitleRow> as_title_row(const Lines& lines, std::size_t line, char 
   if (std::ranges::any_of(numbers, is_number)) {
     if (delimiter == ' ') join_loose_words(titles, numbers.size());
     if (numbers.size() >= std::min<std::size_t>(2, titles.size())) row.first_row = first_row;
-    // Where tabs separate, blanks do not.
-    if (delimiter == ' ' && titles.size() > numbers.size() && lines[line].find('\t') != npos) return {};
   }
+  // Where another delimiter separates the titles, blanks only separate their words.
+  const std::string_view rivals = titles.size() == numbers.size() ? ";" : ";,\t";
+  if (delimiter == ' ' && lines[line].find_first_of(rivals) != npos) return {};
   units.resize(titles.size());
   for (std::size_t t = 0; t < titles.size(); ++t) row.titles.emplace_back(titles[t], units[t]);
   return row;
@@ -154,7 +155,13 @@ void Sheet::survey() {
   }
 }
 
-bool Sheet::starts_with_numbers() const { return first_numbers_ && first_numbers_->line == next_line(lines_, 0, true); }
+bool Sheet::has_no_titles() const {
+  if (!first_numbers_) return false;
+  return std::ranges::none_of(title_rows_, [&](const TitleRow& row) {
+    return row.line < first_numbers_->line && !row.is_comment && row.delimiter == first_numbers_->delimiter &&
+           row.titles.size() >= 2;
+  });
+}
 
 void Sheet::take_in_order(const Layout& columns) {
   title_rows_.clear();

@@ -40,8 +40,8 @@ class Sheet {
   const std::vector<TitleRow>& title_rows() const { return title_rows_; }
   // The first row of a run of rows that hold mostly numbers.
   const std::optional<NumberRow>& first_numbers() const { return first_numbers_; }
-  // Whether nothing but comments stands above those.
-  bool starts_with_numbers() const;
+  // Whether nothing but comments and lines of one cell stands above those.
+  bool has_no_titles() const;
 
   // From a column's name to a title or a position: the study's `columns`.
   const std::map<std::string, std::string>& choices() const { return choices_; }

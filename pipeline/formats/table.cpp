@@ -8,12 +8,11 @@
 
 #include "pipeline/error.hpp"
 #include "pipeline/formats/body.hpp"
+#include "pipeline/formats/cells.hpp"
 #include "pipeline/study/units.hpp"
 
 namespace spurcast {
 namespace {
-
-using Cells = std::vector<std::string>;
 
 [[noreturn]] void refuse_header(const Sheet& sheet, const Header& header, const Layout& columns) {
   std::vector<std::string> wanted;
@@ -51,23 +50,71 @@ double read_number(const std::string& cell, const DecimalMark& mark, const std::
                                value > 0 ? ". Is the unit in the header right?" : ""));
 }
 
+// The places of the columns of numbers, or only of those in which no cell may be empty.
+std::vector<std::size_t> number_cells(const Header& header, const Layout& columns, bool only_needed) {
+  std::vector<std::size_t> cells;
+  for (std::size_t c = 0; c < columns.size(); ++c) {
+    const std::optional<Place>& place = header.places[c];
+    if (place && !columns[c].is_text && !(only_needed && columns[c].allow_empty)) cells.push_back(place->cell);
+  }
+  return cells;
+}
+
 // The columns that are read decide. Where they cannot, the other numbers of the table may.
-DecimalMark find_mark(const Sheet& sheet, const Header& header, const Layout& columns,
-                      const std::vector<std::size_t>& rows) {
-  DecimalMark of_read(header.row.delimiter);
-  DecimalMark of_all(header.row.delimiter);
-  for (const std::size_t line : rows) {
-    const Cells cells = split_cells(sheet.lines()[line], header.row.delimiter);
-    for (std::size_t c = 0; c < columns.size(); ++c) {
-      const std::optional<Place>& place = header.places[c];
-      if (!place || columns[c].is_text || place->cell >= cells.size() || is_gap(cells[place->cell])) continue;
-      of_read.observe(cells[place->cell]);
-    }
-    for (std::size_t cell = 0; cell < cells.size() && !of_read.is_known(); ++cell) {
-      if (parse_number(replace_all(cells[cell], ",", "."))) of_all.observe(cells[cell]);
+DecimalMark find_mark(const Header& header, const Layout& columns, const std::vector<Row>& body) {
+  const std::vector<std::size_t> read = number_cells(header, columns, false);
+  DecimalMark mark(header.row.delimiter);
+  for (const Row& row : body) {
+    for (const std::size_t cell : read) {
+      if (!is_gap(row.cells[cell])) mark.observe(row.cells[cell]);
     }
   }
-  return of_read.is_known() ? of_read : of_all;
+  if (mark.is_known()) return mark;
+  for (const Row& row : body) {
+    for (const std::string& cell : row.cells) {
+      if (cell.find_first_of(".,") != std::string::npos && parse_number(replace_all(cell, ",", ".")))
+        mark.observe(cell);
+    }
+  }
+  return mark;
+}
+
+std::string place_of(std::size_t row, std::size_t line) { return fmt::format("row {} (line {})", row, line); }
+
+[[noreturn]] void refuse_row(const DataFile& file, const Row& row, const std::string& message) {
+  throw InputError(fmt::format("{}: {}: {}", file.name, place_of(row.number, row.line), message));
+}
+
+// Gives each row one cell for each title.
+void fit_to_titles(const DataFile& file, const TitleRow& header, std::vector<Row>& body) {
+  const std::size_t width = header.titles.size();
+  std::size_t widest = 0;
+  for (Row& row : body) {
+    const std::size_t cells = row.cells.size();
+    if (cells > width && !is_comment(row.cells[width])) {
+      refuse_row(file, row, fmt::format("{} cells under {} titles. Do its numbers hold the delimiter?", cells, width));
+    }
+    widest = std::max(widest, cells);
+    row.cells.resize(width);
+  }
+  if (header.delimiter == ' ' && widest < width) {
+    refuse_row(file, body[0], fmt::format("{} cells under {} titles. Does a title hold a blank?", widest, width));
+  }
+}
+
+void skip_gaps(const DataFile& file, const std::vector<std::size_t>& needed, std::vector<Row>& body) {
+  const auto has_gap = [&](const Row& row) {
+    return std::ranges::any_of(
+        needed, [&](std::size_t cell) { return is_gap(row.cells[cell]) || is_overload(row.cells[cell]); });
+  };
+  std::vector<std::size_t> skipped;
+  for (const Row& row : body) {
+    if (has_gap(row)) skipped.push_back(row.line);
+  }
+  if (skipped.empty()) return;
+  if (skipped.size() == body.size()) refuse_row(file, body[0], "this row lacks a value, and so does every other");
+  file.warn("rows that lack a value are left out: " + name_lines(skipped));
+  std::erase_if(body, has_gap);
 }
 
 }  // namespace
@@ -79,59 +126,21 @@ bool has_columns(const DataFile& file, const Layout& columns) {
 Table::Table(const DataFile& file, const Layout& columns, Gaps gaps) : Table(Sheet(file), columns, gaps) {}
 
 Table::Table(const Sheet& sheet, const Layout& columns, Gaps gaps) : file_name_(sheet.file().name) {
-  if (!sheet.file().connection.empty()) {
-    throw InputError(file_name_ + ": `connection` is for a Touchstone file, and this is a table");
-  }
+  const DataFile& file = sheet.file();
+  if (!file.connection.empty())
+    throw InputError(file.name + ": `connection` is for a Touchstone file, and this is a table");
   const Header header = find_header(sheet, columns);
   if (!header.fault.empty()) refuse_header(sheet, header, columns);
-  const std::vector<std::size_t> lines = find_rows(sheet, header);
-
-  const std::size_t width = header.row.titles.size();
-  std::size_t widest = 0;
-  for (const std::size_t line : lines) {
-    origins_.push_back({origins_.size() + 1, line + 1});
-    const Cells cells = split_cells(sheet.lines()[line], header.row.delimiter);
-    widest = std::max(widest, cells.size());
-    if (cells.size() > width && !is_comment(cells[width])) {
-      refuse(rows() - 1,
-             fmt::format("{} cells under {} titles. Do its numbers hold the delimiter?", cells.size(), width));
-    }
-  }
-  if (header.row.delimiter == ' ' && widest < width) {
-    refuse(0, fmt::format("{} cells under {} titles. Does a title hold a blank?", widest, width));
-  }
-  if (gaps == Gaps::skip_row) skip_gaps(sheet, header, columns);
-  read_values(sheet, header, columns);
-  warn_of_columns(sheet, header, columns, lines);
+  std::vector<Row> body = find_rows(sheet, header);
+  fit_to_titles(file, header.row, body);
+  if (gaps == Gaps::skip_row) skip_gaps(file, number_cells(header, columns, true), body);
+  for (const Row& row : body) origins_.push_back({row.number, row.line});
+  read_values(file, header, columns, body);
+  warn_of_columns(sheet, header, columns, body);
 }
 
-void Table::skip_gaps(const Sheet& sheet, const Header& header, const Layout& columns) {
-  const auto has_gap = [&](const Origin& origin) {
-    const Cells cells = split_cells(sheet.lines()[origin.line - 1], header.row.delimiter);
-    for (std::size_t c = 0; c < columns.size(); ++c) {
-      const std::optional<Place>& place = header.places[c];
-      if (!place || columns[c].is_text || columns[c].allow_empty || place->cell >= cells.size()) continue;
-      if (is_gap(cells[place->cell]) || is_overload(cells[place->cell])) return true;
-    }
-    return false;
-  };
-  std::vector<Origin> kept;
-  std::vector<std::size_t> skipped;
-  for (const Origin& origin : origins_) {
-    if (has_gap(origin)) {
-      skipped.push_back(origin.line);
-    } else {
-      kept.push_back(origin);
-    }
-  }
-  if (kept.empty()) refuse(0, "this row lacks a value, and so does every other");
-  origins_ = std::move(kept);
-  if (!skipped.empty()) {
-    sheet.file().warn(fmt::format("rows that lack a value are left out: {}", name_lines(skipped)));
-  }
-}
-
-void Table::read_values(const Sheet& sheet, const Header& header, const Layout& columns) {
+void Table::read_values(const DataFile& file, const Header& header, const Layout& columns,
+                        const std::vector<Row>& body) {
   struct Source {
     const Column* column;
     std::size_t cell;
@@ -151,15 +160,17 @@ void Table::read_values(const Sheet& sheet, const Header& header, const Layout& 
     }
     sources.push_back({&columns[c], place->cell, written, &values});
   }
-  std::vector<std::size_t> lines;
-  for (const Origin& origin : origins_) lines.push_back(origin.line - 1);
-  const DecimalMark mark = find_mark(sheet, header, columns, lines);
+  const DecimalMark mark = find_mark(header, columns, body);
+  if (!mark.doubtful_cell().empty()) {
+    file.warn(
+        fmt::format("the point in {} is taken as a decimal point, as in the numbers with exponents. If it separates "
+                    "thousands, save the file without separators",
+                    in_quotes(mark.doubtful_cell())));
+  }
 
   for (std::size_t row = 0; row < rows(); ++row) {
-    Cells cells = split_cells(sheet.lines()[lines[row]], header.row.delimiter);
-    cells.resize(header.row.titles.size());
     for (const Source& source : sources) {
-      const std::string& cell = cells[source.cell];
+      const std::string& cell = body[row].cells[source.cell];
       if (source.column->is_text) {
         source.values->texts.push_back(cell);
         continue;
@@ -171,7 +182,7 @@ void Table::read_values(const Sheet& sheet, const Header& header, const Layout& 
         refuse(row, source.column->name() + ": " + error.what());
       }
       // A cell may carry the unit that its title lacks.
-      if (row == 0 && !parse_number(replace_all(cell, ",", "."))) source.values->states_unit = true;
+      if (row == 0 && !parse_number(mark.plain(cell))) source.values->states_unit = true;
     }
   }
 }
@@ -213,9 +224,7 @@ void Table::sort_by(std::string_view column) {
   }
 }
 
-std::string Table::where(std::size_t row) const {
-  return fmt::format("row {} (line {})", origins_[row].row, origins_[row].line);
-}
+std::string Table::where(std::size_t row) const { return place_of(origins_[row].row, origins_[row].line); }
 
 void Table::refuse(std::size_t row, const std::string& message) const {
   throw InputError(fmt::format("{}: {}: {}", file_name_, where(row), message));

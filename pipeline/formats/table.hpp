@@ -15,6 +15,7 @@ namespace spurcast {
 
 class Sheet;
 struct Header;
+struct Row;
 
 // What becomes of a row with N/A in a column that needs a number. The rows of a sampled curve can spare one.
 enum class Gaps { refuse, skip_row };
@@ -57,8 +58,7 @@ class Table {
     std::vector<std::string> texts;
   };
 
-  void skip_gaps(const Sheet& sheet, const Header& header, const Layout& columns);
-  void read_values(const Sheet& sheet, const Header& header, const Layout& columns);
+  void read_values(const DataFile& file, const Header& header, const Layout& columns, const std::vector<Row>& body);
 
   std::string file_name_;
   std::vector<Origin> origins_;

@@ -17,7 +17,8 @@ using namespace std::string_view_literals;
 std::optional<std::string> to_utf8(std::string_view bytes, const char* encoding) {
   iconv_t converter = iconv_open("UTF-8", encoding);
   if (reinterpret_cast<std::intptr_t>(converter) == -1) return {};
-  std::string text(3 * bytes.size(), '\0');
+  constexpr std::size_t most_growth = 3;  // a code page's byte can become three in UTF-8
+  std::string text(most_growth * bytes.size(), '\0');
   char* in = const_cast<char*>(bytes.data());
   char* out = text.data();
   std::size_t in_left = bytes.size();
@@ -43,6 +44,7 @@ const char* wide_encoding(std::string_view bytes) {
 
 std::string decode_text(const DataFile& file) {
   const std::string_view bytes = file.bytes;
+  // The signatures of a ZIP archive (.xlsx, .ods) and of a compound file (.xls).
   if (bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0")) {
     throw InputError(file.name + ": this is a workbook or an archive, not text. Save it as CSV");
   }
@@ -54,13 +56,15 @@ std::string decode_text(const DataFile& file) {
   if (!decoded) throw InputError(file.name + ": the text is cut short or damaged");
 
   std::string_view rest = *decoded;
-  while (rest.starts_with("\xEF\xBB\xBF")) rest.remove_prefix(3);
+  constexpr std::string_view byte_order_mark = "\uFEFF";
+  while (rest.starts_with(byte_order_mark)) rest.remove_prefix(byte_order_mark.size());
   while (rest.ends_with('\x1A') || rest.ends_with('\0')) rest.remove_suffix(1);  // old end-of-file marks
   if (rest.find('\0') != std::string_view::npos) throw InputError(file.name + ": expected text, found binary data");
   std::string text;
   text.reserve(rest.size());
   for (std::size_t i = 0; i < rest.size(); ++i) {
     const bool carriage_return = rest[i] == '\r';
+    // CR LF, or the CR CR LF of a file that was converted twice, is one line end.
     if (carriage_return && (rest.substr(i + 1).starts_with('\n') || rest.substr(i + 1).starts_with("\r\n"))) continue;
     text += carriage_return ? '\n' : rest[i];
   }

@@ -45,7 +45,8 @@ Closeness closeness_of(const Title::Split& split, bool has_unit, const Pattern& 
 
 // In capitals these can only be milli. MF is left out: it once meant microfarad.
 std::string with_milli(std::string unit) {
-  if (unit == "MV" || unit == "MA" || unit == "MH") unit[0] = 'm';
+  const std::string letters = replace_all(unit, " ", "");
+  if (letters == "MV" || letters == "MA" || letters == "MH") unit[0] = 'm';
   return unit;
 }
 
@@ -75,7 +76,8 @@ Pattern::Pattern(const Column& wanted) : column(&wanted) {
   for (const std::string& word : split_cells(wanted.qualifiers, ' ')) qualifiers.merge(terms_of(word));
 }
 
-Title::Title(std::string_view text, std::string_view unit_below) : text_(text), unit_below_(unit_in(unit_below)) {
+Title::Title(std::string_view text, std::string_view unit_below)
+    : text_(text), unit_below_(is_gap(unit_in(unit_below)) ? "" : unit_in(unit_below)) {
   text.remove_prefix(std::min(text.find_first_not_of("#%! "), text.size()));
   if (text.empty() || text.size() > longest_title) return;
   const std::string title = replace_all(std::string(text), "\u00A0", " ");

@@ -50,6 +50,7 @@ struct Scale {
   double factor = 1;
 };
 
+// A spelling that is no prefix with the unit. Letter case does not count.
 struct Alias {
   std::string_view written;
   std::string_view unit;
@@ -69,11 +70,12 @@ constexpr Alias aliases[] = {
     {"farad", "F", {}},       {"siemens", "S", {}},
 };
 
+// A decibel unit, and the linear unit whose logarithm it is.
 struct Level {
   std::string_view name;
   std::string_view linear;
-  int reference;  // its power of ten
-  double per_decade;
+  int reference;      // the power of ten that 0 dB stands for
+  double per_decade;  // 20 for an amplitude, 10 for a power
 };
 
 constexpr Level levels[] = {
@@ -108,10 +110,12 @@ std::string respell(std::string_view text, std::initializer_list<Spelling> spell
   return result;
 }
 
+// Word processors write their own minus sign and blanks.
 std::string plain_number_text(std::string_view text) {
   return respell(text, {{"\u2212", "-"}, {"\u00A0", " "}, {"\u202F", " "}, {"\u2009", " "}, {"\t", " "}});
 }
 
+// In ASCII, without blanks and brackets.
 std::string plain_unit(std::string_view written) {
   std::string unit = respell(plain_number_text(written), {{"\u00B5", "u"},
                                                           {"\u03BC", "u"},
@@ -157,7 +161,7 @@ std::optional<Scale> linear_scale(std::string_view written, std::string_view uni
     return unit == "s" || unit == "S" || unit == "m" || unit == "K" ? text == unit : same_letters(text, unit);
   };
   if (names_unit(written)) return Scale{};
-  if (unit == "Hz" && written == "mhz") return Scale{6};
+  if (unit == "Hz" && written == "mhz") return Scale{6};  // typed without capitals; millihertz is mHz
   for (const Alias& alias : aliases) {
     if (alias.unit == unit && same_letters(alias.written, written)) return alias.scale;
   }
@@ -167,6 +171,7 @@ std::optional<Scale> linear_scale(std::string_view written, std::string_view uni
   return exponent ? std::optional(Scale{*exponent}) : std::nullopt;
 }
 
+// A number as written, and the text that follows it.
 struct Decimal {
   std::string_view mantissa;
   long exponent = 0;
@@ -282,11 +287,14 @@ std::string format_quantity(double value, std::string_view unit, int digits) {
     return fmt::format("{:.{}g} {}", value, digits, unit);
   }
   constexpr std::string_view prefixes[] = {"f", "p", "n", "u", "m", "", "k", "M", "G"};
+  constexpr int unprefixed = 5;    // its place in that list
+  constexpr double nudge = 1e-12;  // keeps an exact power of 1000 from falling below its logarithm
   // Round first: 999.99 mV is 1 V.
   const double rounded = parse_number(fmt::format("{:.{}e}", value, digits - 1)).value_or(value);
-  const int step = std::clamp(static_cast<int>(std::floor(std::log10(std::abs(rounded)) / 3 + 1e-12)), -5,
+  const int step = std::clamp(static_cast<int>(std::floor(std::log10(std::abs(rounded)) / 3 + nudge)), -unprefixed,
                               dimension->takes_mega ? 3 : 1);
-  return fmt::format("{:.{}g} {}{}", rounded / std::pow(1e3, step), std::max(digits, 3), prefixes[step + 5], unit);
+  return fmt::format("{:.{}g} {}{}", rounded / std::pow(1e3, step), std::max(digits, 3), prefixes[step + unprefixed],
+                     unit);
 }
 
 }  // namespace spurcast

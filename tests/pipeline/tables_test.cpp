@@ -103,6 +103,13 @@ TEST(Cells, APointBeforeThreeDigitsNeedsAClue) {
   EXPECT_EQ(read_load_rows({"t", "u,r,c_pF\n0,700.000,140\n3,1.000,212\n"}).resistance, (Numbers{700, 1}));
 }
 
+TEST(Cells, ADoubtfulPointAndARowOfTotalsAreNamed) {
+  const DataFile file{"m", "name;f;mu'\na;1.00E+04;2.000\nb;1.00E+05;2.100\nTotal;1.10E+05;4.100\n"};
+  EXPECT_EQ(read_permeability(file).real, (Numbers{2, 2.1}));
+  EXPECT_TRUE(holds(warnings_of(file), "the point in '2.000'"));
+  EXPECT_TRUE(holds(warnings_of(file), "totals, line 4"));
+}
+
 TEST(Titles, UnitsAreFoundWhereverTheyStand) {
   for (const char* header :
        {"# voltage_mV resistance_kohm capacitance_pF\n", "Voltage mV  R kohm  C pF\n",
@@ -134,7 +141,8 @@ TEST(Traces, EveryAnalysersFormGives65dBuV) {
         "! DATA Freq,SA Clear-Write\n! FREQ UNIT MHz\n! DATA UNIT dBm\nBEGIN\n0.1,-41.99\n2,-41.99\nEND\n",
         "Y Axis Unit,dBm\nFrequency,Level\n100000,-41.99\n2000000,-41.99\n",
         "Frequency,Trace1\nHz,dBm\n100000,-41.99\n2000000,-41.99\n", "MHz;dBmV\n0,1;5\n2;5\n",
-        "100000 65\n2000000 65\n", "Frequency (MHz),Average (dBuV),MaxPeak (dBuV)\n0.1,50,65\n2,50,65\n",
+        "100000 65\n2000000 65\n", "My scan\n\n100000,65\n2000000,65\n",
+        "Frequency (MHz),Average (dBuV),MaxPeak (dBuV)\n0.1,50,65\n2,50,65\n",
         "Type;ESR;\nTRACE 1:\nx-Unit;Hz;\ny-Unit;dBm;\nValues;2;\n100000;-41,99;-80\n2000000;-41,99;-80\n"}) {
     files.push_back({"trace", text});
   }
