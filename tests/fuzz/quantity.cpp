@@ -4,10 +4,6 @@
 
 void spurcast::parse(const DataFile& file) {
   for (const char* unit : {"m", "ohm", "1", "deg", "A", "dBuV/m", "S/m"}) {
-    try {
-      format_quantity(parse_quantity(file.bytes, unit), unit);
-    } catch (const InputError&) {
-      continue;
-    }
+    try_reading([&] { format_quantity(parse_quantity(file.bytes, unit), unit); });
   }
 }

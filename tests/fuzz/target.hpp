@@ -8,14 +8,20 @@
 
 namespace spurcast {
 void parse(const DataFile& file);
+
+template <class Read>
+void try_reading(Read read) {
+  try {
+    read();
+  } catch (const InputError&) {
+    return;
+  }
 }
+
+}  // namespace spurcast
 
 // NOLINTNEXTLINE(misc-definitions-in-headers): each target is one file
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {
-  try {
-    spurcast::parse({"input", {bytes, bytes + size}});
-  } catch (const spurcast::InputError&) {
-    return 0;
-  }
+  spurcast::try_reading([&] { spurcast::parse({"input", {bytes, bytes + size}}); });
   return 0;
 }
