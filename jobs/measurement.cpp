@@ -7,12 +7,12 @@
 #include "jobs/measurement/stage.hpp"
 #include "jobs/planning.hpp"
 #include "jobs/summaries.hpp"
+#include "models/link/method.hpp"
 
 namespace spurcast {
 namespace {
 
 constexpr double seconds_per_point = 1e-3;
-constexpr int highest_spur = 127;  // as many harmonics as a link reports
 
 // `at` counts rows through all points of the block.
 void store_load(Block& block, std::size_t at, const MeasuredLoad& load) {
@@ -85,7 +85,7 @@ void MeasurementStage::plan_readings(StagePlan& plan) {
 }
 
 void MeasurementStage::plan_spurs(StagePlan& plan) {
-  spurs_ = read_spur_rows(settings().file("spurs"), highest_spur);
+  spurs_ = read_spur_rows(settings().file("spurs"), most_reported_harmonics);
   plan.define_axis({"spur", "1", "Row of the file of spurs", {}, {}, spurs_.size()});
   plan.add_results({"spur_amplitude", "spur_harmonic", "spur_current"});
 }

@@ -38,7 +38,8 @@ Finding recognise(const std::vector<Title>& titles, const Pattern& pattern) {
       }
     } else if (!found.place || fit.closeness < found.place->closeness) {
       found = {Place{t, fit.closeness, fit.unit}};
-    } else if (fit.closeness == found.place->closeness && !column.takes_first) {
+    } else if (fit.closeness == found.place->closeness &&
+               (!column.takes_first || fit.closeness == Closeness::by_unit)) {
       found.fault = fmt::format("two columns give {}: {} and {}", column.name(),
                                 in_quotes(titles[found.place->cell].text()), in_quotes(titles[t].text()));
     }

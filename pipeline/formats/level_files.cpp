@@ -91,12 +91,14 @@ Table read_levels(const DataFile& file, std::vector<Layout> layouts) {
   if (is_untitled) sheet.take_in_order(columns);
   Table table(sheet, columns, Gaps::skip_row);
 
-  if (table.title("frequency").empty() && !table.states_unit("frequency") &&
-      std::ranges::max(table.numbers("frequency")) < lowest_band_start) {
+  const bool is_too_low =
+      !table.states_unit("frequency") && std::ranges::max(table.numbers("frequency")) < lowest_band_start;
+  if (is_too_low && table.title("frequency").empty()) {
     throw InputError(file.name +
                      ": the file has no titles, and its frequencies are too low to be in Hz. Add titles with units, "
                      "or say in the study: {name: FILE, columns: {frequency: '1 [MHz]'}}");
   }
+  if (is_too_low) file.warn("the frequencies have no unit and are taken as Hz, but all lie below 9 kHz");
   if (preamble.rows && *preamble.rows > static_cast<double>(table.rows())) {
     file.warn(fmt::format("it announces {} values, and {} were read. Is it cut short?", *preamble.rows, table.rows()));
   }
@@ -129,8 +131,8 @@ std::string assumed_unit(const DataFile& file, const Table& table, const std::st
 }
 
 LevelRows read_trace(const DataFile& file, const std::string& unit, const std::vector<std::string>& other_units) {
-  Column level =
-      level_column({"level", "magnitude", "amplitude", "voltage", "current", "field", "power", "peak", "max"}, unit);
+  Column level = level_column(
+      {"level", "magnitude", "amplitude", "voltage", "current", "field", "power", "reading", "peak", "max"}, unit);
   level.qualifiers = "level magnitude amplitude peak max pos positive hold clear write rms e common mode cm harness";
   level.other_units = other_units;
   level.takes_first = true;

@@ -73,6 +73,10 @@ std::optional<TitleRow> as_title_row(const Lines& lines, std::size_t line, char 
   // Where another delimiter separates the titles, blanks only separate their words.
   const std::string_view rivals = titles.size() == numbers.size() ? ";" : ";,\t";
   if (delimiter == ' ' && lines[line].find_first_of(rivals) != npos) return {};
+  // A delimiter that the line lacks makes one title of it all.
+  const auto split_row =
+      titles.size() == 1 && first_row < lines.size() ? as_number_row(lines[first_row]) : std::nullopt;
+  if (split_row && split_row->delimiter != ' ' && titles[0].find(split_row->delimiter) != npos) return {};
   units.resize(titles.size());
   for (std::size_t t = 0; t < titles.size(); ++t) row.titles.emplace_back(titles[t], units[t]);
   return row;

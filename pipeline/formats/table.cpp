@@ -79,6 +79,11 @@ DecimalMark find_mark(const Header& header, const Layout& columns, const std::ve
   return mark;
 }
 
+std::string unit_after_number(std::string_view cell) {
+  const std::string rest(trim(cell.substr(cell.find_last_of("0123456789") + 1)));
+  return is_number(cell) && is_unit(rest) ? rest : "";
+}
+
 std::string place_of(std::size_t row, std::size_t line) { return fmt::format("row {} (line {})", row, line); }
 
 [[noreturn]] void refuse_row(const DataFile& file, const Row& row, const std::string& message) {
@@ -151,7 +156,8 @@ void Table::read_values(const DataFile& file, const Header& header, const Layout
   for (std::size_t c = 0; c < columns.size(); ++c) {
     const std::optional<Place>& place = header.places[c];
     if (!place) continue;
-    const std::string& written = place->unit.empty() ? columns[c].stated_unit : place->unit;
+    std::string written = place->unit.empty() ? columns[c].stated_unit : place->unit;
+    if (written.empty() && !columns[c].other_units.empty()) written = unit_after_number(body[0].cells[place->cell]);
     Values& values = columns_[columns[c].name()];
     values = {header.row.titles[place->cell].text(), unit_for(columns[c], written), !written.empty()};
     if (values.unit.empty() && !columns[c].is_text) {

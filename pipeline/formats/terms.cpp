@@ -30,7 +30,7 @@ constexpr std::string_view synonyms[] = {
     // Ends of a band
     "from start begin", "to stop end", "min minimum low lower lo", "max maximum high upper hi", "band",
     // What sets a column apart from the plain quantity
-    "negative", "memory mem", "error err"};
+    "negative", "peaktopeak pp ptp pkpk", "memory mem", "error err"};
 
 // Words that tell nothing about a column. Nor does a number or an A after one of the first kind.
 constexpr std::string_view numbered_fillers[] = {"trace", "trc", "channel", "ch", "scan", "cispr", "class", "data"};

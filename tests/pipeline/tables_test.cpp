@@ -119,7 +119,7 @@ TEST(Titles, UnitsAreFoundWhereverTheyStand) {
               (Numbers{0.5, 3e3, 150e-12}))
         << header;
   }
-  for (const char* titles : {"Voltage (V) rms,R,C", "Voltage,Rs,Cs"}) {
+  for (const char* titles : {"Voltage (V) rms,R,C", "Voltage,Rs,Cs", "V_pp,R,C"}) {
     EXPECT_THROW(read_load_rows({"t", std::string(titles) + "\n0,1,0\n1,1,0\n"}), InputError) << titles;
   }
 }
@@ -140,8 +140,8 @@ TEST(Traces, EveryAnalysersFormGives65dBuV) {
        {"Trace\nStart Frequency,100000\nX Axis Units,Hz\nY Axis Units,dBm\nDATA\n100000,-41.99\n2000000,-41.99\n",
         "! DATA Freq,SA Clear-Write\n! FREQ UNIT MHz\n! DATA UNIT dBm\nBEGIN\n0.1,-41.99\n2,-41.99\nEND\n",
         "Y Axis Unit,dBm\nFrequency,Level\n100000,-41.99\n2000000,-41.99\n",
-        "Frequency,Trace1\nHz,dBm\n100000,-41.99\n2000000,-41.99\n", "MHz;dBmV\n0,1;5\n2;5\n",
-        "100000 65\n2000000 65\n", "My scan\n\n100000,65\n2000000,65\n",
+        "Frequency,Trace1\nHz,dBm\n100000,-41.99\n2000000,-41.99\n", "f,level\n1e5,-41.99 dBm\n2e6,-41.99 dBm\n",
+        "MHz;dBmV\n0,1;5\n2;5\n", "100000 65\n2000000 65\n", "My scan\n\n100000,65\n2000000,65\n",
         "Frequency (MHz),Average (dBuV),MaxPeak (dBuV)\n0.1,50,65\n2,50,65\n",
         "Type;ESR;\nTRACE 1:\nx-Unit;Hz;\ny-Unit;dBm;\nValues;2;\n100000;-41,99;-80\n2000000;-41,99;-80\n"}) {
     files.push_back({"trace", text});
@@ -166,7 +166,10 @@ TEST(Traces, FurtherTracesAndLostRowsAreNamed) {
   }
 }
 
-TEST(Traces, AreRefusedWhereTheirUnitCannotBeTold) {
+TEST(Traces, AreRefusedWhereTheirUnitOrColumnCannotBeTold) {
+  EXPECT_TRUE(
+      holds(refusal_of(read_voltages, {"t", "f,Limit (dBuV),Harness 2 (dBuV)\n1e5,5,6\n"}), "two columns give"));
+  EXPECT_TRUE(holds(refusal_of(read_voltages, {"t", "f,foo,bar\n1e5,5,6\n"}), "the header has no column 'level'"));
   EXPECT_TRUE(holds(refusal_of(read_voltages, {"t", "100000,5\n200000,8\n"}), "may be dBuV or dBm"));
   EXPECT_TRUE(holds(refusal_of(read_voltages, {"t", "0.15,65\n30,65\n"}), "too low to be in Hz"));
   EXPECT_TRUE(holds(refusal_of(read_voltages, {"t", "f,Field dB(uV/m)\n1e5,65\n2e5,65\n"}), "no unit that converts"));
