@@ -114,7 +114,7 @@ void MeasuredCoil::add_tasks(StagePlan& plan) const {
 void MeasuredCoil::summarize(const Stage& stage, Summary& summary) const {
   const Extremes misfit = find_extremes(stage, "misfit");
   if (misfit.count == 0) return;
-  summary.line(fmt::format("Fitted to {} with a misfit of {:.2g} %; at worst {:.2g} % in R and {:.2g} % in X",
+  summary.line(fmt::format("Fitted to {} with a misfit of {:.2g} %; at worst {:.3g} % in R and {:.2g} % in X",
                            settings_.file("lumped.file").name, 100 * misfit.highest,
                            100 * find_extremes(stage, "resistance_misfit").highest,
                            100 * find_extremes(stage, "reactance_misfit").highest));

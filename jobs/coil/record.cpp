@@ -44,11 +44,11 @@ const Members<Turn> turn_members = {{"turn_radius", &Turn::radius},
                                     {"turn_axial", &Turn::axial},
                                     {"wire_radius", &Turn::wire_radius},
                                     {"insulation", &Turn::insulation}};
-const Members<Ring> section_members = {{"section_radius", &Ring::radius},
-                                       {"section_height", &Ring::height},
-                                       {"section_length", &Ring::length},
-                                       {"section_turns", &Ring::turns}};
-const Members<Core> core_members = {{"core_radius", &Core::radius}, {"core_length", &Core::length}};
+const Members<Ring> section_members = {{"model_section_radius", &Ring::radius},
+                                       {"model_section_height", &Ring::height},
+                                       {"model_section_length", &Ring::length},
+                                       {"model_section_turns", &Ring::turns}};
+const Members<Core> core_members = {{"model_core_radius", &Core::radius}, {"model_core_length", &Core::length}};
 const Members<Ring> core_ring_members = {{"core_ring_radius", &Ring::radius},
                                          {"core_ring_axial", &Ring::axial},
                                          {"core_ring_height", &Ring::height},
@@ -148,25 +148,26 @@ Flags stored_flags(const Stage& stage, const Point& point) {
 
 }  // namespace
 
+// No result may share a name with a sweep, which is named after its key. So those that repeat a key begin with model_.
 std::vector<ResultDeclaration> coil_record_results() {
   return {{"turn_radius", "m", "Radius of each turn's centre line, in winding order", {"turn"}},
           {"turn_axial", "m", "Each turn's position along the axis", {"turn"}},
           {"wire_radius", "m", "Radius of each turn's conductor", {"turn"}},
           {"insulation", "m", "Thickness of each turn's enamel", {"turn"}},
-          {"permittivity", "1", "The enamel's, relative", {"permittivity_frequency"}, Type::complex},
-          {"section_radius", "m", "The section's mean radius"},
-          {"section_height", "m", "The section's radial build"},
-          {"section_length", "m", "The section's length along the axis"},
-          {"section_turns", "1", "The section's turns"},
+          {"model_permittivity", "1", "The enamel's, relative", {"model_permittivity_frequency"}, Type::complex},
+          {"model_section_radius", "m", "The section's mean radius"},
+          {"model_section_height", "m", "The section's radial build"},
+          {"model_section_length", "m", "The section's length along the axis"},
+          {"model_section_turns", "1", "The section's turns"},
           {"ladder_resistance",
            "ohm",
            "Eddy currents, as resistors across inductors in series; padded with NaN",
            {"ladder_section"}},
           {"ladder_time_constant", "s", "L / R of each of those sections", {"ladder_section"}},
-          {"core_radius", "m", "The core's radius"},
-          {"core_length", "m", "The core's length"},
-          {"permeability", "1", "The core material's, relative", {"permeability_frequency"}, Type::complex},
-          {"material_distortion", "1/T", "The core material's third harmonic over its fundamental, for each tesla"},
+          {"model_core_radius", "m", "The core's radius"},
+          {"model_core_length", "m", "The core's length"},
+          {"model_permeability", "1", "The core material's, relative", {"model_permeability_frequency"}, Type::complex},
+          {"model_distortion", "1/T", "The core material's third harmonic over its fundamental, for each tesla"},
           {"core_ring_radius", "m", "The core's bound currents as rings: mean radius; padded with NaN", {"core_ring"}},
           {"core_ring_axial", "m", "Position of each of the core's rings", {"core_ring"}},
           {"core_ring_height", "m", "Radial width of each of the core's rings", {"core_ring"}},
@@ -187,15 +188,15 @@ std::vector<ResultDeclaration> coil_record_results() {
 void add_coil_record(StagePlan& plan, const CoilFacts& facts, const CoilDescription& coil, bool fitted) {
   if (facts.has_turns) {
     add_list(plan, "turn", "Turn, in winding order", facts.turns, turn_members);
-    add_material(plan, "permittivity", coil.permittivity);
+    add_material(plan, "model_permittivity", coil.permittivity);
     if (!facts.is_analytic)
       add_list(plan, "ladder_section", "Section of the ladder", most_ladder_sections, ladder_members);
   }
   if (coil.section) add_members(plan, section_members);
   if (coil.core) {
     add_members(plan, core_members);
-    add_material(plan, "permeability", coil.core->permeability);
-    plan.add_result("material_distortion");
+    add_material(plan, "model_permeability", coil.core->permeability);
+    plan.add_result("model_distortion");
     if (!facts.is_analytic) add_list(plan, "core_ring", "Ring of the core", most_core_rings, core_ring_members);
   }
   if (fitted) {
@@ -215,13 +216,13 @@ void store_coil_record(Block& block, std::size_t i, const SolvedCoil& solved) {
   const CoilSources& sources = solved.sources;
   const CoilModel& model = solved.model;
   store_list<Turn>(block, i, sources.turns, turn_members);
-  store_material(block, i, "permittivity", model.permittivity);
+  store_material(block, i, "model_permittivity", model.permittivity);
   store_list<LadderSection>(block, i, model.ladder, ladder_members);
   if (sources.section) store_one(block, i, *sources.section, section_members);
   if (sources.rod) {
     store_one(block, i, *sources.rod, core_members);
-    store_material(block, i, "permeability", model.permeability);
-    block.real("material_distortion")[i] = model.material_distortion;
+    store_material(block, i, "model_permeability", model.permeability);
+    block.real("model_distortion")[i] = model.material_distortion;
     store_list<Ring>(block, i, sources.core_rings, core_ring_members);
   }
   if (model.fitted) {
@@ -243,9 +244,9 @@ Outcome<CoilModel> read_stored_model(const Stage& stage, const Point& point) {
   // A coil with an answer has one, if an infinite one.
   if (std::isnan(model.parallel_resistance)) return stored_failure(stage, point);
   model.ladder = read_list(stage, point, ladder_members);
-  model.permittivity = read_material(stage, point, "permittivity");
-  model.permeability = read_material(stage, point, "permeability");
-  model.material_distortion = read_or(stage, point, "material_distortion", 0);
+  model.permittivity = read_material(stage, point, "model_permittivity");
+  model.permeability = read_material(stage, point, "model_permeability");
+  model.material_distortion = read_or(stage, point, "model_distortion", 0);
   model.fitted = read_one(stage, point, fitted_members);
   if (model.fitted) model.fitted->tanks = read_list(stage, point, tank_members);
   model.dielectric_loss = read_or(stage, point, "dielectric_loss", 0);

@@ -57,7 +57,9 @@ std::vector<SweepError> sweep_errors(const MeasuredSweep& sweep, const FittedCir
     const double hidden = std::max(1.0, std::abs(measured * branch));
     const double size = std::abs(branch) * hidden;
     const double loss = branch.real() + shunt.real() * std::norm(branch);
-    errors[i] = {branch, 1.0 / branch + shunt - measured, {std::max(loss, least_resistance * size), size}};
+    // A negative R is the instrument's own error, and shows how little it resolves there.
+    const double unresolved = std::max(least_resistance * size, -measured.real() * std::norm(branch));
+    errors[i] = {branch, 1.0 / branch + shunt - measured, {std::max(loss, unresolved), size}};
   }
   return errors;
 }
