@@ -43,6 +43,9 @@ def _band(
             swept, shape(measured.values, swept), ".", color=ORANGE, markersize=3, label="measured", rasterized=True
         )
         shown = (frequency >= swept[0] / 2) & (frequency <= 2 * swept[-1])
+        if "fitted_from" in coil:  # not every release stores it
+            edges = np.min(coil["fitted_from"].values), np.max(coil["fitted_to"].values)
+            axes.axvspan(*edges, color=ORANGE, alpha=0.08, linewidth=0, label="fitted band")
     curves = curves[np.isfinite(curves).all(axis=1)][:, shown]
     if len(curves) > 1:
         axes.fill_between(
@@ -71,6 +74,12 @@ def coil_plots(coil: Stage, where: Point) -> Iterator[Plot]:
         "Impedance at the terminals.",
         partial(_band, coil, "band_impedance", lambda z, f: np.abs(z), ("|Z|", "ohm"), "xy"),
     )
+    if "measured_impedance" in coil:
+        yield Plot(
+            "measured_resistance",
+            "Resistance at the terminals, which sets Q, beside the measured sweep.",
+            partial(_band, coil, "band_impedance", lambda z, f: z.real, ("R", "ohm"), "xy"),
+        )
     if "turn_radius" in coil:
         yield Plot(
             "resistance",
