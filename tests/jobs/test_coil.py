@@ -138,23 +138,55 @@ def test_hard_driven_and_neighbouring_cores_are_flagged(tmp_path):
     assert list(r["link.flags"][:, 1]) == [0, 4]
 
 
-@pytest.mark.parametrize("top, warning", [(3e6, ""), (2e5, "stops short of self-resonance")])
-def test_a_sweep_gives_the_lumped_values(tmp_path, top, warning):
-    f = np.geomspace(1e3, top, 200)
-    z = 1 / (1 / (12 + 2j * np.pi * f * 1e-3) + 1 / 9e4 + 2j * np.pi * f * 47e-12)
-    np.savetxt(tmp_path / "z.s1p", np.column_stack([f, z.real, z.imag]), header="Hz Z RI R 1")
-    r = run(tmp_path, {"coil": {"job": "coil", "lumped": {"file": "z.s1p"}}})
-    assert [r["coil.dc_inductance"], r["coil.dc_resistance"], r["coil.capacitance"]] == approx(
-        [1e-3, 12, 47e-12], rel=1e-4, abs=0
-    )
-    assert warning in r.stderr and bool(warning) == bool(r.stderr)
+def test_a_permeability_may_turn_negative_above_resonance(tmp_path):
+    rows = "frequency,permeability,loss\n1e4,2000,15\n1e6,2000,950\n2e6,1000,1250\n"
+    (tmp_path / "low.csv").write_text(rows)
+    (tmp_path / "whole.csv").write_text(rows + "5e6,100,750\n8e6,-25,450\n2e7,-35,150\n")
+    (tmp_path / "lossless.csv").write_text("frequency,permeability\n1e4,2000\n8e6,-25\n")
+
+    def coil(file):
+        return {**KEY, "core": {"diameter": 1.5e-3, "length": 1e-2, "file": file}, "frequencies": [125e3, 2e6, 8e6]}
+
+    r = run(tmp_path, {"low": coil("low.csv"), "whole": coil("whole.csv")})
+    assert (r["whole.impedance"][:2] == r["low.impedance"][:2]).all()
+    assert r["whole.model_permeability"][-1] == -35 - 150j
+    assert (r["whole.band_series_impedance"].real > 0).all()
+    assert "negative at 8 MHz but has no loss" in refused(tmp_path, {"coil": coil("lossless.csv")})
 
 
-def test_a_capacitors_sweep_is_not_taken_for_a_coil(tmp_path):
-    f = np.geomspace(1e3, 1e6, 50)
-    np.savetxt(tmp_path / "z.s1p", np.column_stack([f, 1 + 0 * f, -1e8 / f]), header="Hz Z RI R 1")
-    r = run(tmp_path, {"coil": {"job": "coil", "lumped": {"file": "z.s1p"}}})
-    assert "not a coil's" in r.stderr and np.isnan(r["coil.dc_inductance"])
+def test_keys_that_the_record_repeats_can_be_swept(tmp_path):
+    length = {"values": [1e-2, 2e-2], "axis": "core_length"}
+    core = {"diameter": 1e-3, "length": length, "permeability": {"values": [9]}}
+    r = run(tmp_path, {"key": {**SECTIONS["key"], "method": "analytic", "core": core}})
+    assert list(r["key.model_core_length"].flat) == [1e-2, 2e-2] and (r["key.model_permeability"] == 9).all()
+
+
+def test_steinmetz_loss_is_that_of_the_cores_flux(tmp_path):
+    law = {"k": 3.2, "a": 1.46, "b": 2.75, "current": 2e-3}
+    core = {"diameter": 1.5e-3, "length": 1e-2, "permeability": 2300}
+    plain = {**BARE_KEY, "method": "analytic", "core": core}
+    r = run(tmp_path, {"plain": plain, "lossy": {**plain, "core": {**core, "steinmetz": law}}})
+    area = np.pi * 0.75e-3**2
+    flux_density = r["lossy.flux_density_per_ampere"] * 2e-3
+    power = 3.2 * r["lossy.frequency"] ** 1.46 * flux_density**2.75 * area * 1e-2
+    assert r["lossy.core_resistance"] == approx(power / (2e-3**2 / 2), rel=1e-12)
+    assert r["lossy.resistance"] - r["plain.resistance"] == approx(r["lossy.core_resistance"], rel=1e-6)
+    # Nearly all of the flux L I / N runs in the core.
+    assert flux_density == approx(r["lossy.dc_inductance"] * 2e-3 / (490 * area), rel=0.1)
+
+
+def test_the_analytic_method_is_flagged_on_spaced_turns(tmp_path):
+    spaced = {"job": "coil", "turns_file": str(DATA / "coil" / "spaced.turns.csv"), "method": "analytic"}
+    close = {name: {**coil, "method": "analytic"} for name, coil in WOUND.items()}
+    r = run(tmp_path, {"spaced": spaced, **close})
+    assert [r["spaced.flags"], r["reader.flags"], r["key.flags"]] == [16, 0, 0]
+    assert r.stderr.count("warning") == 1 and "spaced.method: the analytic capacitance" in r.stderr
+
+
+def test_a_link_is_flagged_where_dowells_factor_does_not_hold(tmp_path):
+    source = {"frequency": {"values": [2e4, 125e3]}, "amplitude": 1}
+    stages = {"reader": {**READER, "method": "analytic"}, "key": READER, "link": link(0, LINEAR, source=source)}
+    assert list(run(tmp_path, stages)["link.flags"]) == [0, 16]
 
 
 def test_overlapping_turns_are_refused_by_their_rows(tmp_path):

@@ -10,8 +10,12 @@ namespace spurcast {
 namespace {
 
 Complex bessel(int order, Complex z) {
-  Complex term = order == 0 ? 1 : z / 2.0, sum = 0;
-  for (int k = 1; k < 80; ++k) sum += term, term *= -z * z / (4.0 * k * (k + order));
+  Complex term = order == 0 ? 1 : z / 2.0;
+  Complex sum = 0;
+  for (int k = 1; k < 80; ++k) {
+    sum += term;
+    term *= -z * z / (4.0 * k * (k + order));
+  }
   return sum;
 }
 
@@ -56,8 +60,7 @@ TEST(Ladder, RecoversAPassiveNetwork) {
   }
   const Ladder ladder = fit_ladder(frequencies, impedances);
   for (std::size_t i = 0; i < frequencies.size(); ++i) {
-    Complex z(ladder.resistance, 2 * pi * frequencies[i] * ladder.inductance);
-    for (const Tank& tank : ladder.tanks) z += tank.impedance(frequencies[i]);
+    const Complex z = ladder.impedance(frequencies[i]);
     EXPECT_NEAR(z.real() / impedances[i].real(), 1, 0.01);
     EXPECT_NEAR(z.imag() / impedances[i].imag(), 1, 0.001);
   }
