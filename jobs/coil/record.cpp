@@ -219,8 +219,8 @@ void store_coil_record(Block& block, std::size_t i, const SolvedCoil& solved) {
   store_material(block, i, "model_permittivity", model.permittivity);
   store_list<LadderSection>(block, i, model.ladder, ladder_members);
   if (sources.section) store_one(block, i, *sources.section, section_members);
-  if (sources.rod) {
-    store_one(block, i, *sources.rod, core_members);
+  if (sources.core) {
+    store_one(block, i, *sources.core, core_members);
     store_material(block, i, "model_permeability", model.permeability);
     block.real("model_distortion")[i] = model.material_distortion;
     store_list<Ring>(block, i, sources.core_rings, core_ring_members);
@@ -258,7 +258,7 @@ Outcome<CoilSources> read_stored_sources(const Stage& stage, const Point& point)
   CoilSources sources{read_list(stage, point, turn_members), read_one(stage, point, section_members),
                       read_one(stage, point, core_members), read_list(stage, point, core_ring_members)};
   if (sources.turns.empty() && !sources.section) return stored_failure(stage, point);
-  if (sources.rod && sources.core_rings.empty())
+  if (sources.core && sources.core_rings.empty())
     sources.ferrite_factor = stage.stored().read_value("ferrite_factor", point);
   return {std::move(sources), stored_flags(stage, point)};
 }

@@ -12,7 +12,7 @@
 namespace spurcast {
 namespace {
 
-// The limits in this file were chosen against finite elements; see docs/validation/coils.md.
+// The limits in this file are empirical. docs/validation/coils.md says how well they hold.
 constexpr double multipole_tolerance = 5e-4;
 constexpr double solver_tolerance = 4e-3;  // the energy's error is its square
 constexpr double tiny = 1e-9;              // keeps bare turns that touch finite

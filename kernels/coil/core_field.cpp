@@ -6,7 +6,7 @@
 namespace spurcast {
 namespace {
 
-// The limits in this file were chosen against finite elements; see docs/validation/coils.md.
+// The limits in this file are empirical. docs/validation/coils.md says how well they hold.
 constexpr double most_side_panels = 900;
 
 // Turns a source's u and its gradient at a node into its panel's integrals.

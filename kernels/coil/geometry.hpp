@@ -21,7 +21,6 @@ struct Core {
   double radius = 0;
   double length = 0;
 };
-using Rod = Core;
 
 // A ring of uniform current density over a rectangle. Zero height and length make a filament; one of them zero, a
 // sheet.
@@ -37,7 +36,7 @@ struct Ring {
 struct CoilSources {
   std::vector<Turn> turns;       // a wound coil; each turn carries the terminal current
   std::optional<Ring> section;   // or a solid ring in place of turns
-  std::optional<Core> rod;       // the core's body
+  std::optional<Core> core;      // its body alone
   std::vector<Ring> core_rings;  // the core's bound currents, on its surface, as this coil's own current drives them
   double ferrite_factor = 1;     // on all of it; the analytic method's stand-in for core_rings
 

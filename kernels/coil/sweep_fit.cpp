@@ -149,8 +149,9 @@ class LadderSearch {
     return chi_squared(sweep_errors(sweep_, tried), weights) + std::pow(dot(restraint_, sizes), 2);
   }
 
-  // With Z_0 the present branch, Y = 1 / Z_s + Y_shunt becomes Z_s - Z_0^2 Y_shunt = 2 Z_0 - Z_0^2 Y, which is linear
-  // in the unknowns. A group's equation is the weighted mean of its points', so a dense sweep costs little more.
+  // With Z_0 the present branch, Y = 1 / Z_s + Y_shunt becomes Z_s - Z_0^2 Y_shunt = 2 Z_0 - Z_0^2 Y, equation (F2),
+  // which is linear in the unknowns. A group's equation is the weighted mean of its points', so a dense sweep costs
+  // little more.
   std::vector<double> solve_linearised(const Weights& weights) const {
     const std::size_t restraint_row = 2 * (groups_.size() - 1);
     Matrix design(restraint_row + 1, restraint_.size());

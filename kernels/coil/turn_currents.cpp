@@ -9,7 +9,7 @@ namespace spurcast {
 namespace {
 
 // The orders grow as the root of the wire's radius in skin depths at this frequency, since the polynomials' zeros crowd
-// at the surface. Their rules were chosen against finite elements; see docs/validation/coils.md.
+// at the surface. Their rules are empirical. docs/validation/coils.md says how well they hold.
 constexpr double design_frequency = 5e6;
 constexpr int most_angular_order = 24;
 constexpr int most_radial_terms = 40;

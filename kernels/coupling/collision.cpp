@@ -104,8 +104,8 @@ bool clear_of(const Ring& fixed, const Ring& posed, const Pose& pose) {
 }  // namespace
 
 Body::Body(const CoilSources& coil) : parts{coil.section ? *coil.section : outline(coil.turns)} {
-  if (coil.rod)
-    parts.push_back({.radius = coil.rod->radius / 2, .height = coil.rod->radius, .length = coil.rod->length});
+  if (coil.core)
+    parts.push_back({.radius = coil.core->radius / 2, .height = coil.core->radius, .length = coil.core->length});
   for (const Ring& part : parts) radius = std::max(radius, reach(part));
 }
 

@@ -35,7 +35,7 @@ void solve_by_field(const CoilDescription& coil, std::span<const double> frequen
   if (sources.turns.empty() && !coil.core) return;
   const std::vector<Turn> turns = sources.section ? thin_turns(*sources.section) : sources.turns;
   EddySolution eddy =
-      solve_eddy_currents(turns, coil.conductivity, sources.rod, solved.model.permeability, frequencies, cache);
+      solve_eddy_currents(turns, coil.conductivity, sources.core, solved.model.permeability, frequencies, cache);
   sources.core_rings = std::move(eddy.core_rings);
   solved.core_gain = 1 / (1 - eddy.model.core_mutual.part);
   if (!eddy.resolved) outcome.flags |= flag::accuracy_missed;

@@ -52,7 +52,7 @@ Outcome<CoilSources> coil_shape(const CoilDescription& coil) {
   if (std::string reason = why_impossible(coil); !reason.empty()) return impossible(std::move(reason));
   CoilSources shape;
   shape.section = coil.section;
-  if (coil.core) shape.rod = coil.core->shape;
+  if (coil.core) shape.core = coil.core->shape;
   // Drawing changes a disorder's stream, so the winding gets a copy.
   shape.turns = coil.winding ? wind(*coil.winding, Disorder(coil.disorder)) : coil.turns;
   return shape;

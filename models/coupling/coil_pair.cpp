@@ -13,9 +13,9 @@ CoilSources as_solved(const CoilSources& coil, const CouplingMethod& method) {
 
 }  // namespace
 
-CoilPair::Side::Side(const CoupledCoil& coil, const CoupledCoil& other) : body(coil.sources), core(coil.sources.rod) {
-  if (other.sources.rod && coil.inductance > 0)
-    other_core.emplace(coil.sources, *other.sources.rod, negligible_inductance_change * coil.inductance);
+CoilPair::Side::Side(const CoupledCoil& coil, const CoupledCoil& other) : body(coil.sources), core(coil.sources.core) {
+  if (other.sources.core && coil.inductance > 0)
+    other_core.emplace(coil.sources, *other.sources.core, negligible_inductance_change * coil.inductance);
 }
 
 CoilPair::CoilPair(const CoupledCoil& primary, const CoupledCoil& secondary, const CouplingMethod& method)

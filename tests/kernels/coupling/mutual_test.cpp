@@ -137,7 +137,7 @@ TEST(Collision, FollowsTheBodiesAndNotTheirBoxes) {
   EXPECT_FALSE(collide(ring, Body(key), {}));
   EXPECT_TRUE(collide(ring, Body(key), {{0.026, 0, 0.0039}}));
   EXPECT_FALSE(collide(ring, Body(key), {{0.026, 0, 0.0041}}));
-  key.rod = Rod{0.0007, 0.01};
+  key.core = Core{0.0007, 0.01};
   EXPECT_TRUE(collide(ring, Body(key), {{0.026, 0, 0.0069}}));
   EXPECT_FALSE(collide(ring, ring, {{0.026, 0, 0}, {0, 1, 0}}));  // two links of a chain
 }

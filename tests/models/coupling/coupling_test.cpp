@@ -53,7 +53,7 @@ TEST(CoilPair, CoilsThatOverlapHaveNoAnswerAndSayWhy) {
 TEST(CoilPair, FlagsACoreThatRaisesTheOtherCoilsInductance) {
   const double rise = mu0 * 5.24e-9 / 0.0203 / (4 * 0.05 * 0.05);
   CoupledCoil key{section(0.001, 0.0002, 0.002, 1)};
-  key.sources.rod = {0.0005, 0.009};
+  key.sources.core = {0.0005, 0.009};
   for (const double share : {0.008, 0.012}) {
     const CoupledCoil loop{section(0.05, 0, 0, 1), rise / share};
     const Flags expected = share > 0.01 ? flag::cores_interact : 0;
