@@ -1,120 +1,200 @@
 // The `chamber` job: how the harness and the coils couple to the rod antenna.
 #include <fmt/format.h>
 
-#include "jobs/chamber/setup.hpp"
-#include "jobs/coupling/poses.hpp"
-#include "jobs/outcome.hpp"
-#include "jobs/planning.hpp"
+#include "jobs/chamber/checks.hpp"
+#include "jobs/chamber/keys.hpp"
 #include "jobs/summaries.hpp"
 
 namespace spurcast {
 namespace {
 
-void fill(Block& block, const Run& run, std::string_view result, double value) {
-  std::ranges::fill(block.real(result).subspan(run.begin, run.end - run.begin), value);
-}
-
-class GivenWorker : public Worker {
- public:
-  explicit GivenWorker(const Stage& stage) : stage_(stage) {}
-
-  void compute(Block& block) override {
-    for (const Run& run : block.runs(antenna_axes(stage_))) {
-      const Point point = block.point(run.begin);
-      const auto at = [&](std::string_view path) { return stage_.number(path).at(point); };
-      for (const std::string_view name : path_results) fill(block, run, name, at(fmt::format("given.{}", name)));
-      fill(block, run, "rod_capacitance",
-           number_or(stage_, "given.rod_capacitance", point, thin_rod_capacitance(at("rod.height"), at("rod.radius"))));
-    }
-  }
-
- private:
-  const Stage& stage_;
+// Rough costs in seconds, which set the size of the blocks.
+struct Costs {
+  double point;
+  double layout;
 };
+constexpr Costs with_given_couplings{.point = 1e-7, .layout = 0};
+constexpr Costs over_a_plane{.point = 1e-6, .layout = 3e-3};
+constexpr Costs over_a_test_table{.point = 3e-5, .layout = 0.5};
+
+const Radiator& radiator_of(Cached<Radiator>& cached, const CoilStage& coil, const Point& point) {
+  return cached.get(coil.stage().axes().flat(point), [&] { return Radiator(coil.sources(point).value); });
+}
 
 class ChamberWorker : public Worker {
  public:
-  explicit ChamberWorker(const Stage& stage)
-      : stage_(stage),
-        fixed_axes_(axes_of(stage, {"rod", "harness", "table", "position", "rotation", "elevation", "roll"})) {
-    if (stage.has("coupling")) fixed_axes_.add(axes_of(stage.input("coupling"), {"primary", "secondary"}));
-  }
+  // Only the secondary's pose varies along other axes than `fixed_axes`.
+  ChamberWorker(const ChamberStage& chamber, Axes fixed_axes)
+      : chamber_(chamber), fixed_axes_(std::move(fixed_axes)), parts_(chamber) {}
 
   void compute(Block& block) override {
-    const std::vector<Pose> poses =
-        stage_.has("coupling") ? block_poses(stage_.input("coupling"), block) : std::vector<Pose>();
+    const bool places_coils = chamber_.coupling() != nullptr && !chamber_.has_given_couplings();
+    const std::vector<Pose> poses = places_coils ? chamber_.coupling()->poses(block) : std::vector<Pose>();
     for (const Run& run : block.runs(fixed_axes_)) {
-      const auto statuses = block.status().subspan(run.begin, run.end - run.begin);
-      if (std::ranges::min(statuses) != status::good) continue;
+      if (!block.has_answer(run)) continue;
       const Point point = block.point(run.begin);
-      try {
-        layout_at(stage_, point).check();
-      } catch (const std::invalid_argument&) {
-        std::ranges::replace(statuses, status::good, status::collision);
+      if (chamber_.has_given_couplings()) {
+        store(block, run, given_solution(chamber_.description(point)));
         continue;
       }
-      const Chamber& chamber = parts_.chamber(point);
-      fill(block, run, "rod_capacitance", chamber.rod_capacitance());
-      fill(block, run, "effective_height", chamber.effective_height());
-      fill(block, run, "harness_capacitance", chamber.harness().capacitance);
-      fill(block, run, "harness_mutual", chamber.harness().mutual);
-      fill(block, run, "field_per_volt", chamber.field_per_volt());
-      if (!poses.empty()) couple_coils(block, run, chamber, poses);
+      const auto& fixed = parts_.fixed_parts(point);
+      if (!record(block, run, fixed)) continue;
+      store(block, run, without_coils(*fixed.value));
+      if (places_coils) couple_coils(block, run, *fixed.value, poses);
     }
   }
 
  private:
-  void couple_coils(Block& block, const Run& run, const Chamber& chamber, const std::vector<Pose>& poses) {
-    const Point point = block.point(run.begin);
-    const Placement placement = placement_at(stage_, point);
-    const Radiator& primary = parts_.radiator(0, point);
-    const Radiator& secondary = parts_.radiator(1, point);
-    const bool blocked = chamber.layout().obstacle(primary.body, placement.place({})) != nullptr;
-    const RodCoupling fixed = blocked ? RodCoupling{} : chamber.coil(primary, placement.place({}));
-    fill(block, run, "primary_capacitance", fixed.capacitance);
-    fill(block, run, "primary_mutual", fixed.mutual);
-    const auto capacitance = block.real("secondary_capacitance"), mutual = block.real("secondary_mutual");
-    const auto statuses = block.status();
-    for (std::size_t i = run.begin; i < run.end; ++i) {
-      const Pose pose = placement.place(poses[i]);
-      if (statuses[i] == status::good && (blocked || chamber.layout().obstacle(secondary.body, pose) != nullptr))
-        statuses[i] = status::collision;
-      if (statuses[i] != status::good) continue;
-      const RodCoupling found = chamber.coil(secondary, pose);
-      capacitance[i] = found.capacitance, mutual[i] = found.mutual;
+  static void store(Block& block, const Run& run, const ChamberSolution& solution) {
+    const auto fill = [&](std::string_view result, double value) {
+      std::ranges::fill(block.real(result).subspan(run.begin, run.end - run.begin), value);
+    };
+    fill("rod_capacitance", solution.antenna.capacitance);
+    fill("effective_height", solution.antenna.effective_height);
+    fill("field_per_volt", solution.antenna.field_per_volt);
+    for (const Path& path : all_paths) {
+      if (block.has(path.name)) fill(path.name, solution.couplings.*path.value);
     }
   }
 
-  const Stage& stage_;
+  void couple_coils(Block& block, const Run& run, const Chamber& fixed, const std::vector<Pose>& poses) {
+    const Point point = block.point(run.begin);
+    const ChamberDescription description = chamber_.description(point);
+    const PlacedCoils coils(fixed, parts_.primary(point), parts_.secondary(point),
+                            Placement(description.position, description.orientation));
+    std::array<std::span<double>, coil_paths.size()> results;
+    std::ranges::transform(coil_paths, results.begin(), [&](const Path& path) { return block.real(path.name); });
+    for (std::size_t i = run.begin; i < run.end; ++i) {
+      if (!block.has_answer(i)) continue;
+      const Outcome<PathValues> couplings = coils.couplings(poses[i]);
+      if (!record(block, i, couplings)) continue;
+      for (std::size_t p = 0; p < coil_paths.size(); ++p) results[p][i] = couplings.value.*coil_paths[p].value;
+    }
+  }
+
+  const ChamberStage& chamber_;
   Axes fixed_axes_;
-  ChamberParts parts_{stage_};
+  ChamberParts parts_;
 };
 
-void plan(Stage& stage) {
-  check_chamber(stage);
-  const double layouts = static_cast<double>(layout_axes(stage).points()) / static_cast<double>(stage.axes().points());
-  if (stage.has("given")) {
-    stage.add_task<GivenWorker>(stage.axes(), 1e-7);
-  } else {
-    stage.add_task<ChamberWorker>(stage.axes(), stage.has("table") ? 3e-5 + 0.5 * layouts : 1e-6 + 3e-3 * layouts);
-  }
-  stage.add_results({"rod_capacitance", "effective_height", "field_per_volt"});
-  for (const std::string_view name : path_results) {
-    if (name.starts_with("harness") || stage.has("coupling") || stage.has("given")) stage.add_result(name);
-  }
-}
-
-void summarize(const Stage& stage, Summary& summary) {
-  summary.line(fmt::format("Rod {}; harness to rod {}", range_of(stage, "rod_capacitance"),
-                           range_of(stage, "harness_capacitance")));
-}
-
 }  // namespace
+
+ChamberStage::ChamberStage(StagePlan& plan)
+    : Handle(plan), coupling_(settings().has("coupling") ? &settings().input<CouplingStage>("coupling") : nullptr) {
+  check_chamber_keys(settings());
+  antenna_factor_file_ = read_antenna_factor_file(settings());
+  check_chamber(plan, *this);
+
+  Axes fixed_axes =
+      settings().axes_of({"rod", "harness", "table", "position", "rotation", "elevation", "roll", "given"});
+  if (coupling_ != nullptr) fixed_axes.add(coupling_->coil_axes());
+  const Costs computed = settings().has("table") ? over_a_test_table : over_a_plane;
+  const Costs costs = has_given_couplings() ? with_given_couplings : computed;
+  const double layouts = static_cast<double>(layout_axes().points()) / static_cast<double>(stage().axes().points());
+  plan.add_task(stage().axes(), costs.point + costs.layout * layouts,
+                [this, fixed_axes] { return std::make_unique<ChamberWorker>(*this, fixed_axes); });
+  plan.add_results({"rod_capacitance", "effective_height", "field_per_volt"});
+  for (const Path& path : all_paths) {
+    if (stores(path)) plan.add_result(path.name);
+  }
+}
+
+bool ChamberStage::has_given_couplings() const { return settings().has("given"); }
+
+bool ChamberStage::leaves_out(const Path& path) const {
+  return has_given_couplings() && !settings().written(given_key(path));
+}
+
+bool ChamberStage::stores(const Path& path) const {
+  return !path.from_coil || coupling_ != nullptr || has_given_couplings();
+}
+
+Axes ChamberStage::layout_axes() const { return settings().axes_of({"rod", "harness", "table"}); }
+
+Axes ChamberStage::response_axes() const {
+  return settings().axes_of({"rod", "harness", "table", "preamplifier", "antenna_factor", "position", "given"});
+}
+
+ChamberDescription ChamberStage::description(const Point& point) const {
+  return describe_chamber(settings(), antenna_factor_file_, point);
+}
+
+AntennaValues ChamberStage::stored_antenna(const Point& point) const {
+  const StoredResults& stored = stage().stored();
+  return {.capacitance = stored.read_value("rod_capacitance", point),
+          .effective_height = stored.read_value("effective_height", point),
+          .field_per_volt = stored.read_value("field_per_volt", point)};
+}
+
+Outcome<ChamberSolution> ChamberStage::solve(const Point& point) const {
+  const ChamberDescription described = description(point);
+  if (described.given) return given_solution(described);
+  if (coupling_ == nullptr) {
+    const auto fixed = solve_fixed_parts(layout_of(described));
+    if (!fixed.ok()) return fixed.standing();
+    return without_coils(*fixed.value);
+  }
+  const Outcome<CoilSources> primary = coupling_->primary().sources(point);
+  const Outcome<CoilSources> secondary = coupling_->secondary().sources(point);
+  if (!primary.ok()) return primary.standing();
+  if (!secondary.ok()) return secondary.standing();
+  return solve_chamber(described, primary.value, secondary.value, coupling_->pose(point));
+}
+
+Outcome<ChamberSolution> ChamberStage::solution(const Point& point) const {
+  if (stage().is_overridden(point)) return solve(point);
+  const StoredResults& stored = stage().stored();
+  const auto status = static_cast<Status>(static_cast<int>(stored.read_value("status", point)));
+  if (status != Status::good) return no_answer(status, fmt::format("stage {} has no answer there", stage().name()));
+  ChamberSolution found{.antenna = stored_antenna(point)};
+  for (const Path& path : all_paths) {
+    if (stores(path)) found.couplings.*path.value = stored.read_value(path.name, point);
+  }
+  return {found, static_cast<Flags>(stored.read_value("flags", point))};
+}
+
+ChamberResponse ChamberStage::response(const Point& point) const {
+  return response_of(description(point),
+                     stage().is_overridden(point) ? solve(point).value.antenna : stored_antenna(point));
+}
+
+CouplingRows ChamberStage::couplings(const Block& block) const {
+  CouplingRows rows;
+  for (const Path& path : all_paths) {
+    if (stores(path)) rows.columns_.push_back({path.value, block.read(stage(), path.name)});
+  }
+  return rows;
+}
+
+Point ChamberStage::first_answered_pose(Point point) const {
+  const Axes poses = stage().axes().of_kind(AxisKind::pose);
+  for (std::uint64_t pose = 1; pose < poses.points() && stage().stored().read_value("status", point) != 0; ++pose)
+    point = poses.point(pose, point);
+  return point;
+}
+
+void ChamberStage::summarize(Summary& summary) const {
+  summary.line(fmt::format("Rod {}; harness to rod {}", range_of(stage(), "rod_capacitance"),
+                           range_of(stage(), "harness_capacitance")));
+}
+
+const Outcome<std::shared_ptr<const Chamber>>& ChamberParts::fixed_parts(const Point& point) {
+  return fixed_parts_.get(layout_axes_.flat(point),
+                          [&] { return solve_fixed_parts(layout_of(chamber_.description(point))); });
+}
+
+const Radiator& ChamberParts::primary(const Point& point) {
+  return radiator_of(primary_, chamber_.coupling()->primary(), point);
+}
+
+const Radiator& ChamberParts::secondary(const Point& point) {
+  return radiator_of(secondary_, chamber_.coupling()->secondary(), point);
+}
 
 Job chamber_job() {
   return {"chamber",
           "The CISPR 25 set-up: how the harness and the coils couple to the rod antenna",
-          1,
+          2,
           chamber_keys(),
           {{"rod_capacitance", "F", "Of the rod alone"},
            {"effective_height", "m", "Open-circuit volts for each V/m; NaN with given couplings"},
@@ -125,8 +205,7 @@ Job chamber_job() {
            {"harness_mutual", "H", "Between the harness and the rod, with the ground's image"},
            {"primary_mutual", "H", "Between the primary and the rod, with the ground's image"},
            {"secondary_mutual", "H", "Between the secondary and the rod, with the ground's image"}},
-          plan,
-          summarize};
+          plan_with<ChamberStage>};
 }
 
 }  // namespace spurcast

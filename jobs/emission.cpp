@@ -1,135 +1,270 @@
 // The `emission` job: each harmonic's field strength at the rod antenna, and its margin to the limit.
 #include <algorithm>
 
-#include "jobs/emission/estimates.hpp"
-#include "jobs/emission/receiver.hpp"
-#include "jobs/emission/verdict.hpp"
-#include "jobs/outcome.hpp"
-#include "jobs/planning.hpp"
+#include "jobs/emission/keys.hpp"
+#include "models/emission/estimates.hpp"
 
 namespace spurcast {
 namespace {
 
+// Rough costs in seconds, which set the size of the blocks. The estimates read a part of a large map's poses.
+constexpr double seconds_per_pose = 1e-6;
+constexpr double seconds_per_channels = 1e-5;
+constexpr double seconds_per_estimates = 2e-4;
+constexpr double seconds_per_pose_read = 5e-8;
+constexpr double most_poses_read = 3e5;
+
+// Where the transmission and the antenna factor are stored: about ten steps a decade, from 100 kHz to 30 MHz.
+std::vector<double> curve_frequencies() {
+  constexpr int steps = 25;
+  std::vector<double> frequencies;
+  for (int k = 0; k <= steps; ++k) frequencies.push_back(1e5 * std::pow(300, 1.0 * k / steps));
+  return frequencies;
+}
+
+template <class Items, class Name>
+std::vector<std::string> labels_of(const Items& items, Name name) {
+  std::vector<std::string> labels;
+  labels.reserve(items.size());
+  for (const auto& item : items) labels.emplace_back(item.*name);
+  return labels;
+}
+
 class EmissionWorker : public Worker {
  public:
-  explicit EmissionWorker(const Stage& stage)
-      : stage_(stage), width_(channel_count(stage)), receiver_axes_(receiver_axes(stage)) {}
+  explicit EmissionWorker(const EmissionStage& emission) : emission_(emission), meter_axes_(emission.meter_axes()) {}
 
   void compute(Block& block) override {
-    const EmissionInputs inputs(stage_, block);
-    out_ = {block.real("field"), block.real("field_bound"),  block.real("limit"), block.real("margin"),
-            block.real("share"), block.real("worst_margin"), block.flags()};
-    const auto statuses = block.status();
-    for (const Run& run : block.runs(receiver_axes_)) {
+    const CouplingRows couplings = emission_.chamber().couplings(block);
+    std::optional<LinkRows> signals;
+    if (emission_.link() != nullptr) signals = emission_.link()->signals(block);
+    const Results results(block);
+    const std::size_t width = emission_.harmonics() + 1;
+    for (const Run& run : block.runs(meter_axes_)) {
       for (std::size_t i = run.begin; i < run.end; ++i) {
-        if (statuses[i] == status::good)
-          compute_point(receiver_.get(run.key, [&] { return Receiver(stage_, block.point(i)); }), inputs, i);
+        if (!block.has_answer(i)) continue;
+        const FieldMeter& meter = meter_.get(run.key, [&] { return emission_.meter(block.point(i)); });
+        const auto signals_of = [&](std::size_t harmonic) {
+          return signals ? signals->at(i, harmonic) : LinkSignals{};
+        };
+        const auto store = [&](std::size_t harmonic, const HarmonicReading& reading) {
+          results.store(i * width + harmonic, meter.channels()[harmonic], reading);
+        };
+        const WorstMargin worst = meter.read(couplings.at(i), signals_of, store);
+        results.worst_margin[i] = worst.margin;
+        block.add_flags(i, worst.flags);
       }
     }
   }
 
  private:
-  void compute_point(const Receiver& receiver, const EmissionInputs& inputs, std::size_t i) const {
-    const PathValues coupling = inputs.couplings(i);
-    double worst = NAN;
-    const Channel* deciding = nullptr;
-    for (std::size_t k = 0, at = i * width_; k < width_; ++k, ++at) {
-      const Channel& channel = receiver.channels[k];
-      const PathSum sum = receiver.gains[k].sum(coupling, inputs.signals(i, k));
-      const double inverse = sum.bound > 0 ? 1 / sum.bound : 0;
-      for (std::size_t p = 0; p < path_count; ++p) out_.share[at * path_count + p] = sum.sizes[p] * inverse;
-      out_.field[at] = field_level(sum.field), out_.bound[at] = field_level(sum.bound),
-      out_.limit[at] = receiver.limits[k];
-      const double margin = out_.margin[at] = receiver.limits[k] - out_.field[at];
-      if (std::isnan(margin)) continue;
-      if (channel.beyond_table) out_.flags[i] |= flag::beyond_table;
-      if (!(margin >= worst)) worst = margin, deciding = sum.field > 0 ? &channel : nullptr;
-    }
-    out_.worst[i] = worst;
-    if (deciding != nullptr && deciding->beyond_self_resonance) out_.flags[i] |= flag::beyond_self_resonance;
-    if (deciding != nullptr && deciding->beyond_quasi_static) out_.flags[i] |= flag::accuracy_missed;
-    if (std::abs(worst) < marginal_decibels) out_.flags[i] |= flag::marginal;
-  }
+  struct Results {
+    explicit Results(Block& block)
+        : field(block.real("field")),
+          bound(block.real("field_bound")),
+          limit(block.real("limit")),
+          margin(block.real("margin")),
+          share(block.real("share")),
+          worst_margin(block.real("worst_margin")) {}
 
-  struct Outputs {
-    std::span<double> field, bound, limit, margin, share, worst;
-    std::span<std::uint32_t> flags;
+    void store(std::size_t at, const Channel& channel, const HarmonicReading& reading) const {
+      field[at] = reading.level;
+      bound[at] = field_level(reading.paths.bound);
+      limit[at] = channel.limit;
+      margin[at] = reading.margin;
+      const double inverse = reading.paths.bound > 0 ? 1 / reading.paths.bound : 0;
+#pragma GCC unroll 6
+      for (std::size_t p = 0; p < all_paths.size(); ++p)
+        share[at * all_paths.size() + p] = reading.paths.sizes.*all_paths[p].value * inverse;
+    }
+
+    std::span<double> field;
+    std::span<double> bound;
+    std::span<double> limit;
+    std::span<double> margin;
+    std::span<double> share;
+    std::span<double> worst_margin;
   };
 
-  const Stage& stage_;
-  std::size_t width_;
-  Axes receiver_axes_;
-  Cached<Receiver> receiver_;
-  Outputs out_;
+  const EmissionStage& emission_;
+  Axes meter_axes_;
+  Cached<FieldMeter> meter_;
 };
 
-void store_channels(const Stage& stage, Block& block, std::size_t i, const Point& point) {
-  const std::vector<Channel> channels = channels_at(stage, point);
-  fill_row(block.real("harmonic_frequency"), block.size(), i, channels, &Channel::frequency);
-  fill_row(block.byte("beyond_self_resonance"), block.size(), i, channels, &Channel::beyond_self_resonance);
-  fill_row(block.real("current_estimate"), block.size(), i, channels,
-           [](const Channel& c) { return field_level(c.harness_current) + 8; });
-  const std::vector<Band> bands = bands_at(stage, point);
-  fill_row(block.real("band_start"), block.size(), i, bands, &Band::from);
-  fill_row(block.real("band_stop"), block.size(), i, bands, &Band::to);
-  for (std::size_t b = 0; b < bands.size(); ++b)
-    std::ranges::copy(bands[b].limits, &block.real("band_limit")[3 * (i * bands.size() + b)]);
+bool coils_have_answers(const LinkStage& link, const Point& point) {
+  return link.primary().stage().stored().read_value("status", point) == 0 &&
+         link.secondary().stage().stored().read_value("status", point) == 0;
 }
 
-void plan(Stage& stage) {
-  check_emission(stage);
-  Axis band{"band", "1", "Band with a limit"};
-  for (const Band& each : bands_at(stage, {})) band.labels.push_back(each.name);
-  Axis curve{"curve_frequency", "Hz", "Frequency, from 100 kHz to 30 MHz"};
-  for (int k = 0; k <= 25; ++k) curve.values.push_back(1e5 * std::pow(300, k / 25.0));
-  stage.define_axis(std::move(band));
-  stage.define_axis(std::move(curve));
-  stage.define_axis({"harmonic", "1", "Multiple of the source's frequency", {}, {}, channel_count(stage)});
-  stage.define_axis({"path", "1", "Way to the rod", {}, {path_results.begin(), path_results.end()}});
-  stage.define_axis({"detector", "1", "The receiver's detector", {}, {"peak", "quasi_peak", "average"}});
-  stage.add_task<EmissionWorker>(stage.axes(), 1e-6);
-  stage.add_results({"field", "limit", "margin", "worst_margin", "field_bound", "share"});
-  add_point_task(stage, channel_axes(stage), 1e-5, store_channels);
-  stage.add_results(
-      {"harmonic_frequency", "beyond_self_resonance", "current_estimate", "band_start", "band_stop", "band_limit"});
-  add_point_task(stage, stage.axes().without(pose_axes(stage)),
-                 2e-4 + 5e-8 * std::min(static_cast<double>(pose_axes(stage).points()), 3e5), store_estimates);
-  stage.add_results({"transmission", "antenna_factor", "loop_estimate", "dipole_estimate", "single_source_ratio"});
+void store_row(Block& block, std::string_view result, std::size_t i, const std::vector<double>& values) {
+  fill_row(block.real(result), block.size(), i, values, std::identity{});
+}
+
+void store_curves(Block& block, std::size_t i, const Antenna& antenna, const PathValues& couplings) {
+  const std::vector<double> frequencies = curve_frequencies();
+  fill_row(block.real("antenna_factor"), block.size(), i, frequencies,
+           [&](double frequency) { return 20 * std::log10(antenna.factor(frequency)); });
+  std::vector<double> levels;
+  for (const Path& path : all_paths) {
+    for (const double frequency : frequencies) levels.push_back(transmission(antenna, path, couplings, frequency));
+  }
+  store_row(block, "transmission", i, levels);
 }
 
 }  // namespace
 
+EmissionStage::EmissionStage(StagePlan& plan)
+    : Handle(plan),
+      link_(settings().has("link") ? &settings().input<LinkStage>("link") : nullptr),
+      chamber_(settings().input<ChamberStage>("chamber")),
+      harmonics_(link_ != nullptr ? link_->harmonics() : static_cast<int>(settings().value_or("harmonics", {}, 1))) {
+  check_emission(plan, *this);
+  limits_file_ = read_limits_file(settings());
+  voltage_file_ = read_spectrum_file(settings(), "common_mode_voltage", "dBuV");
+  current_file_ = read_spectrum_file(settings(), "common_mode_current", "dBuA");
+
+  plan.define_axis({"band", "1", "Band with a limit", {}, labels_of(limits({}).bands, &Band::name)});
+  plan.define_axis({"curve_frequency", "Hz", "Frequency, from 100 kHz to 30 MHz", curve_frequencies()});
+  plan.define_axis(harmonic_axis());
+  plan.define_axis({"path", "1", "Way to the rod", {}, labels_of(all_paths, &Path::name)});
+  plan.define_axis({"detector", "1", "The receiver's detector", {}, {"peak", "quasi_peak", "average"}});
+
+  plan.add_task<EmissionWorker>(stage().axes(), seconds_per_pose, *this);
+  plan.add_results({"field", "limit", "margin", "worst_margin", "field_bound", "share"});
+
+  add_point_task(plan, channel_axes(), seconds_per_channels, std::bind_front(&EmissionStage::store_channels, this));
+  plan.add_result("harmonic_frequency");
+  plan.add_result("beyond_self_resonance").attributes["missing_with"] = "harmonic_frequency";
+  plan.add_results({"current_estimate", "band_start", "band_stop", "band_limit"});
+
+  const Axes poses = stage().axes().of_kind(AxisKind::pose);
+  const double poses_read = std::min(static_cast<double>(poses.points()), most_poses_read);
+  add_point_task(plan, stage().axes().without(poses), seconds_per_estimates + seconds_per_pose_read * poses_read,
+                 std::bind_front(&EmissionStage::store_estimates, this));
+  plan.add_results({"transmission", "antenna_factor", "loop_estimate", "dipole_estimate", "single_source_ratio"});
+}
+
+const Number& EmissionStage::fundamental() const {
+  return link_ != nullptr ? link_->fundamental() : settings().number("fundamental");
+}
+
+Axis EmissionStage::harmonic_axis() const {
+  return {"harmonic", "1", "Multiple of the source's frequency", {}, {}, static_cast<std::uint64_t>(harmonics_) + 1};
+}
+
+Limits EmissionStage::limits(const Point& point) const {
+  return limits_file_ ? *limits_file_ : cispr25_limits(static_cast<int>(settings().value("limits.class", point)));
+}
+
+Coverage EmissionStage::coverage() const { return coverage_of(limits({}), fundamental().lowest, harmonics_); }
+
+EmissionDescription EmissionStage::description(const Point& point) const {
+  EmissionDescription described{
+      .fundamental = fundamental().at(point),
+      .harmonics = harmonics_,
+      .common_mode = common_mode_at(settings(), point),
+      .harness_voltage = {settings().value_or("common_mode_voltage", point, NAN), voltage_file_},
+      .harness_current = {settings().value_or("common_mode_current", point, NAN), current_file_},
+      .limits = limits(point)};
+  if (link_ == nullptr) return described;
+  for (const CoilStage* coil : {&link_->primary(), &link_->secondary()})
+    described.self_resonance = std::fmin(described.self_resonance, coil->self_resonance(point));
+  return described;
+}
+
+Axes EmissionStage::channel_axes() const {
+  Axes found = settings().axes_of({"limits", "common_mode_voltage", "common_mode_current"});
+  if (fundamental().axis) found.add(fundamental().axis);
+  if (link_ != nullptr) {
+    found.add(link_->primary().stage().axes());
+    found.add(link_->secondary().stage().axes());
+  }
+  return stage().axes().shared_with(found);
+}
+
+Axes EmissionStage::meter_axes() const {
+  Axes axes = channel_axes();
+  axes.add(chamber_.response_axes());
+  axes.add(settings().axes_of("common_mode"));
+  return axes;
+}
+
+Standing EmissionStage::store_channels(Block& block, std::size_t i, const Point& point) const {
+  const EmissionDescription described = description(point);
+  const std::vector<Band>& bands = described.limits.bands;
+  fill_row(block.real("band_start"), block.size(), i, bands, &Band::from);
+  fill_row(block.real("band_stop"), block.size(), i, bands, &Band::to);
+  std::vector<double> band_limits;
+  for (const Band& band : bands) band_limits.insert(band_limits.end(), {band.peak, band.quasi_peak, band.average});
+  store_row(block, "band_limit", i, band_limits);
+
+  const std::vector<Channel> channels = channels_of(described);
+  fill_row(block.real("current_estimate"), block.size(), i, channels, &Channel::current_estimate);
+  // A whole number cannot be NaN, so the frequencies tell where beyond_self_resonance has no value.
+  if (link_ != nullptr && !coils_have_answers(*link_, point)) return {};
+  fill_row(block.real("harmonic_frequency"), block.size(), i, channels, &Channel::frequency);
+  fill_row(block.byte("beyond_self_resonance"), block.size(), i, channels,
+           [](const Channel& channel) { return (channel.caveats & flag::beyond_self_resonance) != 0; });
+  return {};
+}
+
+// The point has no pose axes.
+Standing EmissionStage::store_estimates(Block& block, std::size_t i, const Point& point) const {
+  const Point answered = chamber_.first_answered_pose(point);
+  const Outcome<ChamberSolution> solution = chamber_.solution(answered);
+  if (!solution.ok()) return solution.standing();
+  const ChamberDescription chamber = chamber_.description(answered);
+  const ChamberResponse response = response_of(chamber, solution.value.antenna);
+  const FieldMeter field_meter(description(answered), response);
+  store_curves(block, i, response.antenna, solution.value.couplings);
+
+  const std::vector<SignalPeaks> peaks =
+      link_ != nullptr ? link_->highest_signals(point) : std::vector<SignalPeaks>(harmonics_ + 1);
+  store_row(block, "dipole_estimate", i, dipole_estimates(field_meter, layout_of(chamber), peaks));
+  if (link_ == nullptr) return {};
+
+  block.real("single_source_ratio")[i] =
+      single_source_ratio(link_->primary().inductance(point), link_->secondary().inductance(point),
+                          response.antenna.inductance, link_->greatest_mutual(point));
+  if (!link_->primary().facts().has_shape) return {};
+  const Outcome<CoilSources> primary = link_->primary().sources(point);
+  if (!primary.ok()) return primary.standing();
+  store_row(block, "loop_estimate", i, loop_estimates(field_meter, primary.value, peaks, length(chamber.position)));
+  return {};
+}
+
 Job emission_job() {
+  const auto by_harmonic = [](const char* name, const char* unit, const char* help) {
+    return ResultDeclaration{name, unit, help, {"harmonic"}};
+  };
   return {
       "emission",
       "Each harmonic's field strength at the rod antenna, and its margin to the limit",
-      1,
+      2,
       emission_keys(),
-      {{"field", "dBuV/m", "Rms, from the phasor sum of all paths", {"harmonic"}},
-       {"limit", "dBuV/m", "The lowest of the detectors'; NaN where no band applies", {"harmonic"}},
-       {"margin", "dB", "The limit less the field; NaN where no band applies", {"harmonic"}},
+      {by_harmonic("field", "dBuV/m", "Field strength, rms, from the phasor sum of all paths"),
+       by_harmonic("limit", "dBuV/m", "The lowest of the detectors' limits; NaN where no band applies"),
+       by_harmonic("margin", "dB", "The limit less the field; NaN where no band applies"),
        {"worst_margin", "dB", "The least margin of any harmonic"},
-       {"field_bound", "dBuV/m", "From the sum of the paths' magnitudes", {"harmonic"}},
-       {"share", "1", "Each path's part of that sum", {"harmonic", "path"}},
-       {"harmonic_frequency", "Hz", "Of each harmonic; this and the rest lack the pose axes", {"harmonic"}},
+       by_harmonic("field_bound", "dBuV/m", "The field if all paths were in phase"),
+       {"share", "1", "Each path's part of that bound", {"harmonic", "path"}},
+       by_harmonic("harmonic_frequency", "Hz", "Of each harmonic; this and the rest lack the pose axes"),
        {"beyond_self_resonance", "1", "1 where a coil's model no longer holds", {"harmonic"}, Type::byte},
-       {"current_estimate", "dBuV/m", "Quick estimate from the common-mode current, equation (105)", {"harmonic"}},
-       {"band_start", "Hz", "Of each band", {"band"}},
-       {"band_stop", "Hz", "Of each band", {"band"}},
-       {"band_limit", "dBuV/m", "For each detector", {"band", "detector"}},
-       {"transmission", "dB", "T_C, and T_M over 1 ohm, at the first pose with an answer", {"path", "curve_frequency"}},
+       by_harmonic("current_estimate", "dBuV/m", "Quick estimate: the common-mode current in dBuA, plus 8 dB"),
+       {"band_start", "Hz", "Each band's lowest frequency", {"band"}},
+       {"band_stop", "Hz", "Each band's highest frequency", {"band"}},
+       {"band_limit", "dBuV/m", "Each band's limit for each detector", {"band", "detector"}},
+       {"transmission",
+        "dB",
+        "The preamplifier's volts for each volt, or each ampere, at a path's source; at the first pose with an answer",
+        {"path", "curve_frequency"}},
        {"antenna_factor", "dB/m", "As used at the first pose with an answer", {"curve_frequency"}},
-       {"loop_estimate",
-        "dBuV/m",
-        "Quick estimate from the primary's highest current over the poses, equation (104)",
-        {"harmonic"}},
-       {"dipole_estimate",
-        "dBuV/m",
-        "Quick estimate from the harness's highest voltage and current, equations (106) to (109)",
-        {"harmonic"}},
-       {"single_source_ratio", "1", "Equation (125) at the closest pose: far above 1, one coil stands for both"}},
-      plan,
-      summarize_emission};
+       by_harmonic("loop_estimate", "dBuV/m", "Quick estimate: the primary as a small loop, at its highest current"),
+       by_harmonic("dipole_estimate", "dBuV/m",
+                   "Quick estimate: the harness as a chain of dipoles, at its highest voltage and current"),
+       {"single_source_ratio", "1",
+        "About 1 / k^2 at the closest pose: far above 1, one coil may stand for both as the source"}},
+      plan_with<EmissionStage>};
 }
 
 }  // namespace spurcast

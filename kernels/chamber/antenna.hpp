@@ -1,30 +1,36 @@
-// The rod antenna as a circuit, and the limits on what it reads. Numbers in brackets are equations of Oleszek (2021).
+// The rod antenna as a circuit, in SI. Numbers in brackets are equations of Oleszek (2021); see "The antenna as a
+// circuit" in docs/methods/chamber.md.
 #pragma once
 
-#include <array>
-#include <cmath>
-#include <string>
 #include <vector>
 
 #include "kernels/numerics/constants.hpp"
 
 namespace spurcast {
 
-// Levels in decibels, straight over the logarithm of the frequency.
+// Levels in decibels, straight over the logarithm of the frequency and constant beyond the ends. A single point is a
+// constant, which covers every frequency.
 struct LevelCurve {
-  std::vector<double> frequency, level;
+  std::vector<double> frequency;  // ascending
+  std::vector<double> level;
 
+  static LevelCurve constant(double decibels) { return {{1}, {decibels}}; }
+  bool empty() const { return level.empty(); }
   double at(double hertz) const;
   bool covers(double hertz) const {
     return frequency.size() == 1 || (hertz >= frequency.front() && hertz <= frequency.back());
   }
 };
 
+// A series L and C, loaded by the preamplifier's parallel R and C.
 struct Antenna {
-  double capacitance, inductance, effective_height;
-  double input_resistance, input_capacitance;
+  double capacitance;
+  double inductance;
+  double effective_height;
+  double input_resistance;
+  double input_capacitance;
   LevelCurve calibration;  // the antenna factor in dB/m; empty: it follows from the values above
-  // Where a source's charge arrives. At the terminal, as in (123), it meets a notch at the rod's own resonance.
+  // Where a source's charge arrives. At the terminal, as in (123), it meets a notch at the antenna's own resonance.
   bool charged_at_terminal = true;
 
   // The preamplifier's volts for each ampere and henry (121), and for each volt and farad (123).
@@ -34,23 +40,7 @@ struct Antenna {
   double factor(double frequency) const;
 };
 
-double thin_rod_inductance(double height, double radius);   // (117)
-double thin_rod_capacitance(double height, double radius);  // (118)
-// V/m broadside to a small loop of this moment in A m^2, (104).
-double loop_field(double moment, double frequency, double distance);
-
-struct Band {
-  std::string name;
-  double from, to;
-  std::array<double, 3> limits;  // peak, quasi-peak and average, in dBuV/m; NaN for none
-
-  // A steady tone reads alike on every detector.
-  double lowest() const { return std::fmin(limits[0], std::fmin(limits[1], limits[2])); }
-};
-
-// Below 30 MHz, for the rod antenna.
-std::vector<Band> cispr25_bands(int limit_class);
-// The strictest that holds this frequency, or null.
-const Band* find_band(const std::vector<Band>& bands, double frequency);
+double thin_antenna_inductance(double height, double radius);   // (117)
+double thin_antenna_capacitance(double height, double radius);  // (118)
 
 }  // namespace spurcast

@@ -1,4 +1,5 @@
 // A winding as one conductor, made of a few soft point charges whose free-space capacitance is its outline's. In SI.
+// See "A coil's capacitance to the antenna" in docs/methods/chamber.md.
 #pragma once
 
 #include <functional>
@@ -17,11 +18,16 @@ class Beads {
   double induced_charge(const Pose& pose, const std::function<double(Vector3)>& potential) const;
 
  private:
-  double charge(const std::vector<Vector3>& places, std::vector<double> potentials, bool with_image) const;
+  enum class Surroundings { free_space, ground_plane };
+  // The total charge that holds beads at these places at these potentials.
+  double charge(const std::vector<Vector3>& places, std::vector<double> potentials, Surroundings surroundings) const;
 
   double capacitance_;
-  double softness_ = 0;
+  double softness_ = 0;          // a bead's potential falls as 1 / sqrt(distance^2 + softness^2)
   std::vector<Vector3> places_;  // in the coil's frame
 };
+
+// Of a winding's outline as one conductor in free space; 0 for a filament.
+double outline_capacitance(const Ring& outline);
 
 }  // namespace spurcast

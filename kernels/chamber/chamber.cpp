@@ -1,198 +1,136 @@
 #include "kernels/chamber/chamber.hpp"
 
-#include <stdexcept>
-
 #include "kernels/coupling/source_tree.hpp"
 #include "kernels/numerics/gauss.hpp"
 
 namespace spurcast {
 namespace {
 
+// A coil whose radius is below this share of its distance to the antenna has a dipole's mutual, to within 0.15 %.
+constexpr double dipole_size = 0.03;
+// It has a point's capacitance below these shares of its height, and of its distance to the antenna.
+constexpr double point_size_over_height = 0.2;
+constexpr double point_size_over_distance = 0.1;
+
+constexpr double loops_tolerance = 1e-3;  // of the far field that the few loops give
+
+constexpr int nodes_on_stretch = 48;  // of Gauss's rule along the harness
+constexpr int nodes_on_loop = 64;     // of the trapezoidal rule, which converges geometrically on a circle
+
 // The feed gap is one radius.
-Tube rod_tube(const ChamberLayout& layout) {
-  return {{(layout.rod_radius / length(layout.rod_top)) * layout.rod_top, layout.rod_top}, layout.rod_radius};
+Tube antenna_tube(const ChamberLayout& layout) {
+  const Vector3 foot = (layout.antenna_radius / length(layout.antenna_top)) * layout.antenna_top;
+  return {{foot, layout.antenna_top}, layout.antenna_radius};
 }
 
+// The panels are finest under the harness and its ends, and under the antenna, where the induced charge gathers.
 Ground make_ground(const ChamberLayout& layout) {
-  if (!layout.table) return {};
-  const TestTable& t = *layout.table;
+  if (!layout.test_table) return {};
+  const TestTable& test_table = *layout.test_table;
   const std::vector<Vector3>& path = layout.harness.path;
-  const double line = std::ranges::min(path, {}, &Vector3::y).y;
-  const double front = line - t.setback;
-  const double half = t.counterpoise_width / 2;
-  Ground ground{t.height ? std::optional(-*t.height) : std::nullopt,
-                {{-t.length / 2,
-                  t.length / 2,
-                  front,
-                  front + t.width,
-                  {path.front().x, path.back().x},
-                  {line},
-                  0.012 * t.length,
-                  std::min(0.01 * t.width, std::ranges::max(path, {}, &Vector3::z).z / 5)}}};
-  if (t.counterpoise != Counterpoise::none) {
-    ground.plates.push_back({-half,
-                             half,
-                             -half,
-                             t.counterpoise == Counterpoise::bridged ? front : std::min(half, front),
-                             {0},
-                             {0},
-                             half / 50,
-                             half / 50});
-  }
+  const double harness_y = std::ranges::min(path, {}, &Vector3::y).y;
+  const double harness_height = std::ranges::max(path, {}, &Vector3::z).z;
+  const double front = harness_y - test_table.setback;
+  const Plate top{.x = {.from = -test_table.length / 2,
+                        .to = test_table.length / 2,
+                        .fine_places = {path.front().x, path.back().x},
+                        .finest = 0.012 * test_table.length},
+                  .y = {.from = front,
+                        .to = front + test_table.width,
+                        .fine_places = {harness_y},
+                        .finest = std::min(0.01 * test_table.width, harness_height / 5)}};
+  Ground ground{.plane = test_table.height ? std::optional(-*test_table.height) : std::nullopt, .plates = {top}};
+  if (test_table.counterpoise == Counterpoise::none) return ground;
+  const double half = test_table.counterpoise_width / 2;
+  const double back = test_table.counterpoise == Counterpoise::bridged ? front : std::min(half, front);
+  ground.plates.push_back({.x = {.from = -half, .to = half, .fine_places = {0}, .finest = half / 50},
+                           .y = {.from = -half, .to = back, .fine_places = {0}, .finest = half / 50}});
   return ground;
-}
-
-double distance_to_segment(Vector3 point, Vector3 start, Vector3 end) {
-  const Vector3 run = end - start;
-  return length(point - start - std::clamp(dot(point - start, run) / dot(run, run), 0.0, 1.0) * run);
-}
-
-// Walks along a wire in steps of its clearance, which cannot step over anything.
-template <class Clearance>
-bool touches(Vector3 start, Vector3 end, double radius, Clearance clearance) {
-  const double size = length(end - start);
-  for (double along = 0;;) {
-    const double gap = clearance(start + (along / size) * (end - start)) - radius;
-    if (gap <= 0 || along == size) return gap <= 0;
-    along = std::min(size, along + std::max(gap, radius / 20));
-  }
 }
 
 }  // namespace
 
-void ChamberLayout::check() const {
-  if (length(rod_top) < 20 * rod_radius)
-    throw std::invalid_argument("the rod must be at least 20 times as long as its radius");
-  for (std::size_t i = 0; i < harness.path.size(); ++i) {
-    if (harness.path[i].z <= harness.radius)
-      throw std::invalid_argument(table ? "the harness touches the table's plane, or lies below it; it must stay above "
-                                          "that plane, also beyond the table's edge"
-                                        : "the harness touches the ground plane, or lies below it");
-    if (i == 0) continue;
-    if (length(harness.path[i] - harness.path[i - 1]) < 2 * harness.radius)
-      throw std::invalid_argument("a stretch of the harness is shorter than its diameter");
-    const auto meets = [&](Vector3 start, Vector3 end, double radius) {
-      return touches(harness.path[i - 1], harness.path[i], harness.radius + radius,
-                     [&](Vector3 p) { return distance_to_segment(p, start, end); });
-    };
-    if (meets({}, rod_top, rod_radius)) throw std::invalid_argument("the harness touches the rod");
-    for (std::size_t j = 1; j + 1 < i; ++j) {
-      if (meets(harness.path[j - 1], harness.path[j], 0.99 * harness.radius))
-        throw std::invalid_argument("the harness touches itself");
-    }
-  }
-  if (table && std::ranges::min(harness.path, {}, &Vector3::y).y - table->setback <= 10 * rod_radius) {
-    throw std::invalid_argument(
-        "the table reaches the rod: the harness must lie at a greater y than the table's setback");
-  }
-}
-
-const char* ChamberLayout::obstacle(const Body& body, const Pose& pose) const {
-  for (const Ring& part : body.parts) {
-    if (pose.centre.z > body.radius) break;
-    const double depth =
-        std::abs(pose.axis.z) * part.length / 2 + meridian(pose.axis).real() * (part.radius + part.height / 2);
-    if (pose.centre.z + part.axial * pose.axis.z <= depth) return "the ground plane, or lies below it";
-  }
-  const auto clearance = [&](Vector3 point) {
-    const double axial = dot(point - pose.centre, pose.axis);
-    const Complex at(length(point - pose.centre - axial * pose.axis), axial);
-    double least = HUGE_VAL;
-    for (const Ring& part : body.parts) least = std::min(least, signed_distance(part, at));
-    return least;
-  };
-  const auto meets = [&](Vector3 start, Vector3 end, double radius) {
-    return distance_to_segment(pose.centre, start, end) <= body.radius + radius &&
-           touches(start, end, radius, clearance);
-  };
-  if (meets({}, rod_top, rod_radius)) return "the rod";
-  for (std::size_t i = 1; i < harness.path.size(); ++i) {
-    if (meets(harness.path[i - 1], harness.path[i], harness.radius)) return "the harness";
-  }
-  return nullptr;
-}
-
-Placement::Placement(Vector3 position, double rotation, double elevation, double roll)
-    : origin(position), z(direction(90 - elevation, rotation + 90)) {
-  const Vector3 up = direction(-elevation, rotation + 90);
-  const Complex turn = unit_phasor(roll);
-  y = turn.real() * up - turn.imag() * cross(up, z);
-  x = cross(y, z);
-}
-
-Pose Placement::place(const Pose& pose) const {
-  const auto turned = [&](Vector3 v) { return v.x * x + v.y * y + v.z * z; };
-  return {origin + turned(pose.centre), turned(pose.axis)};
-}
-
 Radiator::Radiator(const CoilSources& coil) : body(coil), beads(body.parts[0]) {
-  SourceTree tree(coil.rings(), {1e-3, 1, 2});
+  SourceTree tree(coil.rings(), SourceTree::Demand::flux_density(loops_tolerance));
   const Filaments& few = tree.coarse();
   for (std::size_t i = 0; i < few.radius.size(); ++i) {
-    loops.push_back({few.radius[i], few.axial[i], 0, 0, few.current[i]});
+    loops.push_back({.radius = few.radius[i], .axial = few.axial[i], .turns = few.current[i]});
     const double moment = few.current[i] * pi * few.radius[i] * few.radius[i];
-    area += moment, centre += moment * few.axial[i];
+    area += moment;
+    centre += moment * few.axial[i];
   }
   centre /= area;
 }
 
+AntennaCharges calibrated_antenna(const ChamberLayout& layout) { return {antenna_tube(layout), {}, {}}; }
+
 Chamber::Chamber(ChamberLayout layout)
-    : layout_(std::move(layout)), rod_alone_(rod_tube(layout_), {}, make_ground(layout_)) {
-  // An antenna is calibrated on a plane, whatever it later stands on.
-  effective_height_ =
-      layout_.table ? RodCharges(rod_tube(layout_), {}, {}).charge_height() : rod_alone_.charge_height();
-  const RodCharges both(rod_tube(layout_), layout_.harness, make_ground(layout_));
-  harness_.capacitance = both.harness_capacitance();
-  field_per_volt_ = harness_.capacitance / (both.rod_capacitance() * effective_height_);
-  const GaussRule& rule = gauss_legendre(48);
-  const std::vector<Vector3>& path = layout_.harness.path;
-  for (std::size_t i = 1; i < path.size(); ++i) {
-    const Vector3 half = 0.5 * (path[i] - path[i - 1]);
-    for (std::size_t k = 0; k < rule.nodes.size(); ++k)
-      harness_.mutual += rule.weights[k] * dot(half, vector_potential(path[i - 1] + (1 + rule.nodes[k]) * half));
-  }
+    : layout_(std::move(layout)), antenna_alone_(antenna_tube(layout_), {}, make_ground(layout_)) {
+  effective_height_ = layout_.test_table ? calibrated_antenna(layout_).charge_height() : antenna_alone_.charge_height();
+  const AntennaCharges with_harness(antenna_tube(layout_), layout_.harness, make_ground(layout_));
+  converged_ = antenna_alone_.converged() && with_harness.converged();
+  harness_ = {.capacitance = with_harness.harness_capacitance(), .mutual = harness_mutual()};
+  field_per_volt_ = harness_.capacitance / (with_harness.antenna_capacitance() * effective_height_);
 }
 
-// Of one ampere up the rod and its image.
+// Of one ampere up the antenna and its image. A segment of length s gives mu0 / (2 pi) atanh(s / (r1 + r2)) along
+// itself, at the distances r1 and r2 from its ends.
 Vector3 Chamber::vector_potential(Vector3 point) const {
-  const double size = length(layout_.rod_top);
+  const double size = length(layout_.antenna_top);
   const auto from = [&](Vector3 tip) {
     return (mu0 / (2 * pi * size) * std::atanh(size / (length(point) + length(point - tip)))) * tip;
   };
-  return from(layout_.rod_top) - from(mirrored(layout_.rod_top));
+  return from(layout_.antenna_top) - from(mirrored(layout_.antenna_top));
 }
 
-double Chamber::mutual(const Radiator& coil, const Pose& pose) const {
-  const Vector3 centre = pose.centre + coil.centre * pose.axis;
-  // As a dipole it is within 0.15 %.
-  if (coil.body.radius < 0.03 * distance_to_segment(centre, {}, layout_.rod_top)) {
-    const double a = length(centre);
-    const auto from = [&](Vector3 tip) {
-      const double b = length(centre - tip);
-      return dot(cross(tip, centre), pose.axis) * (a + b) / (a * b * (a * b + dot(centre, centre - tip)));
-    };
-    return coil.area * mu0 / (4 * pi) * (from(layout_.rod_top) - from(mirrored(layout_.rod_top)));
+double Chamber::harness_mutual() const {
+  const GaussRule& rule = gauss_legendre(nodes_on_stretch);
+  const std::vector<Vector3>& path = layout_.harness.path;
+  double sum = 0;
+  for (std::size_t i = 1; i < path.size(); ++i) {
+    const Vector3 half = 0.5 * (path[i] - path[i - 1]);
+    for (std::size_t k = 0; k < rule.nodes.size(); ++k)
+      sum += rule.weights[k] * dot(half, vector_potential(path[i - 1] + (1 + rule.nodes[k]) * half));
   }
-  constexpr int angles = 64;
+  return sum;
+}
+
+double Chamber::coil_mutual(const Radiator& coil, const Pose& pose) const {
+  const Vector3 centre = pose.centre + coil.centre * pose.axis;
+  if (coil.body.radius < dipole_size * distance_to_segment(centre, {}, layout_.antenna_top)) {
+    // Biot and Savart's law for a segment from the origin, along the coil's axis.
+    const double to_foot = length(centre);
+    const auto from = [&](Vector3 tip) {
+      const double to_tip = length(centre - tip);
+      return dot(cross(tip, centre), pose.axis) * (to_foot + to_tip) /
+             (to_foot * to_tip * (to_foot * to_tip + dot(centre, centre - tip)));
+    };
+    return coil.area * mu0 / (4 * pi) * (from(layout_.antenna_top) - from(mirrored(layout_.antenna_top)));
+  }
   const PosedCircles circles(pose);
   double sum = 0;
-  for (int k = 0; k < angles; ++k) {
-    const Vector3 tangent = circles.outward(std::polar(1.0, 2 * pi * k / angles + pi / 2));
+  for (int k = 0; k < nodes_on_loop; ++k) {
+    const double angle = 2 * pi * k / nodes_on_loop;
+    const Vector3 tangent = circles.outward(std::polar(1.0, angle + pi / 2));
     for (const Ring& loop : coil.loops)
-      sum += loop.turns * loop.radius * dot(tangent, vector_potential(circles.at(loop, 2 * pi * k / angles)));
+      sum += loop.turns * loop.radius * dot(tangent, vector_potential(circles.at(loop, angle)));
   }
-  return sum * 2 * pi / angles;
+  return sum * 2 * pi / nodes_on_loop;
 }
 
-RodCoupling Chamber::coil(const Radiator& coil, const Pose& pose) const {
+double Chamber::coil_capacitance(const Radiator& coil, const Pose& pose) const {
   const Vector3 centre = pose.centre + coil.body.parts[0].axial * pose.axis;
-  if (coil.body.radius > std::min(0.2 * centre.z, 0.1 * distance_to_segment(centre, {}, layout_.rod_top))) {
-    return {coil.beads.induced_charge(pose, [&](Vector3 place) { return rod_alone_.potential(place); }),
-            mutual(coil, pose)};
-  }
+  const double distance = distance_to_segment(centre, {}, layout_.antenna_top);
+  if (coil.body.radius > std::min(point_size_over_height * centre.z, point_size_over_distance * distance))
+    return coil.beads.induced_charge(pose, [&](Vector3 place) { return antenna_alone_.potential(place); });
   // A small coil is a point, whose image raises its capacitance to ground.
-  const double free = coil.beads.capacitance();
-  return {free / (1 - free / (8 * pi * epsilon0 * centre.z)) * rod_alone_.potential(centre), mutual(coil, pose)};
+  const double in_free_space = coil.beads.capacitance();
+  const double to_ground = in_free_space / (1 - in_free_space / (8 * pi * epsilon0 * centre.z));
+  return to_ground * antenna_alone_.potential(centre);
+}
+
+AntennaCoupling Chamber::coil(const Radiator& coil, const Pose& pose) const {
+  return {.capacitance = coil_capacitance(coil, pose), .mutual = coil_mutual(coil, pose)};
 }
 
 }  // namespace spurcast

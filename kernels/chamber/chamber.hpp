@@ -1,41 +1,11 @@
-// The CISPR 25 set-up, in SI. The ground is z = 0 and the rod stands on the origin. Everything is quasi-static.
+// How the harness and a coil couple to the rod antenna, in SI and in the frame of layout.hpp. Everything is
+// quasi-static. The equations are in docs/methods/chamber.md.
 #pragma once
 
 #include "kernels/chamber/beads.hpp"
-#include "kernels/chamber/electrostatics.hpp"
-#include "kernels/coupling/collision.hpp"
+#include "kernels/chamber/layout.hpp"
 
 namespace spurcast {
-
-enum class Counterpoise { bridged, square, none };
-
-// The harness runs along its front edge, `setback` behind it.
-struct TestTable {
-  double length, width, setback;
-  std::optional<double> height;  // above a metal floor
-  Counterpoise counterpoise;
-  double counterpoise_width;
-};
-
-struct ChamberLayout {
-  Vector3 rod_top;
-  double rod_radius = 0;
-  Tube harness;
-  std::optional<TestTable> table;
-
-  // Throws std::invalid_argument where parts touch each other or the ground.
-  void check() const;
-  // What the coil touches, or null.
-  const char* obstacle(const Body& body, const Pose& pose) const;
-};
-
-// The coupling frame in the chamber; angles in degrees. With no elevation or roll its y is up and its z level.
-struct Placement {
-  Placement(Vector3 position, double rotation, double elevation, double roll);
-  Pose place(const Pose& pose) const;
-
-  Vector3 origin, x, y, z;
-};
 
 // What the chamber needs of a coil.
 struct Radiator {
@@ -48,31 +18,42 @@ struct Radiator {
   double centre = 0;        // of that moment, along its axis
 };
 
-struct RodCoupling {
+struct AntennaCoupling {
   double capacitance = 0;
   double mutual = 0;
 };
 
+// The antenna alone on an infinite plane, which is how it is calibrated, whatever it later stands on.
+AntennaCharges calibrated_antenna(const ChamberLayout& layout);
+
 class Chamber {
  public:
+  // Of a layout without a problem().
   explicit Chamber(ChamberLayout layout);
 
+  // Where it is false, the other values mean nothing.
+  bool converged() const { return converged_; }
   const ChamberLayout& layout() const { return layout_; }
-  double rod_capacitance() const { return rod_alone_.rod_capacitance(); }
+  double antenna_capacitance() const { return antenna_alone_.antenna_capacitance(); }
   double effective_height() const { return effective_height_; }
+  // What the antenna reads, in V/m, for each volt on the harness.
   double field_per_volt() const { return field_per_volt_; }
-  RodCoupling harness() const { return harness_; }
-  // The coil counts as one conductor, alone with the rod and the ground.
-  RodCoupling coil(const Radiator& coil, const Pose& pose) const;
+  AntennaCoupling harness() const { return harness_; }
+  // The coil counts as one conductor, alone with the antenna and the ground.
+  AntennaCoupling coil(const Radiator& coil, const Pose& pose) const;
 
  private:
   Vector3 vector_potential(Vector3 point) const;
-  double mutual(const Radiator& coil, const Pose& pose) const;
+  double harness_mutual() const;
+  double coil_mutual(const Radiator& coil, const Pose& pose) const;
+  double coil_capacitance(const Radiator& coil, const Pose& pose) const;
 
   ChamberLayout layout_;
-  RodCharges rod_alone_;
-  double effective_height_, field_per_volt_;
-  RodCoupling harness_;
+  AntennaCharges antenna_alone_;
+  bool converged_;
+  double effective_height_;
+  double field_per_volt_;
+  AntennaCoupling harness_;
 };
 
 }  // namespace spurcast

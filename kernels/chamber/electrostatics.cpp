@@ -3,10 +3,7 @@
 #include <petscksp.h>
 
 #include <algorithm>
-#include <numeric>
-#include <stdexcept>
 
-#include "kernels/coupling/ring_field.hpp"
 #include "kernels/numerics/dense.hpp"
 #include "kernels/numerics/gauss.hpp"
 #include "kernels/numerics/petsc.hpp"
@@ -14,57 +11,75 @@
 namespace spurcast {
 namespace {
 
-using Element = RodCharges::Element;
-constexpr double coulomb = 1 / (4 * pi * epsilon0);
+using Element = AntennaCharges::Element;
+
+// With these, the references of docs/validation/chamber.md are met: to 1 % over a plane, and 5 % over a test table.
 constexpr int tube_elements = 48;
+constexpr double panel_growth = 0.45;  // a panel's extra size, over its distance from the nearest fine place
+constexpr std::size_t elements_in_lump = 4;
+static_assert(tube_elements % elements_in_lump == 0);
 
-Vector3 middle(const Element& e) { return 0.5 * (e.start + e.end); }
+// Tubes alone stay below this, and are factored. Plates bring thousands of panels, which are iterated.
+constexpr std::size_t most_factored_unknowns = 400;
+constexpr double iteration_tolerance = 1e-8;
 
-// The mean of 1 / distance over an element.
-double tube_kernel(const Element& e, Vector3 point) {
-  const double size = length(e.end - e.start);
-  const double along = dot(point - e.start, e.end - e.start) / size;
-  const double aside = std::max(0.0, dot(point - e.start, point - e.start) - along * along);
+Vector3 middle(const Element& element) { return 0.5 * (element.start + element.end); }
+
+// Each kernel is the mean of 1 / distance over an element.
+double tube_kernel(const Element& tube, Vector3 point) {
+  const double size = length(tube.end - tube.start);
+  const double along = dot(point - tube.start, tube.end - tube.start) / size;
+  const double aside_squared = std::max(0.0, dot(point - tube.start, point - tube.start) - along * along);
+  // Of a line at this squared distance to the side.
   const auto line = [&](double squared) {
     return (std::asinh(along / std::sqrt(squared)) + std::asinh((size - along) / std::sqrt(squared))) / size;
   };
-  if (aside > 1e-4 * e.radius * e.radius) return line(std::max(aside, e.radius * e.radius));
-  if (std::abs(along - size / 2) > size / 2 + 8 * e.radius) return line(2 * e.radius * e.radius);
-  // From surface to surface of one tube. The cube takes up the logarithm where the two meet.
+  const bool on_axis = aside_squared <= 1e-4 * tube.radius * tube.radius;
+  if (!on_axis) return line(std::max(aside_squared, tube.radius * tube.radius));
+  // A point on the axis stands for the surface around it. The mean squared chord of a circle is twice radius squared.
+  const bool is_near = std::abs(along - size / 2) <= size / 2 + 8 * tube.radius;
+  if (!is_near) return line(2 * tube.radius * tube.radius);
+  // The mean over the chords 2 radius sin(angle / 2), with angle = pi t^3. The cube takes up the logarithm at 0.
   const GaussRule& rule = gauss_legendre(12);
   double sum = 0;
   for (std::size_t k = 0; k < rule.nodes.size(); ++k) {
     const double t = (1 + rule.nodes[k]) / 2;
-    sum += 1.5 * rule.weights[k] * t * t * line(std::pow(2 * e.radius * std::sin(pi / 2 * t * t * t), 2));
+    const double chord = 2 * tube.radius * std::sin(pi / 2 * t * t * t);
+    sum += 1.5 * rule.weights[k] * t * t * line(std::pow(chord, 2));
   }
   return sum;
 }
 
-double panel_kernel(const Element& e, Vector3 point) {
-  const double z = std::abs(point.z - e.start.z);
+double panel_kernel(const Element& panel, Vector3 point) {
+  constexpr double tiny = 1e-300;  // keeps 0 * asinh(y / 0) at its limit, 0
+  const double z = std::abs(point.z - panel.start.z);
+  // The antiderivative of 1 / r in x and y.
   const auto corner = [&](double x, double y) {
     const double r = std::sqrt(x * x + y * y + z * z);
-    return x * std::asinh(y / (std::hypot(x, z) + 1e-300)) + y * std::asinh(x / (std::hypot(y, z) + 1e-300)) -
+    return x * std::asinh(y / (std::hypot(x, z) + tiny)) + y * std::asinh(x / (std::hypot(y, z) + tiny)) -
            z * std::atan2(x * y, z * r);
   };
-  const Vector3 a = e.start - point;
-  const Vector3 b = e.end - point;
-  return (corner(b.x, b.y) - corner(a.x, b.y) - corner(b.x, a.y) + corner(a.x, a.y)) / ((b.x - a.x) * (b.y - a.y));
+  const Vector3 low = panel.start - point;
+  const Vector3 high = panel.end - point;
+  const double integral = corner(high.x, high.y) - corner(low.x, high.y) - corner(high.x, low.y) + corner(low.x, low.y);
+  return integral / ((high.x - low.x) * (high.y - low.y));
 }
 
-double kernel(const Element& e, Vector3 point) {
-  const Vector3 apart = point - middle(e);
-  const Vector3 size = e.end - e.start;
+double kernel(const Element& element, Vector3 point) {
+  const Vector3 apart = point - middle(element);
+  const Vector3 size = element.end - element.start;
   const double squared = dot(apart, apart);
-  if (squared <= 25 * dot(size, size) + 1e4 * e.radius * e.radius)
-    return e.radius > 0 ? tube_kernel(e, point) : panel_kernel(e, point);
+  const bool is_tube = element.radius > 0;
+  // Beyond 5 sizes and 100 radii, a point charge with its quadrupole will do.
+  if (squared <= 25 * dot(size, size) + 1e4 * element.radius * element.radius)
+    return is_tube ? tube_kernel(element, point) : panel_kernel(element, point);
   const double along =
-      e.radius > 0 ? std::pow(dot(apart, size), 2) : std::pow(apart.x * size.x, 2) + std::pow(apart.y * size.y, 2);
+      is_tube ? std::pow(dot(apart, size), 2) : std::pow(apart.x * size.x, 2) + std::pow(apart.y * size.y, 2);
   return (1 + (3 * along / squared - dot(size, size)) / (24 * squared)) / std::sqrt(squared);
 }
 
-double with_image(const Element& e, Vector3 point, const std::optional<double>& plane) {
-  return kernel(e, point) - (plane ? kernel(e, {point.x, point.y, 2 * *plane - point.z}) : 0);
+double with_image(const Element& element, Vector3 point, const std::optional<double>& plane) {
+  return kernel(element, point) - (plane ? kernel(element, {point.x, point.y, 2 * *plane - point.z}) : 0);
 }
 
 // Cosine grading, for the charge that gathers at ends and bends.
@@ -82,133 +97,119 @@ void add_tube(const Tube& tube, std::vector<Element>& elements) {
   }
 }
 
-// Panels grow with their distance from the ends and the fine places.
-std::vector<double> panel_edges(double from, double to, const std::vector<double>& fine, double finest) {
+// Integrates the wanted density of panels, and cuts wherever it has gained one.
+std::vector<double> panel_edges(const PlateSide& side) {
   constexpr int steps = 4000;
-  const double step = (to - from) / steps;
+  const double step = (side.to - side.from) / steps;
   std::vector<double> count = {0};
   for (int k = 0; k < steps; ++k) {
-    const double x = from + (k + 0.5) * step;
-    double nearest = std::min(x - from, to - x);
-    for (const double place : fine) nearest = std::min(nearest, std::abs(x - place));
-    count.push_back(count.back() + step / (finest + 0.45 * nearest));
+    const double x = side.from + (k + 0.5) * step;
+    double nearest = std::min(x - side.from, side.to - x);
+    for (const double place : side.fine_places) nearest = std::min(nearest, std::abs(x - place));
+    count.push_back(count.back() + step / (side.finest + panel_growth * nearest));
   }
   const int panels = static_cast<int>(count.back()) + 1;
   std::vector<double> edges;
   edges.reserve(panels + 1);
-  for (int k = 0; k < panels; ++k)
-    edges.push_back(
-        from + step * static_cast<double>(std::ranges::lower_bound(count, count.back() * k / panels) - count.begin()));
-  edges.push_back(to);
+  for (int k = 0; k < panels; ++k) {
+    const auto steps_taken = std::ranges::lower_bound(count, count.back() * k / panels) - count.begin();
+    edges.push_back(side.from + step * static_cast<double>(steps_taken));
+  }
+  edges.push_back(side.to);
   return edges;
+}
+
+void add_plate(const Plate& plate, std::vector<Element>& elements) {
+  const std::vector<double> x = panel_edges(plate.x);
+  const std::vector<double> y = panel_edges(plate.y);
+  for (std::size_t i = 1; i < x.size(); ++i) {
+    for (std::size_t j = 1; j < y.size(); ++j) elements.push_back({{x[i - 1], y[j - 1], 0}, {x[i], y[j], 0}, 0});
+  }
 }
 
 // Near the ground a tube's charge gathers underneath. A lower and thinner tube with an even charge has the same field:
 // that of the line charge which solves a cylinder over a plane.
-void lower_charges(std::span<Element> elements) {
-  for (Element& e : elements) {
-    const double radius = e.radius, height = middle(e).z;
+void lower_charges(std::span<Element> tubes) {
+  for (Element& tube : tubes) {
+    const double radius = tube.radius;
+    const double height = middle(tube).z;
     const auto lowered = [&](double z) { return std::sqrt(z * z - radius * radius); };
-    const double upright = std::abs(e.end.z - e.start.z) / length(e.end - e.start);
-    e.radius *= upright + (1 - upright) * 2 * lowered(height) / (height + lowered(height));
-    e.start.z = lowered(e.start.z), e.end.z = lowered(e.end.z);
+    const double upright = std::abs(tube.end.z - tube.start.z) / length(tube.end - tube.start);
+    tube.radius *= upright + (1 - upright) * 2 * lowered(height) / (height + lowered(height));
+    tube.start.z = lowered(tube.start.z);
+    tube.end.z = lowered(tube.end.z);
   }
 }
 
-void solve(const Matrix& matrix, std::vector<double>& values) {
-  if (values.size() <= 400) {
+// Turns potentials into charges, times Coulomb's constant. False where the iteration fails.
+bool solve(const Matrix& matrix, std::vector<double>& values) {
+  if (values.size() <= most_factored_unknowns) {
     Lu factors;
     factors.factor(matrix);
-    return factors.solve(values);
+    factors.solve(values);
+    return true;
   }
   const std::vector<double> potentials = values;
+  const auto multiply = [&](std::span<const double> x, std::span<double> y) { matrix.multiply(x.data(), y.data()); };
   const auto jacobi = [&](std::span<const double> x, std::span<double> y) {
     for (std::size_t i = 0; i < x.size(); ++i) y[i] = x[i] / matrix(i, i);
   };
-  if (!petsc::solve_linear(
-          KSPGMRES, [&](auto x, auto y) { matrix.multiply(x.data(), y.data()); }, jacobi, potentials, values, 1e-8)) {
-    throw std::runtime_error("the chamber's capacitances did not converge");
-  }
+  return petsc::solve_linear(KSPGMRES, multiply, jacobi, potentials, values, iteration_tolerance);
 }
 
 }  // namespace
 
-RodCharges::RodCharges(const Tube& rod, const std::optional<Tube>& harness, const Ground& ground)
-    : plane_(ground.plane), rod_length_(length(rod.path.back() - rod.path.front())) {
-  add_tube(rod, elements_);
-  const std::size_t rod_end = elements_.size();
+AntennaCharges::AntennaCharges(const Tube& antenna, const std::optional<Tube>& harness, const Ground& ground)
+    : plane_(ground.plane), antenna_length_(length(antenna.path.back() - antenna.path.front())) {
+  add_tube(antenna, elements_);
+  const std::size_t antenna_end = elements_.size();
   if (harness) add_tube(*harness, elements_);
   const std::size_t harness_end = elements_.size();
-  lower_charges(std::span(elements_).subspan(rod_end));
-  for (const Plate& plate : ground.plates) {
-    const std::vector<double> x = panel_edges(plate.x0, plate.x1, plate.fine_x, plate.finest_x);
-    const std::vector<double> y = panel_edges(plate.y0, plate.y1, plate.fine_y, plate.finest_y);
-    for (std::size_t i = 1; i < x.size(); ++i) {
-      for (std::size_t j = 1; j < y.size(); ++j) elements_.push_back({{x[i - 1], y[j - 1], 0}, {x[i], y[j], 0}, 0});
+  lower_charges(std::span(elements_).subspan(antenna_end));
+  for (const Plate& plate : ground.plates) add_plate(plate, elements_);
+
+  const std::size_t count = elements_.size();
+  Matrix matrix(count, count);
+  for (std::size_t j = 0; j < count; ++j) {
+    for (std::size_t i = 0; i < count; ++i) matrix(i, j) = with_image(elements_[j], middle(elements_[i]), plane_);
+  }
+  std::vector<double> values(count);
+  std::fill_n(values.begin(), antenna_end, 1);
+  converged_ = solve(matrix, values);
+
+  for (std::size_t i = 0; i < count; ++i) elements_[i].charge = values[i] / coulomb_constant;
+  for (std::size_t i = 0; i < antenna_end; ++i) {
+    antenna_charge_ += elements_[i].charge;
+    charge_height_ += elements_[i].charge * middle(elements_[i]).z;
+  }
+  charge_height_ /= antenna_charge_;
+  for (std::size_t i = antenna_end; i < harness_end; ++i) harness_charge_ += elements_[i].charge;
+  if (count == antenna_end) gather_lumps();
+}
+
+// Each lump stands at its elements' centre of charge.
+void AntennaCharges::gather_lumps() {
+  for (std::size_t first = 0; first < elements_.size(); first += elements_in_lump) {
+    Vector3 moment;
+    double charge = 0;
+    for (const Element& element : std::span(elements_).subspan(first, elements_in_lump)) {
+      moment = moment + element.charge * middle(element);
+      charge += element.charge;
     }
-  }
-  const std::size_t n = elements_.size();
-  Matrix matrix(n, n);
-  for (std::size_t j = 0; j < n; ++j) {
-    for (std::size_t i = 0; i < n; ++i) matrix(i, j) = with_image(elements_[j], middle(elements_[i]), plane_);
-  }
-  std::vector<double> charges(n);
-  std::fill_n(charges.begin(), rod_end, 1);
-  solve(matrix, charges);
-  for (std::size_t i = 0; i < n; ++i) {
-    const double charge = elements_[i].charge = charges[i] / coulomb;
-    if (i < harness_end) (i < rod_end ? rod_charge_ : harness_charge_) += charge;
-    if (i < rod_end) charge_height_ += charge * middle(elements_[i]).z;
-  }
-  charge_height_ /= rod_charge_;
-  for (std::size_t first = 0; n == rod_end && first < n; first += 4) {
-    Element& lump = lumps_.emplace_back();
-    for (const Element& e : std::span(elements_).subspan(first, 4))
-      lump.start = lump.start + e.charge * middle(e), lump.charge += e.charge;
-    lump.start = (1 / lump.charge) * lump.start;
+    lumps_.push_back({(1 / charge) * moment, charge});
   }
 }
 
-double RodCharges::potential(Vector3 point) const {
+double AntennaCharges::potential(Vector3 point) const {
+  const bool is_far = point.x * point.x + point.y * point.y > 0.5 * antenna_length_ * antenna_length_;
   double sum = 0;
-  if (!lumps_.empty() && plane_ == 0.0 && point.x * point.x + point.y * point.y > 0.5 * rod_length_ * rod_length_) {
-    for (const Element& lump : lumps_)
-      sum += lump.charge * (1 / length(point - lump.start) - 1 / length(mirrored(point) - lump.start));
+  if (is_far && !lumps_.empty() && plane_ == 0.0) {
+    for (const PointCharge& lump : lumps_)
+      sum += lump.charge * (1 / length(point - lump.place) - 1 / length(mirrored(point) - lump.place));
   } else {
-    for (const Element& e : elements_) sum += e.charge * with_image(e, point, plane_);
+    for (const Element& element : elements_) sum += element.charge * with_image(element, point, plane_);
   }
-  return coulomb * sum;
-}
-
-double outline_capacitance(const Ring& outline) {
-  const double size = std::max(outline.height, outline.length);
-  if (size == 0) return 0;
-  // Rings of charge around the rectangle. Each stands for a strip, which acts on itself like a wire of width / (2 pi).
-  std::vector<Complex> places;
-  std::vector<double> widths;
-  const double h = outline.height / 2, l = outline.length / 2;
-  const std::array<Complex, 5> corners = {{{h, -l}, {h, l}, {-h, l}, {-h, -l}, {h, -l}}};
-  const bool sheet = std::min(h, l) < size / 200;
-  for (int side = 0; side < (sheet ? 2 : 4); ++side) {
-    const Complex run = corners[side + 1] - corners[side];
-    const int count = sheet && std::abs(run) < size ? 0 : static_cast<int>(std::ceil(24 * std::abs(run) / size));
-    for (int k = 0; k < count; ++k)
-      places.push_back(outline.radius + corners[side] + run * ((k + 0.5) / count)),
-          widths.push_back(std::abs(run) / count);
-  }
-  const std::size_t n = places.size();
-  for (Complex& place : places) place.real(std::max(place.real(), 1e-3 * size));
-  Matrix matrix(n, n);
-  std::vector<double> excess(n), unused(n), charges(n, 1);
-  for (std::size_t j = 0; j < n; ++j) {
-    for (std::size_t i = 0; i < n; ++i)
-      excess[i] = (i == j ? std::pow(widths[i] / (2 * pi), 2) : std::norm(places[i] - places[j])) /
-                  (2 * places[i].real() * places[j].real());
-    toroidal_functions(n, excess.data(), &matrix(0, j), unused.data());
-    for (std::size_t i = 0; i < n; ++i) matrix(i, j) /= pi * std::sqrt(places[i].real() * places[j].real());
-  }
-  solve(matrix, charges);
-  return std::accumulate(charges.begin(), charges.end(), 0.0) / coulomb;
+  return coulomb_constant * sum;
 }
 
 }  // namespace spurcast

@@ -1,14 +1,16 @@
-// Capacitances to the rod antenna by boundary elements, in SI. The table or ground plane is z = 0. By reciprocity one
-// solution, with the rod at 1 V and all else grounded, gives the coupling of every other conductor.
+// Capacitances to the rod antenna by boundary elements, in SI. The test table or ground plane is z = 0. By reciprocity
+// one solution, with the antenna at 1 V and all else grounded, gives the coupling of every other conductor.
+// See "The antenna's charge" in docs/methods/chamber.md.
 #pragma once
 
 #include <optional>
 #include <vector>
 
-#include "kernels/coil/geometry.hpp"
 #include "kernels/numerics/vector3.hpp"
 
 namespace spurcast {
+
+inline constexpr double coulomb_constant = 1 / (4 * pi * epsilon0);
 
 // An open tube along a polyline.
 struct Tube {
@@ -16,11 +18,18 @@ struct Tube {
   double radius = 0;
 };
 
-// A grounded rectangle in z = 0, with the places that need fine panels.
+// One direction of a plate. Its panels are finest at both ends and at `fine_places`.
+struct PlateSide {
+  double from = 0;
+  double to = 0;
+  std::vector<double> fine_places;
+  double finest = 0;  // a panel's size there
+};
+
+// A grounded rectangle in z = 0.
 struct Plate {
-  double x0, x1, y0, y1;
-  std::vector<double> fine_x, fine_y;
-  double finest_x, finest_y;
+  PlateSide x;
+  PlateSide y;
 };
 
 struct Ground {
@@ -28,32 +37,42 @@ struct Ground {
   std::vector<Plate> plates;
 };
 
-class RodCharges {
+class AntennaCharges {
  public:
-  // Throws std::runtime_error where the solver fails.
-  RodCharges(const Tube& rod, const std::optional<Tube>& harness, const Ground& ground);
+  AntennaCharges(const Tube& antenna, const std::optional<Tube>& harness, const Ground& ground);
 
-  double rod_capacitance() const { return rod_charge_; }
+  // Where it is false, the other values mean nothing.
+  bool converged() const { return converged_; }
+  double antenna_capacitance() const { return antenna_charge_; }
   double harness_capacitance() const { return -harness_charge_; }
-  // The height of the rod's charge, which is its effective height where it stands alone on a plane.
+  // The mean height of the antenna's charge, which is its effective height where it stands alone on a plane.
   double charge_height() const { return charge_height_; }
   double potential(Vector3 point) const;
 
-  // A piece of tube between two points, or a panel between two corners.
+  // A piece of tube between two points, or a panel between two corners, with an even charge.
   struct Element {
-    Vector3 start, end;
+    Vector3 start;
+    Vector3 end;
     double radius;  // 0 for a panel
     double charge = 0;
   };
 
  private:
-  std::optional<double> plane_;
-  std::vector<Element> elements_;
-  std::vector<Element> lumps_;  // point charges that stand for a lone rod from afar
-  double rod_charge_ = 0, harness_charge_ = 0, charge_height_ = 0, rod_length_;
-};
+  struct PointCharge {
+    Vector3 place;
+    double charge = 0;
+  };
 
-// Of a winding's outline as one conductor in free space; 0 for a filament.
-double outline_capacitance(const Ring& outline);
+  void gather_lumps();
+
+  std::optional<double> plane_;
+  double antenna_length_;
+  std::vector<Element> elements_;   // the antenna's, then the harness's, then the plates'
+  std::vector<PointCharge> lumps_;  // which stand for a lone antenna from afar
+  bool converged_ = false;
+  double antenna_charge_ = 0;
+  double harness_charge_ = 0;
+  double charge_height_ = 0;
+};
 
 }  // namespace spurcast

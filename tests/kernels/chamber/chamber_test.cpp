@@ -11,20 +11,13 @@ namespace {
 double decibels(double ratio) { return 20 * std::log10(ratio); }
 
 TEST(Antenna, HasTheThesissFigures) {
-  EXPECT_NEAR(thin_rod_capacitance(1, 0.002), 10.67e-12, 0.005e-12);
-  EXPECT_NEAR(thin_rod_inductance(1, 0.002), 1.38e-6, 0.005e-6);
-  const Antenna antenna{thin_rod_capacitance(1, 0.002), thin_rod_inductance(1, 0.002), 0.5, 1e5, 33e-12, {}};
+  EXPECT_NEAR(thin_antenna_capacitance(1, 0.002), 10.67e-12, 0.005e-12);
+  EXPECT_NEAR(thin_antenna_inductance(1, 0.002), 1.38e-6, 0.005e-6);
+  const Antenna antenna{thin_antenna_capacitance(1, 0.002), thin_antenna_inductance(1, 0.002), 0.5, 1e5, 33e-12, {}};
   // The calibration wire's 0.047 pF, on the flat part of T_C.
   EXPECT_NEAR(decibels(0.047e-12 * std::abs(antenna.capacitive(1e6))), -59.4, 0.05);
   EXPECT_NEAR(decibels(0.047e-12 * std::abs(antenna.capacitive(125e3))), -59.70, 0.02);
   EXPECT_NEAR(120 + decibels(loop_field(94 * 0.1 * pi * 0.025 * 0.025, 125e3, 1.25)), 59.3, 0.05);
-}
-
-TEST(Limits, FollowTheClassAndTheBand) {
-  EXPECT_EQ(find_band(cispr25_bands(5), 250e3)->limits, (std::array<double, 3>{46, 33, 26}));
-  EXPECT_EQ(find_band(cispr25_bands(1), 1.8e6)->limits, (std::array<double, 3>{72, 59, 52}));
-  EXPECT_EQ(find_band(cispr25_bands(4), 6e6)->limits, (std::array<double, 3>{46, 33, 26}));
-  for (const double f : {125e3, 375e3, 500e3}) EXPECT_EQ(find_band(cispr25_bands(5), f), nullptr);
 }
 
 // At low frequency the dipoles' sum is the field of the wire's charge and its image.
@@ -32,7 +25,7 @@ TEST(Dipoles, GiveTheElectrostaticPotentialAtTheRodsTop) {
   const ChamberLayout layout{{0, 0, 1}, 0.002, {{{-0.25, 1, 0.05}, {0.25, 1, 0.05}}, 0.002}, {}};
   const double potential =
       (std::asinh(0.25 / std::hypot(1, 0.95)) - std::asinh(0.25 / std::hypot(1, 1.05))) / std::acosh(25);
-  EXPECT_NEAR(dipole_fields(layout, 1e5)[0] / potential, 1, 1e-3);
+  EXPECT_NEAR(dipole_fields(layout, 1e5).per_volt / potential, 1, 1e-3);
 }
 
 // Neumann's formula for parallel filaments: a riser, the rod, and the rod's image.

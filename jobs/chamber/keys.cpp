@@ -1,0 +1,168 @@
+#include "jobs/chamber/keys.hpp"
+
+#include <fmt/format.h>
+
+#include "jobs/planning.hpp"
+#include "pipeline/formats/level_files.hpp"
+
+namespace spurcast {
+namespace {
+
+constexpr double largest_size = 20;  // in metres, which is more than any chamber
+constexpr std::size_t most_corners = 200;
+
+const char* antenna_factor_key(const Settings& settings) {
+  return settings.has("given") ? "given.antenna_factor" : "antenna_factor";
+}
+
+std::vector<Key> given_keys() {
+  using namespace key;
+  std::vector<Key> keys = {
+      group("given", "Couplings from a measurement or another solver, in place of all the computed ones")};
+  for (const Path& path : all_paths) {
+    const Key key = path.is_capacitive ? quantity(given_key(path), "F", 0, 1e-9, "Capacitance to the rod")
+                                       : quantity(given_key(path), "H", -1e-3, 1e-3, "Mutual inductance to the rod");
+    keys.push_back(key.by_default("0"));
+  }
+  keys.insert(
+      keys.end(),
+      {quantity("given.rod_capacitance", "F", 1e-14, 1e-8, "Of the rod alone; a thin wire's if left out"),
+       quantity("given.rod_inductance", "H", 0, 1e-3, "Of the rod alone; a thin wire's if left out"),
+       quantity("given.antenna_factor", "dB/m", -100, 100, "The one that goes with these couplings").by_default("10"),
+       file("given.antenna_factor", "Table of frequency and antenna_factor")});
+  return keys;
+}
+
+HarnessDescription describe_harness(const Settings& settings, const Point& point) {
+  const auto value = [&](std::string_view path) { return settings.value(path, point); };
+  HarnessDescription harness{.radius = value("harness.radius"), .has_risers = settings.boolean("harness.risers")};
+  for (std::size_t i = 0; i < settings.count("harness.points"); ++i) {
+    const std::string corner = fmt::format("harness.points.{}.", i);
+    harness.corners.push_back({value(corner + "0"), value(corner + "1"), value(corner + "2")});
+  }
+  if (harness.corners.empty()) {
+    const Vector3 end{0.5 * value("harness.length"), value("harness.distance"), value("harness.height")};
+    harness.corners = {{-end.x, end.y, end.z}, end};
+  }
+  return harness;
+}
+
+Counterpoise counterpoise_named(const std::string& word) {
+  if (word == "bridged") return Counterpoise::bridged;
+  return word == "square" ? Counterpoise::square : Counterpoise::none;
+}
+
+std::optional<double> optional_value(const Settings& settings, std::string_view path, const Point& point) {
+  if (!settings.has(path, Kind::quantity)) return std::nullopt;
+  return settings.value(path, point);
+}
+
+TestTable describe_test_table(const Settings& settings, const Point& point) {
+  return {.length = settings.value("table.length", point),
+          .width = settings.value("table.width", point),
+          .setback = settings.value("table.setback", point),
+          .height = optional_value(settings, "table.height", point),
+          .counterpoise = counterpoise_named(settings.word("table.counterpoise")),
+          .counterpoise_width = settings.value("table.counterpoise_width", point)};
+}
+
+GivenCouplings describe_given(const Settings& settings, const Point& point) {
+  GivenCouplings given{.antenna_capacitance = optional_value(settings, "given.rod_capacitance", point),
+                       .antenna_inductance = optional_value(settings, "given.rod_inductance", point)};
+  for (const Path& path : all_paths) given.couplings.*path.value = settings.value(given_key(path), point);
+  return given;
+}
+
+}  // namespace
+
+std::vector<Key> chamber_keys() {
+  using namespace key;
+  const auto size = [](const char* path, double min, const char* help, const char* fallback) {
+    return quantity(path, "m", min, largest_size, help).by_default(fallback);
+  };
+  const auto corner = [](const char* path, const char* help) {
+    return quantity(path, "m", -largest_size, largest_size, help).required();
+  };
+  const auto angle = [](const char* path, double most, const char* help) {
+    return quantity(path, "deg", -most, most, help).by_default("0");
+  };
+  std::vector<Key> keys = {
+      stage("coupling", {"coupling"}, "Its two coils stand in the chamber"),
+      group("rod", "The rod antenna, which stands on the origin").implied(),
+      size("rod.height", 0.01, "The rod's length", "1 m"),
+      quantity("rod.radius", "m", 1e-5, 0.1, "The rod's radius, and the gap at its foot").by_default("2 mm"),
+      angle("rod.tilt", 60, "From the vertical"),
+      angle("rod.azimuth", 720, "Of the tilt, from x towards y"),
+      group("harness", "The test harness, along x and centred on x = 0").implied(),
+      size("harness.length", 0.01, "Of the straight harness", "1.5 m"),
+      size("harness.height", -largest_size, "Of its centre line above the ground plane", "50 mm"),
+      quantity("harness.radius", "m", 1e-5, 0.1, "Of the bundle").by_default("2 mm"),
+      size("harness.distance", 0, "From the rod, along y", "1 m"),
+      corner("harness.points[][0]", "x of a polyline's corner, in place of length, height and distance"),
+      corner("harness.points[][1]", "y of that corner"),
+      corner("harness.points[][2]", "z of that corner"),
+      boolean("harness.risers", "Both ends drop to just above the ground").by_default("false"),
+      group("table", "A finite grounded test table, in place of the infinite plane"),
+      size("table.length", 0.1, "Along x", "2.5 m"),
+      size("table.width", 0.1, "Along y", "1 m"),
+      size("table.setback", 0, "From its front edge to the harness", "0.1 m"),
+      size("table.height", 0.05, "Above the metal floor", "0.9 m"),
+      word("table.height", {"none"}, "No floor"),
+      word("table.counterpoise", {"bridged", "square", "none"}, "Under the rod; a bridged one reaches the table")
+          .by_default("bridged"),
+      size("table.counterpoise_width", 0.1, "The counterpoise's width along x", "0.6 m"),
+      group("preamplifier", "The input that loads the rod").implied(),
+      quantity("preamplifier.resistance", "ohm", 1, 1e15, "Its input resistance").by_default("100 kohm"),
+      quantity("preamplifier.capacitance", "F", 0, 1e-6, "Its input capacitance, in parallel").by_default("33 pF"),
+      quantity("antenna_factor", "dB/m", -100, 100,
+               "In place of the computed one, which is the one that goes with computed couplings"),
+      file("antenna_factor", "Table of frequency and antenna_factor"),
+      group("position", "Of the primary coil's centre").implied(),
+      size("position.x", -largest_size, "Along the harness", "0.85 m"),
+      size("position.y", -largest_size, "Away from the rod", "1 m"),
+      size("position.z", -largest_size, "Above the ground", "0.08 m"),
+      angle("rotation", 720, "Of both coils about the vertical: the primary's axis is (-sin, cos, 0)"),
+      angle("elevation", 720, "Raises the primary's axis above the horizontal"),
+      angle("roll", 720, "Of both coils about the primary's axis"),
+  };
+  for (Key& added : given_keys()) keys.push_back(std::move(added));
+  return keys;
+}
+
+void check_chamber_keys(const Settings& settings) {
+  exclude(settings, "given", {"table", "antenna_factor"});
+  exclude(settings, "harness.points", {"harness.length", "harness.height", "harness.distance"});
+  const std::size_t corners = settings.count("harness.points");
+  if (settings.has("harness.points") && (corners < 2 || corners > most_corners))
+    settings.refuse("harness.points", fmt::format("expected 2 to {} corners", most_corners));
+}
+
+std::string given_key(const Path& path) { return fmt::format("given.{}", path.name); }
+
+LevelCurve read_antenna_factor_file(const Settings& settings) {
+  if (!settings.has(antenna_factor_key(settings), Kind::file)) return {};
+  LevelRows rows = read_antenna_factor(settings.file(antenna_factor_key(settings)));
+  return {std::move(rows.frequency), std::move(rows.level)};
+}
+
+ChamberDescription describe_chamber(const Settings& settings, const LevelCurve& antenna_factor_file,
+                                    const Point& point) {
+  const auto value = [&](std::string_view path) { return settings.value(path, point); };
+  const std::optional<double> factor = optional_value(settings, antenna_factor_key(settings), point);
+  ChamberDescription description{
+      .antenna = {.height = value("rod.height"),
+                  .radius = value("rod.radius"),
+                  .tilt = value("rod.tilt"),
+                  .azimuth = value("rod.azimuth"),
+                  .input_resistance = value("preamplifier.resistance"),
+                  .input_capacitance = value("preamplifier.capacitance"),
+                  .factor = factor ? LevelCurve::constant(*factor) : antenna_factor_file},
+      .harness = describe_harness(settings, point),
+      .position = {value("position.x"), value("position.y"), value("position.z")},
+      .orientation = {.rotation = value("rotation"), .elevation = value("elevation"), .roll = value("roll")}};
+  if (settings.has("table")) description.test_table = describe_test_table(settings, point);
+  if (settings.has("given")) description.given = describe_given(settings, point);
+  return description;
+}
+
+}  // namespace spurcast

@@ -1,0 +1,80 @@
+// A chamber stage, as later jobs see it.
+#pragma once
+
+#include "jobs/coupling/stage.hpp"
+#include "jobs/planning.hpp"
+#include "models/chamber/chamber.hpp"
+
+namespace spurcast {
+
+// The stored couplings at a block's points; 0 for a path that the chamber does not have.
+class CouplingRows {
+ public:
+  PathValues at(std::size_t i) const {
+    PathValues values;
+    for (const Column& column : columns_) values.*column.value = column.rows[i];
+    return values;
+  }
+
+ private:
+  friend class ChamberStage;
+  struct Column {
+    double PathValues::*value;
+    Rows rows;
+  };
+  std::vector<Column> columns_;
+};
+
+class ChamberStage : public Handle {
+ public:
+  explicit ChamberStage(StagePlan& plan);
+
+  // Whose coils stand in it, or null.
+  const CouplingStage* coupling() const { return coupling_; }
+  bool has_given_couplings() const;
+  // Whether a path is 0 only because the given couplings do not mention it.
+  bool leaves_out(const Path& path) const;
+
+  // The axes on which the antenna, the harness and the test table vary; and those on which response() does.
+  Axes layout_axes() const;
+  Axes response_axes() const;
+
+  ChamberDescription description(const Point& point) const;
+  // Stored, or solved where the point is overridden.
+  Outcome<ChamberSolution> solution(const Point& point) const;
+  // Of a point that has an answer.
+  ChamberResponse response(const Point& point) const;
+  CouplingRows couplings(const Block& block) const;
+  // The point at its first pose with an answer, or else at its last.
+  Point first_answered_pose(Point point) const;
+
+  void summarize(Summary& summary) const override;
+
+ private:
+  bool stores(const Path& path) const;
+  Outcome<ChamberSolution> solve(const Point& point) const;
+  AntennaValues stored_antenna(const Point& point) const;
+
+  const CouplingStage* coupling_;
+  LevelCurve antenna_factor_file_;
+};
+
+// For a worker: solves the fixed parts, and reads the coils, only when they change.
+class ChamberParts {
+ public:
+  explicit ChamberParts(const ChamberStage& chamber) : chamber_(chamber), layout_axes_(chamber.layout_axes()) {}
+
+  const Outcome<std::shared_ptr<const Chamber>>& fixed_parts(const Point& point);
+  // At a point where the coupling stage has an answer.
+  const Radiator& primary(const Point& point);
+  const Radiator& secondary(const Point& point);
+
+ private:
+  const ChamberStage& chamber_;
+  Axes layout_axes_;
+  Cached<Outcome<std::shared_ptr<const Chamber>>> fixed_parts_;
+  Cached<Radiator> primary_;
+  Cached<Radiator> secondary_;
+};
+
+}  // namespace spurcast

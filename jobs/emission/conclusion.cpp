@@ -1,0 +1,159 @@
+// What an emission stage's results come to: its verdict, its warnings, and its lines in the summary.
+#include <fmt/format.h>
+
+#include "jobs/emission/stage.hpp"
+#include "jobs/summaries.hpp"
+#include "jobs/verdict/verdict.hpp"
+#include "pipeline/study/units.hpp"
+
+namespace spurcast {
+namespace {
+
+// By default a link stops short of the standard's two bands above this, which needs no warning.
+constexpr double default_reach = 2e6;
+
+bool leaves_out_a_usual_band(const Coverage& coverage) {
+  return std::ranges::any_of(coverage.left_out, [](const Coverage::Gap& gap) { return gap.band.to < default_reach; });
+}
+
+// A passing harmonic whose quick estimate is over its limit.
+struct Doubt {
+  Point point;
+  std::size_t harmonic = 0;
+  double excess = 0;
+};
+
+// Of the flagged points. The estimates lack the pose axes, so one pose of each stands for the others.
+Doubt greatest_doubt(const Stage& stage) {
+  const StoredResults& stored = stage.stored();
+  const Axes& estimate_axes = stage.result("current_estimate").point_axes;
+  Doubt greatest;
+  std::optional<std::uint64_t> last_seen;
+  stored.scan("flags", [&](std::uint64_t first, std::span<const double> flags) {
+    for (std::size_t i = 0; i < flags.size(); ++i) {
+      if ((static_cast<Flags>(flags[i]) & flag::current_over_limit) == 0) continue;
+      const Point point = stage.axes().point(first + i);
+      if (last_seen == estimate_axes.flat(point)) continue;
+      last_seen = estimate_axes.flat(point);
+      const std::vector<double> estimate = stored.read("current_estimate", point);
+      const std::vector<double> limit = stored.read("limit", point);
+      const std::vector<double> margin = stored.read("margin", point);
+      for (std::size_t k = 1; k < limit.size(); ++k) {
+        if (margin[k] >= 0 && estimate[k] - limit[k] > greatest.excess) greatest = {point, k, estimate[k] - limit[k]};
+      }
+    }
+  });
+  return greatest;
+}
+
+std::string describe_doubt(const Stage& stage) {
+  const Doubt doubt = greatest_doubt(stage);
+  return fmt::format(
+      "harmonic {} passes{}, but the quick estimate from its common-mode current is {:.1f} dB over the limit. A "
+      "symmetric harness has no mutual inductance to the rod; give its real route as harness.points",
+      doubt.harmonic, at_point(stage.axes(), doubt.point), doubt.excess);
+}
+
+void note_envelope(const EmissionDescription& description, std::vector<std::string>& notes) {
+  const std::vector<Channel> channels = channels_of(description);
+  const auto count = std::ranges::count(channels, true, &Channel::on_envelope);
+  if (count == 0) return;
+  const auto first = std::ranges::find(channels, true, &Channel::on_envelope);
+  notes.push_back(fmt::format(
+      "The measured spectrum has no row near {} of the harmonics, the first at {}, and is read there as an envelope: a "
+      "line between its rows.",
+      count, format_quantity(first->frequency, "Hz")));
+}
+
+void warn_of_overlooked_tone(const EmissionDescription& description, const HarnessLevel& measured, const char* key,
+                             const char* unit, std::vector<std::string>& warnings) {
+  if (!measured.spectrum) return;
+  const std::optional<Tone> tone =
+      measured.spectrum->overlooked_tone(description.fundamental, description.harmonics, description.limits);
+  if (!tone) return;
+  warnings.push_back(fmt::format(
+      "{} has a peak of {:.1f} {} at {} that would decide the verdict, but it is not judged: it is none of harmonics 1 "
+      "to {} of {}",
+      key, tone->level, unit, format_quantity(tone->frequency, "Hz"), description.harmonics,
+      format_quantity(description.fundamental, "Hz")));
+}
+
+std::string describe_caveats(Flags caveats) {
+  std::string words;
+  if ((caveats & flag::beyond_self_resonance) != 0) words += "  beyond a coil's self-resonance";
+  if ((caveats & flag::accuracy_missed) != 0) words += "  too high for a quasi-static chamber";
+  if ((caveats & flag::beyond_table) != 0) words += "  beyond a table";
+  return words;
+}
+
+void list_harmonics(const EmissionStage& emission, const Point& point, Summary& summary) {
+  const FieldMeter meter = emission.meter(point);
+  const Limits limits = emission.limits(point);
+  const std::vector<double> field = emission.stage().stored().read("field", point);
+  summary.line("harmonic  frequency  level dBuV/m  band      limit  margin dB");
+  for (std::size_t k = 1; k < field.size(); ++k) {
+    const Channel& channel = meter.channels()[k];
+    std::string judged = limits.reach(channel.frequency) ? "no limit" : "not judged";
+    if (const Band* band = limits.find(channel.frequency))
+      judged = fmt::format("{:8}  {:5.1f}  {:>9.1f}", band->name, channel.limit, channel.limit - field[k]);
+    summary.line(fmt::format("{:8}  {:>9}  {:>12.1f}  {}{}", k, format_quantity(channel.frequency, "Hz"), field[k],
+                             judged, std::isinf(field[k]) ? "" : describe_caveats(channel.caveats)));
+  }
+  if (std::any_of(field.begin() + 1, field.end(), [](double level) { return std::isinf(level); }))
+    summary.line("A level of -inf is a harmonic that is exactly zero.");
+}
+
+// Beside the harmonic with the least margin.
+void list_estimates(const StoredResults& stored, const Point& point, Summary& summary) {
+  const std::vector<double> margin = stored.read("margin", point);
+  const auto deciding = std::ranges::find(margin, stored.read_value("worst_margin", point));
+  if (deciding == margin.end()) return;
+  const std::size_t harmonic = deciding - margin.begin();
+  std::vector<std::string> found;
+  for (const char* kind : {"loop", "dipole", "current"}) {
+    const double level = stored.read(fmt::format("{}_estimate", kind), point)[harmonic];
+    if (std::isfinite(level)) found.push_back(fmt::format("{} {:.1f}", kind, level));
+  }
+  if (found.empty()) return;
+  summary.line(fmt::format("Quick estimates of harmonic {} in dBuV/m: {}", harmonic, fmt::join(found, ", ")));
+}
+
+}  // namespace
+
+Findings EmissionStage::conclude() const {
+  const Coverage covered = coverage();
+  const bool varies = fundamental().axis != nullptr;
+  Verdict verdict = reach_verdict({stage(), stage().result("worst_margin"), stage().result("field")}, covered, varies);
+  if (verdict.finding == Finding::no_answer) return {.texts = texts_of(stage(), verdict)};
+
+  const EmissionDescription at_worst = description(verdict.worst);
+  std::vector<std::string> warnings;
+  if (limits_file_ ? !covered.left_out.empty() : link_ != nullptr && leaves_out_a_usual_band(covered))
+    warnings.push_back(describe_coverage(covered, varies));
+  if (!limits_file_ && !at_worst.limits.reach(harmonics_ * fundamental().highest)) {
+    warnings.push_back(fmt::format(
+        "harmonics above {} are not judged. The built-in limits end there, with the rod antenna's range; the standard "
+        "has more for other antennas",
+        format_quantity(at_worst.limits.end, "Hz")));
+  }
+  if (verdict.tally.doubted > 0) warnings.push_back(describe_doubt(stage()));
+  warn_of_overlooked_tone(at_worst, at_worst.harness_voltage, "common_mode_voltage", "dBuV", warnings);
+  warn_of_overlooked_tone(at_worst, at_worst.harness_current, "common_mode_current", "dBuA", warnings);
+  note_envelope(at_worst, verdict.notes);
+  return {.texts = texts_of(stage(), verdict), .warnings = std::move(warnings)};
+}
+
+void EmissionStage::summarize(Summary& summary) const {
+  if (const std::optional<Point> worst = stored_worst_point(stage())) {
+    const CouplingStage* coupling = link_ != nullptr ? link_->coupling() : nullptr;
+    // A list's poses are only numbered on their axis.
+    const std::string listed = coupling != nullptr ? coupling->listed_pose_text(*worst) : "";
+    if (!stage().axes().empty())
+      summary.line("Worst point: " + stage().axes().describe(*worst) + (listed.empty() ? "" : " (" + listed + ")"));
+    list_harmonics(*this, *worst, summary);
+    list_estimates(stage().stored(), *worst, summary);
+  }
+  state_verdict(stage(), summary);
+}
+
+}  // namespace spurcast

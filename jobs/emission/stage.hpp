@@ -1,0 +1,46 @@
+// An emission stage, as later jobs see it.
+#pragma once
+
+#include "jobs/chamber/stage.hpp"
+#include "jobs/link/stage.hpp"
+#include "models/emission/emission.hpp"
+#include "models/emission/verdict.hpp"
+
+namespace spurcast {
+
+class EmissionStage : public Handle {
+ public:
+  explicit EmissionStage(StagePlan& plan);
+
+  // Null where the harness's own signal is the only source.
+  const LinkStage* link() const { return link_; }
+  const ChamberStage& chamber() const { return chamber_; }
+  const Number& fundamental() const;
+  int harmonics() const { return harmonics_; }  // the highest
+  Axis harmonic_axis() const;
+
+  Limits limits(const Point& point) const;
+  // Of the lowest fundamental, which reaches least far.
+  Coverage coverage() const;
+  EmissionDescription description(const Point& point) const;
+  // At a point where the chamber has an answer. It varies on meter_axes() alone.
+  FieldMeter meter(const Point& point) const { return {description(point), chamber_.response(point)}; }
+  Axes meter_axes() const;
+
+  Findings conclude() const override;
+  void summarize(Summary& summary) const override;
+
+ private:
+  Axes channel_axes() const;
+  Standing store_channels(Block& block, std::size_t i, const Point& point) const;
+  Standing store_estimates(Block& block, std::size_t i, const Point& point) const;
+
+  const LinkStage* link_;
+  const ChamberStage& chamber_;
+  int harmonics_;
+  std::optional<Limits> limits_file_;
+  std::shared_ptr<const MeasuredSpectrum> voltage_file_;
+  std::shared_ptr<const MeasuredSpectrum> current_file_;
+};
+
+}  // namespace spurcast

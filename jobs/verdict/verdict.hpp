@@ -1,0 +1,39 @@
+// The verdict of a stage that has margins, as `emission` and `orientation` do: reached once, stored, and then stated.
+#pragma once
+
+#include <optional>
+
+#include "models/emission/verdict.hpp"
+#include "pipeline/plan/stage.hpp"
+#include "pipeline/run/summary.hpp"
+
+namespace spurcast {
+
+// Two stored results of one stage.
+struct JudgedResults {
+  const Stage& stage;
+  const Result& worst_margin;
+  const Result& levels;  // of each harmonic, from 0
+};
+
+struct Verdict {
+  Finding finding = Finding::no_answer;
+  MarginTally tally;
+  Point worst;  // the least margin; among equals, and where none is finite, the loudest
+  double limits_end = 0;
+  std::string headline;
+  std::vector<std::string> notes;  // what it rests on and leaves out
+};
+
+// For Handle::conclude. The coverage is that of the lowest fundamental.
+Verdict reach_verdict(const JudgedResults& results, const Coverage& coverage, bool fundamental_varies);
+// The texts that the summary and the report read; docs/methods/chamber.md lists them.
+NamedTexts texts_of(const Stage& stage, const Verdict& verdict);
+// "Harmonics above 625 kHz are not judged, which leaves out part of MW; ..."
+std::string describe_coverage(const Coverage& coverage, bool fundamental_varies);
+
+// For Handle::summarize. There is no worst point where none has an answer.
+std::optional<Point> stored_worst_point(const Stage& stage);
+void state_verdict(const Stage& stage, Summary& summary);
+
+}  // namespace spurcast

@@ -1,0 +1,103 @@
+// From a link's spectrum and a chamber's couplings to each harmonic's field strength and its margin to the limit.
+// Frequencies are in hertz, levels in dBuV/m (rms) and margins in dB. Every list has an entry for each harmonic, from
+// 0.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "models/chamber/chamber.hpp"
+#include "models/emission/limits.hpp"
+#include "models/emission/measured_spectrum.hpp"
+#include "models/emission/path_sum.hpp"
+
+namespace spurcast {
+
+// Measured on the harness, rms, in dBuV or dBuA: one level for every harmonic, a spectrum, or neither.
+struct HarnessLevel {
+  double constant = NAN;
+  std::shared_ptr<const MeasuredSpectrum> spectrum;
+};
+
+struct EmissionDescription {
+  double fundamental = 0;
+  int harmonics = 1;       // the highest
+  double common_mode = 0;  // the harness's voltage over the primary's
+  HarnessLevel harness_voltage;
+  HarnessLevel harness_current;
+  Limits limits;
+  double self_resonance = HUGE_VAL;  // the lower of the two coils'
+};
+
+// That ratio for a balanced drive, from the series capacitors in the primary's positive wire and in its other.
+double balanced_common_mode(double first_capacitance, double second_capacitance);
+
+// What is known of a harmonic before the chamber and the pose are.
+struct Channel {
+  double frequency = 0;
+  double limit = NAN;             // NaN where no band applies
+  double harness_voltage = NAN;   // measured, in volts rms; NaN where there is none
+  double harness_current = NAN;   // likewise, in amperes
+  double current_estimate = NAN;  // the level that this current suggests
+  bool on_envelope = false;       // a measured level is taken between two distant rows
+  Flags caveats = 0;              // the flags that a source at this frequency earns
+};
+std::vector<Channel> channels_of(const EmissionDescription& description);
+
+struct HarmonicReading {
+  double level = NAN;
+  double margin = NAN;  // NaN where no band applies, and infinite where nothing radiates
+  PathSum paths;
+};
+
+struct WorstMargin {
+  double margin = NAN;
+  Flags flags = 0;
+};
+
+// All that does not change from pose to pose.
+class FieldMeter {
+ public:
+  FieldMeter(const EmissionDescription& description, const ChamberResponse& chamber);
+
+  // With the chamber's caveats too.
+  const std::vector<Channel>& channels() const { return channels_; }
+  const PathGains& gains(std::size_t harmonic) const { return gains_[harmonic]; }
+
+  // signals_of(harmonic) gives its LinkSignals, and take(harmonic, HarmonicReading) gets what it comes to.
+  template <class SignalsOf, class Take>
+  WorstMargin read(const PathValues& couplings, SignalsOf signals_of, Take take) const {
+    WorstMargin worst;
+    for (std::size_t harmonic = 0; harmonic < channels_.size(); ++harmonic) {
+      const Channel& channel = channels_[harmonic];
+      const LinkSignals signals = signals_of(harmonic);
+      const PathSum paths = gains_[harmonic].sum(couplings, signals);
+      const double level = field_level(paths.field);
+      const double margin = channel.limit - level;
+      take(harmonic, HarmonicReading{level, margin, paths});
+      if (!is_silent(signals)) {
+        worst.flags |= channel.caveats;
+      } else if (gains_[harmonic].has_measured_source()) {
+        worst.flags |= channel.caveats & ~flag::beyond_self_resonance;
+      }
+      if (margin >= 0 && channel.current_estimate > channel.limit) worst.flags |= flag::current_over_limit;
+      if (margin < worst.margin || std::isnan(worst.margin)) worst.margin = margin;
+    }
+    if (std::abs(worst.margin) < marginal_decibels) worst.flags |= flag::marginal;
+    return worst;
+  }
+
+ private:
+  std::vector<Channel> channels_;
+  std::vector<PathGains> gains_;
+};
+
+struct Emission {
+  std::vector<HarmonicReading> harmonics;
+  double worst_margin = NAN;
+};
+
+// For one pose. Without a link the spectrum is empty; else it has a line for each of the meter's harmonics.
+Outcome<Emission> solve_emission(const FieldMeter& meter, const PathValues& couplings, const LinkSpectrum& spectrum);
+
+}  // namespace spurcast

@@ -1,0 +1,72 @@
+// The sum of all ways from the circuit to the antenna at one frequency: equation (128) of Oleszek (2021), in SI.
+// It runs for each harmonic of each pose, so it is inline.
+#pragma once
+
+#include <cmath>
+
+#include "models/chamber/paths.hpp"
+#include "models/link/spectrum.hpp"
+
+namespace spurcast {
+
+// In dBuV/m, of an rms field in V/m.
+inline double field_level(double field) {
+  constexpr double one_volt = 120;
+  if (field > 0) return one_volt + 20 / std::numbers::ln10 * std::log(field);
+  return field == 0 ? -HUGE_VAL : NAN;
+}
+
+inline bool is_silent(const LinkSignals& signals) {
+  return signals.primary_voltage == Complex() && signals.secondary_voltage == Complex() &&
+         signals.primary_current == Complex() && signals.secondary_current == Complex();
+}
+
+// Rms fields in V/m.
+struct PathSum {
+  double field = 0;  // of the phasors' sum
+  double bound = 0;  // the sum of the sizes
+  PathValues sizes;
+};
+
+struct PathGains {
+  Complex capacitive;      // V/m for each volt and farad
+  Complex inductive;       // V/m for each ampere and henry
+  double common_mode = 0;  // the harness's voltage over the primary's
+  // Measured, rms. They have no phase, so they add at their worst.
+  double harness_voltage = 0;
+  double harness_current = 0;
+
+  bool has_measured_source() const { return harness_voltage != 0 || harness_current != 0; }
+
+  PathSum sum(const PathValues& path, const LinkSignals& signals) const {
+    if (is_silent(signals) && !has_measured_source()) return {};
+    constexpr double rms = std::numbers::sqrt2 / 2;
+    const double by_voltage = size_of(capacitive);
+    const double by_current = size_of(inductive);
+    const double by_primary_voltage = rms * by_voltage * size_of(signals.primary_voltage);
+    const double by_harness_voltage = path.harness_capacitance * by_voltage * harness_voltage;
+    const PathValues sizes{
+        .harness_capacitance =
+            path.harness_capacitance * std::abs(common_mode) * by_primary_voltage + by_harness_voltage,
+        .primary_capacitance = path.primary_capacitance * by_primary_voltage,
+        .secondary_capacitance = path.secondary_capacitance * rms * by_voltage * size_of(signals.secondary_voltage),
+        .harness_mutual = std::abs(path.harness_mutual) * by_current * harness_current,
+        .primary_mutual = std::abs(path.primary_mutual) * rms * by_current * size_of(signals.primary_current),
+        .secondary_mutual = std::abs(path.secondary_mutual) * rms * by_current * size_of(signals.secondary_current)};
+    const Complex charge =
+        (path.harness_capacitance * common_mode + path.primary_capacitance) * signals.primary_voltage +
+        path.secondary_capacitance * signals.secondary_voltage;
+    const Complex flux =
+        path.primary_mutual * signals.primary_current + path.secondary_mutual * signals.secondary_current;
+    return {.field = rms * size_of(capacitive * charge + inductive * flux) + by_harness_voltage + sizes.harness_mutual,
+            .bound = sizes.harness_capacitance + sizes.primary_capacitance + sizes.secondary_capacitance +
+                     sizes.harness_mutual + sizes.primary_mutual + sizes.secondary_mutual,
+            .sizes = sizes};
+  }
+
+ private:
+  // Without std::abs's care for overflow, which costs more than all else here.
+  static double size_of(Complex z) { return std::sqrt(z.real() * z.real() + z.imag() * z.imag()); }
+};
+
+}  // namespace spurcast
