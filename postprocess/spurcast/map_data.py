@@ -14,10 +14,13 @@ from .units import scale
 # Codes below FIRST stand for these.
 NO_VALUE, LOWEST, HIGHEST, FIRST = 0, 1, 2, 3
 LOG_STEP = 0.002  # so a value is read back within 0.1 %
+DECIBEL_STEP = 0.02
+MOST_STEPS = 60000  # which fit in 16 bits
 BYTES_PER_VALUE = 0.6  # a first guess, for smooth maps
 
 
 def _pack(codes: np.ndarray) -> str:
+    """A smooth map's second differences are small, so their high bytes, kept together, deflate to almost nothing."""
     changes = np.diff(np.diff(codes.ravel().astype(np.int64), prepend=0), prepend=0).astype(np.int16).astype(np.int32)
     small = ((changes << 1) ^ (changes >> 15)).astype(np.uint16)  # signs go to the lowest bit
     planes = np.concatenate([small & 255, small >> 8]).astype(np.uint8)
@@ -31,7 +34,8 @@ def _encode(layer: Layer, values: np.ndarray) -> dict[str, Any]:
     warped = np.arcsinh(values / floor) if floor else values
     known = warped[np.isfinite(warped)]
     low, high = (float(known.min()), float(known.max())) if known.size else (0, 0)
-    step = max(LOG_STEP if floor else 0.02 if layer.result.unit.startswith("dB") else 0, (high - low) / 60000) or 1
+    finest = LOG_STEP if floor else DECIBEL_STEP if layer.result.unit.startswith("dB") else 0
+    step = max(finest, (high - low) / MOST_STEPS) or 1
     codes = np.round((np.nan_to_num(warped, nan=low, posinf=low, neginf=low) - low) / step) + FIRST
     codes = np.select([np.isnan(values), values == -np.inf, values == np.inf], [NO_VALUE, LOWEST, HIGHEST], codes)
     return {

@@ -1,38 +1,8 @@
-// Draws each map of the report on a canvas. map_data.py describes the data. Text from a study is only ever set as text.
-"use strict";
+// Draws each map of the report on a canvas, after map_scales.js. Text from a study is only ever set as text.
 
-const UNANSWERED = 1, BISTABLE = 2, USABLE = 4, FIRST = 3;
-const SEQUENTIAL = [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [253, 231, 37]];
-const DIVERGING = [[165, 15, 21], [244, 165, 130], [247, 247, 247], [146, 197, 222], [33, 102, 172]];
-const WIDTH = 1040, LEFT = 70, RIGHT = 130, TOP = 14, BOTTOM = 46;
-
-async function unpack(text) {
-  const packed = Uint8Array.from(atob(text), letter => letter.charCodeAt(0));
-  const stream = new Blob([packed]).stream().pipeThrough(new DecompressionStream("deflate"));
-  const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
-  const codes = new Uint16Array(bytes.length / 2);
-  for (let i = 0, slope = 0, code = 0; i < codes.length; i++) {
-    const small = bytes[i] | bytes[i + codes.length] << 8;
-    slope = (slope + ((small >> 1) ^ -(small & 1))) & 65535;
-    codes[i] = code = (code + slope) & 65535;
-  }
-  return codes;
-}
-
-function valueOf(layer, index) {
-  const code = layer.codes[index];
-  if (code < FIRST) return [NaN, -Infinity, Infinity][code];
-  const warped = layer.low + layer.step * (code - FIRST);
-  return layer.floor ? layer.floor * Math.sinh(warped) : warped;
-}
-
-function format(value, layer) {
-  if (Number.isNaN(value)) return "no value";
-  if (!Number.isFinite(value)) return `${value < 0 ? "-" : ""}∞ ${layer.unit}`;
-  if (layer.unit.startsWith("dB")) return `${value.toFixed(1)} ${layer.unit}`;
-  const power = layer.prefixed && value ? Math.min(3, Math.max(-5, Math.floor(Math.log10(Math.abs(value)) / 3))) : 0;
-  return `${Number((value / 1000 ** power).toPrecision(3))} ${"fpnµm kMG"[power + 5].trim()}${layer.unit}`;
-}
+const UNANSWERED = 1, BISTABLE = 2, USABLE = 4;  // a cell's marks, as in maps.py
+const WIDTH = 1040, LEFT = 70, RIGHT = 130, TOP = 14, BOTTOM = 46, TALLEST = 560;  // in the page's pixels
+const SHARPNESS = 2;  // the canvas's pixels for each of those
 
 const coordinate = (axis, value) => `${Number((value * axis.factor).toPrecision(5))}`;
 const nameOf = layer => layer.title + (layer.harmonic ? `, harmonic ${layer.harmonic}` : "");
@@ -43,65 +13,37 @@ function add(parent, tag, text = "") {
   return element;
 }
 
-// Between a layer's values and 0..1. One scale serves all slices, so that they can be compared.
-function colourScale(layer) {
-  let low = Infinity, high = -Infinity;
-  for (let i = 0; i < layer.codes.length; i++) {
-    const value = valueOf(layer, i);
-    if (Number.isFinite(value)) [low, high] = [Math.min(low, value), Math.max(high, value)];
-  }
-  if (!(high > low)) [low, high] = Number.isFinite(low) ? [low - Math.abs(low) / 2, low + (Math.abs(low) || 1)] : [0, 1];
-  const signed = layer.isMargin || (layer.floor > 0 && low < 0);
-  if (signed) low = -(high = layer.isMargin ? 20 : Math.max(-low, high));
-  if (layer.unit.startsWith("dB")) low = Math.max(low, high - 80);
-  const knee = layer.floor ? high * (signed ? 0.02 : 1e-4) : 0;
-  const warp = value => knee ? Math.asinh(value / knee) : value;
-  const [from, span] = [warp(low), warp(high) - warp(low)];
-  return {colours: signed ? DIVERGING : SEQUENTIAL, share: value => (warp(value) - from) / span,
-          value: share => knee ? knee * Math.sinh(from + share * span) : from + share * span};
+function addLine(path, from, to) {
+  path.moveTo(...from);
+  path.lineTo(...to);
 }
 
-function colour(colours, share) {
-  const place = Math.min(Math.max(share, 0), 1) * (colours.length - 1), k = Math.min(Math.floor(place), colours.length - 2);
-  return `rgb(${colours[k].map((part, c) => Math.round(part + (place - k) * (colours[k + 1][c] - part)))})`;
-}
-
-// An axis as cells between two pixels: to scale where it is evenly spaced, else in equal cells.
-function ruler(axis, start, end) {
-  const values = axis.values, count = values.length, cell = (end - start) / count;
-  const pitch = (values[count - 1] - values[0]) / (count - 1);
-  const even = values.every((value, k) => Math.abs(value - values[0] - k * pitch) <= 1e-6 * Math.abs(pitch));
-  const pixel = value => start + cell * (0.5 + (value - values[0]) / pitch);
-  const ticks = [];
-  if (even && pitch) {
-    const [low, high] = [values[0], values[count - 1]].sort((a, b) => a - b), decade = 10 ** Math.floor(Math.log10((high - low) / 8));
-    const step = decade * [1, 2, 5, 10].find(factor => (high - low) / (factor * decade) <= 10.5);
-    for (let k = Math.ceil(low / step - 1e-9); k * step <= high + 1e-9 * step; k++) ticks.push([pixel(k * step), k * step]);
-  } else {
-    for (let k = 0; k < count; k += Math.ceil(count / 8)) ticks.push([start + cell * (k + 0.5), values[k]]);
+// Closed lines, as points along a coil's axis and across it. `seen` is the share of the axis that lies in the plane.
+function outlinesOf([inner, outer, half], seen) {
+  if (seen > 0.1) {
+    const corners = [[-half, inner], [half, inner], [half, outer], [-half, outer], [-half, inner]];
+    return [1, -1].map(side => corners.map(([along, across]) => [along * seen, side * across]));
   }
-  return {axis, count, even, ticks, pixel, span: Math.abs(pitch) * count, edge: k => start + cell * k,
-          index: at => Math.floor((at - start) / cell)};
+  const angles = Array.from({length: 61}, (_, k) => k * Math.PI / 30);
+  return [inner, outer].map(radius => angles.map(angle => [radius * Math.cos(angle), radius * Math.sin(angle)]));
 }
 
 class MapView {
   constructor(root, data) {
-    Object.assign(this, data, {layer: data.layers[0], at: data.axes.map(axis => axis.focus)});
+    Object.assign(this, data);
+    this.layer = data.layers[0];
+    this.at = data.axes.map(axis => axis.focus);
     const controls = add(root, "div");
     controls.className = "controls";
     const stages = this.layers.map(layer => `${nameOf(layer)} (${layer.stage})`);
     this.choose(controls, "Show", stages, 0, k => { this.layer = this.layers[k]; });
     if (this.axes.length > 2) {
       const planes = this.axes.flatMap((_, a) => this.axes.map((__, b) => [a, b]).slice(a + 1));
-      this.choose(controls, "Plane", planes.map(pair => pair.map(k => this.axes[k].name).join(", ")),
-                  planes.findIndex(pair => `${pair}` === `${this.plane}`), k => { this.plane = planes[k]; });
+      const names = planes.map(pair => pair.map(k => this.axes[k].name).join(", "));
+      const shown = planes.findIndex(pair => `${pair}` === `${this.plane}`);
+      this.choose(controls, "Plane", names, shown, k => { this.plane = planes[k]; });
     }
-    this.sliders = this.axes.map((axis, k) => {
-      const label = add(controls, "label"), input = add(label, "input"), text = add(label, "span");
-      Object.assign(input, {type: "range", min: 0, max: axis.values.length - 1, value: this.at[k]});
-      input.addEventListener("input", () => { this.at[k] = Number(input.value); this.draw(); });
-      return {label, text};
-    });
+    this.sliders = this.axes.map((_, k) => this.addSlider(controls, k));
     this.canvas = add(root, "canvas");
     this.readout = add(root, "p");
     this.readout.className = "readout";
@@ -113,13 +55,34 @@ class MapView {
     const select = add(add(parent, "label", `${title} `), "select");
     for (const name of names) add(select, "option", name);
     select.selectedIndex = selected;
-    select.addEventListener("change", () => { take(select.selectedIndex); this.draw(); });
+    select.addEventListener("change", () => {
+      take(select.selectedIndex);
+      this.draw();
+    });
   }
 
+  addSlider(parent, k) {
+    const label = add(parent, "label");
+    const input = add(label, "input");
+    Object.assign(input, {type: "range", min: 0, max: this.axes[k].values.length - 1, value: this.at[k]});
+    input.addEventListener("input", () => {
+      this.at[k] = Number(input.value);
+      this.draw();
+    });
+    return {label, input, text: add(label, "span")};
+  }
+
+  // Of a cell of the shown plane, among all of a layer's values.
   index(column, row) {
     const at = [...this.at];
-    [at[this.plane[0]], at[this.plane[1]]] = [column, row];
+    at[this.plane[0]] = column;
+    at[this.plane[1]] = row;
     return at.reduce((flat, position, k) => flat * this.axes[k].values.length + position, 0);
+  }
+
+  marksAt(column, row) {
+    const inside = column >= 0 && row >= 0 && column < this.x.count && row < this.y.count;
+    return inside ? this.marks[this.index(column, row)] : 0;
   }
 
   place(k) {
@@ -130,54 +93,81 @@ class MapView {
   draw() {
     const [x, y] = this.plane.map(k => ruler(this.axes[k], 0, 1));
     const toScale = x.even && y.even && x.axis.isLength && y.axis.isLength;
-    const aspect = toScale ? Math.min(Math.max(y.span / x.span, 0.15), 3) : 0.5;
-    const width = Math.min(WIDTH - LEFT - RIGHT, 560 / aspect), height = width * aspect;
-    [this.x, this.y] = [ruler(x.axis, LEFT, LEFT + width), ruler(y.axis, TOP + height, TOP)];
-    Object.assign(this.canvas, {width: 2 * WIDTH, height: 2 * (TOP + height + BOTTOM)});
+    const aspect = toScale ? clamp(y.span / x.span, 0.15, 3) : 0.5;
+    const width = Math.min(WIDTH - LEFT - RIGHT, TALLEST / aspect);
+    const height = width * aspect;
+    this.x = ruler(x.axis, LEFT, LEFT + width);
+    this.y = ruler(y.axis, TOP + height, TOP);
+    Object.assign(this.canvas, {width: SHARPNESS * WIDTH, height: SHARPNESS * (TOP + height + BOTTOM)});
     const pen = this.canvas.getContext("2d");
-    pen.scale(2, 2);
+    pen.scale(SHARPNESS, SHARPNESS);
     this.layer.scale ??= colourScale(this.layer);
     this.drawCells(pen);
+    this.drawMarks(pen);
     this.drawFrame(pen, width, height);
     this.background = pen.getImageData(0, 0, this.canvas.width, this.canvas.height);
-    this.sliders.forEach(({label, text}, k) => { label.hidden = this.plane.includes(k); text.textContent = this.place(k); });
+    this.sliders.forEach(({label, text}, k) => {
+      label.hidden = this.plane.includes(k);
+      text.textContent = this.place(k);
+    });
     this.drawPose();
   }
 
   drawCells(pen) {
-    const {x, y, layer} = this, marks = (i, j) => i < 0 || j < 0 || i >= x.count || j >= y.count ? 0 : this.marks[this.index(i, j)];
-    const outline = new Path2D(), dots = new Path2D(), outside = new Path2D(), hatch = new Path2D();
+    const {x, y, layer} = this;
+    for (let i = 0; i < x.count; i++) {
+      for (let j = 0; j < y.count; j++) {
+        const value = valueOf(layer, this.index(i, j));
+        if (Number.isNaN(value)) {
+          pen.fillStyle = this.marksAt(i, j) & UNANSWERED ? "#888" : "#fff";
+        } else {
+          pen.fillStyle = colour(layer.scale.colours, layer.scale.share(value));
+        }
+        // Half a pixel more leaves no seam between cells.
+        pen.fillRect(x.edge(i), y.edge(j + 1), x.edge(i + 1) - x.edge(i) + 0.5, y.edge(j) - y.edge(j + 1) + 0.5);
+      }
+    }
+  }
+
+  // The usable region's outline, a hatch outside it, and a dot on each bistable cell.
+  drawMarks(pen) {
+    const {x, y} = this;
+    const [outline, dots, outside, hatch] = Array.from({length: 4}, () => new Path2D());
     for (let i = 0; i <= x.count; i++) {
       for (let j = 0; j <= y.count; j++) {
-        const [left, right, bottom, top, mark] = [x.edge(i), x.edge(i + 1), y.edge(j), y.edge(j + 1), marks(i, j)];
-        if ((mark ^ marks(i - 1, j)) & USABLE) { outline.moveTo(left, bottom); outline.lineTo(left, top); }
-        if ((mark ^ marks(i, j - 1)) & USABLE) { outline.moveTo(left, bottom); outline.lineTo(right, bottom); }
+        const [left, right, bottom, top] = [x.edge(i), x.edge(i + 1), y.edge(j), y.edge(j + 1)];
+        const mark = this.marksAt(i, j);
+        if ((mark ^ this.marksAt(i - 1, j)) & USABLE) addLine(outline, [left, bottom], [left, top]);
+        if ((mark ^ this.marksAt(i, j - 1)) & USABLE) addLine(outline, [left, bottom], [right, bottom]);
         if (i === x.count || j === y.count) continue;
-        const value = valueOf(layer, this.index(i, j));
-        pen.fillStyle = Number.isNaN(value) ? (mark & UNANSWERED ? "#888" : "#fff") : colour(layer.scale.colours, layer.scale.share(value));
-        pen.fillRect(left, top, right - left + 0.5, bottom - top + 0.5);
         if (this.hasRegion && !(mark & USABLE)) outside.rect(left, top, right - left, bottom - top);
         if (mark & BISTABLE) dots.rect((left + right) / 2 - 2, (top + bottom) / 2 - 2, 4, 4);
       }
     }
-    for (let k = 0; k < 2 * WIDTH; k += 12) { hatch.moveTo(k, 0); hatch.lineTo(0, k); }
+    for (let k = 0; k < 2 * WIDTH; k += 12) addLine(hatch, [k, 0], [0, k]);
     pen.save();
     pen.clip(outside);
-    Object.assign(pen, {strokeStyle: "#0004", lineWidth: 1}).stroke(hatch);
+    Object.assign(pen, {strokeStyle: "#0004", lineWidth: 1});
+    pen.stroke(hatch);
     pen.restore();
     Object.assign(pen, {fillStyle: "#e0c", strokeStyle: "#111", lineWidth: 2});
     pen.stroke(outline);
     pen.fill(dots);
   }
 
+  // The colour bar, and both axes.
   drawFrame(pen, width, height) {
-    const title = axis => axis.name + (axis.unit ? ` (${axis.unit})` : ""), bar = LEFT + width + 20;
+    const title = axis => axis.name + (axis.unit ? ` (${axis.unit})` : "");
+    const bar = LEFT + width + 20;
+    const scale = this.layer.scale;
     for (let k = 0; k < height; k++) {
-      pen.fillStyle = colour(this.layer.scale.colours, 1 - k / height);
+      pen.fillStyle = colour(scale.colours, 1 - k / height);
       pen.fillRect(bar, TOP + k, 16, 1.5);
     }
     Object.assign(pen, {fillStyle: "#222", font: "13px sans-serif", textBaseline: "middle", textAlign: "left"});
-    for (let k = 0; k <= 4; k++) pen.fillText(format(this.layer.scale.value(k / 4), this.layer), bar + 22, TOP + height * (1 - k / 4));
+    for (const share of [0, 0.25, 0.5, 0.75, 1]) {
+      pen.fillText(format(scale.value(share), this.layer), bar + 22, TOP + height * (1 - share));
+    }
     pen.textAlign = "right";
     for (const [pixel, value] of this.y.ticks) pen.fillText(`${coordinate(this.y.axis, value)} –`, LEFT, pixel);
     pen.textAlign = "center";
@@ -192,34 +182,54 @@ class MapView {
     pen.restore();
   }
 
+  chosenPose() {
+    const pose = {x: 0, y: 0, z: 0, tilt: 0, azimuth: 0, ...this.coils.pose};
+    for (const [key, name] of Object.entries(this.coils.swept)) {
+      const k = this.axes.findIndex(axis => axis.name === name);
+      if (k >= 0) pose[key] = this.axes[k].values[this.at[k]];
+    }
+    return pose;
+  }
+
   // Both coils, seen across the plane; the secondary stands at the chosen pose.
   drawCoils(pen) {
-    const {swept, primary, secondary} = this.coils, pose = {x: 0, y: 0, z: 0, tilt: 0, azimuth: 0, ...this.coils.pose};
-    for (const key in swept) this.axes.forEach((axis, k) => { if (axis.name === swept[key]) pose[key] = axis.values[this.at[k]]; });
+    const {swept, primary, secondary} = this.coils;
     const keys = [this.x, this.y].map(side => ["x", "y", "z"].find(key => side.even && swept[key] === side.axis.name));
     if (keys.includes(undefined)) return;
+    const pose = this.chosenPose();
     const [tilt, azimuth] = [pose.tilt, pose.azimuth].map(degrees => degrees * Math.PI / 180);
     const lean = {x: Math.sin(tilt) * Math.cos(azimuth), y: Math.sin(tilt) * Math.sin(azimuth), z: Math.cos(tilt)};
-    for (const [parts, centre, axis] of [[primary, {x: 0, y: 0, z: 0}, {x: 0, y: 0, z: 1}], [secondary, pose, lean]]) {
-      const [u, v] = keys.map(key => axis[key]), seen = Math.hypot(u, v), [cos, sin] = seen > 1e-9 ? [u / seen, v / seen] : [1, 0];
-      for (const [inner, outer, half] of [...parts].reverse()) {
-        const trace = points => points.forEach(([along, across], k) => pen[k ? "lineTo" : "moveTo"](
-          this.x.pixel(centre[keys[0]] + along * cos - across * sin), this.y.pixel(centre[keys[1]] + along * sin + across * cos)));
-        pen.beginPath();
-        if (seen > 0.1) {
-          for (const side of [1, -1]) trace([[-1, inner], [1, inner], [1, outer], [-1, outer], [-1, inner]].map(([s, r]) => [s * half * seen, side * r]));
-        } else {
-          for (const r of [inner, outer]) trace(Array.from({length: 61}, (_, k) => [r * Math.cos(k * Math.PI / 30), r * Math.sin(k * Math.PI / 30)]));
-        }
-        Object.assign(pen, {fillStyle: inner > 0 ? "#e8a04ccc" : "#555", strokeStyle: "#3a2208", lineWidth: 0.8});
-        if (secondary.length) pen.fill("evenodd");
-        pen.stroke();
+    const inPlane = vector => keys.map(key => vector[key]);
+    this.drawCoil(pen, primary, [0, 0], inPlane({x: 0, y: 0, z: 1}));
+    this.drawCoil(pen, secondary, inPlane(pose), inPlane(lean));
+  }
+
+  drawCoil(pen, parts, centre, axis) {
+    const seen = Math.hypot(...axis);
+    const [cos, sin] = seen > 1e-9 ? axis.map(part => part / seen) : [1, 0];
+    const pixels = ([along, across]) => [
+      this.x.pixel(centre[0] + along * cos - across * sin),
+      this.y.pixel(centre[1] + along * sin + across * cos),
+    ];
+    // The core comes last in the list, and lies under the winding.
+    for (const part of [...parts].reverse()) {
+      pen.beginPath();
+      for (const [first, ...rest] of outlinesOf(part, seen)) {
+        pen.moveTo(...pixels(first));
+        for (const point of rest) pen.lineTo(...pixels(point));
       }
+      const isCore = part[0] <= 0;
+      Object.assign(pen, {fillStyle: isCore ? "#555" : "#e8a04ccc", strokeStyle: "#3a2208", lineWidth: 0.8});
+      // A field map has one coil, and values inside it.
+      if (this.coils.secondary.length) pen.fill("evenodd");
+      pen.stroke();
     }
   }
 
   drawPose() {
-    const pen = this.canvas.getContext("2d"), {x, y} = this, [column, row] = this.plane.map(k => this.at[k]);
+    const pen = this.canvas.getContext("2d");
+    const {x, y} = this;
+    const [column, row] = this.plane.map(k => this.at[k]);
     pen.putImageData(this.background, 0, 0);
     pen.save();
     pen.beginPath();
@@ -229,23 +239,33 @@ class MapView {
     Object.assign(pen, {strokeStyle: "#000", lineWidth: 1});
     pen.strokeRect(x.edge(column), y.edge(row), x.edge(1) - x.edge(0), y.edge(1) - y.edge(0));
     pen.restore();
+    this.readOut(this.index(column, row));
+  }
 
-    const index = this.index(column, row), mark = this.marks[index];
-    const isWorst = this.isWorst && this.axes.every((axis, k) => axis.focus === this.at[k]);
-    const notes = [[isWorst, "the worst point"], [mark & UNANSWERED, "no answer"], [mark & BISTABLE, "bistable"], [mark & USABLE, "usable"]];
+  readOut(index) {
+    const mark = this.marks[index];
+    const words = this.axes.map((_, k) => this.place(k));
+    if (this.isWorst && this.axes.every((axis, k) => axis.focus === this.at[k])) words.push("the worst point");
+    if (mark & UNANSWERED) words.push("no answer");
+    if (mark & BISTABLE) words.push("bistable");
+    if (mark & USABLE) words.push("usable");
     this.readout.replaceChildren();
-    add(this.readout, "b", [...this.axes.map((_, k) => this.place(k)), ...notes.filter(note => note[0]).map(note => note[1])].join(", "));
+    add(this.readout, "b", words.join(", "));
     for (const layer of this.layers) {
-      if (layer === this.layer || !(layer.harmonic > 1)) add(this.readout, "span", `${nameOf(layer)}: ${format(valueOf(layer, index), layer)}`);
+      if (layer !== this.layer && layer.harmonic > 1) continue;
+      add(this.readout, "span", `${nameOf(layer)}: ${format(valueOf(layer, index), layer)}`);
     }
   }
 
   point(event) {
-    const box = this.canvas.getBoundingClientRect(), zoom = WIDTH / box.width;
-    const column = this.x.index((event.clientX - box.left) * zoom), row = this.y.index((event.clientY - box.top) * zoom);
+    const box = this.canvas.getBoundingClientRect();
+    const zoom = WIDTH / box.width;
+    const column = this.x.index((event.clientX - box.left) * zoom);
+    const row = this.y.index((event.clientY - box.top) * zoom);
     if (column < 0 || row < 0 || column >= this.x.count || row >= this.y.count) return;
-    [this.at[this.plane[0]], this.at[this.plane[1]]] = [column, row];
-    this.plane.forEach(k => { this.sliders[k].label.firstChild.value = this.at[k]; });
+    this.at[this.plane[0]] = column;
+    this.at[this.plane[1]] = row;
+    for (const k of this.plane) this.sliders[k].input.value = this.at[k];
     this.drawPose();
   }
 }

@@ -10,10 +10,12 @@ import numpy as np
 from .layers import Layer, layers
 from .result import Axis, Result
 from .run import Run, Stage
-from .verdict import judge
+from .verdict import JUDGED_JOBS, judge
 
 UNANSWERED, BISTABLE, USABLE = 1, 2, 4
-ORDER = ["emission", "orientation", "region", "link", "coupling"]
+ORDER = ["emission", "orientation", "region", "link", "coupling"]  # of a map's layers; other jobs come last
+MOST_VALUES_ON_AXIS = 1000  # about one for each pixel
+SAMPLE_WEIGHT = 20  # samples show nothing in a map, so they are thinned this much sooner than a sweep
 
 
 @dataclass
@@ -31,8 +33,12 @@ class Map:
         def count(axis: Axis) -> int:
             return -(-len(axis) // steps[axis.name])
 
-        while np.prod([float(count(axis)) for axis in self.axes]) > most_points or max(map(count, self.axes)) > 1000:
-            name = max(self.axes, key=lambda axis: count(axis) * (20 if axis.kind == "sample" else 1)).name
+        def is_too_large() -> bool:
+            counts = [float(count(axis)) for axis in self.axes]
+            return bool(np.prod(counts) > most_points or max(counts) > MOST_VALUES_ON_AXIS)
+
+        while is_too_large():
+            name = max(self.axes, key=lambda axis: count(axis) * (SAMPLE_WEIGHT if axis.kind == "sample" else 1)).name
             steps[name] += 1 + steps[name] // 8
         return {name: slice(self.focus[name] % step, None, step) for name, step in steps.items()}
 
@@ -83,13 +89,9 @@ class Map:
         """Outlines in metres, each as inner and outer radius and half length; the pose; and its keys' axes."""
         run = self.layers[0].stage.run
         for stage in map(run.stage, run.stages):
-            keys = (
-                stage.settings.get("pose", {})
-                if stage.job == "coupling"
-                else stage.settings
-                if stage.job == "field"
-                else {}
-            )
+            if stage.job not in ("coupling", "field"):
+                continue
+            keys = stage.settings.get("pose", {}) if stage.job == "coupling" else stage.settings
             swept = {
                 key: value["axis"]
                 for key, value in keys.items()
@@ -121,7 +123,8 @@ def _outlines(coil: Stage) -> list[list[float]]:
 
 
 def find_maps(run: Run) -> list[Map]:
-    stages = sorted(map(run.stage, run.stages), key=lambda stage: ORDER.index(stage.job) if stage.job in ORDER else 9)
+    ranks = {job: rank for rank, job in enumerate(ORDER)}
+    stages = sorted(map(run.stage, run.stages), key=lambda stage: ranks.get(stage.job, len(ORDER)))
     groups: dict[frozenset[str], list[Layer]] = {}
     for layer in itertools.chain.from_iterable(map(layers, stages)):
         axes = layer.result.point_axes
@@ -130,7 +133,7 @@ def find_maps(run: Run) -> list[Map]:
     maps = []
     for key, members in groups.items():
         axes = members[0].result.point_axes
-        worst = judge(members[0].stage).worst if members[0].stage.job == "emission" else None
+        worst = judge(members[0].stage).worst if members[0].stage.job in JUDGED_JOBS else None
         own = [stage for stage in stages if {axis.name + str(len(axis)) for axis in stage.axes} == key]
         maps.append(Map(axes, members, own, worst or {axis.name: len(axis) // 2 for axis in axes}, worst is not None))
     return maps

@@ -9,8 +9,6 @@ from html import escape
 from pathlib import Path
 from typing import Iterable, Iterator
 
-import numpy as np
-
 from .errors import ResultError
 from .figures import stage_plots
 from .figures.canvas import Plot, styled
@@ -23,10 +21,10 @@ from .result import text
 from .run import Run, Stage
 from .tables import Table, harmonic_table, stage_table, value_range
 from .units import describe
-from .verdict import UNCERTAINTY, caveats, judge, not_judged, tally
+from .verdict import JUDGED_JOBS, UNCERTAINTY, Verdict, caveats, flag_notes, judge
 
 MARKER = '<meta name="generator" content="spurcast">'
-MAP_BYTES = 10e6
+MAP_BYTES = 10e6  # of all maps together, so that the page can go by mail
 MODEL_LIMITS = {
     "coil": "A coil's model holds up to about its self-resonance. Leads and bobbin are left out.",
     "coupling": "M is for coils in free space: nearby metal is left out, and cores are linear.",
@@ -77,38 +75,42 @@ def _banner(kind: str, headline: str, details: Iterable[str]) -> str:
     return _tag("div", _tag("strong", escape(headline)) + escape(" ".join(details)), f'class="verdict {kind}"')
 
 
-def _verdict(emission: Stage, trace: Trace | None) -> Iterator[str]:
-    found = judge(emission)
-    if found.worst is None:
-        yield _banner("", "No verdict", [f"No point of {emission.name} has an answer."])
-        return
+def _flagged(stage: Stage, result: str) -> list[str]:
+    flags = flag_notes(stage, stage[result])
+    return [f"It rests on points flagged {', '.join(flags)}."] if flags else []
+
+
+def _banner_kind(verdict: Verdict) -> str:
+    if verdict.finding == "pass":
+        return "marginal" if verdict.margin < UNCERTAINTY else "pass"
+    return {"fail": "fail", "partial_pass": "marginal"}.get(verdict.finding, "")
+
+
+def _verdict_banner(stage: Stage) -> str:
+    """Of an emission or orientation stage."""
+    verdict = judge(stage)
+    if verdict.worst is None:
+        return _banner("", verdict.headline, [f"Stage {stage.name}."])
+    emission = stage if stage.job == "emission" else stage.input("emission")
     limits = emission.settings["limits"]
     source = (
         limits["file"]["file"]
         if "file" in limits
-        else f"{limits['standard']} class {emission.setting('limits.class', found.worst):.0f}"
+        else f"{limits['standard']} class {emission.setting('limits.class', verdict.worst):.0f}"
     )
-    details = [f"Stage {emission.name}, against {source}."]
-    if emission.axes:
-        details.append(
-            f"The worst point is {describe(emission.axes, found.worst)}. "
-            f"{found.failing:,} of {found.points:,} points are over a limit."
-        )
-    if found.unanswered:
-        details.append(f"{found.unanswered:,} have no answer, and do not count as passing.")
-    details.append(not_judged(emission, found.worst))
-    marginal = abs(found.margin) < UNCERTAINTY
-    if np.isnan(found.margin):
-        yield _banner("", "No verdict", details + ["No harmonic lies in a band with a limit."])
-    else:
-        word = "FAIL" if found.margin < 0 else "PASS"
-        yield _banner(
-            "marginal" if marginal and word == "PASS" else word.lower(),
-            f"{word} by {abs(found.margin):.1f} dB" + (f", marginal: within ±{UNCERTAINTY} dB" if marginal else ""),
-            details,
-        )
-    yield _figures([spectrum_plot(emission, found.worst, trace)])
-    yield _table(harmonic_table(emission, found.worst))
+    turned = "" if stage is emission else ", in the worst orientation"
+    details = [f"Stage {stage.name}{turned}, against {source}."]
+    if stage.axes:
+        details.append(f"The worst point is {describe(stage.axes, verdict.worst)}.")
+    return _banner(_banner_kind(verdict), verdict.headline, details + verdict.notes + _flagged(stage, "flags"))
+
+
+def _spectrum(emission: Stage, trace: Trace | None) -> Iterator[str]:
+    worst = judge(emission).worst
+    if worst is None:
+        return
+    yield _figures([spectrum_plot(emission, worst, trace)])
+    yield _table(harmonic_table(emission, worst))
     yield _note(
         "* Beyond a coil's self-resonance. The bound adds the paths' magnitudes. The quick estimates each take one "
         "source alone, at its highest. Harmonics that are exactly zero are left out."
@@ -124,9 +126,28 @@ def _yield(region: Stage) -> str:
         f"{100 * interval.min():.1f} % to {100 * interval.max():.1f} %, "
         f"with {100 * region.settings['confidence']:g} % confidence.",
     ]
-    if any(mask & region["flags"].bit("incomplete") for mask in tally(region, "flags")):
-        details.append("It rests on statistics that leave out points without an answer.")
+    details += _flagged(region, "yield_flags" if "yield_flags" in region else "flags")
     return _banner("", f"Yield {value_range(region['yield'])}", details)
+
+
+def _warnings(stages: list[Stage], trace: Trace | None) -> str:
+    lines = [f"{stage.name}: {warning}" for stage in stages for warning in stage.warnings]
+    lines += trace.warnings if trace else []
+    return _tag("div", _tag("b", "Warnings") + _list(lines), 'class="warnings"') if lines else ""
+
+
+def _verdicts(run: Run, stages: list[Stage], trace: Trace | None) -> Iterator[str]:
+    """Every headline and warning stands before the first figure."""
+    if run.not_run:
+        yield _banner("", "Not complete", [f"Not run yet: {', '.join(run.not_run)}."])
+    yield from (_verdict_banner(stage) for stage in stages if stage.job in JUDGED_JOBS)
+    yield from (_yield(stage) for stage in stages if "yield" in stage)
+    yield _warnings(stages, trace)
+    emissions = [stage for stage in stages if stage.job == "emission"]
+    for emission in emissions:
+        if len(emissions) > 1:
+            yield _tag("h3", escape(emission.name))
+        yield from _spectrum(emission, trace)
 
 
 def _maps(run: Run) -> Iterator[str]:
@@ -148,9 +169,9 @@ def _maps(run: Run) -> Iterator[str]:
 
 
 def _limits(stages: list[Stage]) -> str:
-    lines = {line: f"{stage.name}: {line}" for stage in reversed(stages) for line in caveats(stage) + stage.warnings}
+    lines = [f"{stage.name}: {line}" for stage in stages for line in caveats(stage)]
     jobs = {stage.job for stage in stages}
-    return _list([*reversed(lines.values()), *(limit for job, limit in MODEL_LIMITS.items() if job in jobs)])
+    return _list([*lines, *(limit for job, limit in MODEL_LIMITS.items() if job in jobs)])
 
 
 def _sections(run: Run, trace: Trace | None) -> Iterator[tuple[str, str, str]]:
@@ -158,10 +179,7 @@ def _sections(run: Run, trace: Trace | None) -> Iterator[tuple[str, str, str]]:
     stages = [run.stage(name) for name in run.stages]
     if trace and all(stage.job != "emission" for stage in stages):
         raise ResultError("--trace needs an emission stage to lie over")
-    verdicts = [part for stage in stages if stage.job == "emission" for part in _verdict(stage, trace)]
-    yields = [_yield(stage) for stage in stages if "yield" in stage]
-    missing = [_banner("", "Not complete", [f"Not run yet: {', '.join(run.not_run)}."])] if run.not_run else []
-    yield "Verdict", "", "".join(missing + verdicts[:1] + yields + verdicts[1:])
+    yield "Verdict", "", "".join(_verdicts(run, stages, trace))
     yield "Maps", "", "".join(_maps(run))
     for stage in stages:
         plots = [plot for plot in stage_plots(stage) if plot.name != "spectrum"]
@@ -173,13 +191,17 @@ def _sections(run: Run, trace: Trace | None) -> Iterator[tuple[str, str, str]]:
     )
 
 
+def _packaged(name: str) -> str:
+    return (Path(__file__).parent / name).read_text(encoding="utf-8")
+
+
 def write_report(run: Run, path: Path, trace: Trace | None = None) -> None:
     if path.is_file():
         with open(path, "rb") as file:
             if MARKER.encode() not in file.read(400):
                 raise ResultError(f"{path} is not a report of spurcast's, so it stays. Move it, or use -o")
     sections = [section for section in _sections(run, trace) if section[2]]
-    script, style = ((Path(__file__).parent / name).read_text(encoding="utf-8") for name in ("maps.js", "report.css"))
+    script = _packaged("map_scales.js") + _packaged("maps.js")
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     versions = ", ".join(sorted({text(run.stage(name).attributes["program_version"]) for name in run.stages}))
     page = [
@@ -188,7 +210,7 @@ def write_report(run: Run, path: Path, trace: Trace | None = None) -> None:
         '<meta http-equiv="Content-Security-Policy" '
         f"""content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{digest}'">""",
         _tag("title", escape(run.name)),
-        _tag("style", style),
+        _tag("style", _packaged("report.css")),
         "</head><body>",
         _tag("h1", escape(run.name)),
         _note(f"Computed by spurcast {versions}"),

@@ -83,12 +83,15 @@ class Result:
 
     def least(self) -> dict[str, int] | None:
         """The place of a real result's least value, or None where no point has an answer."""
-        best, best_at, first = np.inf, None, 0
+        best = np.inf
+        best_at = None
+        first = 0
         for where in self.pieces():
             values = self.at(where).ravel()
             answered = np.flatnonzero(~np.isnan(values))
             if answered.size and (best_at is None or values[answered].min() < best):
-                best, best_at = values[answered].min(), first + answered[values[answered].argmin()]
+                best = values[answered].min()
+                best_at = first + answered[values[answered].argmin()]
             first += values.size
         return None if best_at is None else self.place(int(best_at))
 

@@ -37,7 +37,11 @@ class Stage:
         self.fingerprint = text(self.attributes["fingerprint"])
         self.settings: dict[str, Any] = json.loads(text(self.attributes["settings"]))
         self.inputs: dict[str, str] = json.loads(text(self.attributes["inputs"]))
+        # Those of its plan, then those of its results. Files of release 1.0.0 lack all but the first of these.
         self.warnings: list[str] = json.loads(text(self.attributes["warnings"]))
+        self.warnings += json.loads(text(self.attributes.get("result_warnings", "[]")))
+        self.findings: dict[str, str] = json.loads(text(self.attributes.get("findings", "{}")))
+        self.reasons: dict[str, str] = json.loads(text(self.attributes.get("reasons", "{}")))  # by the status's name
         self.results = [name for name, dataset in self._file.items() if "kind" not in dataset.attrs]
         self.axes = self["status"].axes
 

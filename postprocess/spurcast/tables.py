@@ -7,6 +7,7 @@ from .figures.statistics import place_text, shown_place, variables
 from .result import Result
 from .run import Stage
 from .units import quantity
+from .verdict import flag_notes, judge
 
 Table = list[list[str]]
 
@@ -22,6 +23,7 @@ STATED = {
         "secondary_voltage",
         "primary_current",
         "core_flux_density",
+        "solver_harmonics",
     ],
     "chamber": [
         "rod_capacitance",
@@ -43,12 +45,18 @@ STATED = {
 }
 
 
-def value_range(result: Result) -> str:
-    """Over all points; of a phasor, its fundamental's peak. Empty where it has no value."""
+def value_range(result: Result, status: Result | None = None) -> str:
+    """Over all points; of a phasor, its fundamental's peak. Empty where it has no value.
+
+    A whole number cannot be NaN, so the stage's `status` tells where it has none.
+    """
     low = high = np.nan
     for where in result.pieces():
         values = np.abs(result.at(where)[..., 1]) if result.is_complex else result.at(where)
-        low, high = np.fmin(low, np.fmin.reduce(values, axis=None)), np.fmax(high, np.fmax.reduce(values, axis=None))
+        if status is not None and values.dtype.kind == "u":
+            values = np.where(status.at(where) == 0, values, np.nan)
+        low = np.fmin(low, np.fmin.reduce(values, axis=None))
+        high = np.fmax(high, np.fmax.reduce(values, axis=None))
     if not low < np.inf:
         return ""
     as_share = result.name in ("yield", "inside_share", "misfit")
@@ -76,7 +84,7 @@ def stage_table(stage: Stage) -> Table:
         [
             name.replace("_", " ").capitalize().replace("Dc", "DC")
             + (" (fundamental, peak)" if stage[name].is_complex else ""),
-            value_range(stage[name]),
+            value_range(stage[name], stage["status"]),
         ]
         for name in STATED.get(stage.job, [])
         if name in stage
@@ -89,6 +97,8 @@ def stage_table(stage: Stage) -> Table:
                 ", ".join(f"{name} = {quantity(value, 'm')}" for name, value in place if np.isfinite(value)),
             ]
         )
+    if "share_flags" in stage:
+        rows.append(["The shares rest on points flagged", ", ".join(flag_notes(stage, stage["share_flags"]))])
     return [["Result", "Value" if not stage.axes else "Over all points"], *(row for row in rows if row[1])]
 
 
@@ -108,14 +118,16 @@ def harmonic_table(emission: Stage, where: dict[str, int]) -> Table:
         )
         if np.isfinite(emission[name].at(where)).any()
     }
+    frequencies = emission["harmonic_frequency"].at(where)
+    end = judge(emission).limits_end
     rows = [["Harmonic", "Frequency", "Level (dBµV/m)", "Limit", "Margin (dB)", "Bound", *estimates.values()]]
     for k in np.flatnonzero(np.isfinite(emission["field"].at(where))):
         rows.append(
             [
                 f"{k}{' *' if emission['beyond_self_resonance'].at(where)[k] else ''}",
-                quantity(emission["harmonic_frequency"].at(where)[k], "Hz"),
+                quantity(frequencies[k], "Hz"),
                 level("field", k),
-                level("limit", k, "no limit"),
+                level("limit", k, "no limit" if frequencies[k] <= end else "not judged"),
                 level("margin", k),
                 level("field_bound", k),
                 *(level(name, k) for name in estimates),

@@ -1,4 +1,4 @@
-"""What a stage's stored points come to: the emission verdict, and the counts of status and flags."""
+"""The verdict that a stage has stored, and the counts of its status and flags."""
 from __future__ import annotations
 
 from collections import Counter
@@ -7,19 +7,25 @@ from functools import lru_cache
 
 import numpy as np
 
+from .migration import verdict_findings
+from .result import Result
 from .run import Stage
-from .units import quantity
 
 UNCERTAINTY = 6  # decibels, as CISPR 25 states it
+JUDGED_JOBS = ("emission", "orientation")
 
 
 @dataclass(frozen=True)
 class Verdict:
     worst: dict[str, int] | None  # None where no point has an answer
-    margin: float  # NaN where no band applies
+    margin: float  # NaN where no band applies, and infinite where nothing in one radiates
     failing: int
     points: int
     unanswered: int
+    finding: str  # fail, pass, partial_pass, no_answer, no_limit or no_source
+    limits_end: float  # they say nothing of higher frequencies
+    headline: str
+    notes: list[str]  # what it rests on and leaves out
 
 
 def first_answered(stage: Stage) -> dict[str, int] | None:
@@ -36,41 +42,41 @@ def tally(stage: Stage, name: str) -> Counter[int]:
 
 
 @lru_cache(maxsize=16)
-def judge(emission: Stage) -> Verdict:
-    margins = emission["worst_margin"]
-    worst = margins.least()
-    statuses = tally(emission, "status")
-    points = sum(statuses.values())
+def judge(stage: Stage) -> Verdict:
+    """Of an emission or orientation stage."""
+    stored = stage.findings if "verdict" in stage.findings else verdict_findings(stage)
+    finding = stored["verdict"]
     return Verdict(
-        first_answered(emission) if worst is None else worst,
-        np.nan if worst is None else float(margins.at(worst)),
-        sum(int((margins.at(where) < 0).sum()) for where in margins.pieces()),
-        points,
-        points - statuses[0],
+        worst=None if finding == "no_answer" else stage["status"].place(int(stored["worst_point"])),
+        margin=float(stored["worst_margin"]),
+        failing=int(stored["failing"]),
+        points=int(np.prod([len(axis) for axis in stage.axes])),
+        unanswered=int(stored["unanswered"]),
+        finding=finding,
+        limits_end=float(stored["limits_end"]),
+        headline=stored["headline"],
+        notes=stored["notes"].splitlines(),
     )
 
 
-def not_judged(emission: Stage, where: dict[str, int]) -> str:
-    frequencies = emission["harmonic_frequency"].at(where)
-    starts, stops = emission["band_start"].at(where), emission["band_stop"].at(where)
-    names = [
-        f"part of {name}" if start <= frequencies[-1] else name
-        for name, start, stop in zip(emission["band_start"].own_axes[0].values, starts, stops)
-        if stop >= frequencies[-1] + frequencies[1]
-    ]
-    left_out = f", which leaves out {', '.join(names)}" if names else ""
-    return f"Harmonics above {quantity(frequencies[-1], 'Hz')} are not judged{left_out}."
-
-
 def caveats(stage: Stage) -> list[str]:
+    """A line for each status and flag that some point has."""
     statuses, masks = tally(stage, "status"), tally(stage, "flags")
     points = sum(statuses.values())
-    lines = [
-        f"No answer at {statuses[value]:,} of {points:,} points: {meaning}."
-        for value, _, meaning in stage["status"].meanings()
-        if value and statuses[value]
-    ]
+    lines = []
+    for value, name, meaning in stage["status"].meanings():
+        if value and statuses[value]:
+            reason = f" {stage.reasons[name]}." if name in stage.reasons else ""
+            lines.append(f"No answer at {statuses[value]:,} of {points:,} points: {meaning}.{reason}")
     for bit, _, meaning in stage["flags"].meanings():
         if count := sum(number for mask, number in masks.items() if mask & bit):
             lines.append(f"At {count:,} of {points:,} points: {meaning}.")
     return lines
+
+
+def flag_notes(stage: Stage, masks: Result) -> list[str]:
+    """The name and meaning of each flag that is set anywhere in a result of flags."""
+    found = 0
+    for where in masks.pieces():
+        found |= int(np.bitwise_or.reduce(masks.at(where), axis=None))
+    return [f"{name} ({meaning})" for bit, name, meaning in stage["flags"].meanings() if found & bit]

@@ -12,6 +12,9 @@ from ..run import Stage
 from ..verdict import UNCERTAINTY, judge
 from .canvas import BLUE, GREY, ORANGE, RED, Plot, Point, at_text, finish
 
+LOWEST_DRAWN = -60  # dBµV/m, which is 80 dB below the strictest limit
+ROUNDING_LEVEL = -250  # dB; a transmission below it is a coupling of 0 that was rounded
+
 
 def _limits(emission: Stage, where: Point, axes: Axes, top: float) -> None:
     starts, stops, limits = (emission[name].at(where) for name in ("band_start", "band_stop", "band_limit"))
@@ -63,7 +66,7 @@ def _spectrum(emission: Stage, where: Point, trace: Trace | None, axes: Axes) ->
         (0, BLUE, f"predicted, ±{UNCERTAINTY} dB"),
         (1, ORANGE, "beyond a coil's self-resonance"),
     ):
-        chosen = (beyond == marked) & (field > -60)
+        chosen = (beyond == marked) & (field > LOWEST_DRAWN)
         if chosen.any():
             axes.vlines(
                 frequency[chosen],
@@ -80,9 +83,8 @@ def _spectrum(emission: Stage, where: Point, trace: Trace | None, axes: Axes) ->
 
 
 def spectrum_plot(emission: Stage, where: Point, trace: Trace | None = None) -> Plot:
-    caption = (
-        f"Each harmonic against the limits{at_text(emission['field'], where)}. Those below -60 dBµV/m are not drawn."
-    )
+    place = at_text(emission["field"], where)
+    caption = f"Each harmonic against the limits{place}. Those below {LOWEST_DRAWN} dBµV/m are not drawn."
     return Plot("spectrum", caption, partial(_spectrum, emission, where, trace), wide=True)
 
 
@@ -101,8 +103,9 @@ def _transmission(emission: Stage, where: Point, axes: Axes) -> None:
     result = emission["transmission"]
     paths, frequency = result.own_axes
     for k, (path, levels) in enumerate(zip(paths.values, result.at(where))):
-        if (levels > -250).any():
-            axes.plot(frequency.values, levels, "-" if k < 3 else "--", color=f"C{k}", label=path.replace("_", " "))
+        if (levels > ROUNDING_LEVEL).any():
+            style = "-" if path.endswith("capacitance") else "--"
+            axes.plot(frequency.values, levels, style, color=f"C{k}", label=path.replace("_", " "))
     finish(axes, ("frequency", "Hz"), ("transmission", "dB"), "x")
 
 
@@ -116,7 +119,7 @@ def emission_plots(emission: Stage, where: Point) -> Iterator[Plot]:
     )
     yield Plot(
         "transmission",
-        "Transmission factors to the preamplifier: T_C (solid), and T_M over 1 Ω (dashed).",
+        "The preamplifier's voltage for each volt (solid) or ampere (dashed) at a path's source.",
         partial(_transmission, emission, worst),
     )
 
@@ -130,7 +133,7 @@ def _directivity(stage: Stage, where: Point, axes: Axes) -> None:
 
 
 def orientation_plots(stage: Stage, where: Point) -> Iterator[Plot]:
-    worst = stage["worst_margin"].least() or where
+    worst = judge(stage).worst or where
     yield Plot(
         "directivity",
         f"Each coil's coupling to the rod against the rotation{at_text(stage['status'], worst)}.",
