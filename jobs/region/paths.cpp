@@ -39,6 +39,7 @@ std::map<std::string, Sweeps> coordinates_on(const AxisRef& axis, const Stage& s
 
 std::vector<double> distances_of(const Sweeps& sweeps) {
   std::vector<std::vector<double>> coordinates;
+  coordinates.reserve(sweeps.size());
   for (const AxisRef& sweep : sweeps) coordinates.push_back(sweep->values);
   return path_distances(coordinates);
 }

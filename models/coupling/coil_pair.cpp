@@ -31,7 +31,7 @@ Outcome<double> CoilPair::mutual(const Pose& pose) {
   if (!std::isfinite(found.henries)) return no_answer(Status::not_converged, "the integral for M is not finite");
   Flags flags = 0;
   if (!found.accurate) flags |= flag::accuracy_missed;
-  if (cores_interact(pose)) flags |= flag::cores_interact;
+  if ((primary_.core || secondary_.core) && cores_interact(pose)) flags |= flag::cores_interact;
   return {found.henries, flags};
 }
 

@@ -107,6 +107,22 @@ def test_other_numbers_and_stages_on_the_axis_add_no_length(tmp_path):
     assert r.stderr.count("by different distances") == 1 and "unlike.require" in r.stderr
 
 
+def test_a_drive_on_the_axis_leaves_the_path_and_a_coil_on_it_makes_designs(tmp_path):
+    coils = {name: {**SECTIONS[name], **LUMPED[name]} for name in SECTIONS}
+    pose = {"x": along(0, 0.03, 4), "y": span(0, 0.01, 2), "z": along(0.02, 0.06, 4)}
+    stages = {
+        **coils,
+        "coupling": coupling(pose=pose),
+        "link": link("coupling", LINEAR, source={**SOURCE, "amplitude": along(1, 4, 4)}),
+        "driven": region({"result": "link.secondary_voltage", "harmonic": 1, "min": 0}),
+        "growing": {"job": "coil", "section": {**SECTIONS["reader"]["section"], "radius": along(0.02, 0.05, 4)}},
+        "sizes": coupling(primary="growing", pose=pose),
+        "designs": region({"result": "sizes.mutual", "min": -1}),
+    }
+    r = run(tmp_path, stages)
+    assert r["driven.area"] == approx(0.05 * 0.01) and r["designs.length"] == approx([0.01] * 4)
+
+
 def test_four_coordinates_have_no_volume(tmp_path):
     stages = {
         **SECTIONS,
@@ -170,3 +186,17 @@ def test_whole_numbers_without_an_answer_are_missing(tmp_path):
     assert r["all.region.inside.min"] == 0 and list(r["all.region.inside.min_at"]) == [0.0261, 0.002]
     assert list(r["by_pose.region.inside.min"]) == [0, 0, 1] and not r["everywhere.inside"]
     assert "Points without an answer count as outside" in r.stdout
+
+
+def test_a_curves_padding_is_missing(tmp_path):
+    stages = {
+        **LUMPED,
+        "link": link(1e-6, LINEAR, tuning_capacitance={"values": [750e-12, 760e-12]}),
+        "curve": {"job": "resonance", "link": "link", "from": 12e4, "to": 13e4},
+        "steady": region({"result": "curve.stable", "min": 1}),
+        "spread": statistics("curve.stable", over=["tuning_capacitance"]),
+    }
+    r = run(tmp_path, stages)
+    padding = np.isnan(r["curve.parameter"])
+    assert padding.any() and r["steady.inside"].all()
+    assert (r["spread.curve.stable.missing"] == padding.sum(0)).all() and np.nanmin(r["spread.curve.stable.min"]) == 1
