@@ -3,7 +3,6 @@
 
 #include <vector>
 
-#include "jobs/coil/old_joints.hpp"  // OLD JOINTS
 #include "jobs/coil/stage.hpp"
 #include "pipeline/plan/block.hpp"
 

@@ -41,7 +41,7 @@ double row_sum(const std::vector<double>& row) {
 
 class CoilStage::PointSolver : public Worker {
  public:
-  explicit PointSolver(const CoilStage& coil) : coil_(coil) {}
+  explicit PointSolver(const CoilStage& coil) : coil_(coil), cache_(*coil.planning_cache_) {}
 
   void compute(Block& block) override {
     for (std::size_t i = 0; i < block.size(); ++i) {
@@ -57,7 +57,10 @@ class CoilStage::PointSolver : public Worker {
 };
 
 CoilStage::CoilStage(StagePlan& plan)
-    : Handle(plan), keys_(std::make_unique<CoilKeys>(plan)), frequencies_(settings().constants("frequencies")) {
+    : Handle(plan),
+      keys_(std::make_unique<CoilKeys>(plan)),
+      planning_cache_(std::make_unique<CoreCache>()),
+      frequencies_(settings().constants("frequencies")) {
   if (settings().has("lumped.file")) measured_ = std::make_unique<MeasuredCoil>(settings());
   const bool fitted = measured_ && measured_->gives_circuit();
   facts_ = keys_->facts(fitted);
@@ -94,7 +97,8 @@ CoilDescription CoilStage::description(const Point& point) const {
 Outcome<CoilSources> CoilStage::shape(const Point& point) const { return coil_shape(keys_->description(point)); }
 
 Outcome<SolvedCoil> CoilStage::solve(const Point& point) const {
-  CoreCache cache;
+  if (!stage().is_stored()) return solve(description(point), {}, *planning_cache_);
+  CoreCache cache = *planning_cache_;
   return solve(description(point), {}, cache);
 }
 

@@ -65,6 +65,8 @@ class CoilStage : public Handle {
 
   std::unique_ptr<const CoilKeys> keys_;
   std::unique_ptr<const MeasuredCoil> measured_;  // null without lumped.file
+  // Only planning changes it, on its one thread. Workers start from a copy.
+  std::unique_ptr<CoreCache> planning_cache_;
   CoilFacts facts_;
   std::vector<double> frequencies_;
   CoilDescription nominal_;  // at the first point of the sweeps, with every tolerance at its mean

@@ -1,4 +1,0 @@
-// OLD JOINTS
-#pragma once
-
-#include "jobs/coil/old_joints.hpp"
