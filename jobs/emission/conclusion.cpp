@@ -46,8 +46,7 @@ Doubt greatest_doubt(const Stage& stage) {
   return greatest;
 }
 
-std::string describe_doubt(const Stage& stage) {
-  const Doubt doubt = greatest_doubt(stage);
+std::string describe_doubt(const Stage& stage, const Doubt& doubt) {
   return fmt::format(
       "harmonic {} passes{}, but the quick estimate from its common-mode current is {:.1f} dB over the limit. A "
       "symmetric harness has no mutual inductance to the rod; give its real route as harness.points",
@@ -126,8 +125,14 @@ Findings EmissionStage::conclude() const {
   Verdict verdict = reach_verdict({stage(), stage().result("worst_margin"), stage().result("field")}, covered, varies);
   if (verdict.finding == Finding::no_answer) return {.texts = texts_of(stage(), verdict)};
 
-  const EmissionDescription at_worst = description(verdict.worst);
   std::vector<std::string> warnings;
+  if (verdict.tally.doubted > 0) {
+    const Doubt doubt = greatest_doubt(stage());
+    warnings.push_back(describe_doubt(stage(), doubt));
+    // With no computed field in any band, the estimate is all that tells the points apart.
+    if (verdict.finding == Finding::no_source) verdict.worst = doubt.point;
+  }
+  const EmissionDescription at_worst = description(verdict.worst);
   if (limits_file_ ? !covered.left_out.empty() : link_ != nullptr && leaves_out_a_usual_band(covered))
     warnings.push_back(describe_coverage(covered, varies));
   if (!limits_file_ && !at_worst.limits.reach(harmonics_ * fundamental().highest)) {
@@ -136,7 +141,6 @@ Findings EmissionStage::conclude() const {
         "has more for other antennas",
         format_quantity(at_worst.limits.end, "Hz")));
   }
-  if (verdict.tally.doubted > 0) warnings.push_back(describe_doubt(stage()));
   warn_of_overlooked_tone(at_worst, at_worst.harness_voltage, "common_mode_voltage", "dBuV", warnings);
   warn_of_overlooked_tone(at_worst, at_worst.harness_current, "common_mode_current", "dBuA", warnings);
   note_envelope(at_worst, verdict.notes);

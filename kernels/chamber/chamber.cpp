@@ -12,6 +12,7 @@ constexpr double dipole_size = 0.03;
 constexpr double point_size_over_height = 0.2;
 constexpr double point_size_over_distance = 0.1;
 
+constexpr double rounding_share = 1e-12;  // of the magnitudes of a sum's terms
 constexpr double loops_tolerance = 1e-3;  // of the far field that the few loops give
 
 constexpr int nodes_on_stretch = 48;  // of Gauss's rule along the harness
@@ -87,12 +88,17 @@ double Chamber::harness_mutual() const {
   const GaussRule& rule = gauss_legendre(nodes_on_stretch);
   const std::vector<Vector3>& path = layout_.harness.path;
   double sum = 0;
+  double magnitudes = 0;
   for (std::size_t i = 1; i < path.size(); ++i) {
     const Vector3 half = 0.5 * (path[i] - path[i - 1]);
-    for (std::size_t k = 0; k < rule.nodes.size(); ++k)
-      sum += rule.weights[k] * dot(half, vector_potential(path[i - 1] + (1 + rule.nodes[k]) * half));
+    for (std::size_t k = 0; k < rule.nodes.size(); ++k) {
+      const double term = rule.weights[k] * dot(half, vector_potential(path[i - 1] + (1 + rule.nodes[k]) * half));
+      sum += term;
+      magnitudes += std::abs(term);
+    }
   }
-  return sum;
+  // A symmetric harness's risers cancel. What rounding leaves of them would pass a limit by hundreds of decibels.
+  return std::abs(sum) < rounding_share * magnitudes ? 0 : sum;
 }
 
 double Chamber::coil_mutual(const Radiator& coil, const Pose& pose) const {

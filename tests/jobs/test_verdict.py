@@ -82,7 +82,8 @@ def test_among_equal_margins_the_loudest_point_is_the_worst(tmp_path):
 @pytest.mark.parametrize("voltage, verdict", [({}, "no_source"), ({"common_mode_voltage": 20}, "partial_pass")])
 def test_a_current_whose_estimate_fails_is_flagged_at_any_point(tmp_path, voltage, verdict):
     emission = {**TONE, **voltage, "common_mode_current": {"values": [10, 100, 50]}}
-    r = run(tmp_path, {"chamber": CHAMBER, "emission": emission})
+    r = run(tmp_path, {"chamber": {**CHAMBER, "harness": {"risers": True}}, "emission": emission})
+    assert r["chamber.harness_mutual"] == 0 and (voltage or findings(r)["worst_point"] == "1")
     assert list(r["emission.flags"] != 0) == [False, True, True] and "88.0 dB over the limit" in r.stderr
     assert findings(r)["verdict"] == verdict and "2 points in doubt" in r.stdout
 
