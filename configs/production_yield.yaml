@@ -29,7 +29,7 @@ stages:
     coupling: coupling
     source:
       frequency: 125 kHz
-      amplitude: 7 V
+      amplitude: 7 V  # a voltage driver; with `current` or `auto` here, also set `adjust: nominal`
       resistance: 50 ohm
       series_capacitance: {nominal: 1612 pF, tolerance: 5 %}
     tuning_capacitance: {nominal: 752 pF, tolerance: 5 %}

@@ -7,6 +7,13 @@ double inductance_product(const CoilModel& primary, const CoilModel& secondary) 
   return primary.low_frequency_inductance() * secondary.low_frequency_inductance();
 }
 
+// Those of the last pose mostly serve.
+void lay_out_lines(LinkSpectrum& spectrum, double fundamental, int harmonics) {
+  if (std::ssize(spectrum) == harmonics + 1 && spectrum[1].frequency == fundamental) return;
+  spectrum.resize(harmonics + 1);
+  for (int k = 0; k <= harmonics; ++k) spectrum[k].frequency = k * fundamental;
+}
+
 }  // namespace
 
 double greatest_possible_mutual(const CoilModel& primary, const CoilModel& secondary) {
@@ -31,8 +38,8 @@ void LinkSolver::set(LinkParts parts, LoadRef load, const CircuitMethod& method,
 Standing LinkSolver::solve(double mutual, LinkSolution& solution) {
   const LinkParts& parts = map_.circuit().parts();
   if (Standing coupled = check_mutual(parts, mutual); !coupled.ok()) return coupled;
-  solution.spectrum.resize(method_.harmonics + 1);
-  for (int k = 0; k <= method_.harmonics; ++k) solution.spectrum[k].frequency = k * parts.source.frequency;
+  lay_out_lines(solution.spectrum, parts.source.frequency, method_.harmonics);
+  solution.core_flux_density = 0;
   Standing standing =
       method_.transient ? by_transient(mutual, *method_.transient, solution) : by_balance(mutual, solution);
   standing.flags |= coil_flags_;
@@ -58,7 +65,7 @@ Standing LinkSolver::by_balance(double mutual, LinkSolution& solution) {
     const LinkPhasors found = map_.circuit().phasors(mutual, k, voltage);
     signals = {found.primary_voltage, found.primary_current, voltage, found.secondary_current};
   }
-  standing.flags |= judge_cores(mutual, solver.harmonic(port_, 3), solution);
+  if (cores_.any()) standing.flags |= judge_cores(mutual, solver.harmonic(port_, 3), solution);
   return standing;
 }
 
@@ -78,13 +85,11 @@ Standing LinkSolver::by_transient(double mutual, const TransientLimits& limits, 
   solution.periods = run.value.periods;
   solution.startup_secondary_voltage = std::move(run.value.startup[state::load_voltage]);
   solution.startup_primary_current = std::move(run.value.startup[state::primary_current]);
-  standing.flags |= judge_cores(mutual, phasors[state::load_voltage][3], solution);
+  if (cores_.any()) standing.flags |= judge_cores(mutual, phasors[state::load_voltage][3], solution);
   return standing;
 }
 
 Flags LinkSolver::judge_cores(double mutual, Complex third_harmonic, LinkSolution& solution) {
-  solution.core_flux_density = 0;
-  if (!cores_.any()) return 0;
   const LinkSignals& first = solution.spectrum[1].signals;
   const CoreDrive drive = cores_.drive(mutual, first.primary_current, first.secondary_current);
   solution.core_flux_density = drive.flux_density;

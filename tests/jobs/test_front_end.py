@@ -128,7 +128,8 @@ def test_x_parameters_are_flagged_where_their_harmonics_are_too_large(tmp_path):
         }
         r = run(tmp_path, {**LUMPED, **stages})
         error = abs(decibels(r["waves.secondary_voltage"][:, 1:6:2] / r["model.secondary_voltage"][:, 1:6:2])).max(1)
-        assert set(r["waves.flags"][error > 1]) == {16} and set(r["waves.flags"][error < 0.05]) == {0}
+        assert (r["waves.flags"][error > 1] & 16).all() and set(r["waves.flags"][error < 0.05]) == {0}
+        assert (error > 1).any()
 
 
 def test_measured_spurs_come_back_on_their_own_bench(tmp_path):

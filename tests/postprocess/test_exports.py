@@ -114,6 +114,15 @@ def test_ngspice_gets_the_links_phasors_back(tmp_path, parts, load):
         assert decibels < 0.1 and degrees < 1
 
 
+def test_a_measured_coils_exports_name_its_band(tmp_path):
+    frequency = np.geomspace(5e4, 4e5, 30)
+    rows = np.column_stack([frequency, 10 + 0 * frequency, 2e-3 * np.pi * frequency])
+    np.savetxt(tmp_path / "z.csv", rows, delimiter=",", header="frequency_Hz,resistance_ohm,reactance_ohm", comments="")
+    results = run(tmp_path, {"coil": {"job": "coil", "lumped": {"file": "z.csv"}}})
+    for kind in ("spice", "touchstone"):
+        assert "coil is measured from 5e+04 Hz to 4e+05 Hz" in export(results, "coil", kind).read_text()
+
+
 def test_a_link_prints_its_stored_circuit_and_an_older_file_the_same(tmp_path):
     results = run(tmp_path, {**LUMPED, "link": link(1e-6, LINEAR)})
     stated = export(results, "link", "spice").read_text()

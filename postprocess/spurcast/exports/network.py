@@ -6,6 +6,7 @@ from typing import Iterator
 import numpy as np
 
 from ..errors import ResultError
+from ..run import Stage
 from .request import Request
 
 REFERENCE = 50  # ohm, of the Touchstone file
@@ -13,6 +14,13 @@ REFERENCE = 50  # ohm, of the Touchstone file
 
 def _pair(value: complex) -> str:
     return f"{float(value.real)!r} {float(value.imag)!r}"
+
+
+def measured_band(coil: Stage, where: dict[str, int]) -> Iterator[str]:
+    """A sentence for a coil that was fitted to a measured sweep, and none for any other."""
+    if "fitted_from" in coil:
+        first, last = (float(coil[name].at(where)) for name in ("fitted_from", "fitted_to"))
+        yield f"{coil.name} is measured from {first:.4g} Hz to {last:.4g} Hz; outside that band it is extrapolated."
 
 
 def touchstone_lines(request: Request) -> Iterator[str]:
@@ -24,6 +32,7 @@ def touchstone_lines(request: Request) -> Iterator[str]:
     if np.isnan(list(points.values())).any():
         raise ResultError(f"{request.stage.name} has no impedance: it needs a winding, or lumped values")
     yield f"! Coil {request.stage.name}, from spurcast. The model holds up to about its self-resonance."
+    yield from (f"! {sentence}" for sentence in measured_band(request.stage, where))
     yield f"# Hz S RI R {REFERENCE}"
     for frequency, impedance in sorted(points.items()):
         yield f"{frequency!r} {_pair((impedance - REFERENCE) / (impedance + REFERENCE))}"

@@ -11,6 +11,7 @@ from ..errors import ResultError
 from ..program import fit_ladder
 from ..result import text
 from ..run import Stage
+from .network import measured_band
 from .request import Request
 
 Point = dict[str, int]
@@ -44,6 +45,7 @@ def _coil(coil: Stage, where: Point, hot: str, cold: str, tag: str, frequency: f
         print(f"warning: the ladder misses the impedance of {coil.name} by up to {misfit:.0%}", file=sys.stderr)
     lines = [
         f"* {coil.name}: R(f) and L(f) within {100 * misfit:.2g} % up to {band[fitted][-1]:.3g} Hz",
+        *(f"* {sentence}" for sentence in measured_band(coil, where)),
         f"L{tag}0 {hot} n{tag}0 {inductance:.12g}",
     ]
     for k, values in enumerate(tanks, 1):
@@ -119,7 +121,7 @@ def _load(link: Stage, where: Point) -> list[str]:
 
 
 def _elements(link: Stage, where: Point) -> Iterator[str]:
-    """The circuit around the coils and the load. An element's value is a result of the link, or else one of its keys."""
+    """The circuit around the coils and the load. Each value is a result of the link, or else one of its keys."""
     stated = json.loads(text(link.attributes.get("findings", "{}"))).get("circuit")
     for element in UNSTATED_CIRCUIT if stated is None else json.loads(stated):
         source = element["value"]
