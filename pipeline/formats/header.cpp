@@ -164,10 +164,8 @@ bool has_positions(const Sheet& sheet) {
 }
 
 std::string unknown_choice(const Sheet& sheet, const Layout& columns) {
-  std::vector<std::string> names;
-  for (const Column& column : columns) names.push_back(column.name());
   for (const auto& choice : sheet.choices()) {
-    if (std::ranges::find(names, choice.first) != names.end()) continue;
+    if (std::ranges::find(columns, choice.first, &Column::name) != columns.end()) continue;
     return fmt::format("`columns` names {}, which is no column of this table", in_quotes(choice.first));
   }
   return "";
@@ -176,8 +174,7 @@ std::string unknown_choice(const Sheet& sheet, const Layout& columns) {
 }  // namespace
 
 Header find_header(const Sheet& sheet, const Layout& columns) {
-  std::vector<Pattern> patterns;
-  for (const Column& column : columns) patterns.emplace_back(column);
+  const std::vector<Pattern> patterns(columns.begin(), columns.end());
   std::vector<TitleRow> by_position;
   const std::optional<NumberRow>& numbers = sheet.first_numbers();
   if (numbers && has_positions(sheet)) by_position.push_back(row_above(sheet, *numbers));

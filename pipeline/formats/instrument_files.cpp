@@ -12,7 +12,6 @@
 #include "pipeline/formats/cells.hpp"
 #include "pipeline/formats/header.hpp"
 #include "pipeline/formats/table.hpp"
-#include "pipeline/formats/text_encoding.hpp"
 
 namespace spurcast {
 namespace {
@@ -229,10 +228,6 @@ ImpedanceSweep read_impedance_sweep(const DataFile& file) {
   if (is_touchstone(sheet)) return read_touchstone(file);
   const auto is_hp4294_title = [](std::string_view line) { return lower_case(line).find("data trace real") != npos; };
   return std::ranges::any_of(sheet.lines(), is_hp4294_title) ? read_hp4294(sheet) : read_sweep_table(sheet);
-}
-
-bool is_receiver_export(const DataFile& file) {
-  return lower_case(decode_text(file)).find("\ny-unit;") != std::string::npos;
 }
 
 }  // namespace spurcast

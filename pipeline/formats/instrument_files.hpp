@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "pipeline/formats/data_file.hpp"
-#include "pipeline/formats/level_files.hpp"
 
 namespace spurcast {
 
@@ -21,9 +20,5 @@ ImpedanceSweep read_impedance_sweep(const DataFile& file);
 
 // Touchstone 1 or 2 with one port, or with two and the part connected as `file.connection` or the data say.
 ImpedanceSweep read_touchstone(const DataFile& file);
-
-// For the chamber's keys, until they call read_spectrum.
-using ReceiverTrace = LevelRows;
-bool is_receiver_export(const DataFile& file);
 
 }  // namespace spurcast

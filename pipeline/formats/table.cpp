@@ -16,6 +16,7 @@ namespace {
 
 [[noreturn]] void refuse_header(const Sheet& sheet, const Header& header, const Layout& columns) {
   std::vector<std::string> wanted;
+  wanted.reserve(columns.size());
   for (const Column& column : columns) {
     const bool has_unit = !column.is_text && column.unit != "1";
     wanted.push_back(column.name() + (has_unit ? " [" + column.unit + "]" : "") +
@@ -123,10 +124,6 @@ void skip_gaps(const DataFile& file, const std::vector<std::size_t>& needed, std
 }
 
 }  // namespace
-
-bool has_columns(const DataFile& file, const Layout& columns) {
-  return find_header(Sheet(file), columns).fault.empty();
-}
 
 Table::Table(const DataFile& file, const Layout& columns, Gaps gaps) : Table(Sheet(file), columns, gaps) {}
 

@@ -65,7 +65,4 @@ class Table {
   std::map<std::string, Values, std::less<>> columns_;
 };
 
-// Whether some line of the file is a header with all the required columns.
-bool has_columns(const DataFile& file, const Layout& columns);
-
 }  // namespace spurcast

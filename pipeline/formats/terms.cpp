@@ -37,7 +37,7 @@ constexpr std::string_view numbered_fillers[] = {"trace", "trc", "channel", "ch"
 constexpr std::string_view fillers[] = {"value", "values", "measured", "meas", "measurement", "part",
                                         "of",    "the",    "detector", "det",  "emi",         "typical"};
 
-// Longer signs come first.
+// Replaced in this order: the primes become apostrophes, and two of those are read before one.
 constexpr std::pair<std::string_view, std::string_view> signs[] = {{"\u2032", "'"},
                                                                    {"\u2019", "'"},
                                                                    {"\u00B4", "'"},
@@ -87,7 +87,10 @@ const std::map<std::string, std::string, std::less<>>& vocabulary() {
 std::vector<std::string> words_of(std::string_view title) {
   std::string text = lower_case(title);
   if (text.starts_with('-')) text.insert(0, "negative ");
-  for (const auto& sign : signs) text = replace_all(std::move(text), sign.first, sign.second);
+  const auto is_plain = [](unsigned char code) { return std::isalnum(code) != 0 || code == ' ' || code == '_'; };
+  if (!std::ranges::all_of(text, is_plain)) {
+    for (const auto& sign : signs) text = replace_all(std::move(text), sign.first, sign.second);
+  }
   std::vector<std::string> words;
   char before = ' ';
   for (const char letter : text) {

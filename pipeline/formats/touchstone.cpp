@@ -168,6 +168,7 @@ class Reader {
   }
 
   void take_numbers(const Words& words) {
+    if (words.empty()) return;
     if (part_ == Part::references) {
       for (const std::string& word : words) references_.push_back(resistance(word));
       if (references_.size() >= static_cast<std::size_t>(network_.ports)) part_ = Part::data;

@@ -251,8 +251,9 @@ bool converts_to(std::string_view written, std::string_view unit) {
 }
 
 bool is_unit(std::string_view written) {
-  if (plain_unit(written).empty()) return false;
-  const auto takes_it = [&](std::string_view unit) { return converts_to(written, unit); };
+  const std::string plain = plain_unit(written);
+  if (plain.empty()) return false;
+  const auto takes_it = [&](std::string_view unit) { return convert({"1", 0, ""}, plain, unit).has_value(); };
   return std::ranges::any_of(dimensions, takes_it, &Dimension::unit) || takes_it("dB") || takes_it("dB/m");
 }
 

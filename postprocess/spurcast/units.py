@@ -45,7 +45,7 @@ def describe(axes: Iterable[Axis], where: Mapping[str, int]) -> str:
 
 def _plain(text: str) -> str:
     """With one spelling for each sign that keyboards and fonts give in several."""
-    return text.translate(str.maketrans({"μ": "u", "µ": "u", "\u2126": "Ω", "\u2212": "-"})).strip()
+    return text.translate(str.maketrans("μµ\u2126\u2212", "uuΩ-")).strip()
 
 
 def parse(written: str, unit: str) -> float:

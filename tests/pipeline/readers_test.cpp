@@ -3,6 +3,7 @@
 #include "pipeline/error.hpp"
 #include "pipeline/formats/gmdif.hpp"
 #include "pipeline/formats/instrument_files.hpp"
+#include "pipeline/formats/level_files.hpp"
 #include "pipeline/formats/table.hpp"
 #include "pipeline/study/document.hpp"
 #include "pipeline/study/units.hpp"
