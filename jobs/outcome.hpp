@@ -27,14 +27,4 @@ inline bool record(Block& block, const Run& run, const Standing& standing) {
   return standing.ok();
 }
 
-// OLD JOINTS BEGIN
-namespace status {
-inline constexpr std::uint8_t good = 0;
-inline constexpr std::uint8_t collision = 1;
-inline constexpr std::uint8_t not_converged = 2;
-inline constexpr std::uint8_t impossible = 3;
-inline constexpr std::uint8_t overcoupled = 4;
-}  // namespace status
-// OLD JOINTS END
-
 }  // namespace spurcast

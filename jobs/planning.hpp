@@ -52,16 +52,4 @@ void fill_row(std::span<T> result, std::size_t points, std::size_t i, const Valu
   for (const auto& value : values) *out++ = std::invoke(get, value);
 }
 
-// OLD JOINTS BEGIN
-std::string_view one_of(const Stage& stage, std::initializer_list<std::string_view> paths, bool required);
-void exclude(const Stage& stage, std::string_view path, std::initializer_list<std::string_view> others);
-void check_points(const Stage& stage, std::string_view path, const Axes& axes,
-                  const std::function<void(const Point&)>& check);
-Axes axes_of(const Stage& stage, std::initializer_list<std::string_view> paths);
-Axes pose_axes(const Stage& stage);
-double number_or(const Stage& stage, std::string_view path, const Point& point, double absent);
-using OldPointWork = std::function<void(const Stage&, Block&, std::size_t, const Point&)>;
-Task& add_point_task(Stage& stage, const Axes& axes, double seconds_per_point, const OldPointWork& work);
-// OLD JOINTS END
-
 }  // namespace spurcast

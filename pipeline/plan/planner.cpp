@@ -36,15 +36,6 @@ void check_replay(const Stage& replay, const Stage& original) {
   }
 }
 
-// OLD JOINTS BEGIN
-struct OldHandle : Handle {
-  using Handle::Handle;
-  void summarize(Summary& summary) const override {
-    if (stage().job().summarize != nullptr) stage().job().summarize(stage(), summary);
-  }
-};
-// OLD JOINTS END
-
 }  // namespace
 
 Planner::Planner(Study study, const Catalog& catalog) : study_(std::move(study)), catalog_(catalog) {
@@ -77,19 +68,7 @@ const Stage& Planner::plan(const std::string& name, const SampleSet& samples) {
   stage->provenance_.settings = SettingsReader(*this, *stage).read(node);
   check_size(*stage);
   StagePlan stage_plan(*this, *stage);
-  // OLD JOINTS BEGIN
-  stage->old_plan = &stage_plan;
-  try {
-    if (stage->job().plan.old != nullptr) {
-      stage->job().plan.old(*stage);
-      stage->handle_ = std::make_unique<OldHandle>(stage_plan);
-    } else {
-      stage->handle_ = stage->job().plan.typed(stage_plan);
-    }
-  } catch (const std::invalid_argument& error) {
-    stage->refuse("", error.what());
-  }
-  // OLD JOINTS END
+  stage->handle_ = stage->job().plan(stage_plan);
   stage_plan.finish();
   check_names(*stage);
   check_size(*stage);

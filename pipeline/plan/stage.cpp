@@ -110,18 +110,4 @@ const StoredResults& Stage::stored() const {
   return *stored_;
 }
 
-// OLD JOINTS BEGIN
-void Stage::warn(std::string_view path, const std::string& message) { old_plan->warn(path, message); }
-AxisRef Stage::add_pose_axis(Axis axis) { return old_plan->add_pose_axis(std::move(axis)); }
-const Noise& Stage::add_noise(std::string_view path) { return old_plan->add_noise(path); }
-void Stage::absorb(std::string_view path, const Axis& axis) { old_plan->absorb(path, axis); }
-AxisRef Stage::define_axis(Axis axis) { return old_plan->define_axis(std::move(axis)); }
-Task& Stage::add_task(const Axes& axes, double seconds_per_point, std::function<std::unique_ptr<Worker>()> start) {
-  return old_plan->add_task(axes, seconds_per_point, std::move(start));
-}
-Result& Stage::add_result(std::string_view declared) { return old_plan->add_result(declared); }
-void Stage::add_results(std::initializer_list<std::string_view> declared) { old_plan->add_results(declared); }
-const Stage& Stage::replay(const Stage& source, Design design) { return old_plan->replay(source, design); }
-// OLD JOINTS END
-
 }  // namespace spurcast

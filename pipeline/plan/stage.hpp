@@ -13,10 +13,6 @@
 #include "pipeline/plan/task.hpp"
 #include "pipeline/store/stored_results.hpp"
 #include "pipeline/study/settings.hpp"
-// OLD JOINTS BEGIN
-#include <algorithm>
-#include <any>
-// OLD JOINTS END
 
 namespace spurcast {
 
@@ -69,64 +65,6 @@ class Stage {
   bool is_stored() const { return stored_ != nullptr; }
   const StoredResults& stored() const;
   void attach(std::unique_ptr<StoredResults> stored) const { stored_ = std::move(stored); }
-
-  // OLD JOINTS BEGIN
-  bool has(std::string_view path) const { return settings_.has(path); }
-  bool has(std::string_view path, Kind kind) const { return settings_.has(path, kind); }
-  bool written(std::string_view path) const { return settings_.written(path); }
-  std::size_t count(std::string_view path) const { return settings_.count(path); }
-  const Number& number(std::string_view path) const { return settings_.number(path); }
-  double constant(std::string_view path) const { return settings_.constant(path); }
-  std::vector<double> constants(std::string_view path) const { return settings_.constants(path); }
-  const std::string& word(std::string_view path) const { return settings_.word(path); }
-  bool boolean(std::string_view path) const { return settings_.boolean(path); }
-  const DataFile& file(std::string_view path) const { return settings_.file(path); }
-  const Stage& input(std::string_view path) const {
-    return *settings_.setting(path, {Kind::stage, Kind::result}).named.stage;
-  }
-  ResultRef named_result(std::string_view path) const { return settings_.named_result(path); }
-  [[noreturn]] void refuse(std::string_view path, const std::string& message) const { settings_.refuse(path, message); }
-  Axes axes_of(std::string_view path) const { return settings_.axes_of(path); }
-  void warn(std::string_view path, const std::string& message);
-  AxisRef add_pose_axis(Axis axis);
-  const Noise& add_noise(std::string_view path);
-  void absorb(std::string_view path, const Axis& axis);
-  AxisRef define_axis(Axis axis);
-  Task& add_task(const Axes& axes, double seconds_per_point, std::function<std::unique_ptr<Worker>()> start);
-  template <class W>
-  Task& add_task(const Axes& axes, double seconds_per_point) {
-    return add_task(axes, seconds_per_point, [this] { return std::make_unique<W>(*this); });
-  }
-  Result& add_result(std::string_view declared);
-  void add_results(std::initializer_list<std::string_view> declared);
-  const Stage& replay(const Stage& source, Design design);
-  template <class T>
-  const T& keep(T value) {
-    return std::any_cast<const T&>(kept_.emplace_back(std::move(value)));
-  }
-  template <class T>
-  const T* kept() const {
-    for (const std::any& value : kept_) {
-      if (const T* found = std::any_cast<T>(&value)) return found;
-    }
-    return nullptr;
-  }
-  void read(const Result& result, std::uint64_t first, std::uint64_t points, std::span<double> out) const {
-    stored().read(result, first, points, out);
-  }
-  std::vector<double> read(std::string_view name, const Point& point) const { return stored().read(name, point); }
-  std::vector<std::complex<double>> read_complex(std::string_view name, const Point& point) const {
-    return stored().read_complex(name, point);
-  }
-  double read_value(std::string_view name, const Point& point) const { return stored().read_value(name, point); }
-  void scan(std::string_view name, const std::function<void(std::uint64_t, std::span<const double>)>& visit,
-            std::uint64_t begin = 0, std::uint64_t end = UINT64_MAX) const {
-    stored().scan(name, visit, begin, end);
-  }
-  Overview overview(std::string_view name, std::size_t index = 0) const { return stored().overview(name, index); }
-  StagePlan* old_plan = nullptr;
-  std::deque<std::any> kept_;
-  // OLD JOINTS END
 
  private:
   friend class Planner;

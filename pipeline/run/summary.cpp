@@ -68,10 +68,6 @@ Summary compose(const std::vector<const Stage*>& stages, const Catalog& catalog)
       all.warnings.push_back(stage->name() + ": " + warning);
     }
     for (const Judgement judgement : own.judgements) all.judge(judgement);
-    // OLD JOINTS BEGIN
-    for (const std::string& warning : own.warnings) all.warn(stage->name() + ": " + warning);
-    if (own.limit_exceeded) all.judge(Judgement::fail);
-    // OLD JOINTS END
   }
   return all;
 }

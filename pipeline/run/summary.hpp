@@ -28,10 +28,6 @@ struct Summary {
   std::vector<std::string> lines;
   std::vector<std::string> warnings;  // for standard error
   std::vector<Judgement> judgements;
-  // OLD JOINTS BEGIN
-  void warn(std::string text) { warnings.push_back(std::move(text)); }
-  bool limit_exceeded = false;
-  // OLD JOINTS END
 };
 
 // Of stages whose results are stored. It is collective, and the root gets the summary.

@@ -77,16 +77,6 @@ struct ResultDeclaration {
   Type type = Type::real;
 };
 
-// OLD JOINTS BEGIN
-struct PlanFunction {
-  PlanFunction() = default;
-  PlanFunction(std::unique_ptr<Handle> (*function)(StagePlan&)) : typed(function) {}
-  PlanFunction(void (*function)(Stage&)) : old(function) {}
-  std::unique_ptr<Handle> (*typed)(StagePlan&) = nullptr;
-  void (*old)(Stage&) = nullptr;
-};
-// OLD JOINTS END
-
 struct Job {
   std::string name;
   std::string help;
@@ -94,10 +84,7 @@ struct Job {
   std::vector<Key> keys;
   std::vector<ResultDeclaration> results;
   // plan_with<the job's handle>: checks what the keys' declarations cannot, and adds the stage's tasks.
-  PlanFunction plan = {};
-  // OLD JOINTS BEGIN
-  void (*summarize)(const Stage&, Summary&) = nullptr;
-  // OLD JOINTS END
+  std::unique_ptr<Handle> (*plan)(StagePlan&) = nullptr;
 };
 
 // What a value of `status`, or a bit of `flags`, means.
