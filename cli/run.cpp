@@ -76,10 +76,11 @@ int run_on(const Ranks& ranks, const Catalog& catalog, const RunOptions& options
     console.warning("stopped early. Finished work is saved: run the same command to resume");
   };
   // Finished blocks are in their files already, so only the points under way are lost.
-  Runner runner(ranks, *plan, folder, console, [&] {
+  const auto give_up = [&] {
     tell_of_stop();
     std::_Exit(exit_stopped);
-  });
+  };
+  Runner runner({ranks, catalog, folder, console, give_up}, *plan);
   if (!(shard ? runner.run_shard(stages, *shard) : runner.run(stages))) {
     tell_of_stop();
     return exit_stopped;
@@ -121,7 +122,7 @@ int check_command(const Catalog& catalog, const StudyOptions& options) {
   const Planner plan(read_study(options.study, options.overrides), catalog);
   const std::vector<const Stage*> stages = plan.needed_for(options.stages);
   const Folder folder(options.folder());
-  const Survey found = survey(stages, folder);
+  const Survey found = survey(plan, stages, folder);
   Console console(ranks.is_root());
   print_warnings(stages, console);
   for (std::size_t i = 0; i < stages.size(); ++i) {
@@ -133,6 +134,7 @@ int check_command(const Catalog& catalog, const StudyOptions& options) {
   console.line(fmt::format("The study is valid. It needs {} of disk space in {}, where {} is free.",
                            format_bytes(found.bytes_needed), folder.path().string(),
                            format_bytes(static_cast<double>(free_bytes(folder.path())))));
+  if (!found.advice.empty()) console.line(found.advice);
   return exit_done;
 }
 

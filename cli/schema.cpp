@@ -27,6 +27,7 @@ constexpr std::string_view top = R"({"$schema": "http://json-schema.org/draft-07
 "properties": {
   "format": {"const": 1}, "samples": {"$ref": "#/definitions/quantity"}, "seed": {"$ref": "#/definitions/quantity"},
   "sampling": {"enum": ["random", "latin_hypercube", "sobol"]},
+  "keep": {"type": ["array", "string"], "items": {"type": "string"}},
   "correlations": {"type": "array", "items": {"type": "array", "minItems": 3, "maxItems": 3}},
   "stages": {"type": "object", "additionalProperties":
 )";

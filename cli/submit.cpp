@@ -8,8 +8,8 @@
 #include "pipeline/formats/cells.hpp"
 #include "pipeline/hash.hpp"
 #include "pipeline/run/runner.hpp"
+#include "pipeline/store/block_layout.hpp"
 #include "pipeline/store/hdf5.hpp"
-#include "pipeline/store/journal.hpp"
 
 namespace spurcast {
 namespace {
@@ -98,7 +98,7 @@ int submit_command(const Catalog& catalog, const SubmitOptions& options) {
   const Folder folder(fs::absolute(options.folder()));
   const fs::path kept = folder.own() / "slurm";
   std::string previous;
-  for (const BatchJob& job : plan_jobs(stages, survey(stages, folder), options)) {
+  for (const BatchJob& job : plan_jobs(stages, survey(plan, stages, folder), options)) {
     const std::string script = script_of(job, profile, options);
     const fs::path path = kept / fmt::format("{}-{}.sh", job.title, digest(script).substr(0, 8));
     std::vector<std::string> words = {

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "jobs/emission/keys.hpp"
+#include "jobs/verdict/verdict.hpp"
 #include "models/emission/estimates.hpp"
 
 namespace spurcast {
@@ -129,8 +130,9 @@ EmissionStage::EmissionStage(StagePlan& plan)
   plan.define_axis({"path", "1", "Way to the rod", {}, labels_of(all_paths, &Path::name)});
   plan.define_axis({"detector", "1", "The receiver's detector", {}, {"peak", "quasi_peak", "average"}});
 
-  plan.add_task<EmissionWorker>(stage().axes(), seconds_per_pose, *this);
+  Task& readings = plan.add_task<EmissionWorker>(stage().axes(), seconds_per_pose, *this);
   plan.add_results({"field", "limit", "margin", "worst_margin", "field_bound", "share"});
+  plan_verdict(readings, "worst_margin", "field");
 
   add_point_task(plan, channel_axes(), seconds_per_channels, std::bind_front(&EmissionStage::store_channels, this));
   plan.add_result("harmonic_frequency");
@@ -140,7 +142,8 @@ EmissionStage::EmissionStage(StagePlan& plan)
   const Axes poses = stage().axes().of_kind(AxisKind::pose);
   const double poses_read = std::min(static_cast<double>(poses.points()), most_poses_read);
   add_point_task(plan, stage().axes().without(poses), seconds_per_estimates + seconds_per_pose_read * poses_read,
-                 std::bind_front(&EmissionStage::store_estimates, this));
+                 std::bind_front(&EmissionStage::store_estimates, this))
+      .is_dispensable = true;
   plan.add_results({"transmission", "antenna_factor", "loop_estimate", "dipole_estimate", "single_source_ratio"});
 }
 

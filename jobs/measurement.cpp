@@ -80,7 +80,8 @@ void MeasurementStage::plan_readings(StagePlan& plan) {
   plan.define_axis({"input", "1", "Source of uncertainty", {}, input_labels()});
   plan.define_axis({"reading", "1", "Row of the file", {}, {}, rows()});
   plan.define_axis({"quantity", "1", "What is uncertain", {}, {"magnitude", "angle", "resistance", "capacitance"}});
-  plan.add_results({"voltage", "impedance", "resistance", "capacitance"});
+  plan.add_results({"voltage", "impedance"});
+  for (const char* warned_of : {"resistance", "capacitance"}) plan.add_result(warned_of).is_essential = true;
   if (settings().has("uncertainty")) plan.add_results({"uncertainty", "expanded_uncertainty", "contribution"});
 }
 

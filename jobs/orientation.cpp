@@ -94,9 +94,10 @@ class OrientationStage : public Handle {
     plan.define_axis(std::move(turn));
     plan.define_axis(std::move(paths));
     plan.define_axis(emission_.harmonic_axis());
-    plan.add_task(stage().axes(), search_.about_all_axes ? seconds_about_all_axes : seconds_about_vertical,
-                  [this] { return std::make_unique<OrientationWorker>(emission_, search_); });
+    Task& task = plan.add_task(stage().axes(), search_.about_all_axes ? seconds_about_all_axes : seconds_about_vertical,
+                               [this] { return std::make_unique<OrientationWorker>(emission_, search_); });
     for (const ResultDeclaration& result : stage().job().results) plan.add_result(result.name);
+    plan_verdict(task, "worst_margin", "field");
   }
 
   Findings conclude() const override {
@@ -106,7 +107,7 @@ class OrientationStage : public Handle {
       verdict.notes.push_back(fmt::format(
           "This is the orientation in which harmonic {} is highest; another may have less margin.", *search_.harmonic));
     }
-    return {.texts = texts_of(stage(), verdict)};
+    return findings_of(stage(), verdict);
   }
 
   void summarize(Summary& summary) const override {

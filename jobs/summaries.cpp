@@ -10,11 +10,24 @@ Extremes find_extremes(const Stage& stage, std::string_view name, std::size_t in
   return {found, axes.point(found.lowest_at), axes.point(found.highest_at)};
 }
 
+std::optional<ValueRange> find_range(const Stage& stage, std::string_view name, std::size_t index) {
+  const StoredResults& stored = stage.stored();
+  if (stored.is_in_file(stage.result(name))) {
+    const Overview found = stored.overview(name, index);
+    return ValueRange{found.lowest, found.highest};
+  }
+  for (const auto& [place, range] : stored.gleanings().ranges) {
+    if (stage.tasks().front().results.at(place).name == name) return range;
+  }
+  return std::nullopt;
+}
+
 std::string range_of(const Stage& stage, std::string_view result, std::size_t index) {
-  const Extremes found = find_extremes(stage, result, index);
-  if (found.count == 0) return "no answer";
-  const std::string low = format_quantity(found.lowest, stage.result(result).unit);
-  const std::string high = format_quantity(found.highest, stage.result(result).unit);
+  const std::optional<ValueRange> range = find_range(stage, result, index);
+  if (!range) return "not kept";  // one line is not worth computing a whole stage again
+  if (range->empty()) return "no answer";
+  const std::string low = format_quantity(range->lowest, stage.result(result).unit);
+  const std::string high = format_quantity(range->highest, stage.result(result).unit);
   return low == high ? low : low + " to " + high;
 }
 

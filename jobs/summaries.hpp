@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cmath>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -16,7 +17,10 @@ struct Extremes : Overview {
 };
 Extremes find_extremes(const Stage& stage, std::string_view name, std::size_t index = 0);
 
-// "1.006 mH", "-3 uH to 5 uH" or "no answer"
+// Of one of a result's values. Where `keep` dropped it, only what was noted in passing is known.
+std::optional<ValueRange> find_range(const Stage& stage, std::string_view name, std::size_t index = 0);
+
+// "1.006 mH", "-3 uH to 5 uH", "no answer" or "not kept"
 std::string range_of(const Stage& stage, std::string_view result, std::size_t index = 0);
 
 // " at x = 20 mm", or nothing for no axes.

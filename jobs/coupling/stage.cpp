@@ -136,9 +136,9 @@ double CouplingStage::greatest_mutual(const Point& point) const {
 
 Findings CouplingStage::conclude() const {
   if (stage().find_result("coupling_factor") == nullptr) return {};
-  const Extremes factor = find_extremes(stage(), "coupling_factor");
+  const ValueRange factor = find_range(stage(), "coupling_factor").value_or(ValueRange());
   const double largest = std::max(-factor.lowest, factor.highest);
-  if (factor.count == 0 || largest <= 1) return {};
+  if (factor.empty() || largest <= 1) return {};
   return {.warnings = {fmt::format("|k| reaches {:.3g}, and cannot exceed 1: an inductance under lumped is too small, "
                                    "or a coil lies on the other's core",
                                    largest)}};

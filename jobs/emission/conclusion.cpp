@@ -24,7 +24,8 @@ struct Doubt {
 };
 
 // Of the flagged points. The estimates lack the pose axes, so one pose of each stands for the others.
-Doubt greatest_doubt(const Stage& stage) {
+Doubt greatest_doubt(const EmissionStage& emission) {
+  const Stage& stage = emission.stage();
   const StoredResults& stored = stage.stored();
   const Axes& estimate_axes = stage.result("current_estimate").point_axes;
   Doubt greatest;
@@ -35,11 +36,11 @@ Doubt greatest_doubt(const Stage& stage) {
       const Point point = stage.axes().point(first + i);
       if (last_seen == estimate_axes.flat(point)) continue;
       last_seen = estimate_axes.flat(point);
-      const std::vector<double> estimate = stored.read("current_estimate", point);
-      const std::vector<double> limit = stored.read("limit", point);
-      const std::vector<double> margin = stored.read("margin", point);
-      for (std::size_t k = 1; k < limit.size(); ++k) {
-        if (margin[k] >= 0 && estimate[k] - limit[k] > greatest.excess) greatest = {point, k, estimate[k] - limit[k]};
+      const std::vector<Channel> channels = channels_of(emission.description(point));
+      for (std::size_t k = 1; k < channels.size(); ++k) {
+        const double excess = channels[k].current_estimate - channels[k].limit;
+        // The margin comes last, since it may not be kept.
+        if (excess > greatest.excess && stored.read("margin", point)[k] >= 0) greatest = {point, k, excess};
       }
     }
   });
@@ -103,14 +104,17 @@ void list_harmonics(const EmissionStage& emission, const Point& point, Summary& 
 }
 
 // Beside the harmonic with the least margin.
-void list_estimates(const StoredResults& stored, const Point& point, Summary& summary) {
+void list_estimates(const Stage& stage, const Point& point, Summary& summary) {
+  const StoredResults& stored = stage.stored();
   const std::vector<double> margin = stored.read("margin", point);
   const auto deciding = std::ranges::find(margin, stored.read_value("worst_margin", point));
   if (deciding == margin.end()) return;
   const std::size_t harmonic = deciding - margin.begin();
   std::vector<std::string> found;
   for (const char* kind : {"loop", "dipole", "current"}) {
-    const double level = stored.read(fmt::format("{}_estimate", kind), point)[harmonic];
+    const std::string name = fmt::format("{}_estimate", kind);
+    if (!stored.is_in_file(stage.result(name))) continue;  // it would take the link at every pose once more
+    const double level = stored.read(name, point)[harmonic];
     if (std::isfinite(level)) found.push_back(fmt::format("{} {:.1f}", kind, level));
   }
   if (found.empty()) return;
@@ -123,11 +127,11 @@ Findings EmissionStage::conclude() const {
   const Coverage covered = coverage();
   const bool varies = fundamental().axis != nullptr;
   Verdict verdict = reach_verdict({stage(), stage().result("worst_margin"), stage().result("field")}, covered, varies);
-  if (verdict.finding == Finding::no_answer) return {.texts = texts_of(stage(), verdict)};
+  if (verdict.finding == Finding::no_answer) return findings_of(stage(), verdict);
 
   std::vector<std::string> warnings;
   if (verdict.tally.doubted > 0) {
-    const Doubt doubt = greatest_doubt(stage());
+    const Doubt doubt = greatest_doubt(*this);
     warnings.push_back(describe_doubt(stage(), doubt));
     // With no computed field in any band, the estimate is all that tells the points apart.
     if (verdict.finding == Finding::no_source) verdict.worst = doubt.point;
@@ -144,7 +148,7 @@ Findings EmissionStage::conclude() const {
   warn_of_overlooked_tone(at_worst, at_worst.harness_voltage, "common_mode_voltage", "dBuV", warnings);
   warn_of_overlooked_tone(at_worst, at_worst.harness_current, "common_mode_current", "dBuA", warnings);
   note_envelope(at_worst, verdict.notes);
-  return {.texts = texts_of(stage(), verdict), .warnings = std::move(warnings)};
+  return findings_of(stage(), verdict, std::move(warnings));
 }
 
 void EmissionStage::summarize(Summary& summary) const {
@@ -155,7 +159,7 @@ void EmissionStage::summarize(Summary& summary) const {
     if (!stage().axes().empty())
       summary.line("Worst point: " + stage().axes().describe(*worst) + (listed.empty() ? "" : " (" + listed + ")"));
     list_harmonics(*this, *worst, summary);
-    list_estimates(stage().stored(), *worst, summary);
+    list_estimates(stage(), *worst, summary);
   }
   state_verdict(stage(), summary);
 }

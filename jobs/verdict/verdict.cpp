@@ -6,6 +6,7 @@
 #include <sstream>
 
 #include "models/outcome.hpp"
+#include "pipeline/plan/block.hpp"
 #include "pipeline/run/console.hpp"
 #include "pipeline/study/units.hpp"
 
@@ -62,7 +63,23 @@ std::uint64_t loudest_point(const JudgedResults& results, double margin, std::ui
   return found;
 }
 
+// In the order of worst_point: the least finite margin, then the loudest, then the first.
+std::optional<Nominee> nominate(std::uint64_t first, std::span<const double> margins, std::span<const double> levels) {
+  const std::size_t width = levels.size() / margins.size();
+  std::optional<Nominee> worst;
+  for (std::size_t i = 0; i < margins.size(); ++i) {
+    const double score = std::isfinite(margins[i]) ? margins[i] : HUGE_VAL;
+    if (worst && score > worst->score) continue;
+    const double level = loudest(levels.subspan(i * width, width));
+    if (std::isnan(level)) continue;
+    const Nominee candidate{score, -level, first + i};
+    if (!worst || candidate < *worst) worst = candidate;
+  }
+  return worst;
+}
+
 std::uint64_t worst_point(const JudgedResults& results, const Overview& margins, const MarginTally& tally) {
+  if (const std::optional<Nominee>& nominee = results.stage.stored().gleanings().nominee) return nominee->point;
   if (!std::isfinite(tally.least_margin)) return loudest_point(results, NAN, 0);
   return margins.lowest_ties > 1 ? loudest_point(results, margins.lowest, margins.lowest_at) : margins.lowest_at;
 }
@@ -108,6 +125,17 @@ std::vector<std::string> uncounted_points(const MarginTally& tally) {
   return notes;
 }
 
+NamedTexts texts_of(const Stage& stage, const Verdict& verdict) {
+  return {{"verdict", std::string(std::ranges::find(finding_names, verdict.finding, &FindingName::finding)->name)},
+          {"headline", verdict.headline},
+          {"notes", fmt::format("{}", fmt::join(verdict.notes, "\n"))},
+          {"worst_point", std::to_string(stage.axes().flat(verdict.worst))},
+          {"worst_margin", fmt::format("{}", verdict.tally.least_margin)},
+          {"limits_end", fmt::format("{}", verdict.limits_end)},
+          {"failing", std::to_string(verdict.tally.failing)},
+          {"unanswered", std::to_string(verdict.tally.points - verdict.tally.answered)}};
+}
+
 const FindingName& stored_finding(const Stage& stage) {
   return *std::ranges::find(finding_names, stage.stored().findings().texts.at("verdict"), &FindingName::name);
 }
@@ -127,6 +155,11 @@ std::string describe_coverage(const Coverage& coverage, bool fundamental_varies)
   return fmt::format("{}{}, which leaves out {}; `harmonics` sets the highest.", above, where, fmt::join(names, ", "));
 }
 
+void plan_verdict(Task& task, const std::string& worst_margin, const std::string& levels) {
+  std::ranges::find(task.results, worst_margin, &Result::name)->is_essential = true;
+  task.nominate = [=](Block& block) { return nominate(block.first(), block.real(worst_margin), block.real(levels)); };
+}
+
 Verdict reach_verdict(const JudgedResults& results, const Coverage& coverage, bool fundamental_varies) {
   const Overview margins = results.stage.stored().overview(results.worst_margin.name);
   Verdict verdict{.tally = tally_of(results.stage, margins), .limits_end = coverage.limits_end};
@@ -139,15 +172,10 @@ Verdict reach_verdict(const JudgedResults& results, const Coverage& coverage, bo
   return verdict;
 }
 
-NamedTexts texts_of(const Stage& stage, const Verdict& verdict) {
-  return {{"verdict", std::string(std::ranges::find(finding_names, verdict.finding, &FindingName::finding)->name)},
-          {"headline", verdict.headline},
-          {"notes", fmt::format("{}", fmt::join(verdict.notes, "\n"))},
-          {"worst_point", std::to_string(stage.axes().flat(verdict.worst))},
-          {"worst_margin", fmt::format("{}", verdict.tally.least_margin)},
-          {"limits_end", fmt::format("{}", verdict.limits_end)},
-          {"failing", std::to_string(verdict.tally.failing)},
-          {"unanswered", std::to_string(verdict.tally.points - verdict.tally.answered)}};
+Findings findings_of(const Stage& stage, const Verdict& verdict, std::vector<std::string> warnings) {
+  Findings findings{.texts = texts_of(stage, verdict), .warnings = std::move(warnings)};
+  if (verdict.finding != Finding::no_answer) findings.worst_point = stage.axes().flat(verdict.worst);
+  return findings;
 }
 
 std::optional<Point> stored_worst_point(const Stage& stage) {

@@ -25,10 +25,13 @@ struct Verdict {
   std::vector<std::string> notes;  // what it rests on and leaves out
 };
 
+// For planning, once the stage's first task has its results: the verdict then needs none that `keep` drops.
+void plan_verdict(Task& task, const std::string& worst_margin, const std::string& levels);
+
 // For Handle::conclude. The coverage is that of the lowest fundamental.
 Verdict reach_verdict(const JudgedResults& results, const Coverage& coverage, bool fundamental_varies);
-// The texts that the summary and the report read; docs/methods/chamber.md lists them.
-NamedTexts texts_of(const Stage& stage, const Verdict& verdict);
+// With the worst point, and the texts that the summary and the report read; docs/methods/chamber.md lists them.
+Findings findings_of(const Stage& stage, const Verdict& verdict, std::vector<std::string> warnings = {});
 // "Harmonics above 625 kHz are not judged, which leaves out part of MW; ..."
 std::string describe_coverage(const Coverage& coverage, bool fundamental_varies);
 

@@ -19,6 +19,11 @@ std::span<T> as(std::span<std::byte> bytes) {
 
 bool is_floating(const Result& result) { return result.type == Type::real || result.type == Type::complex; }
 
+void do_every_piece(std::uint64_t count, const std::function<void(std::uint64_t)>& work,
+                    std::span<std::uint64_t> /*sums*/, std::span<std::uint64_t> /*marks*/) {
+  for (std::uint64_t piece = 0; piece < count; ++piece) work(piece);
+}
+
 }  // namespace
 
 std::size_t padded_bytes(const Result& result, std::size_t points) {
@@ -178,7 +183,9 @@ void Block::blank_unanswered() {
   }
 }
 
-void Block::compute(Worker& worker) {
+void Block::compute(Worker& worker, const Share& share) {
+  is_shared_ = static_cast<bool>(share);
+  share_ = share ? share : do_every_piece;
   std::size_t offset = 0;
   for (const Result& result : task_.results) {
     const auto bytes = storage_.subspan(offset, padded_bytes(result, size_));

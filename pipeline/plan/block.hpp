@@ -72,8 +72,12 @@ class Block {
     if (!flags_.empty()) flags_[i] |= flags;
   }
 
-  // For the pipeline: fills the storage through the worker.
-  void compute(Worker& worker);
+  // For a task that shares its points. Every rank must make the same calls, and gets the same sums and marks.
+  const Share& share() const { return share_; }
+  bool is_shared() const { return is_shared_; }  // with other ranks
+
+  // For the pipeline: fills the storage through the worker. Without a `share`, this rank does every piece.
+  void compute(Worker& worker, const Share& share);
   const Reasons& reasons() const { return reasons_; }
 
  private:
@@ -89,6 +93,8 @@ class Block {
   std::span<std::uint8_t> status_;
   std::span<std::uint32_t> flags_;
   Reasons reasons_;
+  Share share_;
+  bool is_shared_ = false;
 };
 
 // Bytes that a result takes in a block's storage; results follow each other in the task's order.

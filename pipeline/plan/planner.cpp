@@ -8,6 +8,7 @@
 #include "pipeline/error.hpp"
 #include "pipeline/hash.hpp"
 #include "pipeline/plan/handle.hpp"
+#include "pipeline/plan/keeping.hpp"
 #include "pipeline/plan/settings_reader.hpp"
 
 namespace spurcast {
@@ -41,6 +42,11 @@ void check_replay(const Stage& replay, const Stage& original) {
 Planner::Planner(Study study, const Catalog& catalog) : study_(std::move(study)), catalog_(catalog) {
   sample_sets_.emplace_back().axis = sample_axis("", study_.sampler.samples());
   for (const Node& stage : study_.stages.children) plan(stage.key, sample_sets_.front());
+  if (!study_.keep) return;
+  std::vector<KeptStage> kept;
+  kept.reserve(order_.size());
+  for (const Stage* stage : order_) kept.push_back({*stage, stages_.at(stage->name())->tasks_});
+  apply_keep(*study_.keep, kept);
 }
 
 const Job& Planner::find_job(const Node& node) const {

@@ -334,15 +334,7 @@ std::string SettingsReader::read_reference(const Key& key, const Node& node, con
   if (key.kind == Kind::result) {
     const std::string name = node.text.substr(dot + 1);
     setting.named.result = input.find_result(name);
-    if (setting.named.result == nullptr) {
-      std::vector<std::string> names;
-      for (const Task& task : input.tasks()) {
-        for (const Result& result : task.results) names.push_back(result.name);
-      }
-      const std::string near = suggestion(name, names);
-      node.refuse(path, fmt::format("stage {} has no result {}.{}", input.name(), in_quotes(name),
-                                    near.empty() ? fmt::format(" It has: {}.", fmt::join(names, ", ")) : near));
-    }
+    if (setting.named.result == nullptr) node.refuse(path, no_such_result(input, name));
     setting.axes = setting.named.result->point_axes;
   }
   stage_.add_input(input);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "pipeline/error.hpp"
 #include "pipeline/plan/handle.hpp"
 #include "pipeline/plan/planner.hpp"
 
@@ -103,6 +104,16 @@ const Result& Stage::result(std::string_view name) const {
   const Result* found = find_result(name);
   if (found == nullptr) throw std::logic_error(fmt::format("stage {} has no result {}", name_, name));
   return *found;
+}
+
+std::string no_such_result(const Stage& stage, const std::string& name) {
+  std::vector<std::string> names;
+  for (const Task& task : stage.tasks()) {
+    for (const Result& result : task.results) names.push_back(result.name);
+  }
+  const std::string near = suggestion(name, names);
+  return fmt::format("stage {} has no result {}.{}", stage.name(), in_quotes(name),
+                     near.empty() ? fmt::format(" It has: {}.", fmt::join(names, ", ")) : near);
 }
 
 const StoredResults& Stage::stored() const {

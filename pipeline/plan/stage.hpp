@@ -88,4 +88,7 @@ class Stage {
   mutable std::unique_ptr<StoredResults> stored_;
 };
 
+// For a message: "stage link has no result 'volts'. Did you mean ...?"
+std::string no_such_result(const Stage& stage, const std::string& name);
+
 }  // namespace spurcast

@@ -29,6 +29,8 @@ std::vector<Result> outcome_results(const Axes& axes, const Catalog& catalog) {
   status.attributes = meaning_attributes(catalog.statuses, "flag_values");
   Result flags{"flags", "1", "Caveats on the point's answer, as bits", Type::mask, axes};
   flags.attributes = meaning_attributes(catalog.flags, "flag_masks");
+  status.is_essential = true;
+  flags.is_essential = true;
   return {status, flags};
 }
 

@@ -33,11 +33,17 @@ std::size_t Task::point_bytes() const {
   return bytes;
 }
 
+std::size_t Task::kept_bytes() const {
+  std::size_t bytes = 0;
+  for (const Result& result : results) bytes += result.is_kept ? result.point_bytes() : 0;
+  return bytes;
+}
+
 std::uint64_t Task::block_points() const {
   const auto by_time = static_cast<std::uint64_t>(block_seconds / std::max(seconds_per_point, 1e-9));
   // Inputs take room too, however few the results.
   const std::uint64_t by_size = block_bytes / std::max<std::uint64_t>(point_bytes(), 64);
-  return std::max(std::min(by_time, by_size), axes.points() / most_blocks + 1);
+  return std::max(std::min({by_time, by_size, most_block_points}), axes.points() / most_blocks + 1);
 }
 
 std::uint64_t Task::blocks() const { return (axes.points() + block_points() - 1) / block_points(); }

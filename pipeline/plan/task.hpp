@@ -4,10 +4,13 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
 #include "pipeline/plan/axes.hpp"
+#include "pipeline/store/gleanings.hpp"
 #include "pipeline/study/declaration.hpp"
 
 namespace spurcast {
@@ -22,11 +25,19 @@ struct Result {
   Axes point_axes;
   std::vector<AxisRef> own_axes = {};
   std::map<std::string, std::string> attributes = {};
+  bool is_essential = false;  // stored whatever the study's `keep` says, as what the verdict needs is
+  bool is_kept = true;        // the planner's decision
 
   std::size_t width() const;          // values for each point; a complex number is one value
   std::size_t point_doubles() const;  // doubles for each point, as it is read; a complex number is two
   std::size_t point_bytes() const;    // bytes for each point, as it is stored
 };
+
+// Calls work(piece) for pieces 0 to count - 1, each on one of the ranks: the same one whenever the count is the same.
+// Then it adds `sums` over the ranks, and joins the bits of `marks`. Both start as 0. A piece may count in the first
+// and set bits in the second, or have marks of its own for any value, so that nothing depends on the ranks.
+using Share = std::function<void(std::uint64_t count, const std::function<void(std::uint64_t)>& work,
+                                 std::span<std::uint64_t> sums, std::span<std::uint64_t> marks)>;
 
 // One lives on each rank that computes. It may keep what it has set up from block to block, but a point's value must
 // not depend on which blocks it has seen.
@@ -45,8 +56,22 @@ struct Task {
   // that this one names; a job removes one whose results it does not use.
   std::vector<const Stage*> inherits_from;
   std::function<std::unique_ptr<Worker>()> start;
+  // It reads the results of the stage's earlier tasks, so it starts only when those are complete.
+  bool follows_own_results = false;
+  // A later task that `keep` may drop like the first, because nothing rests on it. The others are small, and stay.
+  bool is_dispensable = false;
+  // Its worker does a point's heavy work through Block::share, so that all ranks can take part in a few long points.
+  bool shares_points = false;
+  // Results of earlier stages that it reads across their blocks, or many times over. They are stored whatever `keep`
+  // says, since computing them again would take many times as long as it did at first.
+  std::vector<const Result*> needs_stored;
+  // For a first task that drops results: a computed block's candidate for the worst point.
+  std::function<std::optional<Nominee>(Block&)> nominate;
+  // Set by the planner, to give stages that run together the same blocks.
+  std::uint64_t most_block_points = UINT64_MAX;
 
   std::size_t point_bytes() const;
+  std::size_t kept_bytes() const;  // for each point
   std::uint64_t block_points() const;
   std::uint64_t blocks() const;
 };

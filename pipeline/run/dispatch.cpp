@@ -61,7 +61,7 @@ class Dealer {
 
   double share_done() {
     const std::lock_guard lock(mutex_);
-    return total_ > 0 ? done_ / total_ : 1;
+    return total_ > 0 ? done_ / total_ : 0;
   }
 
  private:
@@ -181,9 +181,38 @@ void serve(const Ranks& ranks, Hand& hand, Dealer& dealer) {
   }
 }
 
+void work_together(const Ranks& ranks, const Work& work, std::uint64_t item) {
+  // Each call of `together` pairs with one on every other rank. A rank that fails between two shares meets the others
+  // in their next, so once a share has thrown, all know of the failure and none may wait for another.
+  bool all_know = false;
+  const Share share = [&](std::uint64_t count, const std::function<void(std::uint64_t)>& piece,
+                          std::span<std::uint64_t> sums, std::span<std::uint64_t> marks) {
+    const std::uint64_t first = count * ranks.rank() / ranks.size();
+    const std::uint64_t end = count * (ranks.rank() + 1) / ranks.size();
+    all_know = true;
+    ranks.together([&] {
+      for (std::uint64_t k = first; k < end; ++k) piece(k);
+    });
+    all_know = false;
+    ranks.sum(sums);
+    ranks.unite({reinterpret_cast<std::uint8_t*>(marks.data()), marks.size_bytes()});
+  };
+  std::exception_ptr failure;
+  try {
+    work.run_shared(item, share);
+  } catch (...) {
+    if (all_know) throw;
+    failure = std::current_exception();
+  }
+  ranks.together([&] {
+    if (failure) std::rethrow_exception(failure);
+  });
+}
+
 }  // namespace
 
 bool dispatch(const Ranks& ranks, const Work& work) {
+  if (work.items == 0 && work.shared_items == 0) return true;
   Hand hand{work};
   std::optional<Dealer> dealer;
   if (ranks.is_root()) dealer.emplace(work, ranks.size());
@@ -200,7 +229,12 @@ bool dispatch(const Ranks& ranks, const Work& work) {
   });
   auto done = static_cast<double>(hand.items_done);
   ranks.sum({&done, 1});
-  return done == static_cast<double>(work.items);
+  if (done != static_cast<double>(work.items)) return false;
+  for (std::uint64_t item = 0; item < work.shared_items; ++item) {
+    if (ranks.any(stop_requested())) return false;
+    work_together(ranks, work, item);
+  }
+  return true;
 }
 
 }  // namespace spurcast

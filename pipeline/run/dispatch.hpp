@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <functional>
 
+#include "pipeline/plan/task.hpp"
 #include "pipeline/run/ranks.hpp"
 
 namespace spurcast {
@@ -13,6 +14,9 @@ struct Work {
   std::uint64_t items = 0;
   std::function<double(std::uint64_t)> estimated_seconds;
   std::function<void(std::uint64_t)> run;
+  // Items that all ranks work on together, after the others.
+  std::uint64_t shared_items = 0;
+  std::function<void(std::uint64_t, const Share&)> run_shared;
   // These two are called from a thread that does not compute, so a long item does not hold them up.
   // On rank 0, often: the share of the estimated work that is done.
   std::function<void(double)> report;

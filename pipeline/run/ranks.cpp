@@ -167,6 +167,11 @@ std::vector<std::string> Ranks::gather(const std::string& mine) const {
   return all;
 }
 
+void Ranks::sum(std::span<std::uint64_t> words) const {
+  if (size_ == 1) return;
+  MPI_Allreduce(MPI_IN_PLACE, words.data(), static_cast<int>(words.size()), MPI_UINT64_T, MPI_SUM, MPI_COMM_WORLD);
+}
+
 void Ranks::sum(std::span<double> values) const {
   if (size_ > 1)
     MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);

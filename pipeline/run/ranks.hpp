@@ -36,6 +36,7 @@ class Ranks {
   void gather(std::span<const std::byte> mine, std::span<std::byte> all) const;
   std::vector<std::string> gather(const std::string& mine) const;
   void sum(std::span<double> values) const;
+  void sum(std::span<std::uint64_t> words) const;
 
  private:
   int rank_ = 0;

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -13,6 +14,8 @@ using NamedTexts = std::map<std::string, std::string, std::less<>>;
 struct Findings {
   NamedTexts texts;
   std::vector<std::string> warnings;  // every run prints them, and the report repeats them
+  // The flat index of the point that decides them. Results that `keep` drops are stored at this point all the same.
+  std::optional<std::uint64_t> worst_point;
 };
 
 // Why a point has no answer, in the words of the model that gave it its status.

@@ -10,10 +10,26 @@
 #include "pipeline/json.hpp"
 #include "pipeline/run/ranks.hpp"
 #include "pipeline/stopwatch.hpp"
+#include "pipeline/store/draft.hpp"
 
 namespace spurcast {
 
 namespace fs = std::filesystem;
+
+namespace {
+
+// Returns 0, EWOULDBLOCK where another run holds the lock, or why there can be none. A record lock comes first, since
+// flock reaches no other node on GPFS.
+int try_lock(int descriptor, bool shared) {
+  struct flock lock {};
+  lock.l_type = shared ? F_RDLCK : F_WRLCK;
+  lock.l_whence = SEEK_SET;
+  if (fcntl(descriptor, F_OFD_SETLK, &lock) == 0) return 0;
+  if (errno == EAGAIN || errno == EACCES) return EWOULDBLOCK;
+  return flock(descriptor, (shared ? LOCK_SH : LOCK_EX) | LOCK_NB) == 0 ? 0 : errno;
+}
+
+}  // namespace
 
 bool Folder::claim(bool shared) {
   // The ranks of a launcher that was just killed need a moment to go.
@@ -23,7 +39,7 @@ bool Folder::claim(bool shared) {
   const Stopwatch watch;
   int error = 0;
   wait_until([&] {
-    error = flock(claim_->descriptor(), (shared ? LOCK_SH : LOCK_EX) | LOCK_NB) == 0 ? 0 : errno;
+    error = try_lock(claim_->descriptor(), shared);
     return error != EWOULDBLOCK || watch.seconds() > patience;
   });
   if (error == EWOULDBLOCK) {
@@ -58,29 +74,21 @@ std::vector<std::string> Folder::work_files(const Stage& stage, const std::strin
   return paths;
 }
 
-std::vector<std::string> Folder::block_files(const Stage& stage, const std::string& prefix) const {
-  return work_files(stage, prefix, block_extension);
+std::vector<std::string> Folder::ledgers(const Stage& stage, const std::string& prefix) const {
+  return work_files(stage, prefix, ledger_extension);
 }
 
-std::uint64_t Folder::work_bytes(const Stage& stage) const {
+std::uint64_t Folder::work_bytes(const Stage& stage, const std::string& identity) const {
   std::uint64_t bytes = 0;
-  for (const std::string& extension : {block_extension, merge_extension}) {
-    for (const std::string& path : work_files(stage, "", extension)) {
-      std::error_code gone;
-      const std::uint64_t size = fs::file_size(path, gone);
-      bytes += gone ? 0 : size;
-    }
-  }
+  for (const std::string& path : work_files(stage, identity, draft_extension)) bytes += allocated_bytes(path);
   return bytes;
 }
 
-void Folder::remove_partial_merges(const Stage& stage) const {
-  for (const std::string& path : work_files(stage, "", merge_extension)) fs::remove(path);
-}
-
 void Folder::remove_work(const Stage& stage, const std::string& prefix) const {
-  remove_partial_merges(stage);
-  for (const std::string& path : block_files(stage, prefix)) fs::remove(path);
+  const std::string released_merge = ".merging";  // what a killed run of release 1.0.0 may have left
+  for (const std::string& extension : {ledger_extension, draft_extension, frame_extension, released_merge}) {
+    for (const std::string& path : work_files(stage, prefix, extension)) fs::remove(path);
+  }
   std::error_code not_empty;
   fs::remove(work(stage), not_empty);
   fs::remove(work(stage).parent_path(), not_empty);

@@ -28,10 +28,10 @@ class Folder {
   // The study's text and its stages' fingerprints, by which readers tell stale results.
   void record(const Planner& plan) const;
 
-  // The stage's block files whose names begin with `prefix`, sorted.
-  std::vector<std::string> block_files(const Stage& stage, const std::string& prefix) const;
-  std::uint64_t work_bytes(const Stage& stage) const;
-  void remove_partial_merges(const Stage& stage) const;
+  // The stage's ledgers whose names begin with `prefix`, sorted.
+  std::vector<std::string> ledgers(const Stage& stage, const std::string& prefix) const;
+  // What its unfinished work of this identity takes on the disk.
+  std::uint64_t work_bytes(const Stage& stage, const std::string& identity) const;
   void remove_work(const Stage& stage, const std::string& prefix) const;
 
  private:
@@ -41,8 +41,5 @@ class Folder {
   std::filesystem::path path_;
   std::optional<PosixFile> claim_;
 };
-
-inline const std::string block_extension = ".blocks";
-inline const std::string merge_extension = ".merging";
 
 }  // namespace spurcast

@@ -20,7 +20,15 @@ bool has_marker(const fs::path& path) {
   if (!fs::is_regular_file(path)) return false;
   std::string start(std::size_t{1} << 16, '\0');
   start.resize(PosixFile(path, O_RDONLY).read_at(0, std::as_writable_bytes(std::span(start))));
-  return start.starts_with("\x89HDF") && start.find(result_marker) != std::string::npos;
+  if (!start.starts_with("\x89HDF")) return false;
+  if (start.find(result_marker) != std::string::npos) return true;
+  // HDF5's newer layouts keep attributes in a heap, which may lie anywhere.
+  try {
+    const h5::Id file(H5Fopen(path.c_str(), H5F_ACC_RDONLY, h5::file_access()));
+    return h5::read_fixed_text(file, "content") == result_marker;
+  } catch (const std::runtime_error&) {
+    return false;
+  }
 }
 
 // An attribute that the file lacks is empty.
@@ -80,6 +88,10 @@ std::vector<std::uint64_t> result_offsets(const Stage& stage, hid_t file, const 
   std::vector<std::uint64_t> offsets;
   for (const Task& task : stage.tasks()) {
     for (const Result& result : task.results) {
+      if (h5::check(H5Lexists(file, result.name.c_str(), H5P_DEFAULT)) == 0 && !result.is_kept) {
+        offsets.push_back(not_stored);
+        continue;
+      }
       const h5::Id dataset(H5Dopen2(file, result.name.c_str(), H5P_DEFAULT));
       const std::uint64_t bytes = task.axes.points() * result.point_bytes();
       const haddr_t offset = bytes == 0 ? 0 : H5Dget_offset(dataset);
@@ -109,6 +121,10 @@ std::string reason_to_run(const Stage& stage, const fs::path& path) {
     format = h5::read_integer(file, "format_version").value_or(0);
     if (format <= results_format) {
       if (h5::read_text(file, "fingerprint") != stage.provenance().fingerprint) return explain_change(stage, file);
+      for (const Node& dropped : read_json(file, "not_kept").children) {
+        const Result* result = stage.find_result(dropped.text);
+        if (result != nullptr && result->is_kept) return fmt::format("{} was not kept", result->name);
+      }
       result_offsets(stage, file, path);
       return "";
     }
@@ -123,11 +139,16 @@ std::string reason_to_run(const Stage& stage, const fs::path& path) {
 
 FileIndex read_file_index(const Stage& stage, const fs::path& path) {
   const h5::Id file(H5Fopen(path.c_str(), H5F_ACC_RDONLY, h5::file_access()));
+  // Where locks do not reach from node to node, another run could have replaced it since the survey.
+  if (h5::read_text(file, "fingerprint") != stage.provenance().fingerprint) {
+    throw std::runtime_error(fmt::format("{} changed during the run: is another run using its folder?", path.string()));
+  }
   FileIndex index{result_offsets(stage, file, path)};
   index.findings.texts = read_named_texts(file, "findings");
   for (const Node& warning : read_json(file, "result_warnings").children)
     index.findings.warnings.push_back(warning.text);
   index.reasons = read_named_texts(file, "reasons");
+  index.gleanings.add_encoded(h5::read_text(file, "gleanings").value_or(""));
   return index;
 }
 

@@ -1,6 +1,7 @@
 #include "pipeline/store/hdf5.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstddef>
 #include <cstring>
@@ -36,6 +37,8 @@ Id::~Id() {
 Id file_access() {
   Id access(H5Pcreate(H5P_FILE_ACCESS));
   check(H5Pset_file_locking(access, false, true));
+  // HDF5 2 would otherwise write a newer layout, in which the marker is not near the start.
+  check(H5Pset_libver_bounds(access, H5F_LIBVER_EARLIEST, H5F_LIBVER_LATEST));
   check(H5Pset_sieve_buf_size(access, 0));  // it would read back what is about to be overwritten
   return access;
 }
@@ -78,6 +81,13 @@ std::optional<std::string> read_text(hid_t object, const std::string& name) {
   std::string text = letters;
   H5free_memory(letters);
   return text;
+}
+
+std::string read_fixed_text(hid_t object, const std::string& name) {
+  std::array<char, 256> letters{};
+  const Id type(H5Tcopy(H5T_C_S1));
+  check(H5Tset_size(type, letters.size()));
+  return read_scalar(object, name, type, letters.data()) ? letters.data() : "";
 }
 
 std::optional<long> read_integer(hid_t object, const std::string& name) {

@@ -42,6 +42,7 @@ hid_t native_type(Type type);
 void write_attribute(hid_t object, const std::string& name, hid_t type, const void* data, hsize_t count = 0);
 void write_attribute(hid_t object, const std::string& name, const std::string& text);
 std::optional<std::string> read_text(hid_t object, const std::string& name);
+std::string read_fixed_text(hid_t object, const std::string& name);  // "" where there is none
 std::optional<long> read_integer(hid_t object, const std::string& name);
 
 // Writes elements [first, first + count) in row-major order.

@@ -2,6 +2,9 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <linux/magic.h>
+#include <sys/stat.h>
+#include <sys/vfs.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -37,6 +40,35 @@ std::size_t PosixFile::read_at(std::uint64_t offset, std::span<std::byte> bytes)
     if (size > 0) done += size;
   }
   return done;
+}
+
+std::uint64_t PosixFile::size() const {
+  struct stat status {};
+  if (::fstat(descriptor_, &status) != 0) fail("read");
+  return status.st_size;
+}
+
+void PosixFile::resize(std::uint64_t size) {
+  if (::ftruncate(descriptor_, static_cast<off_t>(size)) != 0) fail("write");
+}
+
+void PosixFile::write_at(std::uint64_t offset, std::span<const std::byte> bytes) {
+  for (std::size_t done = 0; done < bytes.size();) {
+    const ssize_t size =
+        ::pwrite(descriptor_, bytes.data() + done, bytes.size() - done, static_cast<off_t>(offset + done));
+    if (size < 0 && errno != EINTR) fail("write");
+    if (size > 0) done += size;
+  }
+}
+
+void PosixFile::keep_writes_exact() {
+  constexpr off_t beyond_any_file = off_t{1} << 60;
+  struct flock lock {};
+  lock.l_type = F_RDLCK;  // shared, so every rank can hold it
+  lock.l_whence = SEEK_SET;
+  lock.l_start = beyond_any_file;
+  lock.l_len = 1;
+  ::fcntl(descriptor_, F_OFD_SETLK, &lock);  // where this fails, reading the blocks back finds any harm
 }
 
 void PosixFile::write(std::span<const std::byte> bytes) {
@@ -81,6 +113,32 @@ void make_folders(const fs::path& path) {
   std::error_code error;
   fs::create_directories(path, error);
   if (error) throw std::runtime_error(fmt::format("cannot make the folder {}: {}", path.string(), error.message()));
+}
+
+FileSystem file_system_of(const fs::path& path) {
+  // Those that are not part of Linux are not in its header.
+  constexpr std::uint32_t zfs = 0x2FC12FC1;
+  constexpr std::uint32_t lustre = 0x0BD00BD0;
+  constexpr std::uint32_t gpfs = 0x47504653;
+  struct statfs found {};
+  if (::statfs(path.c_str(), &found) != 0) return FileSystem::loosely_shared;
+  switch (static_cast<std::uint32_t>(found.f_type)) {
+    case TMPFS_MAGIC:
+    case EXT4_SUPER_MAGIC:
+    case XFS_SUPER_MAGIC:
+    case BTRFS_SUPER_MAGIC:
+    case F2FS_SUPER_MAGIC:
+    case OVERLAYFS_SUPER_MAGIC:
+    case zfs: return FileSystem::local;
+    case lustre:
+    case gpfs: return FileSystem::parallel;
+    default: return FileSystem::loosely_shared;
+  }
+}
+
+std::uint64_t allocated_bytes(const fs::path& path) {
+  struct stat status {};
+  return ::stat(path.c_str(), &status) == 0 ? std::uint64_t{S_BLKSIZE} * status.st_blocks : 0;
 }
 
 std::uint64_t free_bytes(fs::path path) {

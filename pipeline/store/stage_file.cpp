@@ -32,11 +32,11 @@ class Writer {
  public:
   explicit Writer(hid_t file) : file_(file) {}
 
-  void add_result(const Result& result) {
+  Id add_result(const Result& result) {
     std::vector<AxisRef> axes(result.point_axes.begin(), result.point_axes.end());
     axes.insert(axes.end(), result.own_axes.begin(), result.own_axes.end());
     if (result.type == Type::complex) axes.push_back(part_);
-    const Id dataset = create_on_axes(result.name, h5::native_type(result.type), axes, result.unit, result.description);
+    Id dataset = create_on_axes(result.name, h5::native_type(result.type), axes, result.unit, result.description);
     for (const auto& [name, text] : result.attributes) {
       if (name != "flag_values" && name != "flag_masks") {
         write_attribute(dataset, name, text);
@@ -46,6 +46,7 @@ class Writer {
       const std::vector<std::uint32_t> values{std::istream_iterator<std::uint32_t>(words), {}};
       write_attribute(dataset, name, H5T_NATIVE_UINT32, values.data(), values.size());
     }
+    return dataset;
   }
 
   void add_number(const Number& number) {
@@ -88,6 +89,9 @@ class Writer {
         return known->second;
       throw std::logic_error("two axes of different lengths are named " + axis.name);
     }
+    if (check(H5Lexists(file_, axis.name.c_str(), H5P_DEFAULT)) > 0) {
+      return scales_.emplace(axis.name, Id(H5Dopen2(file_, axis.name.c_str(), H5P_DEFAULT))).first->second;
+    }
     const Id text = h5::text_type();
     const hid_t type = !axis.labels.empty() ? hid_t{text} : axis.values.empty() ? H5T_NATIVE_INT64 : H5T_NATIVE_DOUBLE;
     Id dataset = create(axis.name, type, {axis.size()}, axis.unit, axis.description);
@@ -129,6 +133,30 @@ void write_root_attributes(hid_t file, const Stage& stage, const std::string& pr
   write_attribute(file, "fingerprint", stage.provenance().fingerprint);
   write_attribute(file, "inputs", json::object(inputs));
   write_attribute(file, "warnings", json::strings(stage.warnings()));
+  std::vector<std::string> dropped;
+  for (const Task& task : stage.tasks()) {
+    for (const Result& result : task.results) {
+      if (!result.is_kept) dropped.push_back(result.name);
+    }
+  }
+  if (!dropped.empty()) write_attribute(file, "not_kept", json::strings(dropped));
+}
+
+// Each dropped result of the first task at that one point, as worst_point.NAME.
+void write_worst_point(hid_t file, const Stage& stage, std::uint64_t point) {
+  Writer writer(file);
+  const Task& task = stage.tasks().front();
+  if (task.kept_bytes() == task.point_bytes()) return;
+  write_attribute(file, "worst_point", H5T_NATIVE_UINT64, &point);
+  for (const Result& result : task.results) {
+    if (result.is_kept) continue;
+    std::vector<double> values(result.point_doubles());
+    stage.stored().read(result, point, 1, values);
+    Result single = result;
+    single.name = "worst_point." + result.name;
+    single.point_axes = {};
+    h5::write_range(writer.add_result(single), H5T_NATIVE_DOUBLE, 0, values.size(), values.data());
+  }
 }
 
 std::string texts_as_json(const NamedTexts& texts) {
@@ -139,25 +167,34 @@ std::string texts_as_json(const NamedTexts& texts) {
 
 }  // namespace
 
-void create_stage_file(const Stage& stage, const std::filesystem::path& path, const std::string& program_version) {
+std::vector<std::uint64_t> create_stage_file(const Stage& stage, const std::filesystem::path& path,
+                                             const std::string& program_version) {
   Id file(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, h5::file_access()));
   write_root_attributes(file, stage, program_version);
+  std::vector<std::uint64_t> offsets;
   {
     Writer writer(file);
     for (const Task& task : stage.tasks()) {
-      for (const Result& result : task.results) writer.add_result(result);
+      for (const Result& result : task.results) {
+        offsets.push_back(result.is_kept ? H5Dget_offset(writer.add_result(result)) : not_stored);
+        if (result.is_kept && result.point_bytes() == 0) offsets.back() = 0;  // HDF5 gives it no place
+      }
     }
     for (const Number* number : stage.stored_numbers()) writer.add_number(*number);
   }
   file.close();
+  return offsets;
 }
 
-void finish_stage_file(const std::filesystem::path& path, const Findings& findings, const NamedTexts& reasons,
-                       const Timing& timing) {
+void finish_stage_file(const Stage& stage, const std::filesystem::path& path, const Timing& timing) {
   Id file(H5Fopen(path.c_str(), H5F_ACC_RDWR, h5::file_access()));
+  const Findings& findings = stage.stored().findings();
+  if (findings.worst_point) write_worst_point(file, stage, *findings.worst_point);
   write_attribute(file, "findings", texts_as_json(findings.texts));
   write_attribute(file, "result_warnings", json::strings(findings.warnings));
-  write_attribute(file, "reasons", texts_as_json(reasons));
+  write_attribute(file, "reasons", texts_as_json(stage.stored().reasons()));
+  if (const std::string gleanings = stage.stored().gleanings().encode(); !gleanings.empty())
+    write_attribute(file, "gleanings", gleanings);
   write_attribute(file, "timing_compute", H5T_NATIVE_DOUBLE, &timing.compute);
   write_attribute(file, "timing_wait", H5T_NATIVE_DOUBLE, &timing.wait);
   write_attribute(file, "timing_input", H5T_NATIVE_DOUBLE, &timing.input);
@@ -171,7 +208,7 @@ double stage_file_bytes(const Stage& stage) {
   constexpr double header = 1024;
   double bytes = 8 * header + static_cast<double>(stage.provenance().settings.size());
   for (const Task& task : stage.tasks()) {
-    bytes += static_cast<double>(task.axes.points()) * static_cast<double>(task.point_bytes()) +
+    bytes += static_cast<double>(task.axes.points()) * static_cast<double>(task.kept_bytes()) +
              header * static_cast<double>(task.results.size());
   }
   for (const AxisRef& axis : stage.axes()) bytes += 8 * static_cast<double>(axis->size()) + header;

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <string>
+#include <vector>
 
 #include "pipeline/plan/stage.hpp"
 
@@ -19,12 +20,12 @@ struct Timing {
   int ranks = 1;
 };
 
-// The axes, the attributes, the drawn values, and room for every result.
-void create_stage_file(const Stage& stage, const std::filesystem::path& path, const std::string& program_version);
+// The axes, the attributes, the drawn values, and room for every kept result. Returns their offsets, as in FileIndex.
+std::vector<std::uint64_t> create_stage_file(const Stage& stage, const std::filesystem::path& path,
+                                             const std::string& program_version);
 
-// Adds the attributes that are known only once the results are complete.
-void finish_stage_file(const std::filesystem::path& path, const Findings& findings, const NamedTexts& reasons,
-                       const Timing& timing);
+// Adds what is known only once the results are complete and the stage has concluded.
+void finish_stage_file(const Stage& stage, const std::filesystem::path& path, const Timing& timing);
 
 // A little above the file's size.
 double stage_file_bytes(const Stage& stage);

@@ -7,6 +7,7 @@
 
 #include "pipeline/plan/stage.hpp"
 #include "pipeline/stopwatch.hpp"
+#include "pipeline/store/block_cache.hpp"
 #include "pipeline/store/posix_file.hpp"
 
 namespace spurcast {
@@ -15,34 +16,61 @@ namespace {
 // A piece of a scan, which stays in the processor's cache.
 constexpr std::uint64_t scanned_doubles = 32768;
 
+// Of results that are not in the file. A reader's run of points seldom spans more blocks than this.
+constexpr std::size_t cached_blocks = 8;
+
 thread_local double reading_seconds = 0;
 
 }  // namespace
 
 StoredResults::StoredResults(const Stage& stage, const std::string& path, FileIndex index)
-    : stage_(stage), path_(path), file_(std::make_unique<PosixFile>(path, O_RDONLY)), index_(std::move(index)) {
+    : stage_(stage), path_(path), cache_(std::make_unique<BlockCache>(stage)), index_(std::move(index)) {
   auto offset = index_.offsets.begin();
   for (const Task& task : stage.tasks()) {
     for (const Result& result : task.results) offsets_[&result] = *offset++;
   }
+  const auto is_stored = [](std::uint64_t start) { return start != not_stored; };
+  if (std::ranges::any_of(index_.offsets, is_stored)) file_ = std::make_unique<PosixFile>(path, O_RDONLY);
 }
 
 StoredResults::~StoredResults() = default;
+
+void StoredResults::set_conclusions(Findings findings, NamedTexts reasons) const {
+  index_.findings = std::move(findings);
+  index_.reasons = std::move(reasons);
+}
+
+void StoredResults::fetch(const Result& result, std::uint64_t first, std::span<std::byte> bytes) const {
+  const std::size_t point_bytes = result.point_bytes();
+  if (const std::uint64_t offset = offsets_.at(&result); offset != not_stored) {
+    const Stopwatch watch;
+    if (file_->read_at(offset + first * point_bytes, bytes) != bytes.size()) {
+      throw std::runtime_error(fmt::format("cannot read {}: it was cut short during the run", path_));
+    }
+    reading_seconds += watch.seconds();
+    return;
+  }
+  const Task& task = *std::ranges::find_if(stage_.tasks(), [&](const Task& each) {
+    return std::ranges::any_of(each.results, [&](const Result& own) { return &own == &result; });
+  });
+  while (!bytes.empty()) {
+    const ComputedBlock& block = cache_->block_at(task, first, cached_blocks);
+    const std::span<const std::byte> rest = block.bytes(result).subspan((first - block.first) * point_bytes);
+    const std::size_t size = std::min(rest.size(), bytes.size());
+    std::ranges::copy(rest.first(size), bytes.begin());
+    bytes = bytes.subspan(size);
+    first += size / point_bytes;
+  }
+}
 
 void StoredResults::read(const Result& result, std::uint64_t first, std::uint64_t points, std::span<double> out) const {
   if (first + points > result.point_axes.points() || out.size() < points * result.point_doubles()) {
     throw std::logic_error(fmt::format("{}.{} is read out of bounds", stage_.name(), result.name));
   }
   out = out.first(points * result.point_doubles());
-  const Stopwatch watch;
-  const auto fetch = [&](std::span<std::byte> bytes) {
-    if (file_->read_at(offsets_.at(&result) + first * result.point_bytes(), bytes) != bytes.size()) {
-      throw std::runtime_error(fmt::format("cannot read {}: it was cut short during the run", path_));
-    }
-  };
   const auto widen = [&](auto narrow) {
     narrow.resize(out.size());
-    fetch(std::as_writable_bytes(std::span(narrow)));
+    fetch(result, first, std::as_writable_bytes(std::span(narrow)));
     std::ranges::copy(narrow, out.begin());
   };
   if (result.type == Type::byte) {
@@ -50,9 +78,8 @@ void StoredResults::read(const Result& result, std::uint64_t first, std::uint64_
   } else if (result.type == Type::mask) {
     widen(std::vector<std::uint32_t>());
   } else {
-    fetch(std::as_writable_bytes(out));
+    fetch(result, first, std::as_writable_bytes(out));
   }
-  reading_seconds += watch.seconds();
 }
 
 std::vector<double> StoredResults::read(std::string_view name, const Point& point) const {

@@ -18,20 +18,28 @@
 
 namespace spurcast {
 
+class BlockCache;
 class PosixFile;
+
+// In place of an offset.
+inline constexpr std::uint64_t not_stored = UINT64_MAX;
 
 // What one rank reads of a stage's file with HDF5, so that thousands need not each parse the same metadata.
 struct FileIndex {
   std::vector<std::uint64_t> offsets;  // where each result's values begin, in the order of the stage's tasks
-  Findings findings;                   // this and the next stay on the rank that summarises
+  Findings findings;                   // this and the rest stay on the rank that summarises
   NamedTexts reasons;                  // by the name of the status
+  Gleanings gleanings;
 };
 
-// Results are contiguous, so they are read as plain bytes, from any thread.
+// Results are contiguous, so they are read as plain bytes, by one thread at a time. One that is not in the file is
+// computed again where it is read, with the same bits.
 class StoredResults {
  public:
   StoredResults(const Stage& stage, const std::string& path, FileIndex index);
   ~StoredResults();
+
+  bool is_in_file(const Result& result) const { return offsets_.at(&result) != not_stored; }
 
   // `first` is a flat index on the result's point_axes.
   void read(const Result& result, std::uint64_t first, std::uint64_t points, std::span<double> out) const;
@@ -42,22 +50,29 @@ class StoredResults {
   void scan(std::string_view name, const std::function<void(std::uint64_t, std::span<const double>)>& visit,
             std::uint64_t begin = 0, std::uint64_t end = UINT64_MAX) const;
 
-  // These three are for Handle::conclude and Handle::summarize only. All ranks share an overview's reading.
+  // These four are for Handle::conclude and Handle::summarize only. All ranks share an overview's reading.
   Overview overview(std::string_view name, std::size_t index = 0) const;
   const Findings& findings() const { return index_.findings; }
   const NamedTexts& reasons() const { return index_.reasons; }
+  const Gleanings& gleanings() const { return index_.gleanings; }
 
   // For the pipeline.
+  BlockCache& cache() const { return *cache_; }
+  void set_conclusions(Findings findings, NamedTexts reasons) const;
+  void set_gleanings(Gleanings gleanings) const { index_.gleanings = std::move(gleanings); }
   using OverviewReader = std::function<Overview(const Result&, std::size_t)>;
   void read_overviews_with(OverviewReader reader) const { overview_reader_ = std::move(reader); }
   // This thread's time in `read`, over all files.
   static double seconds_reading();
 
  private:
+  void fetch(const Result& result, std::uint64_t first, std::span<std::byte> bytes) const;
+
   const Stage& stage_;
   std::string path_;
   std::unique_ptr<PosixFile> file_;
-  FileIndex index_;
+  std::unique_ptr<BlockCache> cache_;
+  mutable FileIndex index_;
   std::map<const Result*, std::uint64_t> offsets_;
   mutable OverviewReader overview_reader_;
 };

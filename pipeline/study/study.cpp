@@ -211,12 +211,18 @@ Study read_study(const std::filesystem::path& path, const std::vector<std::strin
 
   // A newer study may have keys that are unknown here, so its format is the better message.
   if (root.find("format") != nullptr) check_format(root);
-  root.allow_only("", {"format", "stages", "samples", "seed", "sampling", "correlations"});
+  root.allow_only("", {"format", "stages", "samples", "seed", "sampling", "correlations", "keep"});
   check_format(root);
   const Node* stages = root.find("stages");
   if (stages == nullptr) root.refuse("stages", "missing; expected a map of named stages");
   check_stages(*stages);
-  return {path, std::move(text), overrides, *stages, read_sampler(root, *stages)};
+  const Node* keep = root.find("keep");
+  return {path,
+          std::move(text),
+          overrides,
+          *stages,
+          read_sampler(root, *stages),
+          keep != nullptr ? std::optional(*keep) : std::nullopt};
 }
 
 }  // namespace spurcast

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -22,6 +23,7 @@ struct Study {
   std::vector<std::string> overrides;  // KEY=VALUE
   Node stages;
   Sampler sampler;  // of 0 samples where the study gives none
+  std::optional<Node> keep;
 
   std::string name() const { return path.stem().string(); }
 };

@@ -1,0 +1,46 @@
+// Computes a stage's blocks on this rank, and holds the latest. It is how results that are not in a file reach the
+// stages that read them.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <list>
+#include <map>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "pipeline/plan/block.hpp"
+
+namespace spurcast {
+
+struct ComputedBlock {
+  const Task* task = nullptr;
+  std::uint64_t first = 0;
+  std::size_t points = 0;
+  std::vector<std::byte> storage;
+  Reasons reasons;
+  Gleanings gleanings;
+
+  // Of one of the task's results, as it is stored.
+  std::span<const std::byte> bytes(const Result& result) const;
+};
+
+class BlockCache {
+ public:
+  explicit BlockCache(const Stage& stage) : stage_(stage) {}
+
+  // The task's block that holds this point; valid until the next call. At most `room` of its blocks stay.
+  const ComputedBlock& block_at(const Task& task, std::uint64_t point, std::size_t room, const Share& share = {});
+
+ private:
+  struct Held {
+    std::unique_ptr<Worker> worker;
+    std::list<ComputedBlock> blocks;  // the latest first
+  };
+
+  const Stage& stage_;
+  std::map<const Task*, Held> tasks_;
+};
+
+}  // namespace spurcast
