@@ -19,13 +19,15 @@ std::vector<Key> load_keys() {
       quantity("load.capacitance_terms[]", "1", -1e12, 1e12,
                "c1, c2, ... in C = (1 + c1 |u| + c2 |u|^2 + ...) capacitance, with u in volts")
           .when("model", {"polynomial"}),
-      group("load.branches[]", "A string of Shockley diodes across the load, at 300 K").when("model", {"diodes"}),
+      group("load.branches[]", "A string of Shockley diodes across the load").when("model", {"diodes"}),
       word("load.branches[].polarity", {"forward", "reverse"}, "A forward branch conducts for a positive voltage")
           .required(),
       integer("load.branches[].count", 1, 1000, "Diodes in series").by_default("1"),
-      quantity("load.branches[].saturation_current", "A", 1e-30, 1, "Of each diode; SPICE's IS").required(),
+      quantity("load.branches[].saturation_current", "A", 1e-30, 1, "Of each diode at 300 K; SPICE's IS").required(),
       quantity("load.branches[].ideality", "1", 0.1, 100, "Of each diode; SPICE's N").by_default("1"),
       quantity("load.branches[].series_resistance", "ohm", 0, 1e9, "Of the whole branch").by_default("0"),
+      quantity("load.branches[].band_gap", "V", 0, 5, "For `temperature`; SPICE's EG, 1.11 V if left out"),
+      quantity("load.branches[].temperature_exponent", "1", 0, 10, "For `temperature`; SPICE's XTI, 3 if left out"),
       file("load.file", "Table of voltage, and of the parallel resistance and capacitance").when("model", {"table"}),
       file("load.file", "Table of voltage, resistance and capacitance, to which polynomials are fitted")
           .required()
@@ -62,6 +64,7 @@ std::vector<Key> load_keys() {
           .by_default("6")
           .fixed()
           .when("model", {"fitted_polynomial"}),
+      quantity("temperature", "degC", -100, 300, "Of the diodes; 300 K if left out"),
   };
 }
 

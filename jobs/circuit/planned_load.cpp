@@ -8,6 +8,7 @@
 #include "jobs/front_end/stage.hpp"
 #include "jobs/measurement/stage.hpp"
 #include "jobs/planning.hpp"
+#include "models/link/temperature.hpp"
 #include "pipeline/formats/bench_files.hpp"
 #include "pipeline/study/units.hpp"
 
@@ -37,6 +38,11 @@ LoadRef load_from_values(const Settings& settings, const Point& point) {
     const auto at = [&](const char* name) { return settings.value(branch + name, point); };
     branches.push_back({settings.word(branch + "polarity") == "forward", at("count"), at("saturation_current"),
                         at("ideality"), at("series_resistance")});
+    if (!settings.has("temperature")) continue;
+    JunctionLaw law;
+    law.band_gap = settings.value_or(branch + "band_gap", point, law.band_gap);
+    law.exponent = settings.value_or(branch + "temperature_exponent", point, law.exponent);
+    branches.back() = at_temperature(branches.back(), law, settings.value("temperature", point));
   }
   return diode_load(resistance, capacitance, branches);
 }
@@ -170,12 +176,16 @@ PlannedLoad plan_own_load(StagePlan& plan) {
 
 PlannedLoad plan_load(StagePlan& plan) {
   if (plan.settings().has("load", Kind::stage)) {
+    if (plan.settings().has("temperature"))
+      plan.settings().refuse("temperature", "the load is a front_end stage's; give the temperature there");
     PlannedLoad lent = plan.settings().input<FrontEndStage>("load").load();
     lent.fit.reset();
     return lent;
   }
   PlannedLoad own = plan_own_load(plan);
-  own.axes = plan.settings().axes_of("load");
+  own.axes = plan.settings().axes_of({"load", "temperature"});
+  if (plan.settings().has("temperature") && plan.settings().word("load.model") != "diodes")
+    plan.warn("temperature", "this acts on diodes alone, and the load has none; a coil has its own `temperature`");
   return own;
 }
 

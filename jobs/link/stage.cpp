@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <map>
 
+#include "jobs/coupling/posed_windings.hpp"
 #include "jobs/link/builder.hpp"
 #include "jobs/summaries.hpp"
 #include "pipeline/json.hpp"
@@ -71,13 +72,19 @@ Outcome<BuiltLink> LinkStage::circuit(const Point& point) const {
   Builder builder(*this);
   const bool has_stored_parts = holds_nominal_ && !stage().is_overridden(point) &&
                                 !std::isnan(stage().stored().read_value("drive_amplitude", point));
-  if (!has_stored_parts) return builder.at(point);
+  Windings posed = PosedWindings(coupling_).at(point);
+  if (!has_stored_parts) {
+    Outcome<BuiltLink> built = builder.at(point);
+    built.value.parts.posed = std::move(posed);
+    return built;
+  }
   // These spare solving the nominal coils once more.
   const StoredResults& stored = stage().stored();
   const LoadRef load = load_.at(point).value;
   LinkParts parts{builder.primary(point).value, builder.secondary(point).value, description(point, load).source,
                   stored.read_value("series_capacitor", point), stored.read_value("tuning_capacitor", point)};
   parts.source.amplitude = stored.read_value("drive_amplitude", point);
+  parts.posed = std::move(posed);
   return BuiltLink{std::move(parts), load};
 }
 

@@ -1,6 +1,7 @@
 // Computing a link stage's results.
 #include <algorithm>
 
+#include "jobs/coupling/posed_windings.hpp"
 #include "jobs/link/builder.hpp"
 #include "models/link/link.hpp"
 
@@ -91,7 +92,10 @@ void add_load_curve(StagePlan& plan, const PlannedLoad& planned) {
 class LinkStage::PoseWorker : public Worker {
  public:
   explicit PoseWorker(const LinkStage& link)
-      : link_(link), builder_(link), many_poses_(has_many_poses(link.stage().axes(), link.circuit_axes_, link.load_)) {}
+      : link_(link),
+        builder_(link),
+        posed_(link.coupling_),
+        many_poses_(has_many_poses(link.stage().axes(), link.circuit_axes_, link.load_)) {}
 
   void compute(Block& block) override {
     const std::vector<double> mutuals = mutuals_of(block);
@@ -104,7 +108,9 @@ class LinkStage::PoseWorker : public Worker {
       }
       if (!record(block, run, circuit_)) continue;
       for (std::size_t i = run.begin; i < run.end; ++i) {
-        if (block.has_answer(i) && record(block, i, solver_.solve(mutuals[i], solution_))) outputs.store(i, solution_);
+        if (!block.has_answer(i)) continue;
+        if (posed_.any()) solver_.set_pose(posed_.at(block.point(i)));
+        if (record(block, i, solver_.solve(mutuals[i], solution_))) outputs.store(i, solution_);
       }
     }
   }
@@ -126,6 +132,7 @@ class LinkStage::PoseWorker : public Worker {
 
   const LinkStage& link_;
   Builder builder_;
+  PosedWindings posed_;
   bool many_poses_;
   std::optional<std::uint64_t> circuit_key_;
   Standing circuit_;  // the solver holds this key's circuit only where this is ok

@@ -7,23 +7,6 @@
 namespace spurcast {
 namespace {
 
-// Stands for no resistance at all, which would leave the direct current, or that at a resonance, undetermined.
-constexpr double least_resistance = 1e-7;
-
-Complex lossy_impedance(const CoilModel& coil, double frequency) {
-  const Complex z = coil.series_impedance(frequency);
-  return {std::max(z.real(), least_resistance), z.imag()};
-}
-
-// Coils that do not change each other, for an M of one henry.
-TwoPort constant_windings(const LinkParts& parts, double frequency) {
-  const Complex secondary = lossy_impedance(parts.secondary, frequency);
-  if (frequency == 0) return {0, secondary, 0};  // direct current stays in the secondary
-  return {
-      lossy_impedance(parts.primary, frequency), secondary,
-      Complex(0, 2 * pi * frequency) * parts.primary.mutual_gain(frequency) * parts.secondary.mutual_gain(frequency)};
-}
-
 SPURCAST_VECTORISED void fill_port(const LinkCircuit::PortTerms* __restrict terms, std::size_t count, double mutual,
                                    Complex* __restrict impedance, Complex* __restrict voltage) {
   for (std::size_t i = 0; i < count; ++i) {
@@ -56,7 +39,7 @@ Thevenin seen_by_primary(const Topology& topology, const CoilModel& primary, dou
 double drive_impedance(const LinkParts& parts) {
   const double frequency = parts.source.frequency;
   const Thevenin source = seen_by_primary(link_topology(parts), parts.primary, frequency);
-  return std::abs((lossy_impedance(parts.primary, frequency) + source.impedance) / source.gain);
+  return std::abs((windings_alone(parts, frequency).primary + source.impedance) / source.gain);
 }
 
 LinkCircuit::LinkCircuit(LinkParts parts, const Load& load, Windings windings)
@@ -75,13 +58,27 @@ const LinkCircuit::Harmonic& LinkCircuit::at(int harmonic) {
   if (made.is_known) return made;
   made.is_known = true;
   const double frequency = harmonic * parts_.source.frequency;
-  made.windings = windings_ ? windings_(frequency) : constant_windings(parts_, frequency);
-  made.shunt = admittance_across(parts_.secondary, across_secondary_, frequency);
-  if (harmonic == 0) return made;
-  const Thevenin source = seen_by_primary(topology_, parts_.primary, frequency);
-  made.loop = reciprocal(made.windings.primary + source.impedance);
-  made.uncoupled = parts_.source.harmonic(harmonic) * source.gain * made.loop;
+  if (!made.is_begun) {
+    made.is_begun = true;
+    made.alone = windings_ ? windings_(frequency) : windings_alone(parts_, frequency);
+    made.shunt = admittance_across(parts_.secondary, across_secondary_, frequency);
+    if (harmonic > 0) {
+      const Thevenin source = seen_by_primary(topology_, parts_.primary, frequency);
+      made.source_impedance = source.impedance;
+      made.source_voltage = parts_.source.harmonic(harmonic) * source.gain;
+    }
+  }
+  made.windings = in_pose(made.alone, parts_.posed, frequency);
+  if (harmonic == 0) return made;  // direct current stays in the secondary
+  made.loop = reciprocal(made.windings.primary + made.source_impedance);
+  made.uncoupled = made.source_voltage * made.loop;
   return made;
+}
+
+void LinkCircuit::set_pose(Windings posed) {
+  parts_.posed = std::move(posed);
+  for (Harmonic& harmonic : harmonics_) harmonic.is_known = false;
+  terms_.clear();
 }
 
 void LinkCircuit::fill(double mutual, int first, int step, Port& port) {

@@ -6,17 +6,9 @@
 #include <vector>
 
 #include "kernels/circuit/balance.hpp"
-#include "kernels/circuit/topology.hpp"
+#include "kernels/circuit/windings.hpp"
 
 namespace spurcast {
-
-// The two windings without their capacitances, at one frequency: their open-circuit impedances.
-struct TwoPort {
-  Complex primary;
-  Complex secondary;
-  Complex transfer;
-};
-using Windings = std::function<TwoPort(double frequency)>;
 
 struct LinkPhasors {
   Complex primary_voltage;
@@ -39,6 +31,8 @@ class LinkCircuit {
   LinkCircuit(LinkParts parts, const Load& load, Windings windings = {});
 
   const LinkParts& parts() const { return parts_; }
+  // Replaces LinkParts::posed, and keeps what does not depend on it.
+  void set_pose(Windings posed);
   // It refers to this circuit.
   Network network(double mutual) {
     return [this, mutual](int first, int step, Port& port) { fill(mutual, first, step, port); };
@@ -60,6 +54,11 @@ class LinkCircuit {
     Complex loop;       // admittance of the primary's winding with the source's Thevenin impedance
     Complex uncoupled;  // the primary's current
     bool is_known = false;
+    // These do not depend on the pose.
+    TwoPort alone;
+    Complex source_impedance;
+    Complex source_voltage;
+    bool is_begun = false;
   };
   const Harmonic& at(int harmonic);
 

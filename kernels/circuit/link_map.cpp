@@ -1,6 +1,7 @@
 #include "kernels/circuit/link_map.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "kernels/circuit/stability.hpp"
 
@@ -19,21 +20,41 @@ constexpr double largest_correction = 1e-4;
 constexpr double final_correction = 1e-11;
 constexpr int most_corrections = 8;
 
+// Of the harmonics first, first + step, ...; `turn` is the fundamental's.
+void shift_in_time(std::span<Complex> lines, int first, int step, Complex turn) {
+  const Complex stride = std::pow(turn, step);
+  Complex factor = std::pow(turn, first);
+  for (Complex& line : lines) {
+    line *= factor;
+    factor *= stride;
+  }
+}
+
 }  // namespace
 
 void LinkMap::set(LinkParts parts, LoadRef load, int reported, Branch branch) {
   solver_.set(std::move(load), parts.source.is_odd(), parts.source.harmonics_to_solve(reported), branch);
+  Windings posed = std::exchange(parts.posed, {});
   circuit_.emplace(std::move(parts), solver_.load());
   nodes_.clear();
+  posed_.reset();
+  if (posed) set_pose(std::move(posed));
 }
 
-void LinkMap::solve_alone(double mutual, PortSolution& solution) {
-  solver_.solve(circuit_->network(mutual), solution);
+void LinkMap::set_pose(Windings posed) {
+  if (!posed_) posed_ = circuit_;
+  posed_->set_pose(std::move(posed));
+}
+
+void LinkMap::solve_alone(double mutual, PortSolution& solution) { solve_circuit(circuit(), mutual, solution); }
+
+void LinkMap::solve_circuit(LinkCircuit& circuit, double mutual, PortSolution& solution) {
+  solver_.solve(circuit.network(mutual), solution);
   solution.oscillates = false;
   if (!solution.converged || solver_.load().is_monotone) return;
   Balance& balance = solver_.balance(solution.level);
   balance.evaluate(solution.x);
-  solution.oscillates = oscillates(narrowband_equations(circuit_->parts(), mutual, solver_.load()), balance);
+  solution.oscillates = oscillates(narrowband_equations(circuit.parts(), mutual, solver_.load()), balance);
 }
 
 const LinkMap::Node& LinkMap::node(std::int64_t position, bool negative) {
@@ -41,7 +62,7 @@ const LinkMap::Node& LinkMap::node(std::int64_t position, bool negative) {
   Node& made = entry->second;
   if (!is_new) return made;
   const double mutual = (negative ? -1 : 1) * std::exp2(static_cast<double>(position) / per_octave);
-  solve_alone(mutual, made.solution);
+  solve_circuit(*circuit_, mutual, made.solution);
   if (!made.solution.converged || made.solution.is_small_signal || made.solution.level > highest_node_level)
     return made;
 
@@ -63,7 +84,7 @@ const LinkMap::Node& LinkMap::node(std::int64_t position, bool negative) {
 }
 
 // Starts from Hermite's cubic between the nodes, and corrects by the chord method with one node's Jacobian.
-bool LinkMap::correct(double mutual, const Node& left, const Node& right, double along, double width,
+bool LinkMap::correct(const Network& network, const Node& left, const Node& right, double along, double width,
                       PortSolution& solution) {
   const bool same_level = left.solution.level == right.solution.level;
   const bool left_guides = same_level ? along < 0.5 : left.solution.level > right.solution.level;
@@ -79,7 +100,7 @@ bool LinkMap::correct(double mutual, const Node& left, const Node& right, double
   add(right, 1 - along, -1);
 
   Balance& balance = solver_.balance(guide.solution.level);
-  balance.connect(circuit_->network(mutual));
+  balance.connect(network);
   residual_.resize(x.size());
   step_.resize(x.size());
   const double size = dot(x, x);
@@ -106,6 +127,40 @@ bool LinkMap::correct(double mutual, const Node& left, const Node& right, double
 
 void LinkMap::solve(double mutual, PortSolution& solution) {
   if (std::abs(mutual) < least_mutual || solver_.load().is_linear) return solve_alone(mutual, solution);
+  const bool is_solved = posed_ ? solve_posed_from_grid(mutual, solution)
+                                : solve_from_grid(mutual, circuit_->network(mutual), true, solution);
+  if (!is_solved) solve_alone(mutual, solution);
+}
+
+// A complex M drives the load as a real one does, but at another time. So the pose is solved with its clock set back,
+// from the place on the grid that has the same drive.
+bool LinkMap::solve_posed_from_grid(double mutual, PortSolution& solution) {
+  constexpr double most_detuning = 0.01;  // of the port's impedance; beyond it, the grid may not show the pose's folds
+  circuit_->fill(mutual, 1, solver_.is_odd() ? 2 : 1, fundamental_);
+  const Complex plain_drive = fundamental_.voltage[0];
+  posed_->fill(mutual, 1, solver_.is_odd() ? 2 : 1, fundamental_);
+  const Complex impedance = fundamental_.impedance[0];
+  const Complex gain = fundamental_.voltage[0] / plain_drive;
+  const double size = std::abs(gain);
+  if (!(std::abs(mutual) * size > least_mutual) || std::isinf(size)) return false;
+  circuit_->fill(mutual * size, 1, solver_.is_odd() ? 2 : 1, fundamental_);
+  if (!(std::norm(impedance / fundamental_.impedance[0] - 1.0) < most_detuning * most_detuning)) return false;
+
+  struct {
+    double mutual;
+    Complex turn;
+  } const pose{mutual, gain / size};
+  const Network set_back = [this, &pose](int first, int step, Port& port) {
+    posed_->fill(pose.mutual, first, step, port);
+    shift_in_time(port.voltage, first, step, std::conj(pose.turn));
+  };
+  if (!solve_from_grid(mutual * size, set_back, false, solution)) return false;
+  shift_in_time(phasors(std::span(solution.x)), solver_.is_odd() ? 1 : 0, solver_.is_odd() ? 2 : 1, pose.turn);
+  return true;
+}
+
+bool LinkMap::solve_from_grid(double mutual, const Network& network, bool is_exact, PortSolution& solution) {
+  const std::int64_t finest_corrected = is_exact ? 1 : widest_cell / 4;
   const double position = std::log2(std::abs(mutual)) * per_octave;
   for (std::int64_t cell = widest_cell; cell > 0; cell /= 2) {
     const auto width = static_cast<double>(cell);
@@ -118,9 +173,10 @@ void LinkMap::solve(double mutual, PortSolution& solution) {
     const bool are_alike = left.solution.stable_solutions == right.solution.stable_solutions &&
                            left.solution.oscillates == right.solution.oscillates;
     if (may_hide_fold || !are_alike) continue;
-    if (correct(mutual, left, right, (position - static_cast<double>(first)) / width, width, solution)) return;
+    if (correct(network, left, right, (position - static_cast<double>(first)) / width, width, solution)) return true;
+    if (cell <= finest_corrected) break;
   }
-  solve_alone(mutual, solution);
+  return false;
 }
 
 }  // namespace spurcast

@@ -19,11 +19,14 @@ class LinkMap {
   // Comes before all else. It forgets the grid, and keeps the solver's memory.
   void set(LinkParts parts, LoadRef load, int reported, Branch branch);
 
+  // For the solutions that follow, as LinkParts::posed. The grid stays that of the coils alone.
+  void set_pose(Windings posed);
+
   void solve(double mutual, PortSolution& solution);
   // Without the grid, which is quicker for a few values of M.
   void solve_alone(double mutual, PortSolution& solution);
 
-  LinkCircuit& circuit() { return *circuit_; }
+  LinkCircuit& circuit() { return posed_ ? *posed_ : *circuit_; }
   PortSolver& solver() { return solver_; }
 
  private:
@@ -34,9 +37,16 @@ class LinkMap {
   };
 
   const Node& node(std::int64_t position, bool negative);
-  bool correct(double mutual, const Node& left, const Node& right, double along, double width, PortSolution& solution);
+  bool correct(const Network& network, const Node& left, const Node& right, double along, double width,
+               PortSolution& solution);
+  void solve_circuit(LinkCircuit& circuit, double mutual, PortSolution& solution);
+  // `network` is like the grid's circuit at `mutual`. Where `is_exact` it is that circuit, and finer cells may help.
+  bool solve_from_grid(double mutual, const Network& network, bool is_exact, PortSolution& solution);
+  bool solve_posed_from_grid(double mutual, PortSolution& solution);
 
   std::optional<LinkCircuit> circuit_;
+  std::optional<LinkCircuit> posed_;
+  Port fundamental_{0, {0}, {0}};
   PortSolver solver_;
   std::unordered_map<std::int64_t, Node> nodes_;
   std::vector<double> residual_;

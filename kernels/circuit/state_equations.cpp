@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "kernels/coil/ladder_fit.hpp"
+#include "kernels/circuit/windings.hpp"
 
 namespace spurcast {
 namespace {
@@ -51,25 +51,14 @@ class Assembly {
     equations.stiffness(voltage, voltage) += shunt.conductance;
   }
 
-  // Each tank adds its voltage, and the current in its inductor.
-  void add_winding(CircuitNode node, std::size_t current, const Ladder& ladder) {
-    const std::size_t terminal = voltage_of(node);
-    equations.stiffness(terminal, current) = 1;
-    equations.stiffness(current, terminal) = -1;
-    equations.mass(current, current) = ladder.inductance;
-    equations.stiffness(current, current) = ladder.resistance;
-    for (const Tank& tank : ladder.tanks) {
-      const std::size_t voltage = next_++;
-      const std::size_t inner = next_++;
-      equations.stiffness(current, voltage) = 1;
-      equations.stiffness(voltage, current) = -1;
-      equations.mass(voltage, voltage) = tank.capacitance;
-      equations.stiffness(voltage, voltage) = 1 / tank.resistance;
-      equations.stiffness(voltage, inner) = 1;
-      equations.stiffness(inner, voltage) = -1;
-      equations.mass(inner, inner) = tank.inductance;
-    }
-    equations.misfit = std::max(equations.misfit, ladder.misfit);
+  void add_windings(const WindingNetwork& network) {
+    add_winding(CircuitNode::secondary, state::secondary_current, network.secondary_resistance,
+                network.secondary_inductance);
+    add_winding(CircuitNode::primary, state::primary_current, network.primary_resistance, network.primary_inductance);
+    equations.mass(state::secondary_current, state::primary_current) = network.mutual;
+    equations.mass(state::primary_current, state::secondary_current) = network.mutual;
+    for (const SharedTank& shared : network.tanks) add_tank(shared);
+    equations.misfit = network.misfit;
   }
 
   StateEquations equations;
@@ -79,46 +68,49 @@ class Assembly {
     return node == CircuitNode::primary ? state::primary_voltage : state::load_voltage;
   }
 
+  void add_winding(CircuitNode node, std::size_t current, double resistance, double inductance) {
+    const std::size_t terminal = voltage_of(node);
+    equations.stiffness(terminal, current) = 1;
+    equations.stiffness(current, terminal) = -1;
+    equations.mass(current, current) = inductance;
+    equations.stiffness(current, current) = resistance;
+  }
+
+  // It adds its voltage, and the current in its inductor.
+  void add_tank(const SharedTank& shared) {
+    const std::size_t voltage = next_++;
+    const std::size_t inner = next_++;
+    equations.stiffness(state::primary_current, voltage) = shared.primary;
+    equations.stiffness(voltage, state::primary_current) = -shared.primary;
+    equations.stiffness(state::secondary_current, voltage) = shared.secondary;
+    equations.stiffness(voltage, state::secondary_current) = -shared.secondary;
+    equations.mass(voltage, voltage) = shared.tank.capacitance;
+    equations.stiffness(voltage, voltage) = 1 / shared.tank.resistance;
+    equations.stiffness(voltage, inner) = 1;
+    equations.stiffness(inner, voltage) = -1;
+    equations.mass(inner, inner) = shared.tank.inductance;
+  }
+
   std::size_t next_;
 };
-
-Ladder coil_ladder(const CoilModel& coil, double fundamental, int harmonics) {
-  constexpr int fewest_harmonics = 15;
-  constexpr std::size_t fundamental_weight = 25;  // the tuning rests on it, so it counts this many times
-  std::vector<double> frequencies = {fundamental / 100, fundamental / 10};
-  frequencies.insert(frequencies.end(), fundamental_weight, fundamental);
-  for (int k = 2; k <= std::max(harmonics, fewest_harmonics); ++k) frequencies.push_back(k * fundamental);
-  std::vector<Complex> impedances(frequencies.size());
-  std::ranges::transform(frequencies, impedances.begin(), [&](double f) { return coil.series_impedance(f); });
-  return fit_ladder(frequencies, impedances);
-}
-
-Ladder plain_ladder(const CoilModel& coil, double frequency) {
-  const Complex z = coil.series_impedance(frequency);
-  return {z.real(), z.imag() / (2 * pi * frequency), {}};
-}
 
 Topology::Shunt own_shunt(const CoilModel& coil, double frequency) {
   const Complex admittance = coil.shunt_admittance(frequency);
   return {admittance.real(), admittance.imag() / (2 * pi * frequency)};
 }
 
-Assembly assemble_link(const LinkParts& parts, double mutual, const Ladder& primary, const Ladder& secondary) {
+Assembly assemble_link(const LinkParts& parts, const WindingNetwork& windings) {
   const double frequency = parts.source.frequency;
   const Topology topology = link_topology(parts);
-  const std::size_t tanks = primary.tanks.size() + secondary.tanks.size();
+  const std::size_t tanks = windings.tanks.size();
   Assembly link(observed_in_link + Assembly::feed_states(topology) + 2 * tanks, observed_in_link);
   link.equations.observed = observed_in_link;
   link.add_feed(topology);
-  link.add_winding(CircuitNode::secondary, state::secondary_current, secondary);
-  link.add_winding(CircuitNode::primary, state::primary_current, primary);
+  link.add_windings(windings);
   link.add_shunt(CircuitNode::secondary, own_shunt(parts.secondary, frequency));
   link.add_shunt(CircuitNode::primary, own_shunt(parts.primary, frequency));
   for (const CircuitNode node : {CircuitNode::secondary, CircuitNode::primary})
     link.add_shunt(node, topology.across(node));
-  const double gain = (parts.primary.mutual_gain(frequency) * parts.secondary.mutual_gain(frequency)).real();
-  link.equations.mass(state::secondary_current, state::primary_current) = mutual * gain;
-  link.equations.mass(state::primary_current, state::secondary_current) = mutual * gain;
   return link;
 }
 
@@ -133,16 +125,11 @@ StateEquations bench_equations(const Source& source) {
 }
 
 StateEquations link_equations(const LinkParts& parts, double mutual, int harmonics) {
-  const double frequency = parts.source.frequency;
-  return assemble_link(parts, mutual, coil_ladder(parts.primary, frequency, harmonics),
-                       coil_ladder(parts.secondary, frequency, harmonics))
-      .equations;
+  return assemble_link(parts, winding_network(parts, mutual, harmonics)).equations;
 }
 
 StateEquations narrowband_equations(const LinkParts& parts, double mutual, const Load& load) {
-  const double frequency = parts.source.frequency;
-  Assembly link =
-      assemble_link(parts, mutual, plain_ladder(parts.primary, frequency), plain_ladder(parts.secondary, frequency));
+  Assembly link = assemble_link(parts, narrowband_network(parts, mutual));
   link.add_shunt(CircuitNode::secondary, {load.conductance, load.capacitance});
   return std::move(link.equations);
 }

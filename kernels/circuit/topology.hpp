@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "kernels/circuit/source.hpp"
+#include "kernels/circuit/two_port.hpp"
 #include "kernels/coil/coil_model.hpp"
 
 namespace spurcast {
@@ -48,6 +49,9 @@ struct LinkParts {
   Source source;
   double series_capacitance = HUGE_VAL;  // infinite: none
   double tuning_capacitance = 0;
+  // Where the pose matters through more than one real M: what it adds to each coil's own impedance, and a factor on the
+  // transfer impedance of M. Else empty. windings.hpp applies it.
+  Windings posed;
 };
 
 namespace element {

@@ -15,6 +15,8 @@ Complex computed_impedance(const CoilModel& coil, double frequency) {
   }
   Complex core = Complex(0, omega) * coil.core_inductance.change(coil.permeability, frequency);
   if (coil.steinmetz_resistance > 0) core.real(coil.core_resistance(frequency));
+  for (const BodyMaterial& body : coil.body_materials)
+    z += Complex(0, omega) * body.inductance.change(body.permeability, frequency);
   return z + (core + coil.radiated_resistance(frequency));
 }
 
@@ -69,6 +71,22 @@ Complex CoilModel::shunt_admittance(double frequency) const {
   if (!std::isinf(parallel_resistance)) admittance.real(1 / parallel_resistance);
   if (dielectric_loss > 0) admittance += omega * dielectric_loss;
   return admittance;
+}
+
+Complex CoilModel::mutual_gain(double frequency) const {
+  Complex gain = 1.0 + core_mutual.change(permeability, frequency);
+  for (const BodyMaterial& body : body_materials) gain += body.mutual.change(body.permeability, frequency);
+  return gain;
+}
+
+Complex CoilModel::moment_gain(double frequency) const {
+  if (ladder_moments.empty()) return 1;
+  Complex gain = dc_moment;
+  for (std::size_t k = 0; k < ladder_moments.size(); ++k) {
+    const Complex x(0, 2 * pi * frequency * ladder[k].time_constant);
+    gain += ladder_moments[k] * x / (1.0 + x);
+  }
+  return gain * mutual_gain(frequency);
 }
 
 double CoilModel::core_resistance(double frequency) const {

@@ -40,6 +40,13 @@ struct CoreResponse {
   Complex change(const MaterialTable& permeability, double frequency) const;
 };
 
+// A body whose permeability is a table.
+struct BodyMaterial {
+  MaterialTable permeability;
+  CoreResponse inductance;
+  CoreResponse mutual;  // its part is a share of M
+};
+
 // Dowell's equations (3), (4) of the thesis.
 struct Dowell {
   double layers = 0;    // 0: not used
@@ -69,6 +76,12 @@ struct CoilModel {
   double flux_density_per_ampere = 0;
   double material_distortion = 0;  // the closed material's third harmonic over its fundamental, for each tesla
 
+  std::vector<BodyMaterial> body_materials;
+  // Where eddy currents change the dipole moment: it is dc_moment plus each section's part times s tau / (1 + s tau),
+  // as a share of the moment of the coil's sources. Else empty.
+  std::vector<double> ladder_moments;
+  double dc_moment = 1;
+
   // A series branch fitted to a measured sweep, in place of the computed one.
   std::optional<Ladder> fitted;
   // Measured values, which hold at every frequency. NaN: use the fitted or computed one.
@@ -92,7 +105,10 @@ struct CoilModel {
   // Two parts of the computed series resistance.
   double core_resistance(double frequency) const;
   double radiated_resistance(double frequency) const { return radiation_resistance * std::pow(frequency, 4); }
-  Complex mutual_gain(double frequency) const { return 1.0 + core_mutual.change(permeability, frequency); }
+  // What the materials' tables make of M.
+  Complex mutual_gain(double frequency) const;
+  // The dipole moment for each ampere in the series branch, over that of the coil's CoilSources.
+  Complex moment_gain(double frequency) const;
   double low_frequency_inductance() const;
   double low_frequency_resistance() const;
   // As material_distortion, of the core itself; 0 without one.

@@ -16,10 +16,11 @@ struct Turn {
   double outer_radius() const { return wire_radius + insulation; }
 };
 
-// A cylindrical core, centred on the origin.
+// A cylindrical core.
 struct Core {
   double radius = 0;
   double length = 0;
+  double axial = 0;  // of its centre
 };
 
 // A ring of uniform current density over a rectangle. Zero height and length make a filament; one of them zero, a
@@ -32,6 +33,29 @@ struct Ring {
   double turns = 0;  // ampere-turns for each ampere at the terminals
 };
 
+// A coaxial ring, disc or tube of one linear material. Its net current is free.
+struct RingBody {
+  double inner_radius = 0;
+  double outer_radius = 0;
+  double axial_from = 0;
+  double axial_to = 0;
+  double conductivity = 0;
+  double permeability = 1;  // relative
+
+  double height() const { return outer_radius - inner_radius; }
+  double length() const { return axial_to - axial_from; }
+  Ring shape() const { return {(inner_radius + outer_radius) / 2, (axial_from + axial_to) / 2, height(), length()}; }
+};
+
+// Insulated strands that fill a turn's circle evenly, and share its current equally.
+struct Litz {
+  double strands = 0;
+  double strand_radius = 0;
+};
+
+// The frequency at which one real number stands for a coil with eddy currents, unless a study names another.
+inline constexpr double reference_frequency = 125e3;
+
 // All that other parts need to know of a coil's magnetic field at low frequency and of the space that it takes.
 struct CoilSources {
   std::vector<Turn> turns;       // a wound coil; each turn carries the terminal current
@@ -39,6 +63,8 @@ struct CoilSources {
   std::optional<Core> core;      // its body alone
   std::vector<Ring> core_rings;  // the core's bound currents, on its surface, as this coil's own current drives them
   double ferrite_factor = 1;     // on all of it; the analytic method's stand-in for core_rings
+  // With bodies, core_rings holds all that the winding induces, in its wire too: the real part at reference_frequency.
+  std::vector<RingBody> bodies;
 
   // The winding and the core's currents together.
   std::vector<Ring> rings() const {

@@ -31,27 +31,6 @@ std::size_t radial_terms(double depths) {
 // Among many turns the field of the whole winding sets the loss, and neighbours' higher multipoles matter less.
 double multipole_tolerance(std::size_t turns) { return turns > 200 ? 0.02 : 0.004; }
 
-// The inverse of the Laplacian on the unit disc, for a field that vanishes on its edge, equation (W2).
-struct Tridiagonal {
-  std::vector<double> diagonal;
-  std::vector<double> beside;
-};
-
-const Tridiagonal& interior(std::size_t order) {
-  static const std::vector<Tridiagonal> all = [] {
-    std::vector<Tridiagonal> made(most_angular_order + 1);
-    for (int n = 0; n <= most_angular_order; ++n) {
-      for (int k = 0; k < most_radial_terms; ++k) {
-        const double degree = n + 2 * k;
-        made[n].diagonal.push_back(k == 0 ? 1 / (4 * (degree + 1) * (degree + 2)) : 1 / (2 * degree * (degree + 2)));
-        made[n].beside.push_back(-1 / (4 * (degree + 2) * std::sqrt((degree + 1) * (degree + 3))));
-      }
-    }
-    return made;
-  }();
-  return all[order];
-}
-
 // What makes rho^n cos(n t) of unit mean square on the disc.
 double zernike_norm(std::size_t m) { return m == 0 ? 1 : std::sqrt(2.0 * static_cast<double>(fourier_order(m) + 1)); }
 
@@ -65,6 +44,21 @@ std::array<double, 2> outer_moments(const Turn& turn, std::size_t m, double cond
 }
 
 }  // namespace
+
+const Tridiagonal& disc_inverse(std::size_t order) {
+  static const std::vector<Tridiagonal> all = [] {
+    std::vector<Tridiagonal> made(most_angular_order + 1);
+    for (int n = 0; n <= most_angular_order; ++n) {
+      for (int k = 0; k < most_radial_terms; ++k) {
+        const double degree = n + 2 * k;
+        made[n].diagonal.push_back(k == 0 ? 1 / (4 * (degree + 1) * (degree + 2)) : 1 / (2 * degree * (degree + 2)));
+        made[n].beside.push_back(-1 / (4 * (degree + 2) * std::sqrt((degree + 1) * (degree + 3))));
+      }
+    }
+    return made;
+  }();
+  return all[order];
+}
 
 TurnCurrents::TurnCurrents(std::span<const Turn> turns, double conductivity, const std::vector<Circle>& circles,
                            const CoreField* core)
@@ -133,13 +127,18 @@ std::vector<double> TurnCurrents::inductance_times(std::span<const double> x) co
   std::vector<double> potentials(field_.size());
   field_.apply(outside, potentials);
   if (core_ != nullptr) core_->add_potentials(core_->bound_currents(outside, stride_), potentials, stride_);
+  return inductance_times(x, potentials);
+}
+
+std::vector<double> TurnCurrents::inductance_times(std::span<const double> x,
+                                                   std::span<const double> potentials) const {
   std::vector<double> y(size());
   for (std::size_t i = 0; i < turns_.size(); ++i) {
     const double diffusion_time = mu0 * conductivity_ * std::pow(turns_[i].wire_radius, 2);
     for (std::size_t m = 0; m < stride_; ++m) {
       const double* in = &x[at(i, m, 0)];
       double* out = &y[at(i, m, 0)];
-      const Tridiagonal& inside = interior(fourier_order(m));
+      const Tridiagonal& inside = disc_inverse(fourier_order(m));
       for (std::size_t k = 0; k < radial_; ++k) {
         const double below = k > 0 ? inside.beside[k - 1] * in[k - 1] : 0;
         const double above = k + 1 < radial_ ? inside.beside[k] * in[k + 1] : 0;

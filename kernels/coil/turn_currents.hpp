@@ -15,6 +15,13 @@
 
 namespace spurcast {
 
+// The inverse of the Laplacian on the unit disc, for a field that vanishes on its edge, equation (W2).
+struct Tridiagonal {
+  std::vector<double> diagonal;
+  std::vector<double> beside;
+};
+const Tridiagonal& disc_inverse(std::size_t order);
+
 class TurnCurrents {
  public:
   // `core` may be null. It and the turns must outlive this.
@@ -39,6 +46,9 @@ class TurnCurrents {
   // What acts outside the wires, as WireField takes it.
   std::vector<double> sources(std::span<const double> x) const;
   std::vector<double> inductance_times(std::span<const double> x) const;
+  // The same, where the caller has the potentials of all sources.
+  std::vector<double> inductance_times(std::span<const double> x, std::span<const double> potentials) const;
+  std::size_t radial_size() const { return radial_; }
 
  private:
   // How much of the coefficients k = 0 and 1 acts outside the wire.

@@ -104,8 +104,8 @@ bool clear_of(const Ring& fixed, const Ring& posed, const Pose& pose) {
 }  // namespace
 
 Body::Body(const CoilSources& coil) : parts{coil.section ? *coil.section : outline(coil.turns)} {
-  if (coil.core)
-    parts.push_back({.radius = coil.core->radius / 2, .height = coil.core->radius, .length = coil.core->length});
+  if (coil.core) parts.push_back({coil.core->radius / 2, coil.core->axial, coil.core->radius, coil.core->length});
+  for (const RingBody& body : coil.bodies) parts.push_back(body.shape());
   for (const Ring& part : parts) radius = std::max(radius, reach(part));
 }
 

@@ -30,6 +30,20 @@ struct CoreDescription {
   std::optional<SteinmetzLoss> steinmetz;
 };
 
+struct BodyDescription {
+  RingBody shape;              // its permeability is the table's first
+  MaterialTable permeability;  // empty where that holds at every frequency, without loss
+};
+
+// Flat layers, centred on axial 0, wound outwards and inwards by turns.
+struct Spiral {
+  double inner_diameter = 0;  // of the hole
+  double pitch = 0;
+  int turns = 0;  // in each layer
+  int layers = 1;
+  Wire wire;
+};
+
 // Each holds at every frequency, in place of the fitted or computed one.
 struct GivenValues {
   std::optional<double> inductance;
@@ -41,18 +55,25 @@ struct GivenValues {
 struct CoilDescription {
   CoilMethod method = CoilMethod::field;
 
-  // At most one of `winding`, `turns` and `section`.
+  // At most one of `winding`, `spiral`, `turns` and `section`.
   std::optional<Winding> winding;
   Disorder disorder;
+  std::optional<Spiral> spiral;
   std::vector<Turn> turns;
   std::optional<Ring> section;
 
   double conductivity = 5.8e7;                  // of the wire
   MaterialTable permittivity{{1}, {2.2}, {0}};  // of its enamel
+  std::optional<Litz> litz;
   std::optional<CoreDescription> core;
+  std::optional<double> core_offset;  // as core->shape has it, where the study gives one
+  std::vector<BodyDescription> bodies;
 
   std::optional<SweepFit> fit;  // of a measured sweep, in place of the computed circuit
   GivenValues given;
+
+  // Whether it takes the solver of docs/methods/bodies.md.
+  bool is_mounted() const { return litz || core_offset || !bodies.empty(); }
 };
 
 }  // namespace spurcast

@@ -21,7 +21,15 @@ double greatest_possible_mutual(const CoilModel& primary, const CoilModel& secon
 }
 
 Standing check_mutual(const LinkParts& parts, double mutual) {
-  if (mutual * mutual <= inductance_product(parts.primary, parts.secondary)) return {};
+  double greatest = inductance_product(parts.primary, parts.secondary);
+  if (parts.posed) {
+    // Each coil's ferrite raises the other's inductance.
+    const double omega = 2 * pi * parts.source.frequency;
+    const TwoPort added = parts.posed(parts.source.frequency);
+    greatest = (parts.primary.low_frequency_inductance() + std::max(0.0, added.primary.imag() / omega)) *
+               (parts.secondary.low_frequency_inductance() + std::max(0.0, added.secondary.imag() / omega));
+  }
+  if (mutual * mutual <= greatest) return {};
   return no_answer(Status::overcoupled, "M is more than the root of the two inductances' product");
 }
 

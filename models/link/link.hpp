@@ -30,6 +30,8 @@ class LinkSolver {
  public:
   // With `many_poses`, harmonic balance starts each pose from a grid of solutions, which pays from some hundreds on.
   void set(LinkParts parts, LoadRef load, const CircuitMethod& method, bool many_poses = false);
+  // For the solutions that follow, as LinkParts::posed.
+  void set_pose(Windings posed) { map_.set_pose(std::move(posed)); }
   // The solution is filled in place, so that a pose allocates nothing.
   Standing solve(double mutual, LinkSolution& solution);
 

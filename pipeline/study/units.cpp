@@ -37,6 +37,7 @@ constexpr Dimension dimensions[] = {
     {"H", "an inductance", true, false},
     {"T", "a flux density", true, false},
     {"K", "a temperature", false, false},
+    {"degC", "a temperature", false, false},
     {"deg", "an angle", false, false},
     {"S/m", "a conductivity", true, true},
     {"V/m", "a field strength", true, false},
