@@ -1,14 +1,16 @@
 // The `region` job: the poses that meet several conditions, and the share of production that does.
 #include <fmt/format.h>
 
-#include "jobs/region/judge.hpp"
+#include "jobs/region/judged_points.hpp"
 #include "pipeline/plan/handle.hpp"
 
 namespace spurcast {
 namespace {
 
-// Rough costs: of judging one point, and of starting on a run of them.
+// Rough costs: of judging one point, of surveying it in its map, of counting it, and of starting on a run of them.
 constexpr double seconds_per_point = 2e-7;
+constexpr double seconds_per_surveyed_point = 5e-8;
+constexpr double seconds_per_counted_point = 1e-8;
 constexpr double seconds_per_run = 1e-5;
 
 Condition read_condition(const Settings& settings, const std::string& item) {
@@ -48,8 +50,14 @@ class RegionStage : public Handle {
     region_.paths = find_pose_paths(plan, "require");
     define_axes(plan);
     // The judge gathers the statuses itself, since a condition may name a figure that stands for many points.
-    plan.add_task(stage().axes(), seconds_per_point, [this] { return inside_worker(region_); }).inherits_from.clear();
+    Task& judging = plan.add_task(stage().axes(), seconds_per_point, [this] { return inside_worker(region_); });
+    judging.inherits_from.clear();
+    for (const Condition& condition : region_.conditions) {
+      if (!is_in_first_task(condition.variable.source))
+        judging.needs_stored.push_back(condition.variable.source.result);
+    }
     plan.add_result("inside").attributes[attribute::unanswered_fails] = "true";
+    plan.add_result("failed_conditions").is_essential = true;
     add_shares(plan);
     if (!region_.samples.empty()) add_yield(plan);
   }
@@ -58,7 +66,7 @@ class RegionStage : public Handle {
 
  private:
   double seconds_per_map() const {
-    return seconds_per_run + seconds_per_point * static_cast<double>(region_.poses.points());
+    return seconds_per_run + seconds_per_surveyed_point * static_cast<double>(region_.poses.points());
   }
 
   void define_axes(StagePlan& plan) const {
@@ -66,13 +74,18 @@ class RegionStage : public Handle {
     for (const Condition& condition : region_.conditions) conditions.labels.push_back(condition.variable.name);
     Axis coordinates{"coordinate", "1", "Pose axis"};
     for (const AxisRef& axis : region_.poses) coordinates.labels.push_back(axis->name);
+    const std::size_t groups = (region_.conditions.size() + conditions_per_group - 1) / conditions_per_group;
+    plan.define_axis({"condition_group", "1", "Eight entries of require", {}, {}, groups});
     plan.define_axis(std::move(conditions));
     plan.define_axis(std::move(coordinates));
     plan.define_axis({"bound", "1", "End of an interval", {}, {"low", "high"}});
   }
 
   void add_shares(StagePlan& plan) const {
-    plan.add_task(stage().axes().without(region_.poses), seconds_per_map(), [this] { return share_worker(region_); });
+    Task& shares = plan.add_task(stage().axes().without(region_.poses), seconds_per_map(),
+                                 [this] { return share_worker(region_); });
+    shares.follows_own_results = true;
+    shares.shares_points = region_.poses.points() >= Stretches::least_shared_size;
     std::vector<std::string_view> figures = {"inside_share", "failing_share"};
     if (region_.dimensions() > 0) {
       figures.insert(figures.end(), {region_.extent_name(), "deepest", "deepest_step", "depth"});
@@ -88,10 +101,15 @@ class RegionStage : public Handle {
   void add_yield(StagePlan& plan) const {
     const auto samples = static_cast<double>(region_.samples.points());
     const Axes unsampled = stage().axes().without(region_.samples);
-    plan.add_task(unsampled, samples * seconds_per_point, [this] { return probability_worker(region_); });
+    Task& probability =
+        plan.add_task(unsampled, samples * seconds_per_counted_point, [this] { return probability_worker(region_); });
+    probability.shares_points = region_.samples.points() * std::min(probability.block_points(), unsampled.points()) >=
+                                Stretches::least_shared_size;
     add_figures(plan, {"probability"}, "probability_flags");
-    plan.add_task(unsampled.without(region_.poses), samples * seconds_per_map(),
-                  [this] { return yield_worker(region_); });
+    Task& yield = plan.add_task(unsampled.without(region_.poses), seconds_per_run + samples * seconds_per_counted_point,
+                                [this] { return yield_worker(region_); });
+    yield.follows_own_results = true;
+    yield.shares_points = region_.samples.points() >= Stretches::least_shared_size;
     add_figures(plan, {"yield", "yield_interval"}, "yield_flags");
   }
 
@@ -105,7 +123,7 @@ Job region_job() {
   return {
       "region",
       "The poses that meet several conditions and, over samples, the yield",
-      2,
+      3,
       {group("require[]", "A condition; a point without an answer meets none, nor does a margin where no band applies")
            .required(),
        result("require[].result", "STAGE.RESULT; of a phasor, its magnitude").required(),
@@ -115,6 +133,11 @@ Job region_job() {
        word("yield", {"every_pose", "any_pose"}, "Where a sample must be inside to pass").by_default("every_pose"),
        quantity("confidence", "1", 0.5, 0.999999, "Of the yield's interval").by_default("0.95").fixed()},
       {{"inside", "1", "1 where every condition is met", {}, Type::byte},
+       {"failed_conditions",
+        "1",
+        "A bit for each condition that is not met; bit 0 of group 0 is the first",
+        {"condition_group"},
+        Type::byte},
        {"inside_share", "1", "Share of the poses that are inside"},
        {"failing_share", "1", "Share of the poses that fail each condition", {"condition"}},
        {"length", "m", "Of the region, along the path of one swept axis; the mean over any swept angles"},

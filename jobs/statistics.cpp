@@ -124,13 +124,15 @@ class StatisticsStage : public Handle {
   explicit StatisticsStage(StagePlan& plan) : Handle(plan), reduction_(read_reduction(plan)) {
     define_axes(plan);
     // The worker gathers the statuses itself, since a kept point stands for many.
-    plan.add_task(reduction_.kept_axes(), cost(seconds_per_status, 1), [this] { return caveat_worker(reduction_); })
-        .inherits_from.clear();
+    Task& caveats = add_task(plan, reduction_.kept_axes(), cost(seconds_per_status, 1),
+                             [this] { return caveat_worker(reduction_); });
+    caveats.inherits_from.clear();
+    caveats.needs_stored = results_to_store();
     for (const Reduction::Item& item : reduction_.items) add_describing_task(plan, item);
     const bool linear = settings().boolean("linear");
     if (!reduction_.columns.empty()) {
-      plan.add_task(reduction_.kept_axes(), cost(seconds_per_covariance_value, reduction_.columns.size()),
-                    [this] { return covariance_worker(reduction_); });
+      add_task(plan, reduction_.kept_axes(), cost(seconds_per_covariance_value, reduction_.columns.size()),
+               [this] { return covariance_worker(reduction_); });
       plan.add_result("covariance");
       if (linear) plan.add_result("linear_covariance");
     }
@@ -142,6 +144,26 @@ class StatisticsStage : public Handle {
  private:
   double cost(double seconds_per_value, std::size_t columns) const {
     return seconds_per_point + seconds_per_value * static_cast<double>(reduction_.over.points() * columns);
+  }
+
+  Task& add_task(StagePlan& plan, const Axes& axes, double seconds,
+                 std::function<std::unique_ptr<Worker>()> start) const {
+    Task& task = plan.add_task(axes, seconds, std::move(start));
+    task.shares_points = reduction_.over.points() >= Stretches::least_shared_size;
+    return task;
+  }
+
+  std::vector<const Result*> results_to_store() const {
+    std::vector<const Result*> needed =
+        reduction_.blames ? results_behind_blame(stage()) : std::vector<const Result*>();
+    for (const Reduction::Item& item : reduction_.items) {
+      const ResultRef source = item.variable.source;
+      if (!can_reduce_in_passing(source, reduction_.over, reduction_.items.size())) needed.push_back(source.result);
+      for (const ResultRef replay : {item.linear, item.redrawn}) {
+        if (replay.stage != nullptr) needed.push_back(replay.result);
+      }
+    }
+    return needed;
   }
 
   void define_axes(StagePlan& plan) const {
@@ -165,9 +187,9 @@ class StatisticsStage : public Handle {
 
   void add_describing_task(StagePlan& plan, const Reduction::Item& item) const {
     const Variable& variable = item.variable;
-    plan.add_task(variable.source.result->point_axes.without(reduction_.over),
-                  cost(seconds_per_described_value, variable.width),
-                  [this, &item] { return describing_worker(reduction_, item); });
+    add_task(plan, variable.source.result->point_axes.without(reduction_.over),
+             cost(seconds_per_described_value, variable.width),
+             [this, &item] { return describing_worker(reduction_, item); });
     const auto add = [&](std::initializer_list<std::string_view> figures) {
       for (const std::string_view figure : figures) {
         Result& result = plan.add_result(fmt::format("NAME.{}", figure));
@@ -205,7 +227,7 @@ Job statistics_job() {
   using namespace key;
   return {"statistics",
           "Spread, extremes, covariance and causes of other stages' results",
-          2,
+          3,
           {result("of[]", "STAGE.RESULT; a phasor gives its magnitude and its phase").required(),
            result("of[].result", "The same, with a choice of harmonic").required(),
            integer("of[].harmonic", 0, 127, "Only this one").fixed(),

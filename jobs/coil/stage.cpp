@@ -136,9 +136,16 @@ double CoilStage::self_resonance(const Point& point) const {
 
 std::vector<double> CoilStage::disorder_features(const Point& point) const {
   std::vector<double> features;
-  for (const char* name : {"dc_inductance", "capacitance", "resistance", "dc_resistance", "turn_axial"})
-    features.push_back(row_sum(stage().stored().read(name, point)));
+  for (const Result* result : disorder_results())
+    features.push_back(row_sum(stage().stored().read(result->name, point)));
   return features;
+}
+
+std::vector<const Result*> CoilStage::disorder_results() const {
+  std::vector<const Result*> results;
+  for (const char* name : {"dc_inductance", "capacitance", "resistance", "dc_resistance", "turn_axial"})
+    results.push_back(&stage().result(name));
+  return results;
 }
 
 void CoilStage::warn_of_doubts(StagePlan& plan, const CoilDescription& coil) const {

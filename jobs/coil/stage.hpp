@@ -49,6 +49,7 @@ class CoilStage : public Handle {
   // A winding's disorder has hundreds of dimensions, but it acts through these few stored values: L, C, R, R_dc and the
   // centre's position. They are NaN without an answer.
   std::vector<double> disorder_features(const Point& point) const;
+  std::vector<const Result*> disorder_results() const;  // which hold them
 
   // Warns at `path` of a stage that drives the coil at `fundamental` and needs it up to `highest`, in Hz, where that is
   // beyond its materials' tables, its measured sweep or its method.

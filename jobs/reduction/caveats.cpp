@@ -46,6 +46,7 @@ void FlagReader::add_to(const Block& block, std::span<Flags> flags) {
     for (std::size_t i = 0; i < block.size(); ++i) flags[i] |= static_cast<Flags>(stored[i]);
     return;
   }
+  if (block.is_shared()) last_key_.reset();  // every rank must make the same passes, whatever it has seen
   for (const Run& run : block.runs(shared_)) {
     if (run.key != last_key_) {
       last_key_ = run.key;
@@ -56,15 +57,12 @@ void FlagReader::add_to(const Block& block, std::span<Flags> flags) {
 }
 
 Flags FlagReader::joined(const Block& block, std::size_t i) {
-  Flags all = 0;
-  if (!slab_) {
-    visit_over(source_, joined_, block.point(i), [&](Flags flags) { all |= flags; });
-    return all;
+  if (slab_) {
+    slab_->focus(block, i);
+    return joined_bits(slab_->first_values());
   }
-  slab_->focus(block, i);
-  slab_->first_values().each_piece([&](std::uint64_t /*first*/, std::span<const double> values) {
-    for (const double value : values) all |= static_cast<Flags>(value);
-  });
+  Flags all = 0;
+  visit_over(source_, joined_, block.point(i), [&](Flags flags) { all |= flags; });
   return all;
 }
 

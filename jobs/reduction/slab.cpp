@@ -14,7 +14,27 @@ const Result* deciding_status(ResultRef source) {
   return whole && is_in_first_task(source) && source.result != &status ? &status : nullptr;
 }
 
+std::uint64_t capacity_of(ResultRef source, const Axes& reduced, std::size_t sharers) {
+  return most_held_doubles / sharers / source.result->point_doubles() / reduced.points();
+}
+
+// Whether these are the result's last axes, in its order.
+bool are_trailing(const Axes& reduced, const Axes& axes) {
+  if (reduced.size() > axes.size()) return false;
+  for (std::size_t k = 0; k < reduced.size(); ++k) {
+    if (reduced[k]->id != axes[axes.size() - reduced.size() + k]->id) return false;
+  }
+  return true;
+}
+
 }  // namespace
+
+bool can_reduce_in_passing(ResultRef source, const Axes& reduced, std::size_t sharers) {
+  constexpr std::uint64_t least_kept_points = 100;
+  const Axes& axes = source.result->point_axes;
+  return is_in_first_task(source) && are_trailing(reduced, axes) && capacity_of(source, reduced, sharers) > 0 &&
+         axes.without(reduced).points() >= least_kept_points;
+}
 
 Slab::Slab(ResultRef source, Axes reduced, std::size_t sharers, Missing missing)
     : source_(source),
@@ -22,14 +42,16 @@ Slab::Slab(ResultRef source, Axes reduced, std::size_t sharers, Missing missing)
       status_(missing == Missing::as_nan && companion_ == nullptr ? deciding_status(source) : nullptr),
       reduced_(std::move(reduced)),
       row_(source.result->point_doubles()),
-      capacity_(most_held_doubles / sharers / row_ / reduced_.points()) {
+      capacity_(capacity_of(source, reduced_, sharers)),
+      reduced_adjoin_(are_trailing(reduced_, source.result->point_axes)) {
   const Axes& axes = source.result->point_axes;
   points_adjoin_ = !axes.empty() && !reduced_.contains(*axes[axes.size() - 1]);
 }
 
 void Slab::read(std::uint64_t first, std::uint64_t count, std::vector<double>& out) const {
   std::vector<std::uint64_t> offsets(count);
-  for (std::uint64_t r = 0; r < count; ++r) offsets[r] = source_.result->point_axes.flat(reduced_.point(first + r));
+  for (std::uint64_t r = 0; r < count; ++r)
+    offsets[r] = reduced_adjoin_ ? first + r : source_.result->point_axes.flat(reduced_.point(first + r));
   const std::size_t held = window_.size();
   const auto index = [&](std::size_t k) {
     return points_adjoin_ ? window_[k % held] + offsets[k / held] : window_[k / count] + offsets[k % count];
@@ -61,11 +83,15 @@ void Slab::blank_missing(std::uint64_t first_point, std::span<double> rows) cons
 
 void Slab::focus(const Block& block, std::size_t i) {
   const std::uint64_t point = block.first() + i;
+  share_ = &block.share();
   if (point < window_first_ || point >= window_first_ + window_.size()) {
     window_first_ = point;
-    window_.resize(std::clamp<std::uint64_t>(capacity_, 1, block.size() - i));
+    // A result that is not stored would be computed again for each pass.
+    const bool shares = block.is_shared() && source_.stage->stored().is_in_file(*source_.result);
+    streams_ = capacity_ == 0 || shares;
+    window_.resize(streams_ ? 1 : std::min<std::uint64_t>(capacity_, block.size() - i));
     for (std::size_t k = 0; k < window_.size(); ++k) window_[k] = source_.result->point_axes.flat(block.point(i + k));
-    if (capacity_ > 0) read(0, reduced_.points(), values_);
+    if (!streams_) read(0, reduced_.points(), values_);
   }
   focus_ = point - window_first_;
 }
@@ -88,13 +114,14 @@ void Slab::read_streamed(const Variable& variable, std::size_t column, std::uint
 }
 
 Series Slab::series(const Variable& variable, std::size_t column) const {
-  const Series plain{reduced_.points(), [this, &variable, column](std::uint64_t first, std::span<double> out) {
-                       if (capacity_ > 0) {
-                         read_held(variable, column, first, out);
-                       } else {
-                         read_streamed(variable, column, first, out);
-                       }
-                     }};
+  const auto read_values = [this, &variable, column](std::uint64_t first, std::span<double> out) {
+    if (streams_) {
+      read_streamed(variable, column, first, out);
+    } else {
+      read_held(variable, column, first, out);
+    }
+  };
+  const Series plain{reduced_.points(), read_values, share_};
   return variable.is_angle() ? unwrapped(plain) : plain;
 }
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "jobs/reduction/variable.hpp"
-#include "kernels/statistics/describe.hpp"
+#include "kernels/statistics/series.hpp"
 #include "pipeline/plan/block.hpp"
 
 namespace spurcast {
@@ -19,6 +19,7 @@ class Slab {
   // `sharers` is the count of slabs that the worker holds.
   Slab(ResultRef source, Axes reduced, std::size_t sharers = 1, Missing missing = Missing::as_nan);
 
+  // Where ranks share the block, each reads only its own stretches of a series.
   void focus(const Block& block, std::size_t i);
   // These are valid until the next focus.
   Series series(const Variable& variable, std::size_t column) const;
@@ -36,7 +37,8 @@ class Slab {
   const Result* status_;     // where that alone says which whole numbers are missing
   Axes reduced_;
   std::size_t row_;         // doubles at a point
-  std::uint64_t capacity_;  // in points of the block; 0 where it streams
+  std::uint64_t capacity_;  // in points of the block; 0 where one does not fit
+  bool reduced_adjoin_;     // in the file
   // In the file, the block's points are neighbours and the reduced ones are not. Rows are held in the file's order.
   bool points_adjoin_;
 
@@ -45,6 +47,12 @@ class Slab {
   std::vector<std::uint64_t> window_;
   std::size_t focus_ = 0;  // within the window
   std::vector<double> values_;
+  bool streams_ = false;
+  const Sharing* share_ = nullptr;  // the block's
 };
+
+// Whether a reduction may read this result as it is computed: in order, once for each task, and on many ranks. Any
+// other needs it stored.
+bool can_reduce_in_passing(ResultRef source, const Axes& reduced, std::size_t sharers);
 
 }  // namespace spurcast

@@ -96,17 +96,4 @@ std::vector<Flags> Judge::flags(const Block& block) {
   return found;
 }
 
-std::vector<Flags> Judge::answered_flags(const Block& block, std::span<const Failures> failed) {
-  std::vector<Flags> found = flags(block);
-  // Only a point that fails can lack an answer, so the statuses are seldom needed.
-  bool doubtful = false;
-  for (std::size_t i = 0; i < found.size(); ++i) doubtful = doubtful || (found[i] != 0 && failed[i] != 0);
-  if (!doubtful) return found;
-  const std::vector<Status> standing = statuses(block);
-  for (std::size_t i = 0; i < found.size(); ++i) {
-    if (standing[i] != Status::good) found[i] = 0;
-  }
-  return found;
-}
-
 }  // namespace spurcast

@@ -1,6 +1,10 @@
 // The results of a region stage. Its axes stand in the order of samples, sweeps and poses, so the poses of one point,
 // and all points of one sample, are neighbours.
-#include "jobs/region/judge.hpp"
+#include <bit>
+
+#include "jobs/planning.hpp"
+#include "jobs/region/judged_points.hpp"
+#include "kernels/statistics/describe.hpp"
 #include "models/region/survey.hpp"
 
 namespace spurcast {
@@ -8,69 +12,62 @@ namespace {
 
 using Failures = Judge::Failures;
 
-class RegionWorker : public Worker {
+class InsideWorker : public Worker {
  public:
-  explicit RegionWorker(const Region& region) : region_(region), judge_(region) {}
-
- protected:
-  // Judges `count` points from `first` on within each sample in turn.
-  template <class Visit>
-  void judge_samples(std::uint64_t first, std::uint64_t count, Visit visit) {
-    const std::uint64_t samples = region_.samples.points();
-    const std::uint64_t stride = region_.stage.axes().points() / samples;
-    if (count == stride) {
-      judge_.each_point(0, samples * count, visit);
-      return;
-    }
-    for (std::uint64_t sample = 0; sample < samples; ++sample) judge_.each_point(sample * stride + first, count, visit);
-  }
-
-  const Region& region_;
-  Judge judge_;
-};
-
-class InsideWorker : public RegionWorker {
- public:
-  using RegionWorker::RegionWorker;
+  explicit InsideWorker(const Region& region) : judge_(region) {}
 
   void compute(Block& block) override {
-    std::ranges::transform(judge_.failures(block), block.byte("inside").begin(), std::logical_not());
+    const std::vector<Failures> failed = judge_.failures(block);
+    store_failures(failed, block);
+    std::ranges::transform(failed, block.byte("inside").begin(), std::logical_not());
     std::ranges::transform(judge_.statuses(block), block.status().begin(),
                            [](Status status) { return static_cast<std::uint8_t>(status); });
     std::ranges::copy(judge_.flags(block), block.flags().begin());
   }
+
+ private:
+  Judge judge_;
 };
 
-class ShareWorker : public RegionWorker {
+class ShareWorker : public Worker {
  public:
-  explicit ShareWorker(const Region& region) : RegionWorker(region) {
+  explicit ShareWorker(const Region& region) : region_(region), judged_(region.stage) {
     for (const PosePath& path : region.paths) map_.push_back({path.axis->size(), path.distances});
   }
 
   void compute(Block& block) override {
-    const std::size_t conditions = region_.conditions.size();
-    const std::uint64_t poses = region_.poses.points();
-    const std::span<double> failing = block.real("failing_share");
-    const std::span<Flags> flags = block.mask("share_flags");
-    std::ranges::fill(failing, 0);
-    std::optional<RegionSurvey> survey;
-    std::size_t i = 0;
-    std::uint64_t pose = 0;
-    judge_.each_point(block.first() * poses, block.size() * poses, [&](Failures failed, Flags caveats) {
-      if (pose == 0) survey.emplace(map_);
-      survey->add(failed == 0);
-      flags[i] |= caveats;
-      for (std::size_t c = 0; c < conditions; ++c) failing[i * conditions + c] += (failed >> c) & 1U;
-      ++pose;
-      if (pose < poses) return;
-      store(*survey, block, i);
-      pose = 0;
-      ++i;
-    });
-    for (double& share : failing) share /= static_cast<double>(poses);
+    for (std::size_t i = 0; i < block.size(); ++i) survey_map(block, i);
   }
 
  private:
+  void survey_map(Block& block, std::size_t i) {
+    const std::uint64_t poses = region_.poses.points();
+    const std::uint64_t origin = (block.first() + i) * poses;
+    const std::uint64_t block_end = (block.first() + block.size()) * poses;
+    RegionSurvey survey(map_);
+    std::vector<std::uint64_t> failing(region_.conditions.size());
+    std::uint64_t flags = 0;
+    const auto add_pose = [&](Failures failed, Flags caveats) {
+      survey.add(failed == 0);
+      flags |= caveats;
+      for (; failed != 0; failed &= failed - 1) ++failing[std::countr_zero(failed)];
+    };
+    const auto add_stretch = [&](std::uint64_t first, std::uint64_t end, std::span<RegionSurvey::Tally> tally) {
+      survey.move_to(first);
+      judged_.each(origin + first, origin + end, block_end, add_pose);
+      tally[0] = survey.take_tally();
+    };
+    const Stretches stretches(poses, &block.share());
+    for (const auto& tally : stretches.collect<RegionSurvey::Tally>(1, add_stretch)) survey.add_tally(tally);
+    stretches.join(failing, {&flags, 1});
+    stretches.join({}, survey.outside_places());
+
+    store(survey, block, i);
+    block.mask("share_flags")[i] = static_cast<Flags>(flags);
+    fill_row(block.real("failing_share"), block.size(), i, failing,
+             [&](std::uint64_t count) { return static_cast<double>(count) / static_cast<double>(poses); });
+  }
+
   void store(const RegionSurvey& survey, Block& block, std::size_t i) const {
     block.real("inside_share")[i] = survey.inside_share();
     if (region_.dimensions() == 0) return;
@@ -86,61 +83,83 @@ class ShareWorker : public RegionWorker {
     }
   }
 
+  const Region& region_;
+  JudgedPoints judged_;
   std::vector<MapAxis> map_;
 };
 
-class ProbabilityWorker : public RegionWorker {
+class ProbabilityWorker : public Worker {
  public:
-  using RegionWorker::RegionWorker;
+  explicit ProbabilityWorker(const Region& region) : region_(region), judged_(region.stage) {}
 
   void compute(Block& block) override {
-    const std::span<double> probability = block.real("probability");
-    const std::span<Flags> flags = block.mask("probability_flags");
-    std::ranges::fill(probability, 0);
-    std::size_t i = 0;
-    judge_samples(block.first(), block.size(), [&](Failures failed, Flags caveats) {
-      if (failed == 0) probability[i] += 1;
-      flags[i] |= caveats;
-      i = i + 1 < block.size() ? i + 1 : 0;
+    const std::uint64_t samples = region_.samples.points();
+    const std::uint64_t stride = region_.stage.axes().points() / samples;
+    const std::size_t size = block.size();
+    std::vector<std::uint64_t> inside(size);
+    std::vector<std::uint64_t> flags(size);
+    // Of the block's points in each sample in turn. Where they are all that a sample has, the samples adjoin.
+    const auto add_stretch = [&](std::uint64_t first, std::uint64_t end) {
+      for (std::uint64_t sample = first / size; sample < end / size; ++sample) {
+        const std::uint64_t start = sample * stride + block.first();
+        std::size_t i = 0;
+        judged_.each(start, start + size, size == stride ? end : start + size, [&](Failures failed, Flags caveats) {
+          if (failed == 0) ++inside[i];
+          flags[i] |= caveats;
+          ++i;
+        });
+      }
+    };
+    Stretches(samples * size, &block.share()).tally(add_stretch, inside, flags);
+    std::ranges::transform(inside, block.real("probability").begin(), [&](std::uint64_t count) {
+      return static_cast<double>(count) / static_cast<double>(samples);
     });
-    for (double& count : probability) count /= static_cast<double>(region_.samples.points());
-  }
-};
-
-class YieldWorker : public RegionWorker {
- public:
-  using RegionWorker::RegionWorker;
-
-  void compute(Block& block) override {
-    const std::uint64_t poses = region_.poses.points();
-    const std::uint64_t needed = region_.every_pose ? poses : 1;
-    const std::span<Flags> flags = block.mask("yield_flags");
-    std::vector<std::uint64_t> passed(block.size());
-    std::size_t i = 0;
-    std::uint64_t pose = 0;
-    std::uint64_t inside = 0;
-    judge_samples(block.first() * poses, block.size() * poses, [&](Failures failed, Flags caveats) {
-      if (failed == 0) ++inside;
-      flags[i] |= caveats;
-      ++pose;
-      if (pose < poses) return;
-      if (inside >= needed) ++passed[i];
-      pose = 0;
-      inside = 0;
-      i = i + 1 < block.size() ? i + 1 : 0;
-    });
-    store(passed, block);
+    std::ranges::copy(flags, block.mask("probability_flags").begin());
   }
 
  private:
-  void store(std::span<const std::uint64_t> passed, Block& block) const {
+  const Region& region_;
+  JudgedPoints judged_;
+};
+
+// A sample's share of the poses says whether it passes, so the poses are not read again.
+class YieldWorker : public Worker {
+ public:
+  explicit YieldWorker(const Region& region)
+      : region_(region),
+        shares_(own_result("inside_share"), region.samples),
+        flags_(own_result("share_flags"), region.samples) {}
+
+  void compute(Block& block) override {
     const std::uint64_t samples = region_.samples.points();
     for (std::size_t i = 0; i < block.size(); ++i) {
-      block.real("yield")[i] = static_cast<double>(passed[i]) / static_cast<double>(samples);
-      std::ranges::copy(binomial_interval(passed[i], samples, region_.confidence),
-                        &block.real("yield_interval")[2 * i]);
+      shares_.focus(block, i);
+      flags_.focus(block, i);
+      const std::uint64_t passed = count_passes(shares_.first_values());
+      block.real("yield")[i] = static_cast<double>(passed) / static_cast<double>(samples);
+      std::ranges::copy(binomial_interval(passed, samples, region_.confidence), &block.real("yield_interval")[2 * i]);
+      block.mask("yield_flags")[i] = joined_bits(flags_.first_values());
     }
   }
+
+ private:
+  ResultRef own_result(std::string_view name) const { return {&region_.stage, &region_.stage.result(name)}; }
+
+  std::uint64_t count_passes(const Series& shares) const {
+    std::uint64_t passed = 0;
+    const auto passes = [&](double share) { return region_.every_pose ? share == 1 : share > 0; };
+    const auto count = [&](std::uint64_t first, std::uint64_t end) {
+      shares.each_piece(first, end, [&](std::uint64_t /*first*/, std::span<const double> values) {
+        passed += std::ranges::count_if(values, passes);
+      });
+    };
+    shares.stretches().tally(count, {&passed, 1}, {});
+    return passed;
+  }
+
+  const Region& region_;
+  Slab shares_;
+  Slab flags_;
 };
 
 }  // namespace

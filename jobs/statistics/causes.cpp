@@ -62,6 +62,16 @@ Slab replay_slab(ResultRef replay, std::size_t sharers) {
   return {replay, replay.result->point_axes.of_kind(AxisKind::sample), sharers};
 }
 
+std::vector<const Result*> results_behind_blame(const Stage& stage) {
+  std::vector<const Result*> results;
+  for (const UncertainInput& input : stage.uncertain_inputs()) {
+    if (input.tolerance != nullptr) continue;
+    const auto& coil = dynamic_cast<const CoilStage&>(input.stage->handle());
+    std::ranges::copy(coil.disorder_results(), std::back_inserter(results));
+  }
+  return results;
+}
+
 Blame::Blame(const Stage& stage, const Variable& variable)
     : variable_(variable),
       samples_(std::min(stage.axes().find("sample")->size(), most_blamed_samples)),

@@ -18,6 +18,9 @@ ResultRef replayed(StagePlan& plan, const Variable& variable, Design design);
 // That result, over those samples.
 Slab replay_slab(ResultRef replay, std::size_t sharers = 1);
 
+// The coils' results by which it tells what their disorder causes.
+std::vector<const Result*> results_behind_blame(const Stage& stage);
+
 class Blame {
  public:
   Blame(const Stage& stage, const Variable& variable);

@@ -1,5 +1,6 @@
 // The status and flags of a statistics stage's points.
 #include <algorithm>
+#include <bit>
 
 #include "jobs/reduction/caveats.hpp"
 #include "jobs/statistics/reduction.hpp"
@@ -48,19 +49,22 @@ class StatusReader {
 
  private:
   Tally tally(const Block& block, std::size_t i) {
-    Tally found;
     slab_.focus(block, i);
-    slab_.first_values().each_piece([&](std::uint64_t first, std::span<const double> values) {
-      for (std::size_t r = 0; r < values.size(); ++r) {
-        if (!partial_) {
-          found.add(static_cast<Status>(static_cast<int>(values[r])));
-        } else if (std::isnan(values[r])) {
-          found.add(status_behind(result_, reduced_.point(first + r, block.point(i))));
-        } else {
-          found.add(Status::good);
-        }
-      }
-    });
+    const Series series = slab_.first_values();
+    const auto status_at = [&](std::uint64_t index, double value) {
+      if (!partial_) return static_cast<Status>(static_cast<int>(value));
+      return std::isnan(value) ? status_behind(result_, reduced_.point(index, block.point(i))) : Status::good;
+    };
+    std::uint64_t seen = 0;  // a bit for each status
+    const auto mark = [&](std::uint64_t first, std::uint64_t end) {
+      series.each_piece(first, end, [&](std::uint64_t start, std::span<const double> values) {
+        for (std::size_t r = 0; r < values.size(); ++r)
+          seen |= std::uint64_t{1} << static_cast<int>(status_at(start + r, values[r]));
+      });
+    };
+    series.stretches().tally(mark, {}, {&seen, 1});
+    Tally found;
+    for (; seen != 0; seen &= seen - 1) found.add(static_cast<Status>(std::countr_zero(seen)));
     return found;
   }
 

@@ -53,12 +53,7 @@ class Figures {
 void fail_unanswered(const Series& series, Description& found) {
   if (found.count == series.size || found.min == 0) return;
   found.min = 0;
-  found.min_at = series.size;
-  series.each_piece([&](std::uint64_t first, std::span<const double> values) {
-    const auto missing = std::ranges::find_if(values, [](double value) { return std::isnan(value); });
-    if (missing != values.end())
-      found.min_at = std::min<std::uint64_t>(found.min_at, first + (missing - values.begin()));
-  });
+  found.min_at = first_missing(series);
 }
 
 class DescribingWorker : public Worker {

@@ -5,30 +5,18 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
-#include <functional>
 #include <span>
 #include <vector>
 
+#include "kernels/statistics/series.hpp"
+
 namespace spurcast {
-
-// NaN is a value without an answer.
-struct Series {
-  std::uint64_t size = 0;
-  std::function<void(std::uint64_t first, std::span<double>)> read;
-
-  void each_piece(const std::function<void(std::uint64_t first, std::span<const double>)>& visit) const;
-};
-
-Series series_of(std::span<const double> values);
-
-// Angles in degrees, moved by whole turns to within 180 of their circular mean.
-Series unwrapped(Series angles);
 
 struct DescriptionRequest {
   std::vector<double> probabilities;
   std::size_t bins = 40;
   double confidence = 0.95;
-  std::uint64_t most_in_memory = 1 << 22;  // a longer series is read several times instead of sorted
+  std::uint64_t most_in_memory = 1 << 22;  // values; those beyond are read several times
 };
 
 struct Description {

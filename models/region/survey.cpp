@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "kernels/numerics/vector3.hpp"
 #include "kernels/statistics/depth.hpp"
@@ -11,6 +12,8 @@ namespace {
 
 // A path is straight within this share of its span, which allows for coordinates that are typed with few digits.
 constexpr double straightness = 1e-3;
+
+constexpr std::uint64_t word_bits = 64;
 
 // The distances along the line through all points, if there is one. The first point is the origin.
 std::optional<std::vector<double>> along_line(const std::vector<Vector3>& points) {
@@ -55,7 +58,7 @@ RegionSurvey::RegionSurvey(std::vector<MapAxis> axes) : walks_(axes.size()) {
     walk.place_stride = places_;
     places_ *= walk.axis.steps;
   }
-  if (places_ <= most_places) always_inside_.assign(places_, 1);
+  if (places_ <= most_places) outside_.resize((places_ + word_bits - 1) / word_bits);
 }
 
 void RegionSurvey::add(bool inside) {
@@ -64,12 +67,32 @@ void RegionSurvey::add(bool inside) {
     for (const Walk& walk : walks_) {
       if (!walk.widths.empty()) cell *= walk.widths[walk.step];
     }
-    ++inside_;
-    cells_ += cell;
-  } else if (!always_inside_.empty()) {
-    always_inside_[place_] = 0;
+    ++tally_.inside;
+    tally_.cells += cell;
+  } else if (!outside_.empty()) {
+    outside_[place_ / word_bits] |= std::uint64_t{1} << (place_ % word_bits);
   }
   advance();
+}
+
+void RegionSurvey::move_to(std::uint64_t pose) {
+  place_ = 0;
+  for (auto walk = walks_.rbegin(); walk != walks_.rend(); ++walk) {
+    walk->step = pose % walk->axis.steps;
+    pose /= walk->axis.steps;
+    place_ += walk->step * walk->place_stride;
+  }
+}
+
+RegionSurvey::Tally RegionSurvey::take_tally() { return std::exchange(tally_, {}); }
+
+void RegionSurvey::add_tally(const Tally& tally) {
+  tally_.inside += tally.inside;
+  tally_.cells += tally.cells;
+}
+
+bool RegionSurvey::is_always_inside(std::uint64_t place) const {
+  return ((outside_[place / word_bits] >> (place % word_bits)) & 1U) == 0;
 }
 
 // Like an odometer.
@@ -83,22 +106,25 @@ void RegionSurvey::advance() {
   }
 }
 
-double RegionSurvey::inside_share() const { return static_cast<double>(inside_) / static_cast<double>(poses_); }
+double RegionSurvey::inside_share() const { return static_cast<double>(tally_.inside) / static_cast<double>(poses_); }
 
-double RegionSurvey::extent() const { return cells_ * static_cast<double>(places_) / static_cast<double>(poses_); }
+double RegionSurvey::extent() const {
+  return tally_.cells * static_cast<double>(places_) / static_cast<double>(poses_);
+}
 
 std::optional<DeepestPlace> RegionSurvey::deepest() const {
-  if (std::ranges::find(always_inside_, 1) == always_inside_.end()) return {};
+  if (outside_.empty()) return {};
+  std::vector<float> squared(places_);
+  for (std::uint64_t place = 0; place < places_; ++place) squared[place] = is_always_inside(place) ? HUGE_VALF : 0;
+  if (std::ranges::find(squared, HUGE_VALF) == squared.end()) return {};
   std::vector<std::vector<double>> grid;
   for (const Walk& walk : walks_) {
     if (!walk.widths.empty()) grid.push_back(walk.axis.distances);
   }
-  std::vector<float> squared(places_);
-  std::ranges::transform(always_inside_, squared.begin(), [](bool inside) { return inside ? HUGE_VALF : 0; });
   squared_depth(grid, squared);
   // A place on the map's edge has no depth either, yet it beats one outside.
   for (std::uint64_t place = 0; place < places_; ++place) {
-    if (always_inside_[place] == 0) squared[place] = -1;
+    if (!is_always_inside(place)) squared[place] = -1;
   }
   const auto place = static_cast<std::uint64_t>(std::ranges::max_element(squared) - squared.begin());
   DeepestPlace found{.depth = std::sqrt(squared[place])};

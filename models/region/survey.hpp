@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <vector>
 
 namespace spurcast {
@@ -32,6 +33,17 @@ class RegionSurvey {
   explicit RegionSurvey(std::vector<MapAxis> axes);
   void add(bool inside);
 
+  // For a map that is surveyed in parts, perhaps by several processes. Each part begins with move_to and ends with
+  // take_tally. Then all tallies are added in order, and the processes join the bits of their outside_places.
+  struct Tally {
+    std::uint64_t inside = 0;
+    double cells = 0;  // the sum of the inside poses' cells
+  };
+  void move_to(std::uint64_t pose);
+  Tally take_tally();
+  void add_tally(const Tally& tally);
+  std::span<std::uint64_t> outside_places() { return outside_; }
+
   double inside_share() const;
   // Length, area or volume, as one, two or three axes have distances; the mean over the other axes.
   double extent() const;
@@ -48,14 +60,14 @@ class RegionSurvey {
   };
 
   void advance();
+  bool is_always_inside(std::uint64_t place) const;
 
   std::vector<Walk> walks_;
   std::uint64_t poses_ = 1;
   std::uint64_t places_ = 1;
   std::uint64_t place_ = 0;  // of the next pose
-  std::uint64_t inside_ = 0;
-  double cells_ = 0;  // the sum of the inside poses' cells
-  std::vector<std::uint8_t> always_inside_;
+  Tally tally_;
+  std::vector<std::uint64_t> outside_;  // a bit for each place; none where they are too many
 };
 
 }  // namespace spurcast

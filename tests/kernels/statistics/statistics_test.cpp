@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <numeric>
 #include <random>
 
 #include "kernels/statistics/depth.hpp"
@@ -22,6 +23,33 @@ TEST(Describe, StreamingGivesTheBitsOfSorting) {
   EXPECT_EQ(streamed.quantiles, held.quantiles);
   EXPECT_EQ(streamed.deviation, held.deviation);
   EXPECT_EQ(streamed.count, 39999);
+}
+
+// A shuffle of 0 to n - 1, long enough to be cut into stretches, which are taken backwards.
+TEST(Describe, ALongSeriesHasItsClosedFormsInAnyOrderOfWork) {
+  constexpr std::size_t n = 300001;
+  std::vector<double> values(n);
+  std::iota(values.begin(), values.end(), 0);
+  std::shuffle(values.begin(), values.end(), std::mt19937(3));
+  values.insert(values.begin(), 5000, NAN);
+  std::uint64_t most_pieces = 0;
+  const Sharing backwards = [&](std::uint64_t count, const auto& work, auto /*sums*/, auto /*marks*/) {
+    most_pieces = std::max(most_pieces, count);
+    while (count > 0) work(--count);
+  };
+  Series series = series_of(values);
+  series.share = &backwards;
+  const Description d = Describer({{0, 0.25, 0.5000005, 1}, 3})(series);
+  const double variance = n * (n + 1.0) / 12;
+  EXPECT_GT(most_pieces, 32);
+  EXPECT_EQ(d.count, n);
+  EXPECT_EQ(d.mean, 150000);
+  EXPECT_NEAR(d.deviation / std::sqrt(variance), 1, 1e-15);
+  EXPECT_EQ(d.quantiles, (std::vector<double>{0, 75000, 0.5000005 * 300000, 300000}));
+  EXPECT_EQ(d.histogram, (std::vector<double>{100000, 100000, 100001}));
+  EXPECT_EQ(values[d.min_at], 0);
+  EXPECT_EQ(values[d.max_at], n - 1);
+  EXPECT_NEAR(covariance({&series, 1})[0] / variance, 1, 1e-13);
 }
 
 TEST(Describe, HasTextbookValues) {
