@@ -82,7 +82,7 @@ class ChamberWorker : public Worker {
 ChamberStage::ChamberStage(StagePlan& plan)
     : Handle(plan), coupling_(settings().has("coupling") ? &settings().input<CouplingStage>("coupling") : nullptr) {
   check_chamber_keys(settings());
-  antenna_factor_file_ = read_antenna_factor_file(settings());
+  files_ = read_chamber_files(settings());
   check_chamber(plan, *this);
 
   Axes fixed_axes =
@@ -101,6 +101,8 @@ ChamberStage::ChamberStage(StagePlan& plan)
 
 bool ChamberStage::has_given_couplings() const { return settings().has("given"); }
 
+bool ChamberStage::is_full_wave() const { return is_terminated(settings()); }
+
 bool ChamberStage::leaves_out(const Path& path) const {
   return has_given_couplings() && !settings().written(given_key(path));
 }
@@ -109,14 +111,17 @@ bool ChamberStage::stores(const Path& path) const {
   return !path.from_coil || coupling_ != nullptr || has_given_couplings();
 }
 
-Axes ChamberStage::layout_axes() const { return settings().axes_of({"rod", "harness", "table"}); }
+Axes ChamberStage::layout_axes() const {
+  return settings().axes_of(
+      {"rod", "harness.length", "harness.height", "harness.radius", "harness.distance", "harness.points", "table"});
+}
 
 Axes ChamberStage::response_axes() const {
   return settings().axes_of({"rod", "harness", "table", "preamplifier", "antenna_factor", "position", "given"});
 }
 
 ChamberDescription ChamberStage::description(const Point& point) const {
-  return describe_chamber(settings(), antenna_factor_file_, point);
+  return describe_chamber(settings(), files_, point);
 }
 
 AntennaValues ChamberStage::stored_antenna(const Point& point) const {
@@ -154,8 +159,11 @@ Outcome<ChamberSolution> ChamberStage::solution(const Point& point) const {
 }
 
 ChamberResponse ChamberStage::response(const Point& point) const {
-  return response_of(description(point),
-                     stage().is_overridden(point) ? solve(point).value.antenna : stored_antenna(point));
+  const ChamberDescription described = description(point);
+  if (stage().is_overridden(point)) return ChamberWaves(described).response(described, solve(point).value.antenna);
+  if (!described.harness.ends && !has_site()) return response_of(described, stored_antenna(point));
+  return waves_.get(layout_axes().flat(point), [&] { return ChamberWaves(described); })
+      ->response(described, stored_antenna(point));
 }
 
 CouplingRows ChamberStage::couplings(const Block& block) const {
@@ -176,6 +184,7 @@ Point ChamberStage::first_answered_pose(Point point) const {
 void ChamberStage::summarize(Summary& summary) const {
   summary.line(fmt::format("Rod {}; harness to rod {}", range_of(stage(), "rod_capacitance"),
                            range_of(stage(), "harness_capacitance")));
+  if (is_full_wave()) summary.line("The harness is terminated, so the emission takes its full-wave solution");
 }
 
 const Outcome<std::shared_ptr<const Chamber>>& ChamberParts::fixed_parts(const Point& point) {

@@ -36,7 +36,7 @@ class EmissionWorker : public Worker {
   explicit EmissionWorker(const EmissionStage& emission) : emission_(emission), meter_axes_(emission.meter_axes()) {}
 
   void compute(Block& block) override {
-    const CouplingRows couplings = emission_.chamber().couplings(block);
+    const CouplingRows couplings = emission_.couplings(block);
     std::optional<LinkRows> signals;
     if (emission_.link() != nullptr) signals = emission_.link()->signals(block);
     const Results results(block);
@@ -54,6 +54,9 @@ class EmissionWorker : public Worker {
         const WorstMargin worst = meter.read(couplings.at(i), signals_of, store);
         results.worst_margin[i] = worst.margin;
         block.add_flags(i, worst.flags);
+        if (results.harness_current.empty()) continue;
+        for (std::size_t k = 1; k < width; ++k)
+          results.harness_current[i * width + k] = field_level(meter.gains(k).current_in_harness(signals_of(k)));
       }
     }
   }
@@ -66,7 +69,9 @@ class EmissionWorker : public Worker {
           limit(block.real("limit")),
           margin(block.real("margin")),
           share(block.real("share")),
-          worst_margin(block.real("worst_margin")) {}
+          worst_margin(block.real("worst_margin")) {
+      if (block.has("harness_current")) harness_current = block.real("harness_current");
+    }
 
     void store(std::size_t at, const Channel& channel, const HarmonicReading& reading) const {
       field[at] = reading.level;
@@ -85,6 +90,7 @@ class EmissionWorker : public Worker {
     std::span<double> margin;
     std::span<double> share;
     std::span<double> worst_margin;
+    std::span<double> harness_current;  // none unless the harness is terminated
   };
 
   const EmissionStage& emission_;
@@ -101,13 +107,14 @@ void store_row(Block& block, std::string_view result, std::size_t i, const std::
   fill_row(block.real(result), block.size(), i, values, std::identity{});
 }
 
-void store_curves(Block& block, std::size_t i, const Antenna& antenna, const PathValues& couplings) {
-  const std::vector<double> frequencies = curve_frequencies();
-  fill_row(block.real("antenna_factor"), block.size(), i, frequencies,
-           [&](double frequency) { return 20 * std::log10(antenna.factor(frequency)); });
+void store_curves(Block& block, std::size_t i, const ChamberResponse& chamber, const PathValues& couplings) {
+  std::vector<ChamberGains> curve;
+  for (const double frequency : curve_frequencies()) curve.push_back(chamber.computed_gains(frequency));
+  fill_row(block.real("antenna_factor"), block.size(), i, curve,
+           [](const ChamberGains& gains) { return 20 * std::log10(gains.antenna_factor); });
   std::vector<double> levels;
   for (const Path& path : all_paths) {
-    for (const double frequency : frequencies) levels.push_back(transmission(antenna, path, couplings, frequency));
+    for (const ChamberGains& gains : curve) levels.push_back(transmission(gains, path, couplings));
   }
   store_row(block, "transmission", i, levels);
 }
@@ -133,6 +140,7 @@ EmissionStage::EmissionStage(StagePlan& plan)
   Task& readings = plan.add_task<EmissionWorker>(stage().axes(), seconds_per_pose, *this);
   plan.add_results({"field", "limit", "margin", "worst_margin", "field_bound", "share"});
   plan_verdict(readings, "worst_margin", "field");
+  if (chamber_.is_full_wave()) plan.add_result("harness_current");
 
   add_point_task(plan, channel_axes(), seconds_per_channels, std::bind_front(&EmissionStage::store_channels, this));
   plan.add_result("harmonic_frequency");
@@ -170,8 +178,8 @@ EmissionDescription EmissionStage::description(const Point& point) const {
       .harness_current = {settings().value_or("common_mode_current", point, NAN), current_file_},
       .limits = limits(point)};
   if (link_ == nullptr) return described;
-  for (const CoilStage* coil : {&link_->primary(), &link_->secondary()})
-    described.self_resonance = std::fmin(described.self_resonance, coil->self_resonance(point));
+  described.primary.holds_to = link_->primary().self_resonance(point);
+  described.secondary.holds_to = link_->secondary().self_resonance(point);
   return described;
 }
 
@@ -217,9 +225,9 @@ Standing EmissionStage::store_estimates(Block& block, std::size_t i, const Point
   const Outcome<ChamberSolution> solution = chamber_.solution(answered);
   if (!solution.ok()) return solution.standing();
   const ChamberDescription chamber = chamber_.description(answered);
-  const ChamberResponse response = response_of(chamber, solution.value.antenna);
+  const ChamberResponse response = chamber_.response(answered);
   const FieldMeter field_meter(description(answered), response);
-  store_curves(block, i, response.antenna, solution.value.couplings);
+  store_curves(block, i, response, solution.value.couplings);
 
   const std::vector<SignalPeaks> peaks =
       link_ != nullptr ? link_->highest_signals(point) : std::vector<SignalPeaks>(harmonics_ + 1);
@@ -251,6 +259,8 @@ Job emission_job() {
        {"worst_margin", "dB", "The least margin of any harmonic"},
        by_harmonic("field_bound", "dBuV/m", "The field if all paths were in phase"),
        {"share", "1", "Each path's part of that bound", {"harmonic", "path"}},
+       by_harmonic("harness_current", "dBuA",
+                   "The common-mode current at the device's end of a terminated harness, rms"),
        by_harmonic("harmonic_frequency", "Hz", "Of each harmonic; this and the rest lack the pose axes"),
        {"beyond_self_resonance", "1", "1 where a coil's model no longer holds", {"harmonic"}, Type::byte},
        by_harmonic("current_estimate", "dBuV/m", "Quick estimate: the common-mode current in dBuA, plus 8 dB"),

@@ -114,6 +114,12 @@ void warn_of_dropped_coils(StagePlan& plan, const ChamberStage& chamber) {
 void check_chamber(StagePlan& plan, const ChamberStage& chamber) {
   check_points(plan.settings(), "", chamber.layout_axes(),
                [&](const Point& point) { return clearance_of(layout_of(chamber.description(point))); });
+  if (chamber.has_site()) {
+    check_points(plan.settings(), "site", chamber.layout_axes(), [&](const Point& point) {
+      const Standing clearance = clearance_of(layout_of(long_wire_of(chamber.description(point))));
+      return clearance.ok() ? clearance : no_answer(clearance.status, "with the long wire, " + clearance.reason);
+    });
+  }
   if (chamber.has_given_couplings()) {
     if (chamber.coupling() != nullptr) warn_of_dropped_coils(plan, chamber);
     warn_of_default_factor(plan, chamber);

@@ -33,6 +33,17 @@ std::vector<Key> given_keys() {
   return keys;
 }
 
+HarnessEnds describe_ends(const Settings& settings, const Point& point) {
+  HarnessEnds ends{.source_resistance = settings.value_or("harness.source_resistance", point, 0),
+                   .resistance = settings.value_or("harness.termination", point, HUGE_VAL)};
+  if (settings.has("harness.termination", Kind::group)) {
+    ends.resistance = settings.value("harness.termination.resistance", point);
+    ends.inductance = settings.value("harness.termination.inductance", point);
+    ends.capacitance = settings.value_or("harness.termination.capacitance", point, HUGE_VAL);
+  }
+  return ends;
+}
+
 HarnessDescription describe_harness(const Settings& settings, const Point& point) {
   const auto value = [&](std::string_view path) { return settings.value(path, point); };
   HarnessDescription harness{.radius = value("harness.radius"), .has_risers = settings.boolean("harness.risers")};
@@ -43,6 +54,12 @@ HarnessDescription describe_harness(const Settings& settings, const Point& point
   if (harness.corners.empty()) {
     const Vector3 end{0.5 * value("harness.length"), value("harness.distance"), value("harness.height")};
     harness.corners = {{-end.x, end.y, end.z}, end};
+    // The device is at +x, and the source at the first corner.
+    if (is_terminated(settings)) std::ranges::reverse(harness.corners);
+  }
+  if (is_terminated(settings)) {
+    harness.has_risers = true;
+    harness.ends = describe_ends(settings, point);
   }
   return harness;
 }
@@ -102,6 +119,14 @@ std::vector<Key> chamber_keys() {
       corner("harness.points[][1]", "y of that corner"),
       corner("harness.points[][2]", "z of that corner"),
       boolean("harness.risers", "Both ends drop to just above the ground").by_default("false"),
+      quantity("harness.source_resistance", "ohm", 0, 1e9,
+               "To ground at the device's end, +x or the first point; 0 if left out. With this or a termination, the "
+               "harness has risers and is solved full-wave"),
+      quantity("harness.termination", "ohm", 0, 1e12, "To ground at the other end, which is open if this is left out"),
+      group("harness.termination", "Or these three in series"),
+      quantity("harness.termination.resistance", "ohm", 0, 1e12, "Its resistance").by_default("0"),
+      quantity("harness.termination.inductance", "H", 0, 1, "Its inductance").by_default("0"),
+      quantity("harness.termination.capacitance", "F", 1e-15, 1, "Its capacitor; none if left out"),
       group("table", "A finite grounded test table, in place of the infinite plane"),
       size("table.length", 0.1, "Along x", "2.5 m"),
       size("table.width", 0.1, "Along y", "1 m"),
@@ -117,6 +142,9 @@ std::vector<Key> chamber_keys() {
       quantity("antenna_factor", "dB/m", -100, 100,
                "In place of the computed one, which is the one that goes with computed couplings"),
       file("antenna_factor", "Table of frequency and antenna_factor"),
+      file("site",
+           "Table of frequency and level: this chamber's own long-wire measurement, for 110 dBuV. Its "
+           "difference from the computed long wire is added to every field"),
       group("position", "Of the primary coil's centre").implied(),
       size("position.x", -largest_size, "Along the harness", "0.85 m"),
       size("position.y", -largest_size, "Away from the rod", "1 m"),
@@ -129,8 +157,14 @@ std::vector<Key> chamber_keys() {
   return keys;
 }
 
+bool is_terminated(const Settings& settings) {
+  return settings.has("harness.source_resistance") || settings.has("harness.termination");
+}
+
 void check_chamber_keys(const Settings& settings) {
-  exclude(settings, "given", {"table", "antenna_factor"});
+  exclude(settings, "given", {"table", "antenna_factor", "harness.source_resistance", "harness.termination"});
+  if (is_terminated(settings) && settings.written("harness.risers") && !settings.boolean("harness.risers"))
+    settings.refuse("harness.risers", "a source resistance or a termination joins the harness to the ground by risers");
   exclude(settings, "harness.points", {"harness.length", "harness.height", "harness.distance"});
   const std::size_t corners = settings.count("harness.points");
   if (settings.has("harness.points") && (corners < 2 || corners > most_corners))
@@ -139,14 +173,16 @@ void check_chamber_keys(const Settings& settings) {
 
 std::string given_key(const Path& path) { return fmt::format("given.{}", path.name); }
 
-LevelCurve read_antenna_factor_file(const Settings& settings) {
-  if (!settings.has(antenna_factor_key(settings), Kind::file)) return {};
-  LevelRows rows = read_antenna_factor(settings.file(antenna_factor_key(settings)));
-  return {std::move(rows.frequency), std::move(rows.level)};
+ChamberFiles read_chamber_files(const Settings& settings) {
+  const auto curve_of = [](LevelRows rows) { return LevelCurve{std::move(rows.frequency), std::move(rows.level)}; };
+  ChamberFiles files;
+  if (settings.has(antenna_factor_key(settings), Kind::file))
+    files.antenna_factor = curve_of(read_antenna_factor(settings.file(antenna_factor_key(settings))));
+  if (settings.has("site")) files.site = curve_of(read_field_levels(settings.file("site")));
+  return files;
 }
 
-ChamberDescription describe_chamber(const Settings& settings, const LevelCurve& antenna_factor_file,
-                                    const Point& point) {
+ChamberDescription describe_chamber(const Settings& settings, const ChamberFiles& files, const Point& point) {
   const auto value = [&](std::string_view path) { return settings.value(path, point); };
   const std::optional<double> factor = optional_value(settings, antenna_factor_key(settings), point);
   ChamberDescription description{
@@ -156,10 +192,11 @@ ChamberDescription describe_chamber(const Settings& settings, const LevelCurve& 
                   .azimuth = value("rod.azimuth"),
                   .input_resistance = value("preamplifier.resistance"),
                   .input_capacitance = value("preamplifier.capacitance"),
-                  .factor = factor ? LevelCurve::constant(*factor) : antenna_factor_file},
+                  .factor = factor ? LevelCurve::constant(*factor) : files.antenna_factor},
       .harness = describe_harness(settings, point),
       .position = {value("position.x"), value("position.y"), value("position.z")},
-      .orientation = {.rotation = value("rotation"), .elevation = value("elevation"), .roll = value("roll")}};
+      .orientation = {.rotation = value("rotation"), .elevation = value("elevation"), .roll = value("roll")},
+      .site = files.site};
   if (settings.has("table")) description.test_table = describe_test_table(settings, point);
   if (settings.has("given")) description.given = describe_given(settings, point);
   return description;

@@ -1,7 +1,7 @@
 // A chamber stage's keys, and the description that they make.
 #pragma once
 
-#include "models/chamber/chamber.hpp"
+#include "jobs/chamber/stage.hpp"
 #include "pipeline/study/settings.hpp"
 
 namespace spurcast {
@@ -11,9 +11,8 @@ std::vector<Key> chamber_keys();
 void check_chamber_keys(const Settings& settings);
 
 std::string given_key(const Path& path);
-// Empty unless the study names a file.
-LevelCurve read_antenna_factor_file(const Settings& settings);
-ChamberDescription describe_chamber(const Settings& settings, const LevelCurve& antenna_factor_file,
-                                    const Point& point);
+bool is_terminated(const Settings& settings);
+ChamberFiles read_chamber_files(const Settings& settings);
+ChamberDescription describe_chamber(const Settings& settings, const ChamberFiles& files, const Point& point);
 
 }  // namespace spurcast

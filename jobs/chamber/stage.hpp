@@ -2,8 +2,9 @@
 #pragma once
 
 #include "jobs/coupling/stage.hpp"
+#include "jobs/latest.hpp"
 #include "jobs/planning.hpp"
-#include "models/chamber/chamber.hpp"
+#include "models/chamber/waves.hpp"
 
 namespace spurcast {
 
@@ -25,6 +26,12 @@ class CouplingRows {
   std::vector<Column> columns_;
 };
 
+// Each is empty unless the study names a file.
+struct ChamberFiles {
+  LevelCurve antenna_factor;
+  LevelCurve site;
+};
+
 class ChamberStage : public Handle {
  public:
   explicit ChamberStage(StagePlan& plan);
@@ -32,6 +39,8 @@ class ChamberStage : public Handle {
   // Whose coils stand in it, or null.
   const CouplingStage* coupling() const { return coupling_; }
   bool has_given_couplings() const;
+  bool is_full_wave() const;
+  bool has_site() const { return !files_.site.empty(); }
   // Whether a path is 0 only because the given couplings do not mention it.
   bool leaves_out(const Path& path) const;
 
@@ -56,7 +65,8 @@ class ChamberStage : public Handle {
   AntennaValues stored_antenna(const Point& point) const;
 
   const CouplingStage* coupling_;
-  LevelCurve antenna_factor_file_;
+  ChamberFiles files_;
+  Latest<ChamberWaves> waves_;
 };
 
 // For a worker: solves the fixed parts, and reads the coils, only when they change.

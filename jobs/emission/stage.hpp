@@ -26,6 +26,8 @@ class EmissionStage : public Handle {
   // At a point where the chamber has an answer. It varies on meter_axes() alone.
   FieldMeter meter(const Point& point) const { return {description(point), chamber_.response(point)}; }
   Axes meter_axes() const;
+  // With all that the meter needs of each pose.
+  CouplingRows couplings(const Block& block) const { return chamber_.couplings(block); }
 
   Findings conclude() const override;
   void summarize(Summary& summary) const override;

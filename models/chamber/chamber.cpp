@@ -47,8 +47,10 @@ ChamberLayout layout_of(const ChamberDescription& description) {
   std::vector<Vector3> path = harness.corners;
   if (harness.has_risers) {
     const double foot = 2 * harness.radius;
-    path.insert(path.begin(), {path.front().x, path.front().y, foot});
-    path.push_back({path.back().x, path.back().y, foot});
+    // A terminated route may come down to the ground by itself, and leave no room for a riser.
+    const auto needs_riser = [&](Vector3 corner) { return !harness.ends || corner.z >= 2 * foot; };
+    if (needs_riser(path.front())) path.insert(path.begin(), {path.front().x, path.front().y, foot});
+    if (needs_riser(path.back())) path.push_back({path.back().x, path.back().y, foot});
   }
   return {.antenna_top = antenna.height * direction(antenna.tilt, antenna.azimuth),
           .antenna_radius = antenna.radius,
@@ -130,7 +132,7 @@ Outcome<ChamberSolution> solve_chamber(const ChamberDescription& description, co
 ChamberResponse response_of(const ChamberDescription& description, const AntennaValues& values) {
   const double shortest_wavelength =
       std::max(antennas_in_wavelength * description.antenna.height, extents_in_wavelength * extent_of(description));
-  return {.antenna = antenna_of(description, values), .quasi_static_limit = speed_of_light / shortest_wavelength};
+  return {.antenna = antenna_of(description, values), .highest_frequency = speed_of_light / shortest_wavelength};
 }
 
 FactorComparison compare_antenna_factor(const ChamberDescription& description) {

@@ -5,9 +5,10 @@
 #include <memory>
 #include <optional>
 
-#include "kernels/chamber/antenna.hpp"
 #include "kernels/chamber/chamber.hpp"
+#include "kernels/chamber/full_wave.hpp"
 #include "models/chamber/paths.hpp"
+#include "models/chamber/response.hpp"
 #include "models/outcome.hpp"
 
 namespace spurcast {
@@ -25,7 +26,8 @@ struct AntennaDescription {
 struct HarnessDescription {
   std::vector<Vector3> corners;
   double radius = 0;
-  bool has_risers = false;  // both ends drop to just above the ground
+  bool has_risers = false;          // both ends drop to just above the ground
+  std::optional<HarnessEnds> ends;  // with them it has risers, and is solved full-wave
 };
 
 // From a measurement or another solver. The antenna's values are a thin wire's where they are left out.
@@ -42,6 +44,7 @@ struct ChamberDescription {
   Vector3 position;  // of the primary's centre
   Orientation orientation;
   std::optional<GivenCouplings> given;  // in place of the computed ones
+  LevelCurve site;                      // this chamber's own long-wire measurement, in dBuV/m; or empty
 };
 
 // With given couplings only the capacitance is known.
@@ -88,11 +91,7 @@ class PlacedCoils {
 Outcome<ChamberSolution> solve_chamber(const ChamberDescription& description, const CoilSources& primary,
                                        const CoilSources& secondary, const Pose& pose);
 
-// What the emission needs of a chamber, beside the couplings.
-struct ChamberResponse {
-  Antenna antenna;
-  double quasi_static_limit = 0;  // the frequency up to which the couplings hold
-};
+// Quasi-static, and without the site's correction; ChamberWaves gives the whole.
 ChamberResponse response_of(const ChamberDescription& description, const AntennaValues& values);
 
 // In dB/m at one frequency: the description's antenna factor, and the one that its antenna and preamplifier have.

@@ -14,6 +14,10 @@ struct PathValues {
   double harness_mutual = 0;
   double primary_mutual = 0;
   double secondary_mutual = 0;
+  // How a coil's capacitance to the antenna changes along its axis, in F/m. Its electric dipole couples through that,
+  // as a part of its capacitive path. They are 0 where no grounding needs them.
+  double primary_dipole = 0;
+  double secondary_dipole = 0;
 };
 
 struct Path {

@@ -3,6 +3,7 @@
 // 0.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -19,6 +20,11 @@ struct HarnessLevel {
   std::shared_ptr<const MeasuredSpectrum> spectrum;
 };
 
+struct EmittingCoil {
+  double holds_to = HUGE_VAL;                        // the frequency up to which its model holds
+  std::function<CoilGains(double frequency)> gains;  // empty: those of one conductor with one current
+};
+
 struct EmissionDescription {
   double fundamental = 0;
   int harmonics = 1;       // the highest
@@ -26,7 +32,8 @@ struct EmissionDescription {
   HarnessLevel harness_voltage;
   HarnessLevel harness_current;
   Limits limits;
-  double self_resonance = HUGE_VAL;  // the lower of the two coils'
+  EmittingCoil primary;
+  EmittingCoil secondary;
 };
 
 // That ratio for a balanced drive, from the series capacitors in the primary's positive wire and in its other.
@@ -63,6 +70,16 @@ class FieldMeter {
   // With the chamber's caveats too.
   const std::vector<Channel>& channels() const { return channels_; }
   const PathGains& gains(std::size_t harmonic) const { return gains_[harmonic]; }
+  // At any frequency above 0, without the harness's measured levels.
+  PathGains gains_at(double frequency) const;
+  Flags caveats_at(double frequency) const;
+
+  // The coils that have a part in a reading at this frequency, although their models do not hold there.
+  struct FailingCoils {
+    bool primary = false;
+    bool secondary = false;
+  };
+  FailingCoils failing_coils(double frequency, const LinkSignals& signals, const PathSum& paths) const;
 
   // signals_of(harmonic) gives its LinkSignals, and take(harmonic, HarmonicReading) gets what it comes to.
   template <class SignalsOf, class Take>
@@ -75,12 +92,11 @@ class FieldMeter {
       const double level = field_level(paths.field);
       const double margin = channel.limit - level;
       take(harmonic, HarmonicReading{level, margin, paths});
-      if (!is_silent(signals)) {
-        worst.flags |= channel.caveats;
-      } else if (gains_[harmonic].has_measured_source()) {
-        worst.flags |= channel.caveats & ~flag::beyond_self_resonance;
-      }
-      if (margin >= 0 && channel.current_estimate > channel.limit) worst.flags |= flag::current_over_limit;
+      if ((channel.caveats & ~worst.flags) != 0 && (!is_silent(signals) || gains_[harmonic].has_measured_source()))
+        worst.flags |= earned_caveats(channel, signals, paths);
+      // A terminated harness's current has a computed field, and needs no estimate.
+      if (margin >= 0 && channel.current_estimate > channel.limit && !chamber_.full_wave)
+        worst.flags |= flag::current_over_limit;
       if (margin < worst.margin || std::isnan(worst.margin)) worst.margin = margin;
     }
     if (std::abs(worst.margin) < marginal_decibels) worst.flags |= flag::marginal;
@@ -88,6 +104,12 @@ class FieldMeter {
   }
 
  private:
+  Flags earned_caveats(const Channel& channel, const LinkSignals& signals, const PathSum& paths) const;
+
+  ChamberResponse chamber_;
+  double common_mode_;
+  EmittingCoil primary_;
+  EmittingCoil secondary_;
   std::vector<Channel> channels_;
   std::vector<PathGains> gains_;
 };

@@ -9,9 +9,11 @@ double rms_of(double peak) { return peak * std::sqrt(0.5); }
 
 }  // namespace
 
-double transmission(const Antenna& antenna, const Path& path, const PathValues& couplings, double frequency) {
-  const Complex gain = path.is_capacitive ? antenna.capacitive(frequency) : antenna.inductive(frequency);
-  return 20 * std::log10(std::abs(couplings.*path.value * gain));
+double transmission(const ChamberGains& gains, const Path& path, const PathValues& couplings) {
+  Complex field = couplings.*path.value * (path.is_capacitive ? gains.capacitive : gains.inductive);
+  if (gains.harness && !path.from_coil)
+    field = path.is_capacitive ? gains.harness->field : gains.harness->field / gains.harness->current;
+  return 20 * std::log10(std::abs(field) / gains.antenna_factor);
 }
 
 std::vector<double> loop_estimates(const FieldMeter& meter, const CoilSources& primary,

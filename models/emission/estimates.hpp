@@ -10,7 +10,7 @@
 namespace spurcast {
 
 // In dB: the preamplifier's volts for each volt (123), or for each ampere (121), at this path's source.
-double transmission(const Antenna& antenna, const Path& path, const PathValues& couplings, double frequency);
+double transmission(const ChamberGains& gains, const Path& path, const PathValues& couplings);
 
 // In dBuV/m, of the primary as a small loop at this distance (104).
 std::vector<double> loop_estimates(const FieldMeter& meter, const CoilSources& primary,

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "models/chamber/paths.hpp"
+#include "models/chamber/response.hpp"
 #include "models/link/spectrum.hpp"
 
 namespace spurcast {
@@ -28,6 +29,13 @@ struct PathSum {
   PathValues sizes;
 };
 
+// What a coil's grounding and its higher resonances make of its two paths.
+struct CoilGains {
+  Complex potential = 1;  // at which it stands, over its terminal voltage
+  Complex lever = 0;      // its electric dipole for each volt, over its capacitance in free space; in metres
+  Complex moment = 1;     // its magnetic moment for each ampere, over that at low frequency
+};
+
 struct PathGains {
   Complex capacitive;      // V/m for each volt and farad
   Complex inductive;       // V/m for each ampere and henry
@@ -35,12 +43,36 @@ struct PathGains {
   // Measured, rms. They have no phase, so they add at their worst.
   double harness_voltage = 0;
   double harness_current = 0;
+  // Only where `is_refined` do the three after it differ from their defaults.
+  bool is_refined = false;
+  std::optional<HarnessGains> harness;
+  CoilGains primary;
+  CoilGains secondary;
 
+  // Peak phasors in V/m, without the measured sources.
+  struct PathFields {
+    Complex harness;
+    Complex primary_electric;
+    Complex secondary_electric;
+    Complex primary_magnetic;
+    Complex secondary_magnetic;
+
+    Complex total() const {
+      return harness + primary_electric + secondary_electric + primary_magnetic + secondary_magnetic;
+    }
+  };
+  PathFields fields(const PathValues& path, const LinkSignals& signals) const;
+  Complex field(const PathValues& path, const LinkSignals& signals) const { return fields(path, signals).total(); }
+
+  // The link's common-mode voltage on the harness.
+  Complex harness_drive(const LinkSignals& signals) const { return common_mode * signals.primary_voltage; }
+  // Rms, at the source of a terminated harness.
+  double current_in_harness(const LinkSignals& signals) const;
   bool has_measured_source() const { return harness_voltage != 0 || harness_current != 0; }
 
   PathSum sum(const PathValues& path, const LinkSignals& signals) const {
     if (is_silent(signals) && !has_measured_source()) return {};
-    constexpr double rms = std::numbers::sqrt2 / 2;
+    if (is_refined) return refined_sum(path, signals);
     const double by_voltage = size_of(capacitive);
     const double by_current = size_of(inductive);
     const double by_primary_voltage = rms * by_voltage * size_of(signals.primary_voltage);
@@ -59,12 +91,18 @@ struct PathGains {
     const Complex flux =
         path.primary_mutual * signals.primary_current + path.secondary_mutual * signals.secondary_current;
     return {.field = rms * size_of(capacitive * charge + inductive * flux) + by_harness_voltage + sizes.harness_mutual,
-            .bound = sizes.harness_capacitance + sizes.primary_capacitance + sizes.secondary_capacitance +
-                     sizes.harness_mutual + sizes.primary_mutual + sizes.secondary_mutual,
+            .bound = total_of(sizes),
             .sizes = sizes};
   }
 
  private:
+  static constexpr double rms = std::numbers::sqrt2 / 2;
+
+  PathSum refined_sum(const PathValues& path, const LinkSignals& signals) const;
+  static double total_of(const PathValues& sizes) {
+    return sizes.harness_capacitance + sizes.primary_capacitance + sizes.secondary_capacitance + sizes.harness_mutual +
+           sizes.primary_mutual + sizes.secondary_mutual;
+  }
   // Without std::abs's care for overflow, which costs more than all else here.
   static double size_of(Complex z) { return std::sqrt(z.real() * z.real() + z.imag() * z.imag()); }
 };

@@ -206,6 +206,17 @@ LevelRows read_spectrum(const DataFile& file, const std::string& unit) {
   return rows;
 }
 
+LevelRows read_field_levels(const DataFile& file) {
+  LevelRows rows = read_receiver_trace(file);
+  if (rows.unit != "dBuV/m") {
+    throw InputError(file.name +
+                     ": expected field strengths, but the levels read as a receiver's input. Add the antenna factor "
+                     "to them if they lack it, and give them a title such as 'level (dBuV/m)'");
+  }
+  if (rows.level.size() < 2) throw InputError(file.name + ": expected levels at two frequencies or more");
+  return rows;
+}
+
 LevelRows read_receiver_trace(const DataFile& file) { return read_trace(file, "dBuV/m", {"dBuV", "dBm"}); }
 
 }  // namespace spurcast

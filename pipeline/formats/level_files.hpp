@@ -22,6 +22,9 @@ LevelRows read_antenna_factor(const DataFile& file);
 // In `unit`, which is dBuV or dBuA, with two rows or more. dBm is taken to be measured in 50 ohm.
 LevelRows read_spectrum(const DataFile& file, const std::string& unit);
 
+// In dBuV/m, with two rows or more.
+LevelRows read_field_levels(const DataFile& file);
+
 // In dBuV/m, or in dBuV where the file has the receiver's input.
 LevelRows read_receiver_trace(const DataFile& file);
 

@@ -36,7 +36,7 @@ TEST(ChamberModel, ASmallCoilIsADipoleInTheAntennasField) {
 }
 
 TEST(ChamberModel, TheLongestPartEndsTheQuasiStaticRange) {
-  const auto limit = [](const ChamberDescription& chamber) { return response_of(chamber, {}).quasi_static_limit; };
+  const auto limit = [](const ChamberDescription& chamber) { return response_of(chamber, {}).highest_frequency; };
   EXPECT_DOUBLE_EQ(limit(standard_chamber()), speed_of_light / 20);
   ChamberDescription long_harness = standard_chamber();
   long_harness.harness.corners = {{-4, 1, 0.05}, {4, 1, 0.05}};

@@ -21,7 +21,7 @@ ChamberResponse open_antenna() {
                       .input_resistance = 1e15,
                       .input_capacitance = 0,
                       .charged_at_terminal = false},
-          .quasi_static_limit = 15e6};
+          .highest_frequency = 15e6};
 }
 
 TEST(Emission, PathsAddAsPhasorsAndAMeasuredVoltageAtItsWorst) {
@@ -38,7 +38,7 @@ TEST(Emission, PathsAddAsPhasorsAndAMeasuredVoltageAtItsWorst) {
 
 TEST(Emission, AHarmonicWithASourceIsFlaggedInABandOrNot) {
   const EmissionDescription description{
-      .fundamental = 10e6, .harmonics = 2, .limits = cispr25_limits(5), .self_resonance = 12e6};
+      .fundamental = 10e6, .harmonics = 2, .limits = cispr25_limits(5), .primary = {.holds_to = 12e6}};
   const FieldMeter meter(description, open_antenna());
   const PathValues couplings{.primary_capacitance = 1e-14};
   LinkSpectrum spectrum = {{}, {10e6, {.primary_voltage = 1}}, {20e6, {}}};
@@ -49,10 +49,10 @@ TEST(Emission, AHarmonicWithASourceIsFlaggedInABandOrNot) {
 
 TEST(Estimates, TransmissionIsTheDividersAndFaradays) {
   const PathValues couplings{.harness_capacitance = 1e-13, .secondary_mutual = -1e-9};
-  Antenna antenna = open_antenna().antenna;
-  antenna.input_capacitance = 3e-11;
-  EXPECT_NEAR(transmission(antenna, all_paths[0], couplings, 1e6), decibels(1e-13 / 4e-11), 1e-9);
-  EXPECT_NEAR(transmission(antenna, all_paths[5], couplings, 1e6), decibels(2 * pi * 1e6 * 1e-9 / 4), 1e-9);
+  ChamberResponse chamber = open_antenna();
+  chamber.antenna.input_capacitance = 3e-11;
+  EXPECT_NEAR(transmission(chamber.gains(1e6), all_paths[0], couplings), decibels(1e-13 / 4e-11), 1e-9);
+  EXPECT_NEAR(transmission(chamber.gains(1e6), all_paths[5], couplings), decibels(2 * pi * 1e6 * 1e-9 / 4), 1e-9);
 }
 
 // A magnetic dipole has E = mu0 omega m / (4 pi r^2) |1 + j k r| in its own plane.
