@@ -9,6 +9,15 @@ class ResultError(Exception):
     """Results that are missing, stale or not what was asked for."""
 
 
+class NotKept(ResultError):
+    """A result that the study's `keep` left out."""
+
+    def __init__(self, stage: str, result: str) -> None:
+        super().__init__(
+            f"{stage}.{result} was not kept. Add it, or all of {stage}, to the study's `keep`, and run again"
+        )
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> ResultError:
     names = list(known)
     near = difflib.get_close_matches(name, names, 1)

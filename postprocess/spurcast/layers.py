@@ -49,7 +49,7 @@ class Layer:
 
 
 def _live_harmonics(stage: Stage, result: Result) -> list[int]:
-    source = stage["current"] if stage.job == "front_end" else result
+    source = stage["current"] if stage.job == "front_end" and "current" in stage else result
     values = np.array([source.at(where) for where in source.some_places(40)])
     live = (np.abs(values) > 0 if source.is_complex else np.isfinite(values)).any(axis=0)
     return [k for k in np.flatnonzero(live).tolist() if k > 0][:MOST_HARMONICS]

@@ -82,8 +82,15 @@ class Map:
                 marks[self.read(stage["flags"], where) & stage["flags"].bit("bistable") != 0] |= BISTABLE
         region = next((stage for stage in self.stages if stage.job == "region"), None)
         if region is not None:
-            marks[self.read(region["inside"], where) != 0] |= USABLE
+            marks[self._inside(region, where)] |= USABLE
         return marks
+
+    def _inside(self, region: Stage, where: dict[str, Any]) -> np.ndarray:
+        if "inside" in region:
+            return np.asarray(self.read(region["inside"], where) != 0)
+        failed = region["failed_conditions"]
+        groups = [Layer(region, failed, "", {"condition_group": k}) for k in range(len(failed.own_axes[0]))]
+        return np.asarray(np.all([self.read(group, where) == 0 for group in groups], axis=0))
 
     def coils(self) -> dict[str, Any]:
         """Outlines in metres, each as inner and outer radius and half length; the pose; and its keys' axes."""
@@ -110,6 +117,8 @@ class Map:
 
 
 def _outlines(coil: Stage) -> list[list[float]]:
+    if {"turn_radius", "turn_axial", "wire_radius"} & set(coil.not_kept):
+        return []
     if "turn_radius" in coil:
         first = {axis.name: 0 for axis in coil.axes}
         radius, axial, size = (coil[name].at(first) for name in ("turn_radius", "turn_axial", "wire_radius"))

@@ -9,7 +9,7 @@ from html import escape
 from pathlib import Path
 from typing import Iterable, Iterator
 
-from .errors import ResultError
+from .errors import NotKept, ResultError
 from .figures import stage_plots
 from .figures.canvas import Plot, styled
 from .figures.emission import spectrum_plot
@@ -54,12 +54,17 @@ def _table(rows: Table) -> str:
     return _tag("table", "".join(_tag("tr", row) for row in cells)) if len(rows) > 1 else ""
 
 
-def _figures(plots: Iterable[Plot], table: Table | None = None) -> str:
+def _figures(plots: Iterable[Plot], table: Table | None = None, required: bool = False) -> str:
     parts = [_tag("figure", _table(table), 'class="wide"' if len(table[0]) > 2 else "")] if table and table[1:] else []
     for plot in plots:
         image = io.BytesIO()
-        with styled():
-            plot.figure().savefig(image, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
+        try:
+            with styled():
+                plot.figure().savefig(image, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
+        except NotKept:
+            if required:
+                raise
+            continue  # the stage's section says what was not kept
         source = f"data:image/svg+xml;base64,{base64.b64encode(image.getvalue()).decode()}"
         parts.append(
             _tag(
@@ -109,7 +114,7 @@ def _spectrum(emission: Stage, trace: Trace | None) -> Iterator[str]:
     worst = judge(emission).worst
     if worst is None:
         return
-    yield _figures([spectrum_plot(emission, worst, trace)])
+    yield _figures([spectrum_plot(emission, worst, trace)], required=True)
     yield _table(harmonic_table(emission, worst))
     yield _note(
         "* Beyond a coil's self-resonance. The bound adds the paths' magnitudes. The quick estimates each take one "
@@ -168,6 +173,14 @@ def _maps(run: Run) -> Iterator[str]:
         )
 
 
+def _not_kept(stage: Stage) -> str:
+    if not stage.not_kept:
+        return ""
+    return _note(
+        f"Not kept: {', '.join(stage.not_kept)}. For the figures that need them, add {stage.name} to the study's keep."
+    )
+
+
 def _limits(stages: list[Stage]) -> str:
     lines = [f"{stage.name}: {line}" for stage in stages for line in caveats(stage)]
     jobs = {stage.job for stage in stages}
@@ -183,7 +196,8 @@ def _sections(run: Run, trace: Trace | None) -> Iterator[tuple[str, str, str]]:
     yield "Maps", "", "".join(_maps(run))
     for stage in stages:
         plots = [plot for plot in stage_plots(stage) if plot.name != "spectrum"]
-        yield stage.name, stage.job if stage.job != stage.name else "", _figures(plots, stage_table(stage))
+        content = _figures(plots, stage_table(stage)) + _not_kept(stage)
+        yield stage.name, stage.job if stage.job != stage.name else "", content
     yield "Limits of the model", "", _limits(stages)
     study = run.study or json.dumps({stage.name: stage.settings for stage in stages}, indent=1)
     yield "Study", "", _tag("pre", escape(study)) + "".join(

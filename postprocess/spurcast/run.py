@@ -1,6 +1,7 @@
 """A folder of results and its stages. A stale stage is refused."""
 from __future__ import annotations
 
+import copy
 import json
 import os
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any, Mapping
 
 import h5py
 
-from .errors import ResultError, unknown
+from .errors import NotKept, ResultError, unknown
 from .result import Result, text
 
 FORMAT_VERSION = 1
@@ -42,16 +43,35 @@ class Stage:
         self.warnings += json.loads(text(self.attributes.get("result_warnings", "[]")))
         self.findings: dict[str, str] = json.loads(text(self.attributes.get("findings", "{}")))
         self.reasons: dict[str, str] = json.loads(text(self.attributes.get("reasons", "{}")))  # by the status's name
-        self.results = [name for name, dataset in self._file.items() if "kind" not in dataset.attrs]
+        self.not_kept: list[str] = json.loads(text(self.attributes.get("not_kept", "[]")))
+        self._at_worst = {f"worst_point.{name}" for name in self.not_kept} & set(self._file)
+        self._aliases: dict[str, str] = {}
+        self.results = [
+            name for name, dataset in self._file.items() if "kind" not in dataset.attrs and name not in self._at_worst
+        ]
         self.axes = self["status"].axes
 
     def __contains__(self, name: str) -> bool:
         return name in self.results
 
     def __getitem__(self, name: str) -> Result:
-        if name not in self:
+        name = self._aliases.get(name, name)
+        if name in self.not_kept:
+            raise NotKept(self.name, name)
+        if name not in self and name not in self._at_worst:
             raise unknown(f"result of {self.name} named", name, self.results)
         return Result(self._file[name])
+
+    def computes(self, name: str) -> bool:
+        """Whether the stage has this result, kept or not."""
+        return name in self or name in self.not_kept
+
+    def at_worst_point(self) -> Stage:
+        """The stage for reading at its verdict's worst point alone, where it has even what was not kept."""
+        view = copy.copy(self)
+        view._aliases = {stored.partition(".")[2]: stored for stored in self._at_worst}
+        view.results = [*self.results, *view._aliases]
+        return view
 
     def input(self, key: str) -> Stage:
         """The stage that this key names."""

@@ -103,7 +103,8 @@ def stage_table(stage: Stage) -> Table:
 
 
 def harmonic_table(emission: Stage, where: dict[str, int]) -> Table:
-    """Without the harmonics that are exactly zero."""
+    """At the worst point, without the harmonics that are exactly zero."""
+    emission = emission.at_worst_point()
 
     def level(name: str, k: int, absent: str = "") -> str:
         value = emission[name].at(where)[k]
@@ -116,7 +117,7 @@ def harmonic_table(emission: Stage, where: dict[str, int]) -> Table:
             ("dipole_estimate", "Dipole estimate"),
             ("current_estimate", "Current estimate"),
         )
-        if np.isfinite(emission[name].at(where)).any()
+        if name in emission and np.isfinite(emission[name].at(where)).any()
     }
     frequencies = emission["harmonic_frequency"].at(where)
     end = judge(emission).limits_end

@@ -18,7 +18,7 @@ def _pair(value: complex) -> str:
 
 def measured_band(coil: Stage, where: dict[str, int]) -> Iterator[str]:
     """A sentence for a coil that was fitted to a measured sweep, and none for any other."""
-    if "fitted_from" in coil:
+    if coil.computes("fitted_from"):
         first, last = (float(coil[name].at(where)) for name in ("fitted_from", "fitted_to"))
         yield f"{coil.name} is measured from {first:.4g} Hz to {last:.4g} Hz; outside that band it is extrapolated."
 
@@ -42,7 +42,7 @@ def xnp_lines(request: Request) -> Iterator[str]:
     stage = request.stage
     request.require_job("front_end")
     amplitude = stage.settings["source"]["amplitude"]
-    if "x_f" not in stage or not isinstance(amplitude, dict) or "axis" not in amplitude:
+    if not stage.computes("x_f") or not isinstance(amplitude, dict) or "axis" not in amplitude:
         raise ResultError(f"{stage.name} needs the key xparameters, and a sweep of source.amplitude")
     where = request.one_point(free=amplitude["axis"])
     drives, f, s, t = (stage[name].at(where) for name in ("incident_wave", "x_f", "x_s", "x_t"))

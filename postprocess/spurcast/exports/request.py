@@ -106,6 +106,9 @@ class Request:
             kept = [result for result in kept if len(result.point_axes) == len(axes) or not result.own_axes]
             if others := [result.name for result in results if result not in kept]:
                 print(f"warning: left out, unless named with --result: {', '.join(others)}", file=sys.stderr)
+            if self.stage.not_kept:
+                missing = ", ".join(self.stage.not_kept)
+                print(f"warning: left out, unless added to the study's keep: {missing}", file=sys.stderr)
         point_axes = [axis for name in self.stage.results for axis in self.stage[name].point_axes]
         self._require_use(point_axes + [axis for result in kept for axis in result.own_axes])
         return axes, kept

@@ -82,7 +82,7 @@ def _load(link: Stage, where: Point) -> list[str]:
     def value(path: str, absent: float = 0) -> Any:
         return owner.setting(f"load.{path}", where, absent)
 
-    if "load_voltage" in link:
+    if link.computes("load_voltage"):
         voltage, current, capacitance = (
             link[f"load_{name}"].at(where) for name in ("voltage", "current", "capacitance")
         )
@@ -125,7 +125,7 @@ def _elements(link: Stage, where: Point) -> Iterator[str]:
     stated = json.loads(text(link.attributes.get("findings", "{}"))).get("circuit")
     for element in UNSTATED_CIRCUIT if stated is None else json.loads(stated):
         source = element["value"]
-        value = float(link[source].at(where)) if source in link else link.setting(source, where)
+        value = float(link[source].at(where)) if link.computes(source) else link.setting(source, where)
         place = f"{element['name']} {element['from']} {element['to']}"
         if element["kind"] == "resistor":
             yield f"R{place} {max(value, LEAST_RESISTANCE)!r}"

@@ -1,6 +1,9 @@
 """The figures of each kind of stage."""
 from __future__ import annotations
 
+from contextlib import suppress
+
+from ..errors import NotKept
 from ..maps import find_maps
 from ..run import Run, Stage
 from ..verdict import first_answered
@@ -30,7 +33,11 @@ def stage_plots(stage: Stage) -> list[Plot]:
     where = first_answered(stage)
     if where is None:
         return []
-    return [*(BY_JOB[stage.job](stage, where) if stage.job in BY_JOB else ()), *sweep_plots(stage)]
+    plots = []
+    with suppress(NotKept):  # those that came before it stay
+        for plot in BY_JOB[stage.job](stage, where) if stage.job in BY_JOB else ():
+            plots.append(plot)
+    return [*plots, *sweep_plots(stage)]
 
 
 def all_plots(run: Run) -> dict[str, Plot]:

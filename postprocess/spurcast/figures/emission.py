@@ -83,9 +83,10 @@ def _spectrum(emission: Stage, where: Point, trace: Trace | None, axes: Axes) ->
 
 
 def spectrum_plot(emission: Stage, where: Point, trace: Trace | None = None) -> Plot:
-    place = at_text(emission["field"], where)
+    """`where` is the worst point."""
+    place = at_text(emission["status"], where)
     caption = f"Each harmonic against the limits{place}. Those below {LOWEST_DRAWN} dBµV/m are not drawn."
-    return Plot("spectrum", caption, partial(_spectrum, emission, where, trace), wide=True)
+    return Plot("spectrum", caption, partial(_spectrum, emission.at_worst_point(), where, trace), wide=True)
 
 
 def _shares(emission: Stage, where: Point, axes: Axes) -> None:
@@ -114,8 +115,8 @@ def emission_plots(emission: Stage, where: Point) -> Iterator[Plot]:
     yield spectrum_plot(emission, worst)
     yield Plot(
         "shares",
-        f"Each path's share of the summed magnitudes{at_text(emission['field'], worst)}.",
-        partial(_shares, emission, worst),
+        f"Each path's share of the summed magnitudes{at_text(emission['status'], worst)}.",
+        partial(_shares, emission.at_worst_point(), worst),
     )
     yield Plot(
         "transmission",
@@ -137,6 +138,6 @@ def orientation_plots(stage: Stage, where: Point) -> Iterator[Plot]:
     yield Plot(
         "directivity",
         f"Each coil's coupling to the rod against the rotation{at_text(stage['status'], worst)}.",
-        partial(_directivity, stage, worst),
+        partial(_directivity, stage.at_worst_point(), worst),
         polar=True,
     )
