@@ -37,6 +37,8 @@ const std::string varied = R"({"$ref": "#/definitions/varied"})";
 std::string schema_of(const Shape& shape);
 
 std::string map_schema(const Shape& shape, json::Members members) {
+  if (shape.has_own_keys())
+    return json::object({{"type", json::string("object")}, {"additionalProperties", schema_of(shape.members[0])}});
   std::vector<std::string> required;
   for (const Shape& member : shape.members) {
     members.emplace_back(member.name, schema_of(member));

@@ -9,6 +9,7 @@
 #include "pipeline/hash.hpp"
 #include "pipeline/json.hpp"
 #include "pipeline/plan/planner.hpp"
+#include "pipeline/study/free_unit.hpp"
 #include "pipeline/study/units.hpp"
 #include "pipeline/study/variation.hpp"
 
@@ -83,7 +84,8 @@ void read_file_hints(const Node& map, const std::string& path, DataFile& file, j
 
 std::string expectation(const Key& key) {
   switch (key.kind) {
-    case Kind::quantity: return key.unit == "1" || key.unit.empty() ? "a number" : "a value in " + key.unit;
+    case Kind::quantity:
+      return key.unit == "1" || key.unit.empty() || key.unit == free_unit ? "a number" : "a value in " + key.unit;
     case Kind::integer: return "a whole number";
     case Kind::word:
       return key.choices.size() > 12 ? fmt::format("one of {} to {}", key.choices.front(), key.choices.back())
@@ -106,6 +108,7 @@ std::string expectation(const Shape& shape, const std::vector<const Key*>& keys)
   }
   if (shape.is_list())
     forms.push_back(shape.item.empty() ? fmt::format("a list of {}", shape.positions.size()) : "a list");
+  if (shape.has_own_keys()) return "a map from names to values";
   std::vector<std::string> names;
   for (const Shape& member : shape.members) names.push_back(member.name);
   if (!names.empty()) forms.push_back(fmt::format("a map with keys among {}", fmt::join(names, ", ")));
@@ -188,6 +191,7 @@ std::string SettingsReader::read_value(const Shape& shape, const Node& node, con
 }
 
 std::string SettingsReader::read_group(const Shape& shape, const Node& node, const Place& place) {
+  if (shape.has_own_keys()) return read_own_keys(shape.members[0], node, place);
   std::vector<std::string> names;
   names.reserve(shape.members.size());
   for (const Shape& member : shape.members) names.push_back(member.name);
@@ -209,6 +213,18 @@ std::string SettingsReader::read_group(const Shape& shape, const Node& node, con
     }
     std::string value = child != nullptr ? read_value(member, *child, inner) : read_absent(member, node, inner);
     if (!value.empty()) resolved.emplace_back(member.name, std::move(value));
+  }
+  return json::object(resolved);
+}
+
+std::string SettingsReader::read_own_keys(const Shape& each, const Node& node, const Place& place) {
+  Setting& group = add(Kind::group, node, place);
+  json::Members resolved;
+  for (const Node& child : node.children) {
+    if (!is_plain_word(child.key))
+      child.refuse(full(place.path), "expected a name of letters, digits and '_', found " + in_quotes(child.key));
+    group.names.push_back(child.key);
+    resolved.emplace_back(child.key, read_value(each, child, {join(place.path, child.key), place.path, true}));
   }
   return json::object(resolved);
 }
@@ -292,6 +308,12 @@ std::string SettingsReader::read_scalar(const Keys& keys, const Node& node, cons
 }
 
 std::string SettingsReader::read_number(const Key& key, const Node& node, const Place& place) {
+  if (key.unit == free_unit) {
+    Node plain = node;
+    Key with_unit = key;
+    with_unit.unit = take_free_unit(plain, full(place.path));
+    return read_number(with_unit, plain, place);
+  }
   const Setting* subject = key.unit_key.empty() ? nullptr : sibling(place.group, key.unit_key);
   Setting& setting = add(key.kind, node, place);
   Number& number = setting.number;

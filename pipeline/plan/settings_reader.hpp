@@ -30,6 +30,7 @@ class SettingsReader {
 
   std::string read_value(const Shape& shape, const Node& node, const Place& place);
   std::string read_group(const Shape& shape, const Node& node, const Place& place);
+  std::string read_own_keys(const Shape& each, const Node& node, const Place& place);
   std::string read_absent(const Shape& shape, const Node& parent, Place place);
   std::string read_list(const Shape& shape, const Node& node, const Place& place);
   std::string read_range(const Shape& item, const Node& node, const Place& place);

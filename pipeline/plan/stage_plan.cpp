@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "pipeline/hash.hpp"
+#include "pipeline/json.hpp"
 #include "pipeline/plan/planner.hpp"
 
 namespace spurcast {
@@ -39,6 +41,20 @@ std::vector<Result> outcome_results(const Axes& axes, const Catalog& catalog) {
 void StagePlan::warn(std::string_view path, const std::string& message) {
   std::string warning = settings().locate(path) + ": " + message;
   if (std::ranges::count(stage_.warnings_, warning) == 0) stage_.warnings_.push_back(std::move(warning));
+}
+
+const std::filesystem::path& StagePlan::study_path() const { return planner_.study().path; }
+
+// They join the resolved settings, from which the fingerprint is made and a change is explained.
+void StagePlan::depend_on(std::string_view path, const std::vector<DataFile>& files) {
+  for (std::size_t i = 0; i < files.size(); ++i) {
+    const std::string name = std::filesystem::path(files[i].name).filename().string();
+    const std::string file =
+        json::object({{"file", json::string(name)}, {"hash", json::string(digest(files[i].bytes))}});
+    std::string& resolved = stage_.provenance_.settings;
+    resolved.insert(resolved.rfind('}'),
+                    fmt::format(", {}: {}", json::string(fmt::format("{}.include.{}", path, i)), file));
+  }
 }
 
 AxisRef StagePlan::add_pose_axis(Axis axis) {

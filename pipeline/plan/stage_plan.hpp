@@ -23,6 +23,9 @@ class StagePlan {
   const Settings& settings() const { return stage_.settings_; }
 
   void warn(std::string_view path, const std::string& message);
+  const std::filesystem::path& study_path() const;
+  // For files that the one at `path` includes: the stage is computed again when one of them changes.
+  void depend_on(std::string_view path, const std::vector<DataFile>& files);
 
   // These three change the stage's point axes, so they come before the first task.
   // A point axis that is no sweep, such as a list of poses.

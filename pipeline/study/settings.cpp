@@ -27,6 +27,10 @@ bool Settings::written(std::string_view path) const { return has(path) && entrie
 
 std::size_t Settings::count(std::string_view path) const { return has(path) ? entries_.find(path)->second.count : 0; }
 
+std::vector<std::string> Settings::names(std::string_view path) const {
+  return has(path) ? entries_.find(path)->second.names : std::vector<std::string>{};
+}
+
 const Setting& Settings::setting(std::string_view path, std::initializer_list<Kind> kinds) const {
   const auto found = entries_.find(path);
   if (found == entries_.end() || std::ranges::find(kinds, found->second.kind) == kinds.end()) {

@@ -27,6 +27,7 @@ struct ResultRef {
 struct Setting {
   Kind kind = Kind::group;  // a list is a group, with a count
   std::size_t count = 0;
+  std::vector<std::string> names;  // of a map with the user's own keys
   bool written = false;
   std::string where;  // "study.yaml:12"
   Number number;
@@ -45,6 +46,8 @@ class Settings {
   bool has(std::string_view path, Kind kind) const;
   bool written(std::string_view path) const;       // by the study itself
   std::size_t count(std::string_view path) const;  // a list's items; 0 where it is absent
+  // The keys of a map that is declared as "PATH.*", in the study's order; none where it is absent.
+  std::vector<std::string> names(std::string_view path) const;
 
   const Number& number(std::string_view path) const;
   double value(std::string_view path, const Point& point) const { return number(path).at(point); }

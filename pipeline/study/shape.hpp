@@ -15,6 +15,8 @@ struct Shape {
   std::vector<Shape> item;       // of a list: none or one
   std::vector<Shape> positions;  // of a list whose items differ
 
+  // Declared as "parameters.*": a map whose keys are the user's own. Its one member stands for each of them.
+  bool has_own_keys() const { return members.size() == 1 && members[0].name == "*"; }
   bool is_list() const { return !item.empty() || !positions.empty(); }
   // Its own keys and its item's: these decide whether it exists, is required or has a default.
   std::vector<const Key*> governing_keys() const;
