@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "jobs/emission/keys.hpp"
+#include "jobs/emission/receiver.hpp"
 #include "jobs/verdict/verdict.hpp"
 #include "models/emission/estimates.hpp"
 
@@ -131,16 +132,18 @@ EmissionStage::EmissionStage(StagePlan& plan)
   voltage_file_ = read_spectrum_file(settings(), "common_mode_voltage", "dBuV");
   current_file_ = read_spectrum_file(settings(), "common_mode_current", "dBuA");
 
-  plan.define_axis({"band", "1", "Band with a limit", {}, labels_of(limits({}).bands, &Band::name)});
+  plan.define_axis(band_axis());
   plan.define_axis({"curve_frequency", "Hz", "Frequency, from 100 kHz to 30 MHz", curve_frequencies()});
   plan.define_axis(harmonic_axis());
   plan.define_axis({"path", "1", "Way to the rod", {}, labels_of(all_paths, &Path::name)});
-  plan.define_axis({"detector", "1", "The receiver's detector", {}, {"peak", "quasi_peak", "average"}});
+  plan.define_axis(detector_axis());
 
   Task& readings = plan.add_task<EmissionWorker>(stage().axes(), seconds_per_pose, *this);
   plan.add_results({"field", "limit", "margin", "worst_margin", "field_bound", "share"});
   plan_verdict(readings, "worst_margin", "field");
   if (chamber_.is_full_wave()) plan.add_result("harness_current");
+  receiver_ = PlannedReceiver::plan(plan, *this);
+  if (receiver_) receiver_->join(plan, readings);
 
   add_point_task(plan, channel_axes(), seconds_per_channels, std::bind_front(&EmissionStage::store_channels, this));
   plan.add_result("harmonic_frequency");
@@ -161,6 +164,14 @@ const Number& EmissionStage::fundamental() const {
 
 Axis EmissionStage::harmonic_axis() const {
   return {"harmonic", "1", "Multiple of the source's frequency", {}, {}, static_cast<std::uint64_t>(harmonics_) + 1};
+}
+
+Axis EmissionStage::band_axis() const {
+  return {"band", "1", "Band with a limit", {}, labels_of(limits({}).bands, &Band::name)};
+}
+
+Axis EmissionStage::detector_axis() {
+  return {"detector", "1", "The receiver's detector", {}, {"peak", "quasi_peak", "average"}};
 }
 
 Limits EmissionStage::limits(const Point& point) const {
@@ -248,15 +259,15 @@ Job emission_job() {
   const auto by_harmonic = [](const char* name, const char* unit, const char* help) {
     return ResultDeclaration{name, unit, help, {"harmonic"}};
   };
-  return {
+  Job job = {
       "emission",
       "Each harmonic's field strength at the rod antenna, and its margin to the limit",
-      2,
+      3,
       emission_keys(),
       {by_harmonic("field", "dBuV/m", "Field strength, rms, from the phasor sum of all paths"),
        by_harmonic("limit", "dBuV/m", "The lowest of the detectors' limits; NaN where no band applies"),
        by_harmonic("margin", "dB", "The limit less the field; NaN where no band applies"),
-       {"worst_margin", "dB", "The least margin of any harmonic"},
+       {"worst_margin", "dB", "The least margin of any harmonic or, with a receiver, of any band and detector"},
        by_harmonic("field_bound", "dBuV/m", "The field if all paths were in phase"),
        {"share", "1", "Each path's part of that bound", {"harmonic", "path"}},
        by_harmonic("harness_current", "dBuA",
@@ -278,6 +289,8 @@ Job emission_job() {
        {"single_source_ratio", "1",
         "About 1 / k^2 at the closest pose: far above 1, one coil may stand for both as the source"}},
       plan_with<EmissionStage>};
+  for (ResultDeclaration& added : receiver_results()) job.results.push_back(std::move(added));
+  return job;
 }
 
 }  // namespace spurcast

@@ -1,4 +1,5 @@
 // The `link` job: the periodic voltages and currents of the coupled circuit at each point.
+#include "jobs/circuit/modulation_keys.hpp"
 #include "jobs/circuit/source_keys.hpp"
 #include "jobs/link/stage.hpp"
 
@@ -24,6 +25,7 @@ std::vector<Key> link_keys() {
             "Under tolerances, auto capacitors and the amplitude for source.current are found for each sample, as if "
             "it were trimmed, or once for the nominal parts")
            .by_default("each_sample")});
+  for (Key& added : modulation_keys("source")) keys.push_back(std::move(added));
   for (Key& added : load_keys()) keys.push_back(std::move(added));
   return keys;
 }

@@ -3,7 +3,7 @@
 
 #include <fmt/format.h>
 
-#include "jobs/emission/stage.hpp"
+#include "jobs/emission/receiver.hpp"
 #include "jobs/summaries.hpp"
 #include "jobs/verdict/verdict.hpp"
 
@@ -24,13 +24,21 @@ class OrientationWorker : public Worker {
 
   void compute(Block& block) override {
     const LinkRows signals = emission_.link()->signals(block);
+    const CouplingRows couplings = emission_.receiver() != nullptr ? emission_.couplings(block) : CouplingRows();
     for (std::size_t i = 0; i < block.size(); ++i) {
       if (!block.has_answer(i)) continue;
-      const Turntable turntable = turntable_at(block.point(i), signals, i);
+      Turntable turntable = turntable_at(block.point(i), signals, i);
+      std::optional<TurningReceiver> receiver;
+      if (emission_.receiver() != nullptr) {
+        receiver.emplace(*emission_.receiver(), block.point(i), signals, i, couplings.at(i));
+        if (!record(block, i, receiver->standing())) continue;
+        turntable.receiver_margin = std::bind_front(&TurningReceiver::margin, &*receiver);
+      }
       const Outcome<WorstOrientation> worst = find_worst_orientation(turntable, search_);
       block.flags()[i] &= ~margin_flags;
       if (!record(block, i, worst)) continue;
       store_worst(block, i, worst.value);
+      if (receiver) receiver->store(block, i, worst.value.couplings);
       store_directivities(block, i, directivities(turntable));
     }
   }
@@ -96,13 +104,21 @@ class OrientationStage : public Handle {
     plan.define_axis(emission_.harmonic_axis());
     Task& task = plan.add_task(stage().axes(), search_.about_all_axes ? seconds_about_all_axes : seconds_about_vertical,
                                [this] { return std::make_unique<OrientationWorker>(emission_, search_); });
-    for (const ResultDeclaration& result : stage().job().results) plan.add_result(result.name);
+    plan.add_results(
+        {"worst_rotation", "worst_elevation", "worst_roll", "worst_margin", "field", "directivity", "peak_rotation"});
+    if (const PlannedReceiver* receiver = emission_.receiver()) {
+      task.seconds_per_point += receiver->seconds_alone();
+      plan.define_axis(emission_.band_axis());
+      plan.define_axis(EmissionStage::detector_axis());
+      plan.add_results({"band_reading", "band_margin", "band_frequency"});
+    }
     plan_verdict(task, "worst_margin", "field");
   }
 
   Findings conclude() const override {
     Verdict verdict = reach_verdict({stage(), stage().result("worst_margin"), stage().result("field")},
                                     emission_.coverage(), emission_.fundamental().axis != nullptr);
+    if (emission_.receiver() != nullptr) note_governing(stage(), emission_, verdict);
     if (search_.harmonic) {
       verdict.notes.push_back(fmt::format(
           "This is the orientation in which harmonic {} is highest; another may have less margin.", *search_.harmonic));
@@ -131,7 +147,7 @@ class OrientationStage : public Handle {
 
 Job orientation_job() {
   using namespace key;
-  return {
+  Job job = {
       "orientation",
       "The rotation of the two coils, about the primary's centre, that gives the highest emission",
       2,
@@ -150,6 +166,8 @@ Job orientation_job() {
         {"path", "turn_angle"}},
        {"peak_rotation", "deg", "Where each of those curves peaks", {"path"}}},
       plan_with<OrientationStage>};
+  for (ResultDeclaration& added : band_results()) job.results.push_back(std::move(added));
+  return job;
 }
 
 }  // namespace spurcast

@@ -1,7 +1,7 @@
 // What an emission stage's results come to: its verdict, its warnings, and its lines in the summary.
 #include <fmt/format.h>
 
-#include "jobs/emission/stage.hpp"
+#include "jobs/emission/receiver.hpp"
 #include "jobs/summaries.hpp"
 #include "jobs/verdict/verdict.hpp"
 #include "pipeline/study/units.hpp"
@@ -148,7 +148,10 @@ Findings EmissionStage::conclude() const {
   warn_of_overlooked_tone(at_worst, at_worst.harness_voltage, "common_mode_voltage", "dBuV", warnings);
   warn_of_overlooked_tone(at_worst, at_worst.harness_current, "common_mode_current", "dBuA", warnings);
   note_envelope(at_worst, verdict.notes);
-  return findings_of(stage(), verdict, std::move(warnings));
+  NamedTexts plots = conclude_reception(*this, verdict, warnings);
+  Findings findings = findings_of(stage(), verdict, std::move(warnings));
+  findings.texts.merge(plots);
+  return findings;
 }
 
 void EmissionStage::summarize(Summary& summary) const {
@@ -158,8 +161,12 @@ void EmissionStage::summarize(Summary& summary) const {
     const std::string listed = coupling != nullptr ? coupling->listed_pose_text(*worst) : "";
     if (!stage().axes().empty())
       summary.line("Worst point: " + stage().axes().describe(*worst) + (listed.empty() ? "" : " (" + listed + ")"));
-    list_harmonics(*this, *worst, summary);
-    list_estimates(stage(), *worst, summary);
+    if (receiver_) {
+      list_bands(*this, *worst, summary);
+    } else {
+      list_harmonics(*this, *worst, summary);
+      list_estimates(stage(), *worst, summary);
+    }
   }
   state_verdict(stage(), summary);
 }

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "jobs/emission/receiver.hpp"
 #include "models/link/method.hpp"
 #include "pipeline/formats/level_files.hpp"
 #include "pipeline/formats/limit_file.hpp"
@@ -42,7 +43,7 @@ std::vector<Key> emission_keys() {
   using namespace key;
   constexpr const char* spectrum_help =
       "Table of frequency and level: an analyser's trace, a list of the harmonics, or an envelope";
-  return {
+  std::vector<Key> keys = {
       stage("link", {"link"}, "Gives the coils' voltages and currents"),
       stage("chamber", {"chamber"}, "Gives the couplings to the rod").required(),
       quantity("fundamental", "Hz", 1, 1e8, "Without a link: the frequency of the harness's own signal"),
@@ -63,6 +64,8 @@ std::vector<Key> emission_keys() {
           .by_default("CISPR 25"),
       integer("limits.class", 1, 5, "5 is the strictest").by_default("5"),
       file("limits.file", "Table of from, to, and any of peak, quasi_peak, average and band")};
+  for (Key& added : receiver_keys()) keys.push_back(std::move(added));
+  return keys;
 }
 
 void check_emission(StagePlan& plan, const EmissionStage& emission) {

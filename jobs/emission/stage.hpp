@@ -8,6 +8,8 @@
 
 namespace spurcast {
 
+class PlannedReceiver;
+
 class EmissionStage : public Handle {
  public:
   explicit EmissionStage(StagePlan& plan);
@@ -26,6 +28,10 @@ class EmissionStage : public Handle {
   // At a point where the chamber has an answer. It varies on meter_axes() alone.
   FieldMeter meter(const Point& point) const { return {description(point), chamber_.response(point)}; }
   Axes meter_axes() const;
+  // Null where each harmonic is judged as a steady tone.
+  const PlannedReceiver* receiver() const { return receiver_.get(); }
+  Axis band_axis() const;
+  static Axis detector_axis();
   // With all that the meter needs of each pose.
   CouplingRows couplings(const Block& block) const { return chamber_.couplings(block); }
 
@@ -43,6 +49,7 @@ class EmissionStage : public Handle {
   std::optional<Limits> limits_file_;
   std::shared_ptr<const MeasuredSpectrum> voltage_file_;
   std::shared_ptr<const MeasuredSpectrum> current_file_;
+  std::shared_ptr<const PlannedReceiver> receiver_;
 };
 
 }  // namespace spurcast

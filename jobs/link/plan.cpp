@@ -52,6 +52,7 @@ LinkStage::LinkStage(StagePlan& plan) : Handle(plan) {
   holds_nominal_ = settings().word("adjust") == "nominal" && finds_values && is_sampled(circuit_axes_);
 
   check_circuit();
+  check_modulation(plan);
   if (!settings().written("adjust")) warn_of_hidden_tolerances(plan);
   for (const CoilStage* coil : {primary_, secondary_})
     coil->warn_beyond_data(plan, "source.frequency", fundamental().lowest, harmonics() * fundamental().highest);

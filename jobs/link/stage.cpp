@@ -126,6 +126,7 @@ void LinkStage::summarize(Summary& summary) const {
     summary.line("Series capacitor " + range_of(stage(), "series_capacitor"));
   if (settings().has("tuning_capacitance", Kind::word))
     summary.line("Tuning capacitor " + range_of(stage(), "tuning_capacitor"));
+  summarize_modulation(summary);
 }
 
 }  // namespace spurcast

@@ -13,6 +13,9 @@
 
 namespace spurcast {
 
+class KeyedLink;
+struct Modulation;
+
 // A link's stored signals at each point of a later stage's block.
 class LinkRows {
  public:
@@ -52,6 +55,16 @@ class LinkStage : public Handle {
   std::vector<SignalPeaks> highest_signals(const Point& point) const;
   double greatest_mutual(const Point& point) const;
 
+  // Whether the study gives a modulation. The stored signals are the steady carrier's either way.
+  bool is_keyed() const;
+  Axes telegram_axes() const;  // on which that, or the carrier's frequency, varies
+  Modulation modulation(const Point& point) const;
+  // Null where the carrier is steady at this point.
+  Outcome<std::unique_ptr<KeyedLink>> keyed_link(const Point& point) const;
+  // Whether one keyed link serves every pose, on a grid of M. That grid is scaled by M at a coupling factor of 1.
+  bool suits_keyed_maps() const;
+  double full_mutual(const Point& point) const;
+
   Findings conclude() const override;
   void summarize(Summary& summary) const override;
 
@@ -62,6 +75,8 @@ class LinkStage : public Handle {
 
   void name_coils();
   void check_circuit() const;
+  void check_modulation(StagePlan& plan) const;
+  void summarize_modulation(Summary& summary) const;
   void warn_of_hidden_tolerances(StagePlan& plan) const;
   void add_tasks(StagePlan& plan) const;
   // As the study states it, so with `auto` and `source.current` still open.

@@ -106,7 +106,12 @@ Directivity directivity_of(const std::array<PathValues, directivity_steps>& scan
 
 Outcome<WorstOrientation> find_worst_orientation(const Turntable& turntable, const OrientationSearch& search) {
   const std::vector<double> references = references_of(turntable, search);
-  const auto margin = [&](const Orientation& orientation) { return least_margin(turntable, references, orientation); };
+  const auto margin = [&](const Orientation& orientation) {
+    if (!turntable.receiver_margin || search.harmonic) return least_margin(turntable, references, orientation);
+    const PathValues couplings = couplings_at(turntable, orientation);
+    return std::isnan(couplings.primary_mutual) ? no_margin
+                                                : std::fmin(no_margin, turntable.receiver_margin(couplings));
+  };
   std::vector<std::pair<double, Orientation>> scan;
   for (const Orientation& orientation : scanned_orientations(turntable.orientation, search.about_all_axes))
     scan.emplace_back(margin(orientation), orientation);
@@ -123,10 +128,11 @@ Outcome<WorstOrientation> find_worst_orientation(const Turntable& turntable, con
     worst = candidate;
   }
 
-  Outcome<Emission> emission = solve_emission(turntable.meter, couplings_at(turntable, worst), turntable.spectrum);
+  const PathValues couplings = couplings_at(turntable, worst);
+  Outcome<Emission> emission = solve_emission(turntable.meter, couplings, turntable.spectrum);
   const Orientation wrapped{std::remainder(worst.rotation, 360), std::remainder(worst.elevation, 360),
                             std::remainder(worst.roll, 360)};
-  return {WorstOrientation{wrapped, std::move(emission.value)}, emission.flags};
+  return {WorstOrientation{wrapped, std::move(emission.value), couplings}, emission.flags};
 }
 
 std::array<Directivity, coil_paths.size()> directivities(const Turntable& turntable) {

@@ -24,11 +24,14 @@ struct Turntable {
   Orientation orientation;  // as the chamber has it; the coils touch nothing there
   Pose pose;                // the secondary's, in the primary's frame
   LinkSpectrum spectrum;
+  // With a receiver: its least margin under some couplings, which then counts in place of the harmonics'.
+  std::function<double(const PathValues&)> receiver_margin;
 };
 
 struct WorstOrientation {
   Orientation orientation;  // each angle between -180 and 180
-  Emission emission;
+  Emission emission;        // of the steady carrier
+  PathValues couplings;
 };
 
 // Orientations in which a coil touches something are passed over.

@@ -1,0 +1,139 @@
+#include "jobs/emission/receiver.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "models/keyed/telegram_limits.hpp"
+#include "pipeline/study/units.hpp"
+
+namespace spurcast {
+namespace {
+
+// From so many poses on, a grid of M pays, and a whole scan at each pose would be most of the file.
+constexpr std::uint64_t fewest_mapped_poses = 200;
+constexpr std::size_t most_tuned_frequencies = 10000;
+
+// Rough costs in seconds, which set the size of the blocks. A mapped pose takes some ten times this, but long blocks
+// let a worker sort more poses by their M.
+constexpr double seconds_per_mapped_pose = 1e-5;
+constexpr double seconds_per_steady_point = 1e-4;
+constexpr double seconds_per_keyed_point = 0.05;
+
+bool is_keyed(const EmissionStage& emission) { return emission.link() != nullptr && emission.link()->is_keyed(); }
+
+}  // namespace
+
+std::vector<Key> receiver_keys() {
+  using namespace key;
+  return {group("receiver", "A CISPR 16-1-1 receiver, whose three detectors are then judged; a keyed link implies one"),
+          word("receiver.filter", {"gaussian", "transformers"},
+               "The 9 kHz filter's shape: a digital receiver's, or the standard's own model with its wider skirts")
+              .by_default("gaussian"),
+          quantity("receiver.frequencies[]", "Hz", band_b_start, band_b_stop,
+                   "Where `reading` is stored. Left out, it is the whole scan, or nothing from 200 poses on")
+              .fixed()};
+}
+
+std::vector<ResultDeclaration> band_results() {
+  const std::vector<std::string> by_band = {"band", "detector"};
+  return {{"band_reading", "dBuV/m", "With a receiver: the highest reading in each band; NaN if not scanned", by_band},
+          {"band_margin", "dB", "That detector's limit less this reading. worst_margin is then the least", by_band},
+          {"band_frequency", "Hz", "Where the receiver is tuned for this reading", by_band}};
+}
+
+std::vector<ResultDeclaration> receiver_results() {
+  std::vector<ResultDeclaration> results = band_results();
+  results.insert(results.begin(),
+                 {"reading", "dBuV/m", "With a receiver: what each detector reads", {"tuned", "detector"}});
+  return results;
+}
+
+std::shared_ptr<const PlannedReceiver> PlannedReceiver::plan(StagePlan& plan, const EmissionStage& emission) {
+  if (!plan.settings().has("receiver") && !is_keyed(emission)) return nullptr;
+  return std::make_shared<const PlannedReceiver>(plan, emission);
+}
+
+PlannedReceiver::PlannedReceiver(StagePlan& plan, const EmissionStage& emission) : emission_(emission) {
+  const Settings& settings = plan.settings();
+  if (settings.has("receiver") && settings.word("receiver.filter") == "transformers") filter_ = IfFilter::transformers;
+  const Axes& all = plan.stage().axes();
+  const Axes poses = all.of_kind(AxisKind::pose);
+  const bool has_many_poses = poses.points() >= fewest_mapped_poses;
+  const bool shares_circuit = !is_keyed(emission) || emission.link()->suits_keyed_maps();
+  axes_ = shares_circuit ? all.without(poses.without(emission.meter_axes())) : all;
+  is_mapped_ = is_keyed(emission) && all.without(axes_).points() >= fewest_mapped_poses;
+  if (settings.count("receiver.frequencies") > 0) {
+    tuned_ = settings.constants("receiver.frequencies");
+  } else if (!has_many_poses) {
+    ReceiverDescription lowest = description({}, {});
+    lowest.fundamental = emission.fundamental().lowest;
+    tuned_ = whole_scan(lowest);
+  }
+  check(plan);
+}
+
+void PlannedReceiver::check(StagePlan& plan) const {
+  const Settings& settings = plan.settings();
+  if (settings.count("receiver.frequencies") > most_tuned_frequencies)
+    settings.refuse("receiver.frequencies", fmt::format("more than the limit of {} values", most_tuned_frequencies));
+  for (const Band& band : emission_.limits({}).bands) {
+    if (band.from >= band_b_start && band.to <= band_b_stop) continue;
+    plan.warn("limits", fmt::format("band {} reaches outside 150 kHz to 30 MHz. It is read with band B's 9 kHz filter "
+                                    "and detectors all the same, where a laboratory would use others",
+                                    band.name));
+  }
+  if (!is_keyed(emission_)) {
+    const double first_left_out = (emission_.harmonics() + 1) * emission_.fundamental().lowest;
+    if (!tuned_.empty() && std::ranges::max(tuned_) >= first_left_out) {
+      plan.warn("receiver.frequencies", fmt::format("the harmonics from {} on are not computed, so `reading` is NaN "
+                                                    "there; `harmonics` sets the highest",
+                                                    format_quantity(first_left_out, "Hz")));
+    }
+    return;
+  }
+  const LinkStage& link = *emission_.link();
+  check_points(settings, "link", link.telegram_axes(), [&](const Point& point) {
+    const Modulation telegram = link.modulation(point);
+    if (telegram.is_steady(link.fundamental().at(point))) return Standing{};
+    const double top = highest_frequency(plan_scan(description(point, tuned_), false));
+    return check_line_count(telegram.duration(), top + lines_beyond_scan);
+  });
+}
+
+void PlannedReceiver::join(StagePlan& plan, Task& task) const {
+  task.start = [this, steady = std::move(task.start)] { return receiver_worker(*this, steady()); };
+  task.seconds_per_point = is_mapped_ ? seconds_per_mapped_pose : seconds_alone();
+  if (!tuned_.empty()) {
+    plan.define_axis({"tuned", "Hz", "Frequency to which the receiver is tuned", tuned_});
+    plan.add_result("reading");
+  }
+  plan.add_results({"band_reading", "band_margin", "band_frequency"});
+}
+
+double PlannedReceiver::seconds_alone() const {
+  return is_keyed(emission_) ? seconds_per_keyed_point : seconds_per_steady_point;
+}
+
+ReceiverDescription PlannedReceiver::description(const Point& point, std::vector<double> listed) const {
+  return {filter_, std::move(listed), emission_.limits(point), emission_.fundamental().at(point),
+          emission_.harmonics()};
+}
+
+Outcome<std::unique_ptr<Receiver>> PlannedReceiver::at(const Point& point, std::vector<double> listed) const {
+  Outcome<std::unique_ptr<KeyedLink>> keyed;
+  if (emission_.link() != nullptr) keyed = emission_.link()->keyed_link(point);
+  if (!keyed.ok()) return keyed.standing();
+  return std::make_unique<Receiver>(description(point, std::move(listed)), emission_.meter(point),
+                                    std::move(keyed.value));
+}
+
+LinkState PlannedReceiver::link_state(const Point& point, const LinkRows& signals, std::size_t i) const {
+  LinkState state;
+  if (emission_.link() == nullptr) return state;
+  if (is_keyed(emission_)) state.mutual = emission_.link()->mutual(point).value;
+  for (int k = 0; k <= emission_.harmonics(); ++k) state.harmonics.push_back(signals.at(i, k));
+  return state;
+}
+
+}  // namespace spurcast
