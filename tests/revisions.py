@@ -13,7 +13,7 @@ import numpy as np
 
 from tests import harness
 
-STUDIES = [harness.DATA / "format_1" / "every_job" / "study.yaml"]
+STUDIES = [harness.DATA / "format_1" / "every_job" / "study.yaml", *sorted(harness.DATA.glob("revisions/*/study.yaml"))]
 RECORD = harness.DATA / "revisions.json"
 TOLERANCE = 1e-8  # of the sum of the magnitudes; other processors and libraries differ in the last bits
 

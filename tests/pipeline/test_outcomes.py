@@ -42,7 +42,7 @@ def test_the_first_reason_for_a_status_is_stored_and_told_on_any_ranks(tmp_path)
         ({**BARE_CHAMBER, "e": {**QUIET, "fundamental": 4e5}}, 0, 3, "has no verdict"),
         ({**BARE_CHAMBER, "e": QUIET, "f": {**QUIET, "fundamental": 4e5}}, 0, 3, "has no verdict"),
         ({**BARE_CHAMBER, "e": {**QUIET, "fundamental": span(4e5, 1e6, 2)}}, 0, 3, "some points"),
-        (chain(x=0.026, z={"values": [0, 0.2]}), 0, 3, "some points"),
+        ({**chain(x=0.026, z={"values": [0, 0.2]}), "emission": QUIET}, 0, 3, "some points"),
     ],
     ids=["pass", "fail", "no emission", "no band", "one stage of two", "one point of two", "collision"],
 )
