@@ -185,6 +185,8 @@ EmissionDescription EmissionStage::description(const Point& point) const {
       .fundamental = fundamental().at(point),
       .harmonics = harmonics_,
       .common_mode = common_mode_at(settings(), point),
+      .follows_driver = link_ != nullptr && link_->has_driver() && !settings().written("common_mode") &&
+                        !settings().has("common_mode_voltage"),
       .harness_voltage = {settings().value_or("common_mode_voltage", point, NAN), voltage_file_},
       .harness_current = {settings().value_or("common_mode_current", point, NAN), current_file_},
       .limits = limits(point)};

@@ -1,7 +1,7 @@
 // The `link` job: the periodic voltages and currents of the coupled circuit at each point.
 #include "jobs/circuit/modulation_keys.hpp"
 #include "jobs/circuit/source_keys.hpp"
-#include "jobs/link/stage.hpp"
+#include "jobs/link/netlists.hpp"
 
 namespace spurcast {
 namespace {
@@ -13,7 +13,10 @@ std::vector<Key> link_keys() {
       stage("primary", {"coil"}, "The driven coil, where there is no coupling stage"),
       stage("secondary", {"coil"}, "The loaded coil, where there is no coupling stage"),
       quantity("mutual", "H", -100, 100, "The mutual inductance, where there is no coupling stage").pose_axis()};
-  for (Key& added : source_keys()) keys.push_back(std::move(added));
+  for (Key& added : source_keys()) {
+    if (added.path == "source") added.is_required = false;  // a driver may stand in its place
+    keys.push_back(std::move(added));
+  }
   keys.insert(
       keys.end(),
       {quantity("source.current", "A", 0, 1e4, "Peak current of the uncoupled primary; it sets the amplitude"),
@@ -27,6 +30,7 @@ std::vector<Key> link_keys() {
            .by_default("each_sample")});
   for (Key& added : modulation_keys("source")) keys.push_back(std::move(added));
   for (Key& added : load_keys()) keys.push_back(std::move(added));
+  for (Key& added : link_netlist_keys()) keys.push_back(std::move(added));
   return keys;
 }
 
@@ -34,22 +38,25 @@ std::vector<ResultDeclaration> link_results() {
   const auto phasor = [](const char* name, const char* unit, const char* help) {
     return ResultDeclaration{name, unit, help, {"harmonic"}, Type::complex};
   };
-  return {phasor("primary_voltage", "V", "Across the primary coil, peak"),
-          phasor("primary_current", "A", "Into the primary's inductance, peak"),
-          phasor("secondary_voltage", "V", "Across the secondary coil and the load, peak"),
-          phasor("secondary_current", "A", "Into the secondary's inductance, peak"),
-          {"solver_harmonics", "1", "The highest harmonic that was solved for", {}, Type::byte},
-          {"core_flux_density", "T", "Peak flux density, in the core that has more"},
-          {"startup_secondary_voltage", "V", "The secondary's voltage after switching on (transient)", {"cycle"}},
-          {"startup_primary_current", "A", "The primary's current after switching on (transient)", {"cycle"}},
-          {"periods", "1", "Carrier periods until the transient settled"},
-          {"fundamental", "Hz", "The source's frequency; this and the next three lack the pose axes"},
-          {"drive_amplitude", "V", "The source's amplitude, as given or found"},
-          {"series_capacitor", "F", "The primary's capacitor, as given or found; infinite where there is none"},
-          {"tuning_capacitor", "F", "The secondary's capacitor, as given or found"},
-          {"load_voltage", "V", "A table's load as it is solved: instantaneous voltage", {"load_step"}},
-          {"load_current", "A", "The load's resistive current at that voltage", {"load_step"}},
-          {"load_capacitance", "F", "The load's capacitance at that voltage", {"load_step"}}};
+  std::vector<ResultDeclaration> results = {
+      phasor("primary_voltage", "V", "Across the primary coil, peak"),
+      phasor("primary_current", "A", "Into the primary's inductance, peak"),
+      phasor("secondary_voltage", "V", "Across the secondary coil and the load, peak"),
+      phasor("secondary_current", "A", "Into the secondary's inductance, peak"),
+      {"solver_harmonics", "1", "The highest harmonic that was solved for", {}, Type::byte},
+      {"core_flux_density", "T", "Peak flux density, in the core that has more"},
+      {"startup_secondary_voltage", "V", "The secondary's voltage after switching on (transient)", {"cycle"}},
+      {"startup_primary_current", "A", "The primary's current after switching on (transient)", {"cycle"}},
+      {"periods", "1", "Carrier periods until the transient settled"},
+      {"fundamental", "Hz", "The source's frequency; this and the next three lack the pose axes"},
+      {"drive_amplitude", "V", "The source's amplitude, as given or found"},
+      {"series_capacitor", "F", "The primary's capacitor, as given or found; infinite where there is none"},
+      {"tuning_capacitor", "F", "The secondary's capacitor, as given or found"},
+      {"load_voltage", "V", "A table's load as it is solved: instantaneous voltage", {"load_step"}},
+      {"load_current", "A", "The load's resistive current at that voltage", {"load_step"}},
+      {"load_capacitance", "F", "The load's capacitance at that voltage", {"load_step"}}};
+  for (ResultDeclaration& added : link_netlist_results()) results.push_back(std::move(added));
+  return results;
 }
 
 }  // namespace

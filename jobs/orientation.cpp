@@ -153,7 +153,7 @@ Job orientation_job() {
       2,
       {stage("emission", {"emission"}, "Gives the link, the chamber and the limits").required(),
        word("about", {"vertical", "all"}, "Turn about the vertical axis, or about all three").by_default("vertical"),
-       integer("harmonic", 1, most_reported_harmonics, "Seek this one's highest level, in place of the least margin")
+       integer("harmonic", 1, highest_harmonic_limit, "Seek this one's highest level, in place of the least margin")
            .fixed()},
       {{"worst_rotation", "deg", "The chamber's `rotation` for it; orientations in which parts touch are passed over"},
        {"worst_elevation", "deg", "The chamber's `elevation` for it"},

@@ -3,6 +3,7 @@
 
 #include "jobs/circuit/curve_results.hpp"
 #include "jobs/link/stage.hpp"
+#include "models/netlist/resonance.hpp"
 
 namespace spurcast {
 namespace {
@@ -19,6 +20,8 @@ class ResonanceStage : public Handle {
       varied_ = Varied::mutual;
       unit = "H";
     } else if (settings().word("over") == "amplitude") {
+      if (link_.has_driver())
+        settings().refuse("over", "a driver has no one amplitude; sweep its parameter in the link");
       varied_ = Varied::amplitude;
       unit = "V";
     }
@@ -36,6 +39,11 @@ class ResonanceStage : public Handle {
     if (!circuit.ok()) return circuit.standing();
     const Outcome<double> mutual = link_.mutual(point);
     if (!mutual.ok()) return mutual.standing();
+    if (link_.has_netlist()) {
+      const Outcome<NetlistLink> link = link_.netlist_link(point);
+      if (!link.ok()) return link.standing();
+      return netlist_resonance(link.value, mutual.value, varied_, from, to);
+    }
     return link_resonance(circuit.value.parts, circuit.value.load, mutual.value, varied_, from, to);
   }
 

@@ -1,14 +1,16 @@
 #include "jobs/circuit/planned_load.hpp"
+#include "jobs/circuit/planned_netlist.hpp"
 
 namespace spurcast {
 
 std::vector<Key> load_keys() {
   using namespace key;
   const std::vector<std::string> with_rc = {"linear", "polynomial", "diodes"};
-  return {
+  std::vector<Key> keys = {
       group("load", "The transponder's front end, whose nonlinearity makes the harmonics").required(),
       stage("load", {"front_end"}, "A front_end stage, whose load is used"),
-      word("load.model", {"linear", "polynomial", "diodes", "table", "fitted_polynomial", "xparameters", "spurs"},
+      word("load.model",
+           {"linear", "polynomial", "diodes", "table", "fitted_polynomial", "xparameters", "spurs", "netlist"},
            "How the load is described")
           .required(),
       quantity("load.resistance", "ohm", 1e-3, 1e18, "In parallel, at 0 V; none if left out").when("model", with_rc),
@@ -36,6 +38,9 @@ std::vector<Key> load_keys() {
       file("load.file", "Table of the source's amplitude, and each harmonic's power (dBm) and phase")
           .required()
           .when("model", {"spurs"}),
+      file("load.file", "SPICE netlist with a .subckt of two pins; the first goes to the coil's positive terminal")
+          .required()
+          .when("model", {"netlist"}),
       stage("load.front_end", {"front_end"}, "In place of the file; its sweep of amplitudes gives the rows")
           .when("model", {"xparameters"}),
       quantity("load.frequency", "Hz", 1, 1e8, "Of the carrier with which the spurs were measured")
@@ -64,8 +69,10 @@ std::vector<Key> load_keys() {
           .by_default("6")
           .fixed()
           .when("model", {"fitted_polynomial"}),
-      quantity("temperature", "degC", -100, 300, "Of the diodes; 300 K if left out"),
+      quantity("temperature", "degC", -100, 300, "Of the diodes; 300 K if left out, or 27 degC in a netlist"),
   };
+  for (const Key& added : netlist_keys("load")) keys.push_back(added.when("model", {"netlist"}));
+  return keys;
 }
 
 }  // namespace spurcast

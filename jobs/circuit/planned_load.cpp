@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "jobs/circuit/planned_netlist.hpp"
 #include "jobs/circuit/wave_files.hpp"
 #include "jobs/front_end/stage.hpp"
 #include "jobs/measurement/stage.hpp"
@@ -164,8 +165,16 @@ PlannedLoad plan_waves(StagePlan& plan) {
   return load;
 }
 
+PlannedLoad plan_netlist(StagePlan& plan) {
+  PlannedLoad load;
+  load.at = everywhere(std::make_shared<const Load>());
+  load.netlist = std::make_shared<const PlannedNetlist>(plan, "load", "file");
+  return load;
+}
+
 PlannedLoad plan_own_load(StagePlan& plan) {
   const std::string& model = plan.settings().word("load.model");
+  if (model == "netlist") return plan_netlist(plan);
   if (model == "table") return plan_table(plan);
   if (model == "fitted_polynomial") return plan_fit(plan);
   if (model == "xparameters" || model == "spurs") return plan_waves(plan);
@@ -175,8 +184,9 @@ PlannedLoad plan_own_load(StagePlan& plan) {
 }  // namespace
 
 PlannedLoad plan_load(StagePlan& plan) {
+  const bool warms_load_alone = plan.settings().has("temperature") && !plan.settings().has("driver");
   if (plan.settings().has("load", Kind::stage)) {
-    if (plan.settings().has("temperature"))
+    if (warms_load_alone)
       plan.settings().refuse("temperature", "the load is a front_end stage's; give the temperature there");
     PlannedLoad lent = plan.settings().input<FrontEndStage>("load").load();
     lent.fit.reset();
@@ -184,7 +194,7 @@ PlannedLoad plan_load(StagePlan& plan) {
   }
   PlannedLoad own = plan_own_load(plan);
   own.axes = plan.settings().axes_of({"load", "temperature"});
-  if (plan.settings().has("temperature") && plan.settings().word("load.model") != "diodes")
+  if (warms_load_alone && !own.netlist && plan.settings().word("load.model") != "diodes")
     plan.warn("temperature", "this acts on diodes alone, and the load has none; a coil has its own `temperature`");
   return own;
 }

@@ -10,6 +10,8 @@
 
 namespace spurcast {
 
+class PlannedNetlist;
+
 // Where a load that is X-parameters holds.
 struct WaveFacts {
   double frequency = 0;
@@ -25,7 +27,8 @@ struct PlannedLoad {
   bool needs_results = false;  // of an earlier stage, so `at` cannot be called while planning
   bool is_tabulated = false;
   std::optional<WaveFacts> waves;
-  std::optional<PolynomialFit> fit;  // only for the stage that made it
+  std::shared_ptr<const PlannedNetlist> netlist;  // with one, `at` gives an open circuit
+  std::optional<PolynomialFit> fit;               // only for the stage that made it
 };
 
 std::vector<Key> load_keys();

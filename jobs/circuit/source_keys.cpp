@@ -17,16 +17,16 @@ int reported_harmonics(const Settings& settings, const PlannedLoad& load) {
   if (settings.has("harmonics")) return static_cast<int>(settings.constant("harmonics"));
   if (load.waves) return load.waves->harmonics;
   constexpr double rounding = 1 + 1e-12;  // so that a harmonic on the band's very edge counts
-  const double in_band = top_of_medium_wave / settings.number("source.frequency").lowest * rounding;
+  const double in_band = top_of_medium_wave / settings.number(frequency_path(settings)).lowest * rounding;
   return static_cast<int>(std::clamp<double>(in_band, fewest_default_harmonics, most_reported_harmonics));
 }
 
 void check_wave_use(StagePlan& plan, const WaveFacts& waves, const CircuitMethod& method) {
   const Settings& settings = plan.settings();
-  const Number& frequency = settings.number("source.frequency");
+  const Number& frequency = settings.number(frequency_path(settings));
   if (std::max(frequency.highest - waves.frequency, waves.frequency - frequency.lowest) > 0.01 * waves.frequency) {
-    settings.refuse("source.frequency", fmt::format("expected {} within 1 %, where the X-parameters hold",
-                                                    format_quantity(waves.frequency, "Hz")));
+    settings.refuse(frequency_path(settings), fmt::format("expected {} within 1 %, where the X-parameters hold",
+                                                          format_quantity(waves.frequency, "Hz")));
   }
   if (method.harmonics > waves.harmonics)
     settings.refuse("harmonics", fmt::format("the X-parameters end at harmonic {}", waves.harmonics));
@@ -59,13 +59,15 @@ std::vector<Key> source_keys() {
           .fixed(),
       quantity("source.harmonics[].level", "dBc", -300, 20, "Relative to the fundamental").required(),
       quantity("source.harmonics[].phase", "deg", -720, 720, "Of its cosine").by_default("0"),
-      integer("harmonics", 1, most_reported_harmonics,
+      integer("harmonics", 1, highest_harmonic_limit,
               "The highest one reported; by default all up to 1.8 MHz, and at least 11")
           .fixed(),
       word("branch", {"rising", "largest"},
            "Of several stable solutions: the one reached by raising the drive slowly, or the largest")
           .by_default("rising"),
-      word("method", {"harmonic_balance", "transient"}, "A transient runs from rest until it repeats itself")
+      word("method", {"harmonic_balance", "transient"},
+           "The first finds the periodic state directly, by shooting where there is a netlist; a transient runs from "
+           "rest until it repeats itself")
           .by_default("harmonic_balance"),
       integer("recorded_periods", 1, 10000, "Carrier periods of the start-up that are stored")
           .by_default("40")
@@ -76,6 +78,10 @@ std::vector<Key> source_keys() {
           .fixed()
           .when("method", {"transient"}),
   };
+}
+
+const char* frequency_path(const Settings& settings) {
+  return settings.has("driver") ? "driver.frequency" : "source.frequency";
 }
 
 CircuitMethod plan_method(StagePlan& plan, const PlannedLoad& load) {
@@ -89,10 +95,10 @@ CircuitMethod plan_method(StagePlan& plan, const PlannedLoad& load) {
     plan.define_axis(cycle_axis(method.transient->recorded_periods));
   }
   if (load.waves) check_wave_use(plan, *load.waves, method);
-  const double first_left_out = (most_reported_harmonics + 1) * settings.number("source.frequency").lowest;
+  const double first_left_out = (most_reported_harmonics + 1) * settings.number(frequency_path(settings)).lowest;
   if (!settings.has("harmonics") && first_left_out <= top_of_medium_wave) {
-    plan.warn("source.frequency",
-              fmt::format("the {} harmonics that can be reported end below 1.8 MHz", most_reported_harmonics));
+    plan.warn(frequency_path(settings),
+              fmt::format("the {} harmonics that are reported by default end below 1.8 MHz", most_reported_harmonics));
   }
   const auto lines = static_cast<std::uint64_t>(method.harmonics) + 1;
   plan.define_axis({"harmonic", "1", "Multiple of the source's frequency", {}, {}, lines});
@@ -101,7 +107,8 @@ CircuitMethod plan_method(StagePlan& plan, const PlannedLoad& load) {
 
 Source source_at(const Settings& settings, const Point& point) {
   Source source;
-  source.frequency = settings.value("source.frequency", point);
+  source.frequency = settings.value(frequency_path(settings), point);
+  if (!settings.has("source")) return source;
   source.amplitude = settings.value_or("source.amplitude", point, 0);
   source.resistance = settings.value("source.resistance", point);
   source.square = settings.word("source.waveform") == "square";

@@ -11,6 +11,9 @@ namespace spurcast {
 // `source`, then `harmonics`, `branch` and `method`.
 std::vector<Key> source_keys();
 
+// The key of the carrier's frequency: the source's, or that of a link's driver.
+const char* frequency_path(const Settings& settings);
+
 // Refuses a load that does not go with the source or the method. Defines the axis `harmonic`, and for a transient
 // `cycle`.
 CircuitMethod plan_method(StagePlan& plan, const PlannedLoad& load);

@@ -47,8 +47,10 @@ std::vector<Key> emission_keys() {
       stage("link", {"link"}, "Gives the coils' voltages and currents"),
       stage("chamber", {"chamber"}, "Gives the couplings to the rod").required(),
       quantity("fundamental", "Hz", 1, 1e8, "Without a link: the frequency of the harness's own signal"),
-      integer("harmonics", 1, most_reported_harmonics, "Without a link: the highest harmonic, 1 if left out").fixed(),
-      quantity("common_mode", "1", -10, 10, "The harness's common-mode voltage over the primary's voltage")
+      integer("harmonics", 1, highest_harmonic_limit, "Without a link: the highest harmonic, 1 if left out").fixed(),
+      quantity(
+          "common_mode", "1", -10, 10,
+          "The harness's common-mode voltage over the primary's voltage. Left out, a link with a driver gives its own")
           .by_default("0.5"),
       group("common_mode", "That ratio from a balanced drive's two series capacitors"),
       quantity("common_mode.first_capacitance", "F", 1e-15, 1e-2, "In the wire to the primary's positive terminal")

@@ -2,9 +2,12 @@
 
 #include <fmt/format.h>
 
+#include "jobs/circuit/planned_netlist.hpp"
 #include "jobs/circuit/source_keys.hpp"
 #include "jobs/planning.hpp"
 #include "jobs/summaries.hpp"
+#include "models/netlist/bench.hpp"
+#include "models/netlist/parts.hpp"
 
 namespace spurcast {
 namespace {
@@ -12,9 +15,14 @@ namespace {
 constexpr std::size_t waveform_samples = 64;
 // Seconds for each point.
 constexpr double balance_cost = 1e-4;
+constexpr double shooting_cost = 2e-3;
 constexpr double extraction_cost = 5e-3;
 constexpr double transient_cost = 0.3;
 constexpr double copying_cost = 1e-6;
+
+bool is_shot(const PlannedLoad& load, const CircuitMethod& method) {
+  return load.netlist || method.harmonics > most_reported_harmonics;
+}
 
 void store_solution(Block& block, std::size_t i, const FrontEndBench& bench, const BenchSolution& found) {
   const std::size_t lines = bench.method.harmonics + 1;
@@ -71,11 +79,20 @@ class FrontEndStage::BenchWorker : public Worker {
   }
 
  private:
+  Outcome<BenchSolution> solve_bench(const FrontEndBench& bench, const Point& point) {
+    if (!is_shot(bench_.load_, bench.method)) return solver_.solve(bench);
+    const auto& netlist = bench_.load_.netlist;
+    const Outcome<nodal::Subcircuit> load =
+        netlist ? netlist->at(point, bench.source.frequency) : built_in_load(bench.load);
+    if (!load.ok()) return load.standing();
+    return solve_netlist_bench(bench.source, load.value, bench.method);
+  }
+
   Standing solve(Block& block, std::size_t i, const Point& point) {
     const Outcome<LoadRef>& load = load_.get(bench_.load_.axes.flat(point), [&] { return bench_.load_.at(point); });
     if (!load.ok()) return load.standing();
     const FrontEndBench description{source_at(bench_.settings(), point), load.value, bench_.method_};
-    const Outcome<BenchSolution> found = solver_.solve(description);
+    const Outcome<BenchSolution> found = solve_bench(description, point);
     if (!found.ok()) return found.standing();
     store_solution(block, i, description, found.value);
     if (extracts_) {
@@ -96,13 +113,14 @@ FrontEndStage::FrontEndStage(StagePlan& plan) : Handle(plan) {
   one_of(settings(), {"source.amplitude"}, true);
   load_ = plan_load(plan);
   method_ = plan_method(plan, load_);
+  if (load_.netlist) load_.netlist->check(settings(), "load", settings().number("source.frequency"));
   Axis angle{"cycle_angle", "deg", "Time, as the angle of the source's cosine"};
   for (std::size_t t = 0; t < waveform_samples; ++t)
     angle.values.push_back(360.0 * static_cast<double>(t) / waveform_samples);
   plan.define_axis(std::move(angle));
 
   const bool extracts = settings().has("xparameters");
-  const double steady_cost = extracts ? extraction_cost : balance_cost;
+  const double steady_cost = extracts ? extraction_cost : is_shot(load_, method_) ? shooting_cost : balance_cost;
   Task& task = plan.add_task<BenchWorker>(stage().axes(), method_.transient ? transient_cost : steady_cost, *this);
   task.inherits_from = load_.inherits_from;
   plan.add_results({"voltage", "current", "spur_level", "spur_power", "spur_phase", "equivalent_resistance",
@@ -114,6 +132,10 @@ FrontEndStage::FrontEndStage(StagePlan& plan) : Handle(plan) {
 
 void FrontEndStage::plan_extraction(StagePlan& plan) const {
   if (load_.waves) settings().refuse("xparameters", "the load is X-parameters already");
+  if (load_.netlist)
+    settings().refuse("xparameters", "they are not extracted from a netlist; give the link this stage as its load");
+  if (method_.harmonics > most_reported_harmonics)
+    settings().refuse("harmonics", fmt::format("X-parameters end at harmonic {}", most_reported_harmonics));
   if (settings().number("source.resistance").lowest == 0)
     settings().refuse("source.resistance", "X-parameters take this as their reference, so it must be above 0");
   const auto waves = static_cast<std::uint64_t>(method_.harmonics) + 1;

@@ -7,6 +7,7 @@
 #include "models/keyed/built_in_link.hpp"
 #include "models/keyed/telegram_limits.hpp"
 #include "models/link/link.hpp"
+#include "models/netlist/keyed.hpp"
 #include "pipeline/run/summary.hpp"
 #include "pipeline/study/units.hpp"
 
@@ -57,6 +58,11 @@ Outcome<std::unique_ptr<KeyedLink>> LinkStage::keyed_link(const Point& point) co
   const double carrier = fundamental().at(point);
   if (Standing sent = check_telegram(telegram, carrier); !sent.ok()) return sent;
   if (telegram.is_steady(carrier)) return std::unique_ptr<KeyedLink>();
+  if (has_netlist()) {
+    Outcome<NetlistLink> link = netlist_link(point);
+    if (!link.ok()) return link.standing();
+    return keyed_netlist_link(std::move(link.value), telegram);
+  }
   Outcome<BuiltLink> built = circuit(point);
   if (!built.ok()) return built.standing();
   return keyed_built_in_link(std::move(built.value), telegram, method_.transient.has_value());

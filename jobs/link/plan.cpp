@@ -5,6 +5,7 @@
 
 #include "jobs/circuit/source_keys.hpp"
 #include "jobs/link/builder.hpp"
+#include "jobs/link/netlists.hpp"
 #include "models/link/link.hpp"
 #include "pipeline/study/units.hpp"
 
@@ -38,12 +39,15 @@ Standing check_coupling_factor(const Outcome<CoilModel>& primary, const Outcome<
 LinkStage::LinkStage(StagePlan& plan) : Handle(plan) {
   one_of(settings(), {"coupling", "mutual"}, true);
   exclude(settings(), "coupling", {"primary", "secondary"});
-  one_of(settings(), {"source.amplitude", "source.current"}, true);
+  one_of(settings(), {"source", "driver"}, true);
+  if (!has_driver()) one_of(settings(), {"source.amplitude", "source.current"}, true);
   name_coils();
   load_ = plan_load(plan);
   method_ = plan_method(plan, load_);
+  netlists_ = std::make_shared<const Netlists>(plan, *this);
 
   Axes circuit = settings().axes_of({"source", "tuning_capacitance"});
+  if (has_driver()) circuit.add(settings().axes_of({"driver", "temperature"}));
   circuit.add(load_.axes);
   circuit.add(primary().stage().axes());
   circuit.add(secondary().stage().axes());
@@ -55,7 +59,7 @@ LinkStage::LinkStage(StagePlan& plan) : Handle(plan) {
   check_modulation(plan);
   if (!settings().written("adjust")) warn_of_hidden_tolerances(plan);
   for (const CoilStage* coil : {primary_, secondary_})
-    coil->warn_beyond_data(plan, "source.frequency", fundamental().lowest, harmonics() * fundamental().highest);
+    coil->warn_beyond_data(plan, frequency_path(settings()), fundamental().lowest, harmonics() * fundamental().highest);
   add_tasks(plan);
 }
 
@@ -103,7 +107,7 @@ void LinkStage::check_circuit() const {
 
 // A value that is found for each sample cancels the very tolerances that it is found from.
 void LinkStage::warn_of_hidden_tolerances(StagePlan& plan) const {
-  const bool frequency_varies = is_sampled(settings().axes_of("source.frequency"));
+  const bool frequency_varies = is_sampled(settings().axes_of(frequency_path(settings())));
   const bool primary_varies = frequency_varies || is_sampled(primary().stage().axes());
   const bool secondary_varies =
       frequency_varies || is_sampled(secondary().stage().axes()) || is_sampled(load_.capacitance_axes);

@@ -6,8 +6,10 @@
 #include <algorithm>
 #include <map>
 
+#include "jobs/circuit/source_keys.hpp"
 #include "jobs/coupling/posed_windings.hpp"
 #include "jobs/link/builder.hpp"
+#include "jobs/link/netlists.hpp"
 #include "jobs/summaries.hpp"
 #include "pipeline/json.hpp"
 
@@ -66,11 +68,11 @@ std::vector<const Stage*> LinkStage::circuit_stages() const {
   return stages;
 }
 
-const Number& LinkStage::fundamental() const { return settings().number("source.frequency"); }
+const Number& LinkStage::fundamental() const { return settings().number(frequency_path(settings())); }
 
 Outcome<BuiltLink> LinkStage::circuit(const Point& point) const {
   Builder builder(*this);
-  const bool has_stored_parts = holds_nominal_ && !stage().is_overridden(point) &&
+  const bool has_stored_parts = holds_nominal_ && !has_driver() && !stage().is_overridden(point) &&
                                 !std::isnan(stage().stored().read_value("drive_amplitude", point));
   Windings posed = PosedWindings(coupling_).at(point);
   if (!has_stored_parts) {
@@ -99,6 +101,8 @@ LinkRows LinkStage::signals(const Block& block) const {
   rows.primary_current_ = block.read(stage(), "primary_current");
   rows.secondary_voltage_ = block.read(stage(), "secondary_voltage");
   rows.secondary_current_ = block.read(stage(), "secondary_current");
+  rows.has_driver_ = has_driver();
+  if (has_driver()) rows.common_mode_ = block.read(stage(), "primary_common_mode");
   return rows;
 }
 
@@ -107,6 +111,9 @@ std::vector<SignalPeaks> LinkStage::highest_signals(const Point& point) const {
   const std::vector<double> currents = highest_over_poses(stage(), "primary_current", point);
   std::vector<SignalPeaks> peaks(voltages.size());
   for (std::size_t k = 0; k < peaks.size(); ++k) peaks[k] = {voltages[k], currents[k]};
+  if (!has_driver()) return peaks;
+  const std::vector<double> common_modes = highest_over_poses(stage(), "primary_common_mode", point);
+  for (std::size_t k = 0; k < peaks.size(); ++k) peaks[k].primary_common_mode = common_modes[k];
   return peaks;
 }
 
@@ -117,11 +124,18 @@ double LinkStage::greatest_mutual(const Point& point) const {
   return is_swept ? std::max(-mutual.lowest, mutual.highest) : std::abs(mutual.at(point));
 }
 
-Findings LinkStage::conclude() const { return {{{"circuit", circuit_as_json()}}, {}}; }
+Findings LinkStage::conclude() const {
+  Findings findings{{{"circuit", circuit_as_json()}}, {}};
+  if (has_netlist()) netlists_->conclude(findings.texts);
+  return findings;
+}
 
 void LinkStage::summarize(Summary& summary) const {
-  summary.line(fmt::format("Drive {}, secondary voltage {} (peak, at the fundamental)",
-                           range_of(stage(), "drive_amplitude"), range_of(stage(), "secondary_voltage", 1)));
+  const std::string drive = has_driver() ? "Primary current " + range_of(stage(), "primary_current", 1)
+                                         : "Drive " + range_of(stage(), "drive_amplitude");
+  summary.line(fmt::format("{}, secondary voltage {} (peak, at the fundamental)", drive,
+                           range_of(stage(), "secondary_voltage", 1)));
+  netlists_->summarize(summary);
   if (settings().has("source.series_capacitance", Kind::word))
     summary.line("Series capacitor " + range_of(stage(), "series_capacitor"));
   if (settings().has("tuning_capacitance", Kind::word))

@@ -15,13 +15,15 @@ namespace spurcast {
 
 class KeyedLink;
 struct Modulation;
+struct NetlistLink;
 
 // A link's stored signals at each point of a later stage's block.
 class LinkRows {
  public:
   LinkSignals at(std::size_t i, std::size_t line) const {
     return {primary_voltage_.complex_row(i)[line], primary_current_.complex_row(i)[line],
-            secondary_voltage_.complex_row(i)[line], secondary_current_.complex_row(i)[line]};
+            secondary_voltage_.complex_row(i)[line], secondary_current_.complex_row(i)[line],
+            has_driver_ ? common_mode_.complex_row(i)[line] : Complex()};
   }
 
  private:
@@ -30,6 +32,8 @@ class LinkRows {
   Rows primary_current_;
   Rows secondary_voltage_;
   Rows secondary_current_;
+  Rows common_mode_;
+  bool has_driver_ = false;
 };
 
 class LinkStage : public Handle {
@@ -46,8 +50,12 @@ class LinkStage : public Handle {
   const Number& fundamental() const;
   int harmonics() const { return method_.harmonics; }  // the highest that is reported
 
-  // These two hold at an overridden point too.
+  bool has_driver() const { return settings().has("driver"); }
+  bool has_netlist() const { return has_driver() || load_.netlist != nullptr; }
+
+  // These three hold at an overridden point too. With a netlist, the first has only the built-in parts.
   Outcome<BuiltLink> circuit(const Point& point) const;  // with its capacitors and drive as found
+  Outcome<NetlistLink> netlist_link(const Point& point) const;
   Outcome<double> mutual(const Point& point) const;
 
   LinkRows signals(const Block& block) const;
@@ -72,6 +80,8 @@ class LinkStage : public Handle {
   class Builder;
   class PoseWorker;
   class PartsWorker;
+  class Netlists;
+  class NetlistWorker;
 
   void name_coils();
   void check_circuit() const;
@@ -79,6 +89,8 @@ class LinkStage : public Handle {
   void summarize_modulation(Summary& summary) const;
   void warn_of_hidden_tolerances(StagePlan& plan) const;
   void add_tasks(StagePlan& plan) const;
+  Task& add_netlist_task(StagePlan& plan, bool has_many_poses) const;
+  std::vector<double> mutuals_of(const Block& block) const;
   // As the study states it, so with `auto` and `source.current` still open.
   LinkDescription description(const Point& point, LoadRef load) const;
 
@@ -86,6 +98,7 @@ class LinkStage : public Handle {
   const CoilStage* primary_ = nullptr;
   const CoilStage* secondary_ = nullptr;
   PlannedLoad load_;
+  std::shared_ptr<const Netlists> netlists_;
   CircuitMethod method_;
   Axes circuit_axes_;           // on which anything but M varies
   bool holds_nominal_ = false;  // found values are those of the nominal parts, and the samples differ from them

@@ -3,6 +3,7 @@
 
 #include "jobs/coupling/posed_windings.hpp"
 #include "jobs/link/builder.hpp"
+#include "jobs/link/netlists.hpp"
 #include "models/link/link.hpp"
 
 namespace spurcast {
@@ -89,6 +90,14 @@ void add_load_curve(StagePlan& plan, const PlannedLoad& planned) {
 
 }  // namespace
 
+std::vector<double> LinkStage::mutuals_of(const Block& block) const {
+  if (coupling_ == nullptr) return block.values(settings().number("mutual"));
+  const Rows stored = coupling_->mutuals(block);
+  std::vector<double> mutuals(block.size());
+  for (std::size_t i = 0; i < block.size(); ++i) mutuals[i] = stored[i];
+  return mutuals;
+}
+
 class LinkStage::PoseWorker : public Worker {
  public:
   explicit PoseWorker(const LinkStage& link)
@@ -98,7 +107,7 @@ class LinkStage::PoseWorker : public Worker {
         many_poses_(has_many_poses(link.stage().axes(), link.circuit_axes_, link.load_)) {}
 
   void compute(Block& block) override {
-    const std::vector<double> mutuals = mutuals_of(block);
+    const std::vector<double> mutuals = link_.mutuals_of(block);
     const Outputs outputs(block);
     for (const Run& run : block.runs(link_.circuit_axes_)) {
       if (!block.has_answer(run)) continue;
@@ -116,14 +125,6 @@ class LinkStage::PoseWorker : public Worker {
   }
 
  private:
-  std::vector<double> mutuals_of(const Block& block) const {
-    if (link_.coupling_ == nullptr) return block.values(link_.settings().number("mutual"));
-    const Rows stored = link_.coupling_->mutuals(block);
-    std::vector<double> mutuals(block.size());
-    for (std::size_t i = 0; i < block.size(); ++i) mutuals[i] = stored[i];
-    return mutuals;
-  }
-
   Standing set_circuit(const Point& point) {
     Outcome<BuiltLink> built = builder_.at(point);
     if (built.ok()) solver_.set(std::move(built.value.parts), built.value.load, link_.method_, many_poses_);
@@ -150,9 +151,10 @@ class LinkStage::PartsWorker : public Worker {
       if (!built.ok()) continue;  // it stays NaN, and the first task gives the status
       const LinkParts& parts = built.value.parts;
       block.real("fundamental")[i] = parts.source.frequency;
+      block.real("tuning_capacitor")[i] = parts.tuning_capacitance;
+      if (!block.has("drive_amplitude")) continue;
       block.real("drive_amplitude")[i] = parts.source.amplitude;
       block.real("series_capacitor")[i] = parts.series_capacitance;
-      block.real("tuning_capacitor")[i] = parts.tuning_capacitance;
     }
   }
 
@@ -161,19 +163,24 @@ class LinkStage::PartsWorker : public Worker {
 };
 
 void LinkStage::add_tasks(StagePlan& plan) const {
-  const double balance_cost = has_many_poses(stage().axes(), circuit_axes_, load_) ? mapped_cost : alone_cost;
-  Task& task = plan.add_task<PoseWorker>(stage().axes(), method_.transient ? transient_cost : balance_cost, *this);
+  const bool many_poses = has_many_poses(stage().axes(), circuit_axes_, load_);
+  const double cost = method_.transient ? transient_cost : many_poses ? mapped_cost : alone_cost;
+  const bool is_shot = has_netlist() || method_.harmonics > most_reported_harmonics;
+  Task& task = is_shot ? add_netlist_task(plan, many_poses) : plan.add_task<PoseWorker>(stage().axes(), cost, *this);
   task.inherits_from = circuit_stages();
   if (method_.transient) {
     plan.add_results({"startup_secondary_voltage", "startup_primary_current", "periods"});
-  } else {
+  } else if (!is_shot) {
     plan.add_result("solver_harmonics");
   }
   if (primary().facts().has_core || secondary().facts().has_core) plan.add_result("core_flux_density");
   plan.add_results({"primary_voltage", "primary_current", "secondary_voltage", "secondary_current"});
 
   plan.add_task<PartsWorker>(circuit_axes_, parts_cost, *this);
-  plan.add_results({"fundamental", "drive_amplitude", "series_capacitor", "tuning_capacitor"});
+  plan.add_result("fundamental");
+  if (!has_driver()) plan.add_results({"drive_amplitude", "series_capacitor"});
+  plan.add_result("tuning_capacitor");
+  netlists_->add_parameter_task(plan);
   if (load_.is_tabulated) add_load_curve(plan, load_);
 }
 

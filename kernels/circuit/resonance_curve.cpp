@@ -192,6 +192,14 @@ ResonanceCurve join_ends(Balance& balance, const VariedCircuit& circuit, const R
 
 }  // namespace
 
+double along_range(double from, double to, double share) { return Range{from, to}(share); }
+
+void finish_curve(ResonanceCurve& curve, double width) {
+  unwrap_phases(curve.points);
+  measure_peak(curve, width);
+  thin(curve.points);
+}
+
 ResonanceCurve trace_resonance(const VariedCircuit& circuit, double from, double to) {
   const Range range{from, to};
   PortSolver solver(circuit.load, circuit.odd_source, probed_harmonics, Branch::rising);
@@ -222,9 +230,7 @@ ResonanceCurve trace_resonance(const VariedCircuit& circuit, double from, double
   if (at_from.empty()) return {};
   ResonanceCurve curve = join_ends(balance, circuit, range, problem, std::move(at_from), std::move(at_to));
   if (curve.points.empty()) return {};
-  unwrap_phases(curve.points);
-  measure_peak(curve, to - from);
-  thin(curve.points);
+  finish_curve(curve, to - from);
   curve.linear_peak = linear_peak(circuit, range);
   return curve;
 }

@@ -38,6 +38,11 @@ struct VariedCircuit {
   std::function<StateEquations(double)> equations;  // for stability; without them the folds alone judge it
 };
 
+// The parameter at a share of its range: in equal ratios, where the range is wide.
+double along_range(double from, double to, double share);
+// From all of a curve's points, over a range of this width: its peak and bandwidth, and the points that are kept.
+void finish_curve(ResonanceCurve& curve, double width);
+
 // `from` is less than `to`. A closed branch that touches neither end is not found.
 ResonanceCurve trace_resonance(const VariedCircuit& circuit, double from, double to);
 

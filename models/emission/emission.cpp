@@ -42,6 +42,7 @@ std::vector<Channel> channels_of(const EmissionDescription& description) {
 FieldMeter::FieldMeter(const EmissionDescription& description, const ChamberResponse& chamber)
     : chamber_(chamber),
       common_mode_(description.common_mode),
+      follows_driver_(description.follows_driver),
       primary_(description.primary),
       secondary_(description.secondary),
       channels_(channels_of(description)),
@@ -62,7 +63,8 @@ PathGains FieldMeter::gains_at(double frequency) const {
   return {.capacitive = chamber.capacitive,
           .inductive = chamber.inductive,
           .common_mode = common_mode_,
-          .is_refined = chamber.harness || primary_.gains || secondary_.gains,
+          .is_refined = chamber.harness || primary_.gains || secondary_.gains || follows_driver_,
+          .follows_driver = follows_driver_,
           .harness = chamber.harness,
           .primary = primary_.gains ? primary_.gains(frequency) : CoilGains{},
           .secondary = secondary_.gains ? secondary_.gains(frequency) : CoilGains{}};
@@ -78,7 +80,8 @@ FieldMeter::FailingCoils FieldMeter::failing_coils(double frequency, const LinkS
   // Were it 14 dB too low, as a one-capacitor model can be, such a share would still move the field by under 0.5 dB.
   constexpr double least_share = 0.01;
   const PathValues& sizes = paths.sizes;
-  const double of_harness = is_silent(signals) || common_mode_ == 0 ? 0 : sizes.harness_capacitance;
+  const double of_harness =
+      is_silent(signals) || (common_mode_ == 0 && !follows_driver_) ? 0 : sizes.harness_capacitance;
   const double of_primary = of_harness + sizes.primary_capacitance + sizes.primary_mutual;
   const double of_secondary = sizes.secondary_capacitance + sizes.secondary_mutual;
   const double least = least_share * paths.bound;

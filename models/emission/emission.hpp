@@ -27,8 +27,9 @@ struct EmittingCoil {
 
 struct EmissionDescription {
   double fundamental = 0;
-  int harmonics = 1;       // the highest
-  double common_mode = 0;  // the harness's voltage over the primary's
+  int harmonics = 1;            // the highest
+  double common_mode = 0;       // the harness's voltage over the primary's
+  bool follows_driver = false;  // the harness has the driver's own common mode, in place of that ratio
   HarnessLevel harness_voltage;
   HarnessLevel harness_current;
   Limits limits;
@@ -108,6 +109,7 @@ class FieldMeter {
 
   ChamberResponse chamber_;
   double common_mode_;
+  bool follows_driver_;
   EmittingCoil primary_;
   EmittingCoil secondary_;
   std::vector<Channel> channels_;

@@ -33,8 +33,10 @@ std::vector<double> dipole_estimates(const FieldMeter& meter, const ChamberLayou
   std::vector<double> levels(meter.channels().size(), NAN);
   for (std::size_t harmonic = 1; harmonic < levels.size(); ++harmonic) {
     const PathGains& gains = meter.gains(harmonic);
-    const double voltage =
-        gains.harness_voltage + rms_of(std::abs(gains.common_mode) * peaks[harmonic].primary_voltage);
+    const SignalPeaks& peak = peaks[harmonic];
+    const double drive =
+        gains.follows_driver ? peak.primary_common_mode : std::abs(gains.common_mode) * peak.primary_voltage;
+    const double voltage = gains.harness_voltage + rms_of(drive);
     const bool is_driven = voltage + gains.harness_current > 0;
     const HarnessFields fields =
         is_driven ? dipole_fields(layout, meter.channels()[harmonic].frequency) : HarnessFields{};

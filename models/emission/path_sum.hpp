@@ -19,7 +19,8 @@ inline double field_level(double field) {
 
 inline bool is_silent(const LinkSignals& signals) {
   return signals.primary_voltage == Complex() && signals.secondary_voltage == Complex() &&
-         signals.primary_current == Complex() && signals.secondary_current == Complex();
+         signals.primary_current == Complex() && signals.secondary_current == Complex() &&
+         signals.primary_common_mode == Complex();
 }
 
 // Rms fields in V/m.
@@ -43,8 +44,9 @@ struct PathGains {
   // Measured, rms. They have no phase, so they add at their worst.
   double harness_voltage = 0;
   double harness_current = 0;
-  // Only where `is_refined` do the three after it differ from their defaults.
+  // Only where `is_refined` do the four after it differ from their defaults.
   bool is_refined = false;
+  bool follows_driver = false;  // the harness has the driver's own common mode, in place of that ratio
   std::optional<HarnessGains> harness;
   CoilGains primary;
   CoilGains secondary;
@@ -65,7 +67,9 @@ struct PathGains {
   Complex field(const PathValues& path, const LinkSignals& signals) const { return fields(path, signals).total(); }
 
   // The link's common-mode voltage on the harness.
-  Complex harness_drive(const LinkSignals& signals) const { return common_mode * signals.primary_voltage; }
+  Complex harness_drive(const LinkSignals& signals) const {
+    return follows_driver ? signals.primary_common_mode : common_mode * signals.primary_voltage;
+  }
   // Rms, at the source of a terminated harness.
   double current_in_harness(const LinkSignals& signals) const;
   bool has_measured_source() const { return harness_voltage != 0 || harness_current != 0; }

@@ -14,12 +14,14 @@ struct LinkSignals {
   Complex primary_current;
   Complex secondary_voltage;
   Complex secondary_current;
+  Complex primary_common_mode = 0;  // the mean of its terminals against ground; only a driver's netlist gives one
 };
 
 // The greatest magnitudes of the primary's signals in one line, each at its own pose.
 struct SignalPeaks {
   double primary_voltage = 0;
   double primary_current = 0;
+  double primary_common_mode = 0;
 };
 
 struct SpectrumLine {

@@ -1,0 +1,127 @@
+// Computing the results of a link that is solved in time: one with a netlist, or with very many harmonics.
+#include <algorithm>
+
+#include "jobs/coupling/posed_windings.hpp"
+#include "jobs/link/builder.hpp"
+#include "jobs/link/netlists.hpp"
+#include "models/netlist/link.hpp"
+
+namespace spurcast {
+namespace {
+
+// Seconds for each point.
+constexpr double mapped_cost = 3e-6;
+constexpr double alone_cost = 2e-3;
+constexpr double transient_cost = 0.1;
+constexpr std::uint64_t fewest_circuits_for_example = 8;
+
+// A block's results, looked up once for all its poses. Those that the stage lacks are empty.
+class Outputs {
+ public:
+  Outputs(Block& block, const std::vector<std::string>& probes) : block_(block) {
+    std::vector<std::string> signals = {"primary_voltage", "primary_current", "secondary_voltage", "secondary_current",
+                                        "primary_common_mode"};
+    signals.insert(signals.end(), probes.begin(), probes.end());
+    for (const std::string& name : signals)
+      signals_.push_back(block.has(name) ? block.complex(name) : std::span<Complex>());
+    const auto real = [&](const char* name) { return block.has(name) ? block.real(name) : std::span<double>(); };
+    power_in_ = real("power_in");
+    power_out_ = real("power_out");
+    efficiency_ = real("efficiency");
+    flux_density_ = real("core_flux_density");
+    periods_ = real("periods");
+  }
+
+  void store(std::size_t i, const NetlistSolution& solution) const {
+    const nodal::Harmonics& found = solution.harmonics;
+    for (std::size_t s = 0; s < signals_.size(); ++s) {
+      const std::size_t lines = signals_[s].size() / block_.size();
+      std::copy_n(found.phasors.of(s).data(), lines, signals_[s].data() + i * lines);
+    }
+    if (!power_in_.empty()) {
+      power_in_[i] = found.powers[netlist_power::in];
+      power_out_[i] = found.powers[netlist_power::out];
+      efficiency_[i] = power_out_[i] / power_in_[i];
+    }
+    if (!flux_density_.empty()) flux_density_[i] = solution.core_flux_density;
+    if (periods_.empty()) return;
+    const Startup& startup = solution.startup;
+    periods_[i] = startup.periods;
+    fill_row(block_.real("startup_secondary_voltage"), block_.size(), i,
+             startup.signals[netlist_signal::secondary_voltage], std::identity());
+    fill_row(block_.real("startup_primary_current"), block_.size(), i, startup.signals[netlist_signal::primary_current],
+             std::identity());
+  }
+
+ private:
+  Block& block_;
+  std::vector<std::span<Complex>> signals_;
+  std::span<double> power_in_, power_out_, efficiency_, flux_density_, periods_;
+};
+
+}  // namespace
+
+class LinkStage::NetlistWorker : public Worker {
+ public:
+  NetlistWorker(const LinkStage& link, bool is_mapped)
+      : link_(link), builder_(link), posed_(link.coupling_), is_mapped_(is_mapped), solver_(link.method_) {
+    const Axes& solved_anew = posed_.any() ? link.stage().axes() : link.circuit_axes_;
+    if (is_mapped || solved_anew.points() < fewest_circuits_for_example) return;
+    Outcome<NetlistLink> first = link_at(link.circuit_axes_.point(0));
+    if (first.ok()) solver_.set_example(std::move(first.value));
+  }
+
+  void compute(Block& block) override {
+    const std::vector<double> mutuals = link_.mutuals_of(block);
+    const Outputs outputs(block, link_.netlists_->probe_names());
+    for (const Run& run : block.runs(link_.circuit_axes_)) {
+      if (!block.has_answer(run)) continue;
+      const Standing& circuit = circuit_.get(run.key, [&] { return set_circuit(block.point(run.begin)); });
+      if (!record(block, run, circuit)) continue;
+      for (std::size_t i = run.begin; i < run.end; ++i) {
+        if (!block.has_answer(i)) continue;
+        const Windings posed = posed_.any() ? posed_.at(block.point(i)) : Windings();
+        if (record(block, i, solver_.solve(mutuals[i], posed, solution_))) outputs.store(i, solution_);
+      }
+    }
+  }
+
+ private:
+  Outcome<NetlistLink> link_at(const Point& point) {
+    Outcome<BuiltLink> built = builder_.at(point);
+    if (!built.ok()) return built.standing();
+    return link_.netlists_->at(point, std::move(built.value));
+  }
+
+  Standing set_circuit(const Point& point) {
+    Outcome<NetlistLink> link = link_at(point);
+    if (link.ok()) solver_.set(std::move(link.value), is_mapped_);
+    return link.standing();
+  }
+
+  const LinkStage& link_;
+  Builder builder_;
+  PosedWindings posed_;
+  bool is_mapped_;
+  Cached<Standing> circuit_;  // the solver holds the key's circuit only where this is ok
+  NetlistSolver solver_;
+  NetlistSolution solution_;
+};
+
+Task& LinkStage::add_netlist_task(StagePlan& plan, bool has_many_poses) const {
+  const bool is_mapped = has_many_poses && !method_.transient && !PosedWindings::are_needed(coupling_);
+  const double cost = method_.transient ? transient_cost : is_mapped ? mapped_cost : alone_cost;
+  Task& task = plan.add_task(stage().axes(), cost,
+                             [this, is_mapped] { return std::make_unique<NetlistWorker>(*this, is_mapped); });
+  if (has_driver()) plan.add_result("primary_common_mode");
+  for (const std::string& name : netlists_->probe_names()) {
+    const auto word = [&](const char* position) { return settings().word("probes." + name + position); };
+    Result& probe = plan.add_result("PROBE");
+    probe.name = name;
+    probe.description = "From node " + word(".1") + " to " + word(".2") + " of the " + word(".0") + ", peak";
+  }
+  if (has_netlist()) plan.add_results({"power_in", "power_out", "efficiency"});
+  return task;
+}
+
+}  // namespace spurcast

@@ -1,0 +1,186 @@
+#include "kernels/nodal/block_lu.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "kernels/numerics/vectorised.hpp"
+
+namespace spurcast::nodal {
+namespace {
+
+// By cofactors. A node whose conductance is lost in rounding keeps its voltage.
+inline Block inverse(const Block& m) {
+  const Stages::Vector x = {m[0][0], m[1][0], m[2][0], 0};
+  const Stages::Vector y = {m[0][1], m[1][1], m[2][1], 0};
+  const Stages::Vector z = {m[0][2], m[1][2], m[2][2], 0};
+  const auto cross = [](const Stages::Vector& a, const Stages::Vector& b) -> Stages {
+    return {Stages::Vector{a[1], a[2], a[0], a[3]} * Stages::Vector{b[2], b[0], b[1], b[3]} -
+            Stages::Vector{a[2], a[0], a[1], a[3]} * Stages::Vector{b[1], b[2], b[0], b[3]}};
+  };
+  const Stages first = cross(y, z);
+  const double determinant = first[0] * x[0] + first[1] * x[1] + first[2] * x[2];
+  const double scale = determinant != 0 ? 1 / determinant : 0;
+  return {first * scale, cross(z, x) * scale, cross(x, y) * scale};
+}
+
+inline void subtract_product(BlockLu::Columns& sum, const Block& a, const BlockLu::Columns& x) {
+  for (int s = 0; s < stage_count; ++s) sum[s].v = sum[s].v - a[0][s] * x[0].v - a[1][s] * x[1].v - a[2][s] * x[2].v;
+}
+
+}  // namespace
+
+void BlockLu::reset(int size) {
+  size_ = size;
+  places_.assign(static_cast<std::size_t>(size) * size, 0);
+  trials_.assign(1, {});
+  for (auto* lists : {&rows_in_column_, &columns_in_row_}) {
+    lists->resize(size);
+    for (std::vector<int>& list : *lists) list.clear();
+  }
+  pivots_.clear();
+  neighbours_.clear();
+  targets_.clear();
+}
+
+int BlockLu::declare(int row, int column, const Trials& trials) {
+  if (row == 0 || column == 0) return 0;
+  int& place = place_of(row, column);
+  if (place == 0) {
+    place = static_cast<int>(trials_.size());
+    trials_.emplace_back();
+    rows_in_column_[column].push_back(row);
+    columns_in_row_[row].push_back(column);
+  }
+  for (int t = 0; t < trial_count; ++t) trials_[place][t] += trials[t];
+  return place;
+}
+
+BlockLu::Pivot BlockLu::best_pivot() {
+  constexpr double enough = 1e-3;  // of its column's largest entry, as in SPICE
+  Pivot best{};
+  double best_share = 0;
+  std::size_t best_cost = 0;
+  for (int column = 1; column < size_; ++column) {
+    const std::vector<int>& rows = rows_in_column_[column];
+    Trials largest{};
+    for (const int row : rows) {
+      const Trials& entry = trials_[place_of(row, column)];
+      for (int t = 0; t < trial_count; ++t) largest[t] = std::max(largest[t], std::abs(entry[t]));
+    }
+    for (const int row : rows) {
+      // A diagonal pivot keeps the pattern symmetric, so it wins a tie.
+      const std::size_t cost = 2 * (rows.size() - 1) * (columns_in_row_[row].size() - 1) + (row == column ? 0 : 1);
+      if (best_share == enough && cost >= best_cost) continue;
+      const Trials& entry = trials_[place_of(row, column)];
+      double share = enough;
+      for (int t = 0; t < trial_count; ++t) {
+        if (std::abs(entry[t]) < share * largest[t]) share = std::abs(entry[t]) / largest[t];
+      }
+      if (entry == Trials{} || share < best_share || share == 0) continue;
+      best = {row, column, place_of(row, column)};
+      best_share = share;
+      best_cost = cost;
+    }
+  }
+  return best;
+}
+
+void BlockLu::eliminate(Pivot pivot) {
+  std::vector<int>& rows = rows_in_column_[pivot.column];
+  std::vector<int>& columns = columns_in_row_[pivot.row];
+  std::erase(rows, pivot.row);
+  std::erase(columns, pivot.column);
+  pivot.first_below = static_cast<int>(neighbours_.size());
+  for (const int row : rows) {
+    neighbours_.push_back({row, place_of(row, pivot.column)});
+    std::erase(columns_in_row_[row], pivot.column);
+  }
+  pivot.first_beside = static_cast<int>(neighbours_.size());
+  for (const int column : columns) {
+    neighbours_.push_back({column, place_of(pivot.row, column)});
+    std::erase(rows_in_column_[column], pivot.row);
+  }
+  pivot.end = static_cast<int>(neighbours_.size());
+  for (const int row : rows) {
+    for (const int column : columns) {
+      Trials change{};
+      for (int t = 0; t < trial_count; ++t) {
+        const double product = trials_[place_of(row, pivot.column)][t] * trials_[place_of(pivot.row, column)][t];
+        if (product != 0) change[t] = -product / trials_[pivot.place][t];
+      }
+      targets_.push_back(declare(row, column, change));
+    }
+  }
+  rows.clear();
+  columns.clear();
+  pivots_.push_back(pivot);
+}
+
+bool BlockLu::choose_pivots() {
+  for (int step = 1; step < size_; ++step) {
+    const Pivot pivot = best_pivot();
+    if (pivot.place == 0) return false;
+    eliminate(pivot);
+  }
+  entries_.resize(trials_.size());
+  return true;
+}
+
+// Leaves each pivot's inverse in its place, and the multipliers below it.
+SPURCAST_VECTORISED void BlockLu::factor() {
+  Block* const entries = entries_.data();
+  const Neighbour* const neighbours = neighbours_.data();
+  const int* target = targets_.data();
+  for (const Pivot& pivot : pivots_) {
+    const Block inverted = inverse(entries[pivot.place]);
+    for (int s = 0; s < stage_count; ++s) entries[pivot.place][s].v = inverted[s].v;
+    for (int below = pivot.first_below; below < pivot.first_beside; ++below) {
+      Block& stored = entries[neighbours[below].place];
+      const Block multiplier = {stored * inverted[0], stored * inverted[1], stored * inverted[2]};
+      for (int s = 0; s < stage_count; ++s) stored[s].v = multiplier[s].v;
+      for (int beside = pivot.first_beside; beside < pivot.end; ++beside) {
+        const Block& upper = entries[neighbours[beside].place];
+        Block& changed = entries[*target++];
+        for (int s = 0; s < stage_count; ++s) changed[s] -= multiplier * upper[s];
+      }
+    }
+  }
+}
+
+SPURCAST_VECTORISED void BlockLu::solve(Stages* rows, Stages* unknowns) const {
+  const Block* const entries = entries_.data();
+  const Neighbour* const neighbours = neighbours_.data();
+  for (const Pivot& pivot : pivots_) {
+    const Stages known = {rows[pivot.row].v};
+    for (int n = pivot.first_below; n < pivot.first_beside; ++n)
+      rows[neighbours[n].index] -= entries[neighbours[n].place] * known;
+  }
+  for (auto pivot = pivots_.rbegin(); pivot != pivots_.rend(); ++pivot) {
+    Stages sum = {rows[pivot->row].v};
+    for (int n = pivot->first_beside; n < pivot->end; ++n)
+      sum -= entries[neighbours[n].place] * unknowns[neighbours[n].index];
+    unknowns[pivot->column].v = (entries[pivot->place] * sum).v;
+  }
+}
+
+SPURCAST_VECTORISED void BlockLu::solve(Columns* rows, Columns* unknowns) const {
+  const Block* const entries = entries_.data();
+  const Neighbour* const neighbours = neighbours_.data();
+  for (const Pivot& pivot : pivots_) {
+    const Columns& row = rows[pivot.row];
+    const Columns known = {{{row[0].v}, {row[1].v}, {row[2].v}}};
+    for (int n = pivot.first_below; n < pivot.first_beside; ++n)
+      subtract_product(rows[neighbours[n].index], entries[neighbours[n].place], known);
+  }
+  for (auto pivot = pivots_.rbegin(); pivot != pivots_.rend(); ++pivot) {
+    const Columns& row = rows[pivot->row];
+    Columns sum = {{{row[0].v}, {row[1].v}, {row[2].v}}};
+    for (int n = pivot->first_beside; n < pivot->end; ++n)
+      subtract_product(sum, entries[neighbours[n].place], unknowns[neighbours[n].index]);
+    const Block& a = entries[pivot->place];
+    for (int s = 0; s < stage_count; ++s)
+      unknowns[pivot->column][s].v = a[0][s] * sum[0].v + a[1][s] * sum[1].v + a[2][s] * sum[2].v;
+  }
+}
+
+}  // namespace spurcast::nodal

@@ -1,0 +1,63 @@
+// The periodic state of nodal equations, by Newton's method on the states after one period.
+// See "The periodic state" in docs/methods/netlists.md.
+#pragma once
+
+#include "kernels/nodal/period.hpp"
+#include "kernels/numerics/dense.hpp"
+
+namespace spurcast::nodal {
+
+// A periodic solution, or a guess at one. As it is made, it is the circuit at rest.
+struct Orbit {
+  Memory start;
+  Forcing forcing;
+  Scales scales;
+};
+
+struct Harmonics {
+  Phasors phasors;
+  Powers powers{};
+  bool is_accurate = false;
+};
+
+// It keeps its memory from one solution to the next, but no answer depends on an earlier one.
+class Shooting {
+ public:
+  // It refers to `equations`, whose values may change between the calls below.
+  bool set(const Equations& equations) { return period_.set(equations); }
+
+  // Brings the orbit close to a periodic one. `roughly` is enough for a start to something else.
+  Fault settle(Orbit& orbit, bool roughly = false);
+  // After `settle`: halves the steps until the harmonics agree, with the equations' remainders.
+  Fault refine(Orbit& orbit, int highest_harmonic, Harmonics& found);
+  // After `settle`: the Floquet multiplier of the greatest magnitude, trapped charges aside.
+  Complex largest_multiplier() const;
+  // Whether its magnitude is above this. Mostly it is far quicker to tell.
+  bool grows_by(double factor) const;
+
+  // For other searches. One period from the orbit's start, which sets the scales, the residual and the monodromy.
+  Fault shoot(Orbit& orbit, const Pace& pace);
+  const Period& period() const { return period_; }
+  // The next three are in units of `units`, and keep each trapped charge at zero.
+  const std::vector<double>& units() const { return units_; }
+  const Matrix& monodromy() const { return monodromy_; }
+  std::vector<double> residual(const Orbit& orbit) const;
+
+ private:
+  void take_monodromy();
+  std::vector<double> damped_step(const std::vector<double>& residual, double damping);
+  std::vector<double> step_within(const std::vector<double>& residual, std::vector<double> newton, double radius);
+  void move(Orbit& orbit, std::span<const double> step) const;
+  Fault settle_on(Orbit& orbit, Pace pace, double goal);
+  Fault polish(Orbit& orbit, double tolerance, int highest_harmonic, Harmonics& found);
+
+  Period period_;
+  std::vector<double> times_;
+  std::vector<double> units_;
+  std::vector<std::vector<double>> trapped_;  // orthonormal, in those units
+  Matrix monodromy_;
+  Matrix work_;
+  Lu lu_;
+};
+
+}  // namespace spurcast::nodal

@@ -1,0 +1,46 @@
+// Finds a circuit's periodic state, tells whether it is the only one and whether it is stable.
+// See "Several solutions" in docs/methods/netlists.md.
+#pragma once
+
+#include "kernels/nodal/shooting.hpp"
+#include "models/link/method.hpp"
+
+namespace spurcast {
+
+// Its solver refers to its equations, so it stays where it is.
+class SearchedCircuit {
+ public:
+  SearchedCircuit() = default;
+  SearchedCircuit(const SearchedCircuit&) = delete;
+  SearchedCircuit& operator=(const SearchedCircuit&) = delete;
+  virtual ~SearchedCircuit() = default;
+
+  virtual void scale_drive(double factor) = 0;
+
+  nodal::Equations equations;
+  nodal::Shooting shooting;
+  int highest_harmonic = 1;
+  double least_loss = 0;      // 1 / Q of its sharpest known resonance
+  bool has_feedback = false;  // through which it could latch
+};
+
+// Whether it has a switch or a source that its own state controls, or a load that is not monotone.
+bool may_latch(const nodal::Subcircuit& circuit);
+
+Standing standing_of(nodal::Fault fault);
+
+// `orbit` holds a start, or is empty, and becomes the solution. It stops before the harmonics.
+Standing find_orbit(SearchedCircuit& circuit, Branch branch, nodal::Orbit& orbit);
+// After that, or after `switch_on`.
+Standing find_harmonics(SearchedCircuit& circuit, nodal::Orbit& orbit, nodal::Harmonics& found);
+
+struct Startup {
+  std::vector<std::vector<double>> signals;  // with startup_samples_per_period
+  int periods = 0;
+};
+// In place of find_orbit: from rest until it repeats itself. `onset` is the share of a period at which the gated
+// sources begin.
+Standing switch_on(SearchedCircuit& circuit, const TransientLimits& limits, double onset, nodal::Orbit& orbit,
+                   Startup& startup);
+
+}  // namespace spurcast
