@@ -8,7 +8,7 @@ Job coupling_job() {
   using namespace key;
   Job job{
       "coupling",
-      "The mutual inductance of two coils at each pose, at low frequency",
+      "The mutual inductance of two coils at each pose, and what each does to the other",
       1,
       {stage("primary", {"coil"}, "The fixed coil").required(),
        stage("secondary", {"coil"}, "The posed coil").required(),
@@ -18,9 +18,17 @@ Job coupling_job() {
        word("method", {"adaptive", "midpoint"},
             "Quadrature chosen for each pose, or each winding as a fixed grid of filaments")
            .by_default("adaptive"),
-       integer("cells", 1, 51, "Filaments along each side of a section").by_default("9").when("method", {"midpoint"})},
+       integer("cells", 1, 51, "Filaments along each side of a section").by_default("9").when("method", {"midpoint"}),
+       quantity("frequency", "Hz", 1, 1e8,
+                "At which `mutual` is the real part, where there are eddy currents; 125 kHz if left out"),
+       quantity("frequencies[]", "Hz", 1, 1e8, "Where to store series_impedance").fixed()},
       {{"mutual", "H", "Mutual inductance"},
-       {"coupling_factor", "1", "M over the root of the two inductances, where both are known"}},
+       {"coupling_factor", "1", "M over the root of the two inductances, where both are known"},
+       {"series_impedance",
+        "ohm",
+        "The open-circuit matrix of the two windings without their capacitances",
+        {"frequency", "side", "other_side"},
+        Type::complex}},
       plan_with<CouplingStage>};
   for (Key& key : pose_keys()) job.keys.push_back(std::move(key));
   for (ResultDeclaration& result : listed_pose_results()) job.results.push_back(std::move(result));

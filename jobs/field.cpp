@@ -2,6 +2,7 @@
 #include "jobs/coil/stage.hpp"
 #include "jobs/planning.hpp"
 #include "jobs/summaries.hpp"
+#include "models/coil/mounting.hpp"
 #include "models/coupling/coil_field.hpp"
 
 namespace spurcast {
@@ -9,14 +10,22 @@ namespace {
 
 constexpr double seconds_per_point = 2e-5;
 
+void store_vector(std::span<double> components, std::size_t i, Vector3 value) {
+  std::ranges::copy(std::array{value.x, value.y, value.z}, &components[3 * i]);
+}
+
+bool has_eddy_currents(const Settings& settings, const CoilStage& coil) {
+  return coil.facts().is_mounted || settings.has("frequency");
+}
+
 // The room in a block for a flux density: its components, and its magnitude.
 struct VectorResult {
   std::span<double> components;
   std::span<double> magnitudes;
 
-  void store(std::size_t i, Vector3 value) const {
-    std::ranges::copy(std::array{value.x, value.y, value.z}, &components[3 * i]);
-    magnitudes[i] = length(value);
+  void store(std::size_t i, Vector3 value, Vector3 quadrature) const {
+    store_vector(components, i, value);
+    magnitudes[i] = std::sqrt(dot(value, value) + dot(quadrature, quadrature));
   }
 };
 
@@ -31,20 +40,32 @@ class FieldWorker : public Worker {
     const std::vector<double> current = block.values(settings_.number("current"));
     const VectorResult of_turns{block.real("flux_density"), block.real("magnitude")};
     const VectorResult of_solid{block.real("solid_flux_density"), block.real("solid_magnitude")};
-    for (const Run& run : block.runs(settings_.axes_of("coil"))) {
+    const auto quadrature =
+        block.has("quadrature_flux_density") ? block.real("quadrature_flux_density") : std::span<double>();
+    for (const Run& run : block.runs(settings_.axes_of({"coil", "frequency"}))) {
       if (!block.has_answer(run.begin)) continue;
       // The point has the coil's status, so the coil has an answer.
-      CoilField& field = field_.get(run.key, [&] { return CoilField(coil_.sources(block.point(run.begin)).value); });
+      CoilField& field = field_.get(run.key, [&] { return field_at(block.point(run.begin)); });
       for (std::size_t i = run.begin; i < run.end; ++i) {
         const Outcome<FluxDensity> found = field.at({x[i], y[i], z[i]}, current[i]);
         if (!record(block, i, found)) continue;
-        of_turns.store(i, found.value.of_turns);
-        of_solid.store(i, found.value.of_solid);
+        of_turns.store(i, found.value.of_turns, found.value.quadrature);
+        of_solid.store(i, found.value.of_solid, found.value.quadrature);
+        if (!quadrature.empty()) store_vector(quadrature, i, found.value.quadrature);
       }
     }
   }
 
  private:
+  CoilField field_at(const Point& point) const {
+    if (!has_eddy_currents(settings_, coil_)) return CoilField(coil_.sources(point).value);
+    auto [real, imaginary] =
+        coil_.currents(point)->induced.at(settings_.value_or("frequency", point, reference_frequency));
+    CoilSources sources = coil_.shape(point).value;
+    sources.core_rings = std::move(real);
+    return CoilField(std::move(sources), std::move(imaginary));
+  }
+
   const Settings& settings_;
   const CoilStage& coil_;
   Cached<CoilField> field_;
@@ -59,10 +80,13 @@ class FieldStage : public Handle {
                 "the analytic method scales the winding's field by the ferrite factor, which holds only far from the "
                 "core");
     }
+    if (settings().has("frequency") && coil.facts().is_analytic)
+      settings().refuse("frequency", "the analytic method has no eddy currents; give the coil 'method: field'");
     plan.define_axis({"component", "1", "Cartesian component", {}, {"x", "y", "z"}});
     plan.add_task(stage().axes(), seconds_per_point,
                   [this, &coil] { return std::make_unique<FieldWorker>(settings(), coil); });
     plan.add_results({"flux_density", "magnitude", "solid_flux_density", "solid_magnitude"});
+    if (has_eddy_currents(settings(), coil)) plan.add_result("quadrature_flux_density");
   }
 
   void summarize(Summary& summary) const override { summary.line("|B| " + range_of(stage(), "magnitude")); }
@@ -75,13 +99,16 @@ Job field_job() {
     return key::quantity(name, "m", -1000, 1000, help).by_default("0").pose_axis();
   };
   return {"field",
-          "A coil's flux density over a grid, at low frequency; a point inside a wire counts as a collision",
+          "A coil's flux density over a grid; a point inside a wire or a conducting body counts as a collision",
           1,
           {key::stage("coil", {"coil"}, "At the origin, along z").required(),
-           key::quantity("current", "A", -1e6, 1e6, "In the coil").by_default("1"), place("x", "Across the axis"),
-           place("y", "Across the other way"), place("z", "Along the axis")},
-          {{"flux_density", "T", "B of the turns and the core", {"component"}},
-           {"magnitude", "T", "|B| of the turns and the core"},
+           key::quantity("current", "A", -1e6, 1e6, "In the coil").by_default("1"),
+           key::quantity("frequency", "Hz", 1, 1e8,
+                         "Of the eddy currents. If left out: 125 kHz with bodies, litz or core.offset, and else none"),
+           place("x", "Across the axis"), place("y", "Across the other way"), place("z", "Along the axis")},
+          {{"flux_density", "T", "B of the turns, the core and the bodies, in phase with the current", {"component"}},
+           {"quadrature_flux_density", "T", "The imaginary part of that B, which eddy currents make", {"component"}},
+           {"magnitude", "T", "|B| of the turns, the core and the bodies, both parts together"},
            {"solid_flux_density", "T", "B with the turns spread evenly over their outline", {"component"}},
            {"solid_magnitude", "T", "|B| with the turns spread evenly over their outline"}},
           plan_with<FieldStage>};

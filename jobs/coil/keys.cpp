@@ -4,10 +4,10 @@
 
 #include "jobs/planning.hpp"
 #include "kernels/coil/eddy.hpp"
+#include "models/coil/mounting.hpp"
 #include "models/coil/shape.hpp"
 #include "pipeline/formats/geometry_files.hpp"
 #include "pipeline/formats/material_file.hpp"
-#include "pipeline/study/units.hpp"
 
 namespace spurcast {
 namespace {
@@ -15,10 +15,32 @@ namespace {
 constexpr double largest = 5;  // metres
 constexpr std::string_view gauge_prefix = "AWG";
 
+void refuse_unsolved_mounting(const Settings& settings, std::string_view shape) {
+  exclude(settings, "wire.litz", {"wire.gauge", "section"});
+  for (const std::string_view path : {"bodies", "wire.litz", "core.offset"}) {
+    if (path == "bodies" ? settings.count(path) == 0 : !settings.has(path)) continue;
+    if (shape.empty()) settings.refuse(path, "this needs a winding, spiral, turns_file or section");
+    if (settings.word("method") != "field")
+      settings.refuse(path, "the closed forms leave this out; use 'method: field'");
+  }
+}
+
+// A measured value takes the place of the computed one, and so of all that acts on that.
+void warn_of_hidden_keys(StagePlan& plan, std::string_view shape) {
+  const Settings& settings = plan.settings();
+  const bool has_given_resistance = settings.has("lumped.resistance") || settings.has("lumped.file");
+  if (settings.has("temperature") && (has_given_resistance || shape == "section" || shape.empty()))
+    plan.warn("temperature", "this acts on a resistance that is computed from the wire, and not on one under lumped");
+  if (settings.count("bodies") > 0 && (has_given_resistance || settings.has("lumped.inductance")))
+    plan.warn("bodies", "the values under lumped are taken as measured with these bodies in place");
+}
+
 // Returns the key that gives the coil its shape, or "".
 std::string_view refuse_contradictions(const Settings& settings) {
-  const std::string_view shape = one_of(settings, {"winding", "turns_file", "section"}, !settings.has("lumped"));
-  if (shape == "winding") {
+  const std::string_view shape =
+      one_of(settings, {"winding", "spiral", "turns_file", "section"}, !settings.has("lumped"));
+  refuse_unsolved_mounting(settings, shape);
+  if (shape == "winding" || shape == "spiral") {
     one_of(settings, {"wire.gauge", "wire.radius"}, true);
     exclude(settings, "wire.gauge", {"wire.insulation"});
     exclude(settings, "wire.radius", {"wire.build"});
@@ -65,20 +87,6 @@ MaterialTable material_table(MaterialRows rows) {
   return {std::move(rows.frequency), std::move(rows.real), std::move(rows.loss)};
 }
 
-MaterialTable read_core_material(const Settings& settings) {
-  MaterialTable table = material_table(read_permeability(settings.file("core.file")));
-  if (table.real[0] <= 1) settings.refuse("core.file", "the permeability at the lowest frequency must be above 1");
-  // Without loss, the core would have a resonance of its own with no bound on its inductance.
-  for (std::size_t i = 0; i < table.real.size(); ++i) {
-    if (table.real[i] >= 0 || table.loss[i] > 0) continue;
-    settings.refuse("core.file",
-                    fmt::format("the permeability is negative at {} but has no loss there; a ferrite above "
-                                "its resonance needs the imaginary part too",
-                                format_quantity(table.frequency[i], "Hz")));
-  }
-  return table;
-}
-
 // A table of one row holds at every frequency.
 MaterialTable constant_material(double real, double loss) { return {{1}, {real}, {loss}}; }
 
@@ -104,6 +112,14 @@ Winding winding_at(const Settings& settings, const Point& point) {
           .wire = wire_at(settings, point)};
 }
 
+Spiral spiral_at(const Settings& settings, const Point& point) {
+  return {.inner_diameter = settings.value("spiral.inner_diameter", point),
+          .pitch = settings.value("spiral.pitch", point),
+          .turns = static_cast<int>(settings.value("spiral.turns", point)),
+          .layers = static_cast<int>(settings.value("spiral.layers", point)),
+          .wire = wire_at(settings, point)};
+}
+
 Disorder disorder_at(const Settings& settings, const Noise& noise, const Point& point) {
   const double axial = settings.value("winding.disorder.axial", point);
   return {.axial = axial,
@@ -122,7 +138,8 @@ Ring section_at(const Settings& settings, const Point& point) {
 
 CoreDescription core_at(const Settings& settings, const MaterialTable& table, const Point& point) {
   CoreDescription core;
-  core.shape = {settings.value("core.diameter", point) / 2, settings.value("core.length", point)};
+  core.shape = {settings.value("core.diameter", point) / 2, settings.value("core.length", point),
+                settings.value_or("core.offset", point, 0)};
   core.permeability = table.empty() ? constant_material(settings.value("core.permeability", point), 0) : table;
   core.distortion = settings.value("core.distortion", point);
   core.calibration = settings.value_or("core.calibration", point, 1);
@@ -152,7 +169,7 @@ std::vector<Key> coil_keys() {
   std::vector<std::string> gauges;
   for (int gauge = thickest_gauge; gauge <= thinnest_gauge; ++gauge)
     gauges.push_back(fmt::format("{}{}", gauge_prefix, gauge));
-  return {
+  std::vector<Key> keys = {
       word("method", {"field", "analytic"},
            "The field solver, or quick closed forms that hold for close-wound layers only")
           .by_default("field"),
@@ -169,6 +186,11 @@ std::vector<Key> coil_keys() {
       quantity("winding.disorder.first_layer_axial", "m", 0, 0.05, "In place of `axial` for the first layer"),
       boolean("winding.disorder.wire_tolerances", "Draw each turn's radius and enamel within the gauge's limits")
           .by_default("false"),
+      group("spiral", "A flat winding, centred on axial 0; its layers touch, and run outwards and inwards by turns"),
+      quantity("spiral.inner_diameter", "m", 1e-5, largest, "Of the hole inside the first turn").required(),
+      quantity("spiral.pitch", "m", 1e-6, largest, "Distance between the centres of a layer's turns").required(),
+      integer("spiral.turns", 1, most_turns, "Turns in each layer").required(),
+      integer("spiral.layers", 1, 100, "Layers, in series").by_default("1"),
       file("turns_file", "Table of radius, axial, wire_radius and insulation, in winding order"),
       group("section", "A ring of uniform current, which is enough for coupling"),
       quantity("section.radius", "m", 1e-6, largest, "Mean radius").required(),
@@ -180,13 +202,18 @@ std::vector<Key> coil_keys() {
       word("wire.build", {"single", "heavy", "triple"}, "The gauge's enamel").by_default("single"),
       quantity("wire.radius", "m", 1e-6, 0.05, "Radius of the conductor"),
       quantity("wire.insulation", "m", 0, 0.05, "Thickness of the enamel"),
-      quantity("wire.conductivity", "S/m", 1e4, 1e10, "Of the conductor").by_default("5.8e7"),
+      quantity("wire.conductivity", "S/m", 1e4, 1e10, "Of the conductor, at 20 degC").by_default("5.8e7"),
+      group("wire.litz", "Twisted, insulated strands; the wire's radius, also in a turns_file, is then the bundle's"),
+      integer("wire.litz.strands", 1, 1e7, "Strands in the bundle").required(),
+      quantity("wire.litz.strand_diameter", "m", 1e-7, 0.01, "Of each strand's copper").required(),
+      quantity("temperature", "degC", -200, 400, "Of the wire, whose resistance follows copper's; 20 degC if left out"),
       quantity("wire.permittivity", "1", 1, 100, "Of the enamel, relative").by_default("2.2"),
       file("wire.permittivity", "Table of frequency, permittivity and, optionally, loss_tangent"),
       quantity("wire.loss_tangent", "1", 0, 1, "Of the enamel, which gives a loss across the coil").by_default("0"),
-      group("core", "A rod, centred on the winding"),
+      group("core", "A rod on the coil's axis"),
       quantity("core.diameter", "m", 1e-5, largest, "Of the rod").required(),
       quantity("core.length", "m", 1e-5, largest, "Of the rod").required(),
+      quantity("core.offset", "m", -largest, largest, "Of the rod's centre from the winding's; 0 if left out"),
       quantity("core.permeability", "1", 1, 1e6, "Relative, constant and lossless"),
       word("core.material", {"3C90"}, "A built-in complex permeability"),
       file("core.file", "Table of frequency, permeability (its real part) and loss (its imaginary part)"),
@@ -211,20 +238,29 @@ std::vector<Key> coil_keys() {
       quantity("lumped.to", "Hz", 0, 1e12, "Fit only the rows of lumped.file up to this frequency"),
       quantity("frequencies[]", "Hz", 1, 1e8, "Where to report").by_default("[1e3, 125e3, 375e3, 1e6, 1.8e6]").fixed(),
   };
+  for (Key& key : body_keys()) keys.push_back(std::move(key));
+  return keys;
 }
 
-CoilKeys::CoilKeys(StagePlan& plan) : settings_(plan.settings()) {
+CoilKeys::CoilKeys(StagePlan& plan) : settings_(plan.settings()), bodies_(settings_) {
   const std::string_view shape = refuse_contradictions(settings_);
+  warn_of_hidden_keys(plan, shape);
   if (shape == "turns_file") turns_ = read_turns(settings_);
   if (settings_.has("core.material")) permeability_ = ferrite_3c90();
-  if (settings_.has("core.file")) permeability_ = read_core_material(settings_);
+  if (settings_.has("core.file")) permeability_ = read_permeability_table(settings_, "core.file");
   if (settings_.has("wire.permittivity", Kind::file))
     permittivity_ = material_table(read_permittivity(settings_.file("wire.permittivity")));
   if (settings_.has("winding.disorder")) noise_ = &plan.add_noise("winding.disorder");
-  check_points(settings_, shape, settings_.axes_of({"winding", "section", "wire", "core"}), [&](const Point& point) {
-    std::string reason = why_impossible(description(point));
-    return reason.empty() ? Standing{} : impossible(std::move(reason));
-  });
+  check_points(settings_, shape, settings_.axes_of({"winding", "spiral", "section", "wire", "core"}),
+               [&](const Point& point) {
+                 CoilDescription coil = description(point);
+                 coil.bodies.clear();  // they have a check of their own
+                 std::string reason = why_impossible(coil);
+                 return reason.empty() ? Standing{} : impossible(std::move(reason));
+               });
+  if (settings_.count("bodies") == 0) return;
+  check_points(settings_, "bodies", settings_.axes_of({"winding", "spiral", "section", "wire", "core", "bodies"}),
+               [&](const Point& point) { return coil_shape(description(point)).standing(); });
 }
 
 CoilDescription CoilKeys::description(const Point& point) const {
@@ -232,9 +268,14 @@ CoilDescription CoilKeys::description(const Point& point) const {
   coil.method = settings_.word("method") == "field" ? CoilMethod::field : CoilMethod::analytic;
   if (settings_.has("winding")) coil.winding = winding_at(settings_, point);
   if (noise_ != nullptr) coil.disorder = disorder_at(settings_, *noise_, point);
+  if (settings_.has("spiral")) coil.spiral = spiral_at(settings_, point);
   coil.turns = turns_;
   if (settings_.has("section")) coil.section = section_at(settings_, point);
   coil.conductivity = settings_.value("wire.conductivity", point);
+  if (settings_.has("temperature"))
+    coil.conductivity = conductivity_at(coil.conductivity, settings_.value("temperature", point));
+  if (settings_.has("wire.litz"))
+    coil.litz = {settings_.value("wire.litz.strands", point), settings_.value("wire.litz.strand_diameter", point) / 2};
   if (permittivity_.empty()) {
     const double permittivity = settings_.value("wire.permittivity", point);
     coil.permittivity = constant_material(permittivity, permittivity * settings_.value("wire.loss_tangent", point));
@@ -242,23 +283,32 @@ CoilDescription CoilKeys::description(const Point& point) const {
     coil.permittivity = permittivity_;
   }
   if (settings_.has("core")) coil.core = core_at(settings_, permeability_, point);
+  if (settings_.has("core.offset")) coil.core_offset = coil.core->shape.axial;
+  coil.bodies = bodies_.at(point);
   coil.given = given_at(settings_, point);
   return coil;
 }
 
 CoilFacts CoilKeys::facts(bool fitted) const {
   CoilFacts facts;
-  facts.has_turns = settings_.has("winding") || !turns_.empty();
+  facts.has_turns = settings_.has("winding") || settings_.has("spiral") || !turns_.empty();
   facts.has_shape = facts.has_turns || settings_.has("section");
   facts.has_core = settings_.has("core");
   facts.has_inductance = facts.has_turns || fitted || settings_.has("lumped.inductance");
   facts.has_resistance = facts.has_turns || fitted || settings_.has("lumped.resistance");
   facts.is_analytic = settings_.word("method") == "analytic";
+  facts.is_mounted = description({}).is_mounted();
   facts.turns = turns_.size();
   const auto number = [&](std::string_view path) -> const Number& { return settings_.number(path); };
   if (settings_.has("winding")) {
     facts.turns = static_cast<std::size_t>(number("winding.turns").highest);
     facts.rough_size = std::max(number("winding.bobbin_diameter").nominal, number("winding.length").nominal) / 2;
+  }
+  if (settings_.has("spiral")) {
+    facts.turns = std::min(static_cast<std::size_t>(number("spiral.turns").highest * number("spiral.layers").highest),
+                           most_turns);
+    facts.rough_size =
+        number("spiral.inner_diameter").nominal / 2 + number("spiral.turns").nominal * number("spiral.pitch").nominal;
   }
   if (settings_.has("section")) {
     facts.is_filament = number("section.height").highest == 0 && number("section.length").highest == 0;

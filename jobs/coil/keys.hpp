@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "jobs/coil/stage.hpp"
+#include "jobs/coil/bodies.hpp"
 
 namespace spurcast {
 
@@ -24,6 +24,7 @@ class CoilKeys {
   std::vector<Turn> turns_;
   MaterialTable permeability_;  // these two are empty where the study gives a number
   MaterialTable permittivity_;
+  BodyKeys bodies_;
   const Noise* noise_ = nullptr;
 };
 

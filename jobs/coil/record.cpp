@@ -189,15 +189,16 @@ void add_coil_record(StagePlan& plan, const CoilFacts& facts, const CoilDescript
   if (facts.has_turns) {
     add_list(plan, "turn", "Turn, in winding order", facts.turns, turn_members);
     add_material(plan, "model_permittivity", coil.permittivity);
-    if (!facts.is_analytic)
-      add_list(plan, "ladder_section", "Section of the ladder", most_ladder_sections, ladder_members);
   }
+  if ((facts.has_turns && !facts.is_analytic) || facts.is_mounted)
+    add_list(plan, "ladder_section", "Section of the ladder", most_ladder_sections, ladder_members);
   if (coil.section) add_members(plan, section_members);
   if (coil.core) {
     add_members(plan, core_members);
     add_material(plan, "model_permeability", coil.core->permeability);
     plan.add_result("model_distortion");
-    if (!facts.is_analytic) add_list(plan, "core_ring", "Ring of the core", most_core_rings, core_ring_members);
+    if (!facts.is_analytic && !facts.is_mounted)
+      add_list(plan, "core_ring", "Ring of the core", most_core_rings, core_ring_members);
   }
   if (fitted) {
     add_members(plan, fitted_members);

@@ -2,8 +2,10 @@
 
 #include <cmath>
 
+#include "jobs/coil/bodies.hpp"
 #include "jobs/coil/record.hpp"
 #include "jobs/planning.hpp"
+#include "kernels/bodies/mounted_coil.hpp"
 
 namespace spurcast {
 namespace {
@@ -38,6 +40,7 @@ std::vector<ResultDeclaration> coil_results() {
   std::vector<ResultDeclaration> results = {
       {"inductance", "H", "Series inductance", {"frequency"}},
       {"resistance", "ohm", "Series resistance", {"frequency"}},
+      {"quality", "1", "The series reactance over the series resistance, Q", {"frequency"}},
       {"parallel_resistance", "ohm", "Loss across the coil, R_p", {"frequency"}},
       {"impedance", "ohm", "At the terminals, with C and R_p", {"frequency"}, Type::complex},
       {"dc_inductance", "H", "Inductance at low frequency, core included"},
@@ -64,6 +67,7 @@ std::vector<ResultDeclaration> coil_results() {
       {"fitted_from", "Hz", "The first fitted frequency of that sweep"},
       {"fitted_to", "Hz", "The last fitted frequency of that sweep"}};
   for (ResultDeclaration& result : coil_record_results()) results.push_back(std::move(result));
+  for (ResultDeclaration& result : mounting_results()) results.push_back(std::move(result));
   return results;
 }
 
@@ -73,7 +77,9 @@ void add_coil_results(StagePlan& plan, const CoilFacts& facts, const std::vector
   plan.define_axis({"band_frequency", "Hz", "Frequency, over a broad band", broad_band()});
   plan.add_results({"inductance", "resistance", "parallel_resistance", "impedance", "dc_inductance", "dc_resistance",
                     "capacitance", "self_resonance", "band_impedance", "band_series_impedance"});
+  plan.add_result("quality");
   add_coil_record(plan, facts, coil, fitted);
+  if (facts.is_mounted) add_mounting_results(plan, coil);
   if (facts.has_turns) plan.add_results({"build", "radiation_resistance"});
   if (facts.has_turns && !facts.is_analytic) plan.add_result("turn_resistance");
   if (facts.has_turns && facts.is_analytic) {
@@ -96,6 +102,7 @@ void store_coil_results(Block& block, std::size_t i, const std::vector<double>& 
 
   put_row("inductance", [&](double f) { return series(f).imag() / (2 * pi * f); });
   put_row("resistance", [&](double f) { return series(f).real(); });
+  put_row("quality", [&](double f) { return series(f).imag() / series(f).real(); });
   put_row("parallel_resistance", [&](double f) { return 1 / std::abs(model.shunt_admittance(f).real()); });
   fill_row(block.complex("impedance"), block.size(), i, frequencies, terminal);
   fill_row(block.complex("band_series_impedance"), block.size(), i, broad_band(), series);
@@ -120,6 +127,12 @@ void store_coil_results(Block& block, std::size_t i, const std::vector<double>& 
     put("ferrite_factor", solved.core_gain);
     put("flux_density_per_ampere", model.flux_density_per_ampere);
     put_row("core_resistance", [&](double f) { return model.core_resistance(f); });
+  }
+  if (coil.is_mounted()) {
+    const double moment = dipole_moment(solved.sources.rings());
+    fill_row(block.complex("dipole_moment"), block.size(), i, frequencies,
+             [&](double f) { return moment * model.moment_gain(f); });
+    store_mounting(block, i, solved);
   }
   store_coil_record(block, i, solved);
 }

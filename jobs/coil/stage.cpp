@@ -6,12 +6,14 @@
 
 #include "jobs/coil/keys.hpp"
 #include "jobs/coil/measured.hpp"
+#include "jobs/coil/recent_coils.hpp"
 #include "jobs/coil/record.hpp"
 #include "jobs/coil/results.hpp"
 #include "jobs/planning.hpp"
 #include "jobs/summaries.hpp"
 #include "kernels/coil/core_panels.hpp"
 #include "models/coil/limits.hpp"
+#include "models/coil/mounting.hpp"
 #include "models/coil/shape.hpp"
 #include "pipeline/study/units.hpp"
 
@@ -26,8 +28,10 @@ double seconds_per_point(const CoilFacts& facts) {
   constexpr double field_turn = 6e-5;
   constexpr double field_pair = 2e-7;
   constexpr double analytic_pair = 2e-8;
+  constexpr double mounting = 0.05;
   const auto turns = static_cast<double>(facts.turns);
-  return overhead + (facts.is_analytic ? analytic_pair * turns * turns : turns * (field_turn + field_pair * turns));
+  return overhead + (facts.is_mounted ? mounting : 0) +
+         (facts.is_analytic ? analytic_pair * turns * turns : turns * (field_turn + field_pair * turns));
 }
 
 // Of a stored row whose tail may be padding; NaN where it has no value at all.
@@ -48,6 +52,7 @@ class CoilStage::PointSolver : public Worker {
       const CoilDescription description = coil_.description(block.point(i));
       const Outcome<SolvedCoil> solved = coil_.solve(description, coil_.frequencies_, cache_);
       if (record(block, i, solved)) store_coil_results(block, i, coil_.frequencies_, description, solved.value);
+      if (solved.value.mounted) coil_.recent_->keep(coil_.stage().axes().flat(block.point(i)), solved.value.mounted);
     }
   }
 
@@ -60,6 +65,7 @@ CoilStage::CoilStage(StagePlan& plan)
     : Handle(plan),
       keys_(std::make_unique<CoilKeys>(plan)),
       planning_cache_(std::make_unique<CoreCache>()),
+      recent_(std::make_unique<RecentCoils>()),
       frequencies_(settings().constants("frequencies")) {
   if (settings().has("lumped.file")) measured_ = std::make_unique<MeasuredCoil>(settings());
   const bool fitted = measured_ && measured_->gives_circuit();
@@ -109,17 +115,41 @@ Outcome<SolvedCoil> CoilStage::solve(const CoilDescription& coil, std::span<cons
 }
 
 Outcome<CoilModel> CoilStage::model(const Point& point) const {
-  if (is_stored_at(point)) return read_stored_model(stage(), point);
+  if (is_stored_at(point)) {
+    Outcome<CoilModel> stored = read_stored_model(stage(), point);
+    if (stored.ok() && facts_.is_mounted) read_stored_mounting(stage(), point, keys_->description(point), stored.value);
+    return stored;
+  }
   Outcome<SolvedCoil> solved = solve(point);
   if (!solved.ok()) return solved.standing();
   return {std::move(solved.value.model), solved.flags};
 }
 
 Outcome<CoilSources> CoilStage::sources(const Point& point) const {
+  if (facts_.is_mounted) {
+    Outcome<CoilSources> found = shape(point);
+    if (!found.ok()) return found;
+    const std::shared_ptr<const MountedCoil> solved = currents(point);
+    return {with_induced_currents(std::move(found.value), *solved), solved->resolved ? 0 : flag::accuracy_missed};
+  }
   if (is_stored_at(point)) return read_stored_sources(stage(), point);
   Outcome<SolvedCoil> solved = solve(point);
   if (!solved.ok()) return solved.standing();
   return {std::move(solved.value.sources), solved.flags};
+}
+
+std::shared_ptr<const MountedCoil> CoilStage::currents(const Point& point) const {
+  if (facts_.is_analytic) return nullptr;
+  const bool is_plain = !stage().is_overridden(point);
+  const std::uint64_t key = stage().axes().flat(point);
+  std::shared_ptr<const MountedCoil> solved = is_plain ? recent_->find(key) : nullptr;
+  if (solved) return solved;
+  const CoilDescription coil = keys_->description(point);
+  const Outcome<CoilSources> wound = coil_shape(coil);
+  if (!wound.ok()) return nullptr;
+  solved = solve_assembly(coil, wound.value);
+  if (is_plain) recent_->keep(key, solved);
+  return solved;
 }
 
 double CoilStage::inductance(const Point& point) const {
@@ -164,6 +194,7 @@ void CoilStage::warn_beyond_data(StagePlan& user, std::string_view path, double 
                                 hertz(table.frequency.back()), hertz(highest)));
   };
   if (nominal_.core) check_table(nominal_.core->permeability, "permeability");
+  for (const BodyDescription& body : nominal_.bodies) check_table(body.permeability, "permeability of a body");
   check_table(nominal_.permittivity, "permittivity");
 
   const FrequencyRange& trusted = nominal_trusted_;
@@ -187,6 +218,14 @@ void CoilStage::summarize(Summary& summary) const {
   summary.line(fmt::format("L {}, R_dc {}, C {}, self-resonance {}", range_of(stage(), "dc_inductance"),
                            range_of(stage(), "dc_resistance"), range_of(stage(), "capacitance"),
                            range_of(stage(), "self_resonance")));
+  if (!nominal_.bodies.empty()) {
+    const auto nearest = std::ranges::min_element(frequencies_, {},
+                                                  [](double f) { return std::abs(std::log(f / reference_frequency)); });
+    const auto k = static_cast<std::size_t>(nearest - frequencies_.begin());
+    summary.line(fmt::format("With its bodies, at {}: L {}, R {}, Q {}", hertz(*nearest),
+                             range_of(stage(), "inductance", k), range_of(stage(), "resistance", k),
+                             range_of(stage(), "quality", k)));
+  }
   if (measured_) measured_->summarize(stage(), summary);
   if (!nominal_.fit && std::isfinite(nominal_trusted_.to)) {
     summary.line(fmt::format("The analytic resistance holds up to {}, and can be several times off above that",
@@ -211,7 +250,7 @@ void require_circuit(const Settings& settings, std::string_view path, const Coil
 Job coil_job() {
   return {.name = "coil",
           .help = "A coil's impedance and field sources, from its geometry or from measured values",
-          .revision = 2,
+          .revision = 3,
           .keys = coil_keys(),
           .results = coil_results(),
           .plan = plan_with<CoilStage>};

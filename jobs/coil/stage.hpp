@@ -13,6 +13,7 @@ namespace spurcast {
 
 class CoilKeys;
 class MeasuredCoil;
+class RecentCoils;
 
 // What holds at all of a stage's points.
 struct CoilFacts {
@@ -23,8 +24,9 @@ struct CoilFacts {
   bool has_resistance = false;
   bool is_filament = false;  // a section without height or length
   bool is_analytic = false;
-  std::size_t turns = 0;  // the most at any point
-  double rough_size = 0;  // its nominal radius or half its length, for estimates of cost; 0 for a turns_file
+  bool is_mounted = false;  // it has bodies, litz wire or core.offset
+  std::size_t turns = 0;    // the most at any point
+  double rough_size = 0;    // its nominal radius or half its length, for estimates of cost; 0 for a turns_file
 };
 
 class CoilStage : public Handle {
@@ -45,6 +47,9 @@ class CoilStage : public Handle {
   // At low frequency. This and the next are NaN where the coil has none, or no answer.
   double inductance(const Point& point) const;
   double self_resonance(const Point& point) const;
+
+  // Its currents at every frequency, for any coil with a shape. Null for the analytic method, or without an answer.
+  std::shared_ptr<const MountedCoil> currents(const Point& point) const;
 
   // A winding's disorder has hundreds of dimensions, but it acts through these few stored values: L, C, R, R_dc and the
   // centre's position. They are NaN without an answer.
@@ -68,6 +73,7 @@ class CoilStage : public Handle {
   std::unique_ptr<const MeasuredCoil> measured_;  // null without lumped.file
   // Only planning changes it, on its one thread. Workers start from a copy.
   std::unique_ptr<CoreCache> planning_cache_;
+  std::unique_ptr<RecentCoils> recent_;
   CoilFacts facts_;
   std::vector<double> frequencies_;
   CoilDescription nominal_;  // at the first point of the sweeps, with every tolerance at its mean

@@ -6,6 +6,7 @@
 #include "jobs/planning.hpp"
 #include "jobs/summaries.hpp"
 #include "models/coupling/coil_pair.hpp"
+#include "models/coupling/mounted_pair.hpp"
 
 namespace spurcast {
 namespace {
@@ -59,8 +60,14 @@ CouplingStage::CouplingStage(StagePlan& plan)
     : Handle(plan),
       primary_(coil_with_shape(settings(), "primary")),
       secondary_(coil_with_shape(settings(), "secondary")),
+      is_two_port_(primary_.facts().is_mounted || secondary_.facts().is_mounted ||
+                   settings().count("frequencies") > 0 || settings().has("frequency")),
       poses_(std::make_unique<PoseSource>(plan)) {
-  plan.add_task<PoseWorker>(stage().axes(), seconds_per_pose(), *this);
+  if (is_two_port_) {
+    plan_two_port(plan);
+  } else {
+    plan.add_task<PoseWorker>(stage().axes(), seconds_per_pose(), *this);
+  }
   plan.add_result("mutual");
   if (primary_.facts().has_inductance && secondary_.facts().has_inductance) plan.add_result("coupling_factor");
   poses_->add_list_task(plan);
@@ -102,6 +109,13 @@ CouplingStage::Setup CouplingStage::setup(const Point& point) const {
 }
 
 Outcome<double> CouplingStage::mutual(const Point& point) const {
+  if (stage().is_overridden(point) && is_two_port_) {
+    const Outcome<std::unique_ptr<MountedPair>> pair = mounted_pair(point);
+    if (!pair.ok()) return pair.standing();
+    const Outcome<Windings> found = pair.value->inductances(pose(point));
+    if (!found.ok()) return found.standing();
+    return {found.value(frequency(point)).transfer.real(), found.flags | pair.flags};
+  }
   if (stage().is_overridden(point)) {
     Setup coils = setup(point);
     if (!coils.standing.ok()) return coils.standing;

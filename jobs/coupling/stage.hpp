@@ -13,6 +13,7 @@
 
 namespace spurcast {
 
+class MountedPair;
 class PoseSource;
 
 class CouplingStage : public Handle {
@@ -39,20 +40,29 @@ class CouplingStage : public Handle {
   // The greatest stored |M| over the swept or listed poses, for estimates: a large map is only sampled.
   double greatest_mutual(const Point& point) const;
 
+  // Whether the coils' action on each other is solved, so that a pose matters through more than one real M.
+  bool is_two_port() const { return is_two_port_; }
+  // These two are for a stage that is.
+  Outcome<std::unique_ptr<MountedPair>> mounted_pair(const Point& point) const;
+  double frequency(const Point& point) const;  // of the stored M
+  // The axes on which anything but the pose varies.
+  Axes setup_axes() const;
+
   Findings conclude() const override;
   void summarize(Summary& summary) const override;
 
  private:
   class PoseWorker;
+  class TwoPortWorker;
   struct Setup;
 
-  // The axes on which anything but the pose varies.
-  Axes setup_axes() const;
+  void plan_two_port(StagePlan& plan) const;
   Setup setup(const Point& point) const;
   double seconds_per_pose() const;
 
   const CoilStage& primary_;
   const CoilStage& secondary_;
+  bool is_two_port_;
   std::unique_ptr<const PoseSource> poses_;
 };
 

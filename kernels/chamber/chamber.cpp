@@ -60,7 +60,8 @@ Radiator::Radiator(const CoilSources& coil) : body(coil), beads(body.parts[0]) {
     area += moment;
     centre += moment * few.axial[i];
   }
-  centre /= area;
+  // Behind a shield the moment may all but vanish, which must not carry its centre out of the coil.
+  centre = std::clamp(centre / area, -body.radius, body.radius);
 }
 
 AntennaCharges calibrated_antenna(const ChamberLayout& layout) { return {antenna_tube(layout), {}, {}}; }

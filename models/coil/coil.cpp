@@ -6,6 +6,7 @@
 #include "kernels/coil/capacitance.hpp"
 #include "kernels/coil/eddy.hpp"
 #include "models/coil/limits.hpp"
+#include "models/coil/mounting.hpp"
 #include "models/coil/shape.hpp"
 
 namespace spurcast {
@@ -28,8 +29,9 @@ std::vector<Turn> thin_turns(const Ring& section) {
   return turns;
 }
 
-void solve_by_field(const CoilDescription& coil, std::span<const double> frequencies, CoreCache& cache,
-                    Outcome<SolvedCoil>& outcome) {
+// The winding by itself, or with a rod at its centre.
+void solve_plain(const CoilDescription& coil, std::span<const double> frequencies, CoreCache& cache,
+                 Outcome<SolvedCoil>& outcome) {
   SolvedCoil& solved = outcome.value;
   CoilSources& sources = solved.sources;
   if (sources.turns.empty() && !coil.core) return;
@@ -49,7 +51,18 @@ void solve_by_field(const CoilDescription& coil, std::span<const double> frequen
   }
   solved.model = std::move(eddy.model);
   solved.turn_resistance = std::move(eddy.turn_resistance);
-  if (coil.given.capacitance) return;
+}
+
+void solve_by_field(const CoilDescription& coil, std::span<const double> frequencies, CoreCache& cache,
+                    Outcome<SolvedCoil>& outcome) {
+  SolvedCoil& solved = outcome.value;
+  if (coil.is_mounted()) {
+    outcome.flags |= solve_mounted(coil, frequencies, solved);
+  } else {
+    solve_plain(coil, frequencies, cache, outcome);
+  }
+  const std::vector<Turn>& turns = solved.sources.turns;
+  if (turns.empty() || coil.given.capacitance) return;
   const Capacitance capacitance = field_capacitance(turns, coil.permittivity.real[0]);
   solved.model.capacitance = capacitance.value;
   solved.model.enamel_share = capacitance.enamel_share;

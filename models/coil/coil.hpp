@@ -1,6 +1,7 @@
 // From a coil's description to its circuit and its field sources, in SI. See docs/methods/coils.md.
 #pragma once
 
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -11,6 +12,7 @@
 namespace spurcast {
 
 class CoreCache;
+struct MountedCoil;
 
 struct SolvedCoil {
   CoilSources sources;
@@ -18,6 +20,9 @@ struct SolvedCoil {
   double core_gain = 1;                 // in M to a distant coil
   InductanceParts parts;                // by the analytic method
   std::vector<double> turn_resistance;  // by the field method: by frequency, then by turn
+  // Where the coil is_mounted().
+  std::shared_ptr<const MountedCoil> mounted;
+  std::vector<double> body_resistance;  // by frequency, then by body
 };
 
 Outcome<SolvedCoil> solve_coil(const CoilDescription& coil);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "kernels/coil/coil_model.hpp"
@@ -33,6 +34,7 @@ struct CoreDescription {
 struct BodyDescription {
   RingBody shape;              // its permeability is the table's first
   MaterialTable permeability;  // empty where that holds at every frequency, without loss
+  std::string name;            // may be empty
 };
 
 // Flat layers, centred on axial 0, wound outwards and inwards by turns.

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "kernels/coil/analytic.hpp"
+#include "models/coil/mounting.hpp"
 
 namespace spurcast {
 namespace {
@@ -19,11 +20,14 @@ std::string why_core_collides(const Core& core, double inner_radius, double near
 
 std::string why_core_collides(const CoilDescription& coil) {
   const Core& core = coil.core->shape;
-  if (coil.winding) return why_core_collides(core, coil.winding->bobbin_diameter / 2, 0);
-  if (coil.section) return why_core_collides(core, coil.section->radius - coil.section->height / 2, 0);
-  for (const Turn& turn : coil.turns) {
+  // From the core's centre to a winding of this length.
+  const auto nearest = [&](double length) { return std::max(0.0, std::abs(core.axial) - length / 2); };
+  if (coil.winding) return why_core_collides(core, coil.winding->bobbin_diameter / 2, nearest(coil.winding->length));
+  if (coil.section)
+    return why_core_collides(core, coil.section->radius - coil.section->height / 2, nearest(coil.section->length));
+  for (const Turn& turn : coil.spiral ? wind_spiral(*coil.spiral) : coil.turns) {
     std::string reason = why_core_collides(core, turn.radius - turn.wire_radius - turn.insulation,
-                                           std::abs(turn.axial) - turn.wire_radius);
+                                           std::abs(turn.axial - core.axial) - turn.wire_radius);
     if (!reason.empty()) return reason;
   }
   return {};
@@ -37,6 +41,7 @@ std::string why_impossible(const CoilDescription& coil) {
   }
   if (coil.section && coil.section->height > 2 * coil.section->radius)
     return "the section reaches past the axis: its height is more than twice its mean radius";
+  if (std::string reason = why_parts_unfit(coil); !reason.empty()) return reason;
   if (!coil.core) return {};
   if (std::string reason = why_core_collides(coil); !reason.empty()) return reason;
   // Turns always have some length: the wire's own.
@@ -55,6 +60,9 @@ Outcome<CoilSources> coil_shape(const CoilDescription& coil) {
   if (coil.core) shape.core = coil.core->shape;
   // Drawing changes a disorder's stream, so the winding gets a copy.
   shape.turns = coil.winding ? wind(*coil.winding, Disorder(coil.disorder)) : coil.turns;
+  if (coil.spiral) shape.turns = wind_spiral(*coil.spiral);
+  for (const BodyDescription& body : coil.bodies) shape.bodies.push_back(body.shape);
+  if (std::string reason = why_bodies_collide(coil, shape); !reason.empty()) return impossible(std::move(reason));
   return shape;
 }
 

@@ -1,5 +1,6 @@
 #include "models/coupling/coil_field.hpp"
 
+#include "kernels/bodies/influence.hpp"
 #include "kernels/coil/winding.hpp"
 #include "kernels/coupling/pose.hpp"
 
@@ -18,10 +19,13 @@ std::vector<Ring> solid_rings(CoilSources coil) {
 
 }  // namespace
 
-CoilField::CoilField(CoilSources coil)
+CoilField::CoilField(CoilSources coil, std::vector<Ring> quadrature)
     : coil_(std::move(coil)),
       turns_(coil_.rings(), SourceTree::Demand::flux_density(tolerance)),
-      solid_(solid_rings(coil_), SourceTree::Demand::flux_density(tolerance)) {}
+      solid_(solid_rings(coil_), SourceTree::Demand::flux_density(tolerance)) {
+  if (std::ranges::any_of(quadrature, [](const Ring& ring) { return ring.turns != 0; }))
+    quadrature_.emplace(std::move(quadrature), SourceTree::Demand::flux_density(tolerance));
+}
 
 // A turn is taken as a filament, which is right only outside its wire. A solid section has a field everywhere.
 bool CoilField::is_in_conductor(Complex place) const {
@@ -37,11 +41,19 @@ bool CoilField::is_in_conductor(Complex place) const {
 Outcome<FluxDensity> CoilField::at(Vector3 place, double current) {
   const Complex in_plane = meridian(place);
   if (is_in_conductor(in_plane)) return no_answer(Status::collision, "inside a wire");
+  // The currents on a body's outline stand for its eddy currents only outside it.
+  for (const RingBody& body : coil_.bodies) {
+    const bool is_within = in_plane.real() >= body.inner_radius && in_plane.real() < body.outer_radius &&
+                           in_plane.imag() > body.axial_from && in_plane.imag() < body.axial_to;
+    if (is_within && !is_ferrite(body)) return no_answer(Status::collision, "inside a conducting body");
+  }
   const auto field_of = [&](SourceTree& sources) {
     const MeridianField field = sources.field_at(in_plane.real(), in_plane.imag());
     return current * Vector3{field.radial * place.x, field.radial * place.y, field.axial};
   };
-  return FluxDensity{.of_turns = field_of(turns_), .of_solid = field_of(solid_)};
+  return FluxDensity{.of_turns = field_of(turns_),
+                     .of_solid = field_of(solid_),
+                     .quadrature = quadrature_ ? field_of(*quadrature_) : Vector3{}};
 }
 
 }  // namespace spurcast

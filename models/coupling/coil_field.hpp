@@ -10,14 +10,16 @@ namespace spurcast {
 // Both include the core.
 struct FluxDensity {
   Vector3 of_turns;
-  Vector3 of_solid;  // with the turns spread evenly over their outline
+  Vector3 of_solid;    // with the turns spread evenly over their outline
+  Vector3 quadrature;  // the imaginary part of both
 };
 
 class CoilField {
  public:
-  explicit CoilField(CoilSources coil);
+  // `quadrature` has the imaginary part of the eddy currents, where the coil's sources have their real part.
+  explicit CoilField(CoilSources coil, std::vector<Ring> quadrature = {});
 
-  // A place inside a wire is a collision.
+  // A place inside a wire or a conducting body is a collision.
   Outcome<FluxDensity> at(Vector3 place, double current);
 
  private:
@@ -26,6 +28,7 @@ class CoilField {
   CoilSources coil_;
   SourceTree turns_;
   SourceTree solid_;
+  std::optional<SourceTree> quadrature_;
 };
 
 }  // namespace spurcast
