@@ -5,7 +5,7 @@ PYTHON ?= /usr/bin/python3
 PACKAGES = cmake/install-packages
 CONFIGURE = cmake -S . -B build $(if $(wildcard build/CMakeCache.txt),,-G Ninja) --log-level=WARNING $(OPTIONS)
 
-.PHONY: all demo test bench docs revisions lint sanitize fuzz package
+.PHONY: all demo test bench docs revisions lint portability sanitize kills fuzz package
 
 all:
 	@$(PACKAGES) build
@@ -38,12 +38,20 @@ lint:
 	$(CONFIGURE) -DSPURCAST_TESTS=ON
 	.ci/lint $(JOBS)
 
+portability:
+	@$(PACKAGES) build portability
+	.ci/portability $(JOBS)
+
 sanitize:
 	@$(PACKAGES) build report test
 	cmake -S . -B build-sanitize -G Ninja --log-level=WARNING -DCMAKE_BUILD_TYPE=Sanitize -DCMAKE_CXX_FLAGS=-O1 \
 	  -DSPURCAST_TESTS=ON -DSPURCAST_SANITIZE=ON
 	cmake --build build-sanitize -j $(JOBS)
 	ctest --test-dir build-sanitize -j $(JOBS) -L 'unit|jobs' --output-on-failure
+
+kills: all
+	@$(PACKAGES) report test
+	$(PYTHON) -B -m tests.kills $(or $(KILLS),200)
 
 fuzz:
 	@$(PACKAGES) build fuzz

@@ -11,6 +11,7 @@ struct Profile {
   std::map<std::string, std::string>
       values;  // account, partition, time, nodes, ntasks, tasks_per_node, warning, template
   std::vector<std::string> modules, launcher, options;
+  std::vector<std::string> warnings;  // for the user
 };
 
 // `name` is a file, or one of those in slurm/. `overrides` replace its values, where they are not empty. Throws

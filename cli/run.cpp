@@ -110,6 +110,7 @@ int run_command(const Catalog& catalog, const RunOptions& options) {
   h5::start();
   const Ranks ranks;
   try {
+    ranks.refuse_separate_programs();
     return run_on(ranks, catalog, options);
   } catch (...) {
     return report_failure();  // before MPI ends, or the launcher may kill this rank first

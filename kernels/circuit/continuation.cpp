@@ -84,7 +84,7 @@ class Tracer {
     check(SNESGetLineSearch(snes_, &search));
     check(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
     check(SNESSetTolerances(snes_, residual_tolerance, 0, step_tolerance, most_corrections, most_residuals));
-    check(SNESSetDivergenceTolerance(snes_, -1));
+    check(SNESSetDivergenceTolerance(snes_, petsc::unlimited));
   }
 
   Station begin(Values x) {

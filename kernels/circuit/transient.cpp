@@ -106,7 +106,7 @@ class Stepper {
     check(TSSetMaxTime(ts_, endless));
     check(TSSetExactFinalTime(ts_, TS_EXACTFINALTIME_STEPOVER));
     check(TSSetTolerances(ts_, PETSC_DECIDE, tolerance_vector_, step_tolerance, nullptr));
-    check(TSSetMaxSNESFailures(ts_, -1));
+    check(TSSetMaxSNESFailures(ts_, petsc::unlimited));
     check(TSSetMaxStepRejections(ts_, most_rejections));
     check(TSSetErrorIfStepFails(ts_, PETSC_FALSE));
     TSAdapt adapt = nullptr;
@@ -122,8 +122,8 @@ class Stepper {
     PC direct = nullptr;
     SNESLineSearch search = nullptr;
     check(TSGetSNES(ts_, &newton));
-    check(SNESSetTolerances(newton, newton_residual, 0, newton_tolerance, most_newton_steps, -1));
-    check(SNESSetDivergenceTolerance(newton, -1));
+    check(SNESSetTolerances(newton, newton_residual, 0, newton_tolerance, most_newton_steps, petsc::unlimited));
+    check(SNESSetDivergenceTolerance(newton, petsc::unlimited));
     check(SNESGetLineSearch(newton, &search));
     check(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
     check(SNESGetKSP(newton, &linear));

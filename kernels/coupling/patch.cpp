@@ -1,5 +1,7 @@
 #include "kernels/coupling/patch.hpp"
 
+#include "kernels/numerics/lane_targets.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/coupling/patch.cpp"
 #include <hwy/foreach_target.h>

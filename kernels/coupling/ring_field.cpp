@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "kernels/numerics/constants.hpp"
+#include "kernels/numerics/lane_targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/coupling/ring_field.cpp"

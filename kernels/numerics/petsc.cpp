@@ -2,6 +2,7 @@
 
 #include <petscksp.h>
 
+#include <array>
 #include <stdexcept>
 #include <string>
 
@@ -31,9 +32,13 @@ void start() {
     int among_ranks = 0;
     MPI_Initialized(&among_ranks);
     if (among_ranks != 0) PETSC_COMM_WORLD = PETSC_COMM_SELF;
-    check(PetscOptionsSetValue(nullptr, "-no_signal_handler", nullptr));
-    check(PetscOptionsSetValue(nullptr, "-skip_petscrc", nullptr));
-    check(PetscInitializeNoArguments());
+    // A user's .petscrc is meant for other programs, and PETSc skips it only if the command line says so. It keeps
+    // pointers to these.
+    static std::array<std::string, 3> words = {"spurcast", "-skip_petscrc", "-no_signal_handler"};
+    static std::array<char*, 4> pointers = {words[0].data(), words[1].data(), words[2].data(), nullptr};
+    static char** arguments = pointers.data();
+    static int count = words.size();
+    check(PetscInitialize(&count, &arguments, nullptr, nullptr));
     check(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
     return true;
   }();

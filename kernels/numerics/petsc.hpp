@@ -8,6 +8,13 @@
 
 namespace spurcast::petsc {
 
+// For a limit or a tolerance that is not to apply. From PETSc 3.22, which has this name for it, -1 means the default.
+#ifdef PETSC_UNLIMITED
+inline constexpr int unlimited = PETSC_UNLIMITED;
+#else
+inline constexpr int unlimited = -1;
+#endif
+
 // Call before any other PETSc function. Studies that never need PETSc never pay for starting it.
 void start();
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <mpi.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <chrono>
@@ -27,26 +28,28 @@ void prepare_single_process() {
   setenv("OMPI_MCA_btl", "self", 0);
   // Runs side by side would share a folder, which one can remove while another starts in it.
   setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
-  for (const char* name : {"SLURM_JOBID", "SLURM_NODELIST", "SLURM_STEP_ID"}) unsetenv(name);
+  for (const char* name : {"SLURM_JOBID", "SLURM_NODELIST", "SLURM_STEP_ID", "PMIX_RANK", "PMIX_NAMESPACE"})
+    unsetenv(name);
 }
 
-void refuse_separate_programs() {
-  const long tasks = environment_number("SLURM_STEP_NUM_TASKS", 1);
-  if (tasks <= 1 || std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr) return;
-  throw InputError(
-      fmt::format("srun started {} separate programs of one rank each, not one MPI job. Use 'srun --mpi=pmix' or "
-                  "mpirun, or 'srun -n 1'",
-                  tasks));
+// Under `srun --pty bash`, the shell is the task, and a command that is typed there inherits what srun told it.
+bool is_below_interactive_shell() {
+  return std::getenv("SLURM_PTY_PORT") != nullptr && environment_number("SLURM_TASK_PID", 0) != getpid();
 }
+
+bool has_terminal() { return isatty(STDIN_FILENO) != 0 || isatty(STDOUT_FILENO) != 0 || isatty(STDERR_FILENO) != 0; }
 
 }  // namespace
 
 bool started_by_launcher() {
-  return std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr || std::getenv("PMIX_RANK") != nullptr ||
-         environment_number("PMI_SIZE", 1) > 1;
+  if (std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr) return true;
+  // It would wait for ranks that never come. The tasks of a second srun, which is typed there, get no terminal.
+  if (is_below_interactive_shell() && has_terminal()) return false;
+  return std::getenv("PMIX_RANK") != nullptr || environment_number("PMI_SIZE", 1) > 1;
 }
 
 bool speaks_for_launch() {
+  if (!started_by_launcher()) return true;  // no other process is known to speak for it
   for (const char* name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID"}) {
     if (std::getenv(name) != nullptr) return environment_number(name, 0) == 0;
   }
@@ -61,6 +64,7 @@ void wait_until(const std::function<bool()>& ready) {
 
 Ranks::Ranks() {
   setenv("HWLOC_COMPONENTS", "-gl", 0);  // or every start probes for X displays
+  for (const char* name : {"PETSC_OPTIONS", "PETSC_OPTIONS_YAML"}) unsetenv(name);  // -fp_trap would end a run
   if (started_by_launcher()) {
     int level = 0;
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_MULTIPLE, &level);
@@ -70,7 +74,15 @@ Ranks::Ranks() {
   } else {
     prepare_single_process();
   }
-  if (size_ == 1) refuse_separate_programs();
+}
+
+void Ranks::refuse_separate_programs() const {
+  const long tasks = environment_number("SLURM_STEP_NUM_TASKS", 1);
+  if (size_ > 1 || tasks <= 1 || std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr || is_below_interactive_shell()) return;
+  throw InputError(
+      fmt::format("srun started {} separate programs of one rank each, not one MPI job. Use 'srun --mpi=pmix' or "
+                  "mpirun, or 'srun -n 1'",
+                  tasks));
 }
 
 Ranks::~Ranks() {

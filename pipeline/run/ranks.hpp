@@ -11,7 +11,6 @@ namespace spurcast {
 
 class Ranks {
  public:
-  // Throws InputError where srun started separate programs in place of ranks.
   Ranks();
   Ranks(const Ranks&) = delete;
   Ranks& operator=(const Ranks&) = delete;
@@ -22,6 +21,8 @@ class Ranks {
   bool is_root() const { return rank_ == 0; }
   // Whether a second thread may compute, and so call PETSc, while the first calls MPI.
   bool has_threads() const { return has_threads_; }
+  // Throws InputError where srun started separate programs in place of ranks.
+  void refuse_separate_programs() const;
 
   // The rest is collective. Runs `work`; where any rank throws, all throw the first such rank's error.
   void together(const std::function<void()>& work) const;

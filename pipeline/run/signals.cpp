@@ -16,7 +16,8 @@ pid_t launcher = 0;
 }  // namespace
 
 void catch_stop_signals() {
-  for (const int number : {SIGUSR1, SIGTERM, SIGINT}) {
+  // MPICH's ch3 and MVAPICH2 take SIGUSR1 for themselves as they start, so the jobs' scripts send SIGUSR2.
+  for (const int number : {SIGUSR1, SIGUSR2, SIGTERM, SIGINT}) {
     struct sigaction action {};
     action.sa_handler = [](int) { signalled = true; };
     action.sa_flags = SA_RESTART | (number == SIGINT ? SA_RESETHAND : 0);

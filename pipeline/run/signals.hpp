@@ -1,4 +1,4 @@
-// Requests to stop early: SIGUSR1 from a scheduler, SIGTERM, Ctrl-C, or a launcher that has died.
+// Requests to stop early: SIGUSR1 or SIGUSR2 from a scheduler, SIGTERM, Ctrl-C, or a launcher that has died.
 #pragma once
 
 namespace spurcast {
