@@ -2,9 +2,10 @@
 from __future__ import annotations
 
 import tempfile
+from pathlib import Path
 from typing import Iterator
 
-from tests.harness import CONFIGS, ROOT, Results, command, run
+from tests.harness import CONFIGS, ROOT, Results, bytes_written, command, run
 from tests.studies import KEY, LINEAR, LUMPED, READER, chain, disordered, link, span
 
 from .timing import MEMORY_FOLDER, Row, Timing, time_command, time_study
@@ -37,6 +38,53 @@ def _ranks() -> Row:
     )
 
 
+def _written(*arguments: str) -> tuple[Timing, float, float]:
+    """The map's timing, the bytes that it writes and the size of its results."""
+    repeats = 3
+    sizes = []
+    before = bytes_written()
+    timing = time_study(
+        MAP,
+        *arguments,
+        ranks=2,
+        repeats=repeats,
+        check=lambda results: sizes.extend(path.stat().st_size for path in results.folder.glob("*.h5")),
+    )
+    return timing, (bytes_written() - before) / repeats, sum(sizes)
+
+
+def _plain_gigabyte() -> float:
+    seconds = []
+    for _ in range(3):
+        with tempfile.TemporaryDirectory(dir=MEMORY_FOLDER) as folder:
+            words = ["dd", "if=/dev/zero", f"of={Path(folder) / 'zeros'}", "bs=1000000", "count=1000"]
+            seconds.append(time_command(words).wall)
+    return sorted(seconds)[1]
+
+
+def _storage() -> Iterator[Row]:
+    timing, written, size = _written()
+    plain = _plain_gigabyte()
+    yield Row(
+        "`map_3d.yaml`: bytes written, against its results' size",
+        f"{written / 1e6:,.0f} MB",
+        f"{size / 1e6:,.0f} MB",
+        f"{written / size:.3f} times",
+        "",
+    )
+    yield Row(
+        "Its time on two ranks, against `dd` of 1 GB, both on tmpfs",
+        f"{timing.wall:.2f} s",
+        f"{plain:.2f} s",
+        f"{timing.wall / plain:.1f} times",
+        "",
+    )
+    timing, written, _ = _written("--set", "keep=[coupling.mutual, emission.worst_margin]")
+    yield _row(
+        "The same with `keep: [coupling.mutual, emission.worst_margin]`", timing, f"{written / 1e6:.1f} MB written"
+    )
+
+
 def _maps() -> Iterator[Row]:
     costs: dict[str, float] = {}
 
@@ -62,18 +110,20 @@ def _maps() -> Iterator[Row]:
         yield _row("Its report", timing, f"a page of {(output / 'report.html').stat().st_size / 1e6:.1f} MB")
 
 
-def _stage_cost() -> Row:
+def stage_seconds() -> float:
+    """A stage's fixed cost, on two ranks and a disk."""
     few, many = (
         time_study({**LUMPED, **{f"link{k}": link(1e-6, LINEAR) for k in range(count)}}, ranks=2, where=ROOT / "build")
         for count in (1, 101)
     )
-    return Row("A stage's fixed cost, two ranks, on a disk", "", "", f"{(many.wall - few.wall) * 10:.1f} ms", "")
+    return (many.wall - few.wall) / 100
 
 
 def rows() -> Iterator[Row]:
     yield _ranks()
     yield from _maps()
-    yield _stage_cost()
+    yield from _storage()
+    yield Row("A stage's fixed cost, two ranks, on a disk", "", "", f"{stage_seconds() * 1e3:.1f} ms", "")
     yield _row("`orientation.yaml`: one pose, geometry to verdict", time_study(CONFIGS / "orientation.yaml"))
     yield _row("`immobilizer.yaml`: 1,326 poses", time_study(CONFIGS / "immobilizer.yaml"))
     large = {**READER, "winding": {**READER["winding"], "length": 0.0201, "turns_per_layer": 100, "turns": 5000}}

@@ -31,7 +31,7 @@ int dispatch_command(int argc, char** argv) {
   run_app.add_flag("--fail-on-limit", run.fail_on_limit, "Exit with 3 where an emission limit is exceeded");
   run_app.add_flag("--require-pass", run.require_pass,
                    "Exit with 3 unless every point has an answer and a verdict, and passes");
-  run_app.add_option("--shard", run.shard, "INDEX/COUNT: compute a share of --stage, which a later run merges");
+  run_app.add_option("--shard", run.shard, "INDEX/COUNT: compute a share of --stage, which a later run finishes");
 
   StudyOptions check;
   CLI::App& check_app = *app.add_subcommand("check", "Validate a study, and say what would run and why");

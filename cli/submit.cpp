@@ -6,6 +6,7 @@
 #include "cli/commands.hpp"
 #include "cli/profile.hpp"
 #include "cli/scheduler.hpp"
+#include "pipeline/error.hpp"
 #include "pipeline/formats/cells.hpp"
 #include "pipeline/hash.hpp"
 #include "pipeline/run/runner.hpp"

@@ -111,6 +111,11 @@ def refused(folder, stages, *arguments, **top):
     return process.stderr
 
 
+def bytes_written():
+    """By the write calls of this process, and of all below it that have ended."""
+    return int(Path("/proc/self/io").read_text().split("wchar:")[1].split()[0])
+
+
 def wait_until(condition, seconds=120, pause=0.05):
     deadline = time.monotonic() + seconds
     while not condition():

@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "pipeline/run/dealer.hpp"
 #include "pipeline/run/signals.hpp"
 #include "pipeline/stopwatch.hpp"
 
@@ -20,57 +21,31 @@ namespace {
 
 constexpr int tag = 1;
 
-// Items [first, end). An empty lease ends the rank's work.
-struct Lease {
-  std::uint64_t first = 0;
-  std::uint64_t end = 0;
-  bool ask_ahead = false;  // for the next lease before starting this one, to hide the dealer's delay
-  double seconds = 0;
-
-  bool empty() const { return first == end; }
-};
-
 struct Request {
   double seconds_done = 0;  // estimated, since the last request
   bool halt = false;
 };
 
-class Dealer {
+// The dealer, as the root's threads share it.
+class Desk {
  public:
-  Dealer(const Work& work, int ranks) : work_(work), ranks_(ranks) {
-    for (std::uint64_t item = 0; item < work.items; ++item) total_ += work.estimated_seconds(item);
-  }
+  Desk(const Work& work, int ranks) : dealer_(work.items, work.estimated_seconds, ranks) {}
 
-  Lease deal(const Request& request) {
+  Lease answer(int rank, const Request& request) {
     const std::lock_guard lock(mutex_);
     done_ += request.seconds_done;
     halted_ = halted_ || request.halt || stop_requested();
-    Lease lease{next_, next_};
-    if (halted_) return lease;
-    // Leases grow with the ranks, which holds the dealer to about 500 requests a second, and shrink near the end, so
-    // that all ranks finish together.
-    const double share = (total_ - dealt_) / ranks_;
-    const double wanted = std::min(0.002 * ranks_, share / 4);
-    while (lease.end < work_.items && (lease.empty() || lease.seconds < wanted))
-      lease.seconds += work_.estimated_seconds(lease.end++);
-    lease.ask_ahead = share > 3 * lease.seconds;
-    next_ = lease.end;
-    dealt_ += lease.seconds;
-    return lease;
+    return halted_ ? Lease() : dealer_.deal(rank);
   }
 
   double share_done() {
     const std::lock_guard lock(mutex_);
-    return total_ > 0 ? done_ / total_ : 0;
+    return dealer_.total_seconds() > 0 ? done_ / dealer_.total_seconds() : 0;
   }
 
  private:
-  const Work& work_;
-  int ranks_;
+  Dealer dealer_;
   std::mutex mutex_;
-  std::uint64_t next_ = 0;
-  double total_ = 0;
-  double dealt_ = 0;
   double done_ = 0;
   bool halted_ = false;
 };
@@ -98,8 +73,8 @@ struct Hand {
 // Reports progress and watches for a request to stop, however long one item takes. Solvers need no hooks for it.
 class Watch {
  public:
-  // Only the root has a dealer.
-  Watch(const Work& work, Dealer* dealer) : work_(work), dealer_(dealer), thread_([this] { watch(); }) {}
+  // Only the root has a desk.
+  Watch(const Work& work, Desk* desk) : work_(work), desk_(desk), thread_([this] { watch(); }) {}
 
   ~Watch() {
     {
@@ -114,26 +89,26 @@ class Watch {
   void watch() {
     constexpr auto tick = std::chrono::milliseconds(50);
     // The root goes first, so that it has spoken before a launcher sees a rank end and kills the others.
-    const double patience = dealer_ != nullptr ? 0.8 : 1.2;
+    const double patience = desk_ != nullptr ? 0.8 : 1.2;
     Stopwatch since_stop;
     std::unique_lock lock(mutex_);
     while (!woken_.wait_for(lock, tick, [&] { return done_; })) {
-      if (dealer_ != nullptr) work_.report(dealer_->share_done());
+      if (desk_ != nullptr) work_.report(desk_->share_done());
       if (!stop_requested()) since_stop.lap();
       if (since_stop.seconds() > patience) work_.give_up();
     }
   }
 
   const Work& work_;
-  Dealer* dealer_;
+  Desk* desk_;
   std::mutex mutex_;
   std::condition_variable woken_;
   bool done_ = false;
   std::thread thread_;  // last, since it uses the others at once
 };
 
-void work_beside_dealer(Hand& hand, Dealer& dealer) {
-  for (Lease lease = dealer.deal({}); !lease.empty(); lease = dealer.deal(hand.request())) {
+void work_beside_dealer(Hand& hand, Desk& desk) {
+  for (Lease lease = desk.answer(0, {}); !lease.empty(); lease = desk.answer(0, hand.request())) {
     hand.play(lease);
   }
 }
@@ -161,15 +136,15 @@ void work_remotely(Hand& hand) {
   }
 }
 
-void serve(const Ranks& ranks, Hand& hand, Dealer& dealer) {
+void serve(const Ranks& ranks, Hand& hand, Desk& desk) {
   constexpr auto pause = std::chrono::milliseconds(2);
   std::future<void> own;
-  if (ranks.has_threads()) own = std::async(std::launch::async, [&] { work_beside_dealer(hand, dealer); });
+  if (ranks.has_threads()) own = std::async(std::launch::async, [&] { work_beside_dealer(hand, desk); });
   for (int working = ranks.size() - 1; working > 0 || own.valid();) {
     for (MPI_Status status; message_waits(MPI_ANY_SOURCE, &status);) {
       Request request;
       MPI_Recv(&request, sizeof request, MPI_BYTE, status.MPI_SOURCE, tag, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
-      const Lease lease = dealer.deal(request);
+      const Lease lease = desk.answer(status.MPI_SOURCE, request);
       MPI_Send(&lease, sizeof lease, MPI_BYTE, status.MPI_SOURCE, tag, MPI_COMM_WORLD);
       if (lease.empty()) --working;
     }
@@ -214,14 +189,14 @@ void work_together(const Ranks& ranks, const Work& work, std::uint64_t item) {
 bool dispatch(const Ranks& ranks, const Work& work) {
   if (work.items == 0 && work.shared_items == 0) return true;
   Hand hand{work};
-  std::optional<Dealer> dealer;
-  if (ranks.is_root()) dealer.emplace(work, ranks.size());
-  const Watch watch(work, dealer ? &*dealer : nullptr);
+  std::optional<Desk> desk;
+  if (ranks.is_root()) desk.emplace(work, ranks.size());
+  const Watch watch(work, desk ? &*desk : nullptr);
   ranks.together([&] {
     if (ranks.size() == 1) {
-      work_beside_dealer(hand, *dealer);
+      work_beside_dealer(hand, *desk);
     } else if (ranks.is_root()) {
-      serve(ranks, hand, *dealer);
+      serve(ranks, hand, *desk);
     } else {
       work_remotely(hand);
     }

@@ -108,10 +108,10 @@ std::vector<std::uint64_t> prepare_draft(const BlockLayout& layout, const fs::pa
     fs::create_hard_link(mine, frame, taken);
     const std::vector<std::uint64_t> theirs = taken ? check_frame(layout.stage(), frame) : offsets;
     if (theirs.empty()) {
-      fs::rename(mine, frame);
+      rename_file(mine, frame);
     } else {
       offsets = theirs;
-      fs::remove(mine);
+      remove_file(mine);
     }
   }
   PosixFile draft(work / (layout.identity() + draft_extension), O_WRONLY | O_CREAT);

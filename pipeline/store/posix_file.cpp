@@ -88,11 +88,21 @@ void PosixFile::close() {
   if (::close(std::exchange(descriptor_, -1)) != 0 && errno != EINTR) fail("write");
 }
 
+void rename_file(const fs::path& from, const fs::path& to) {
+  std::error_code error;
+  fs::rename(from, to, error);
+  if (error) throw std::runtime_error(fmt::format("cannot write {}: {}", to.string(), error.message()));
+}
+
+void remove_file(const fs::path& path) {
+  std::error_code error;
+  fs::remove(path, error);
+  if (error) throw std::runtime_error(fmt::format("cannot remove {}: {}", path.string(), error.message()));
+}
+
 void publish(const fs::path& complete, const fs::path& path) {
   PosixFile(complete, O_WRONLY).sync();
-  std::error_code error;
-  fs::rename(complete, path, error);
-  if (error) throw std::runtime_error(fmt::format("cannot write {}: {}", path.string(), error.message()));
+  rename_file(complete, path);
   PosixFile(fs::absolute(path).parent_path(), O_RDONLY | O_DIRECTORY).sync();
 }
 

@@ -43,6 +43,8 @@ void publish(const std::filesystem::path& complete, const std::filesystem::path&
 // Writes through a temporary file beside it. Does nothing where the file holds this text already.
 void replace_file(const std::filesystem::path& path, std::string_view text);
 
+void rename_file(const std::filesystem::path& from, const std::filesystem::path& to);
+void remove_file(const std::filesystem::path& path);
 void make_folders(const std::filesystem::path& path);
 
 enum class FileSystem {

@@ -25,7 +25,7 @@ def test_a_disk_that_fills_during_the_run(tmp_path, ranks):
             wait_until((seen / "out" / "reader.h5").exists, pause=0.001)
             if not ranks:
                 process.send_signal(signal.SIGSTOP)
-            subprocess.run(["fallocate", "-l", "130M", seen / "other"], check=True)
+            subprocess.run(["fallocate", "-l", "150M", seen / "other"], check=True)
             process.send_signal(signal.SIGCONT)
             message = process.communicate(timeout=120)[1]
         assert process.returncode == 1 and message.count("error:") == 1 and "No space left" in message

@@ -1,7 +1,8 @@
+import numpy as np
 import pytest
 
-from tests.harness import CONFIGS, ENVIRONMENT, run, spurcast, write_study
-from tests.studies import READER, TABLE, chain, disordered, span
+from tests.harness import CONFIGS, ENVIRONMENT, Results, run, spurcast, write_study
+from tests.studies import LINEAR, LUMPED, READER, SECTIONS, TABLE, chain, disordered, link, span
 
 STAGES = {
     **chain({**TABLE, "reading": "first_harmonic"}, x=span(-0.05, 0.05, 100), z=span(0, 0.05, 90), tilt=45),
@@ -9,7 +10,7 @@ STAGES = {
     "spread": {"job": "statistics", "of": ["emission.worst_margin"]},
     "region": {"job": "region", "require": [{"result": "emission.worst_margin", "min": 0}]},
 }
-SAMPLES = 12  # enough points for a parallel merge and a shared summary
+SAMPLES = 12  # enough points for a shared summary
 
 
 def summary(results):
@@ -25,6 +26,46 @@ def alone(tmp_path_factory):
 def test_any_count_of_ranks_gives_the_same_bits(tmp_path, alone, ranks):
     results = run(tmp_path, STAGES, ranks=ranks, samples=SAMPLES)
     assert results.bits() == alone.bits() and summary(results) == summary(alone)
+
+
+def test_ranks_that_share_no_memory(tmp_path, alone):
+    loopback = {**ENVIRONMENT, "OMPI_MCA_btl": "self,tcp", "OMPI_MCA_btl_tcp_if_include": "lo"}
+    study = write_study(tmp_path, STAGES, samples=SAMPLES)
+    process = spurcast("run", study, "-o", tmp_path / "out", ranks=3, env=loopback)
+    assert process.returncode == 0, process.stderr
+    assert Results(tmp_path / "out").bits() == alone.bits()
+
+
+def test_reductions_to_one_number_on_32_ranks(tmp_path):
+    """There are points enough that all ranks share each figure."""
+    stages = {
+        "coil": {"job": "coil", "section": SECTIONS["reader"]["section"]},
+        "field": {"job": "field", "coil": "coil", "x": span(0, 0.02, 400), "z": span(0.02, 0.06, 340)},
+        "spread": {"job": "statistics", "of": ["field.magnitude"], "over": ["x", "z"], "quantiles": [0.1, 0.5]},
+        "strong": {"job": "region", "require": [{"result": "field.magnitude", "min": 3e-4}]},
+    }
+    one = run(tmp_path / "one", stages)
+    assert run(tmp_path / "many", stages, ranks=32).bits() == one.bits()
+    values = one["field.magnitude"]
+    assert one["spread.field.magnitude.mean"] == pytest.approx(values.mean(), rel=1e-13)
+    assert one["spread.covariance"] == pytest.approx(values.var(ddof=1), rel=1e-12)
+    assert one["spread.field.magnitude.quantiles"] == pytest.approx(np.quantile(values, [0.1, 0.5]), rel=1e-14)
+    inside = values >= 3e-4
+    assert 0.1 < inside.mean() < 0.9 and one["strong.inside_share"] == inside.mean()
+    assert one["strong.area"] == pytest.approx(np.trapz(np.trapz(1.0 * inside)) * 0.02 / 399 * 0.04 / 339, rel=1e-11)
+
+
+def test_a_yield_of_many_samples_is_shared_with_equal_bits(tmp_path):
+    stages = {
+        **LUMPED,
+        "link": link({"uniform": [1e-6, 2e-5]}, LINEAR, harmonics=1),
+        "spread": {"job": "statistics", "of": [{"result": "link.secondary_voltage", "harmonic": 1}]},
+        "good": {"job": "region", "require": [{"result": "link.secondary_voltage", "harmonic": 1, "min": 3}]},
+    }
+    one = run(tmp_path / "one", stages, samples=140000)
+    assert run(tmp_path / "three", stages, ranks=3, samples=140000).bits() == one.bits()
+    passing = (np.abs(one["link.secondary_voltage"][:, 1]) >= 3).mean()
+    assert 0.1 < passing < 0.9 and one["good.yield"] == one["good.probability"] == passing
 
 
 def test_shards_give_the_same_bits(tmp_path, alone):

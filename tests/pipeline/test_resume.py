@@ -1,17 +1,16 @@
-import contextlib
-import os
-import random
 import resource
 import signal
 import subprocess
-from pathlib import Path
 
+import h5py
 import pytest
 
+from tests import kills
+from tests.faults import kill, with_fault
 from tests.harness import ENVIRONMENT, Results, command, run, spurcast, wait_until, write_study
 from tests.studies import chain, span
 
-STAGES = chain(x=span(-0.05, 0.05, 400), z=span(0.008, 0.05, 300), tilt=45)
+STAGES = chain(x=span(-0.05, 0.05, 200), z=span(0.008, 0.05, 200), tilt=45)
 
 
 @pytest.fixture(scope="module")
@@ -47,63 +46,31 @@ def stop_at(process, folder, pattern):
     process.send_signal(signal.SIGSTOP)
 
 
-def kill(process):
-    ranks = [
-        int(pid) for path in Path(f"/proc/{process.pid}/task").glob("*/children") for pid in path.read_text().split()
-    ]
-    for pid in [*ranks, process.pid]:
-        try:
-            os.kill(pid, signal.SIGKILL)
-        except ProcessLookupError:
-            continue
-    process.communicate()
+@pytest.mark.parametrize("keep", [None, ["coupling.mutual"]])
+def test_kills_in_the_middle_of_file_operations_lose_nothing(tmp_path, keep):
+    trial = kills.Trial(tmp_path, keep)
+    assert trial.kill_until_done(seed=1) >= 2
 
 
-def stored_bytes(folder):
-    """How far a run has come: its files only grow until a stage ends."""
-    sizes = []
-    for path in [*(folder / "out").glob("*.h5"), *work(folder, "*/*.blocks")]:
-        with contextlib.suppress(FileNotFoundError):
-            sizes.append(path.stat().st_size)
-    return sum(sizes)
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_kills_at_random_moments_lose_nothing(tmp_path, unbroken, seed):
-    """The moments are shares of the work, so that they fall within the run on a machine of any speed."""
-    draw = random.Random(seed)
-    whole = sum(len(values) for values in unbroken.values())
-    landed = 0
-    for share in sorted(draw.uniform(0.02, 0.7) for _ in range(5)):
-        before = stored_bytes(tmp_path)
-        process = start(tmp_path, draw.choice([None, 2, 3]))
-        wait_until(
-            lambda: stored_bytes(tmp_path) > max(share * whole, before) or process.poll() is not None, pause=1e-3
-        )
-        kill(process)
-        landed += process.returncode != 0 and not (tmp_path / "out" / "emission.h5").exists()
-        for path in (tmp_path / "out").glob("*.h5"):
-            assert Results(path.parent)[f"{path.stem}.status"].tobytes() == unbroken[path.stem, "status"]
-    assert landed >= 3, "too few kills fell within the run to test anything"
-    assert run(tmp_path, STAGES, ranks=draw.choice([None, 2])).bits() == unbroken
-    assert not work(tmp_path, "*/*")
-
-
-def test_a_kill_in_the_merge_and_damaged_blocks(tmp_path, unbroken):
-    process = start(tmp_path)
-    stop_at(process, tmp_path, "link/*.merging")
-    kill(process)
-    assert process.returncode == -signal.SIGKILL and not (tmp_path / "out" / "link.h5").exists()
-    (path,) = work(tmp_path, "link/*.blocks")
-    damaged = bytearray(path.read_bytes()[:-10])
-    damaged[len(damaged) // 2] ^= 1
-    path.write_bytes(damaged)
+def test_a_failure_at_the_very_end_and_damaged_blocks(tmp_path, unbroken):
+    words = ["run", write_study(tmp_path, STAGES), "-o", tmp_path / "out"]
+    process = spurcast(*words, env=with_fault(tmp_path, "rename", path="link.h5"))
+    assert process.returncode == 1 and not (tmp_path / "out" / "link.h5").exists()
+    (ledger,), (draft,), (frame,) = (work(tmp_path, f"link/*.{kind}") for kind in ("blocks", "draft", "frame"))
+    with h5py.File(draft, "r") as file:
+        value = file["secondary_voltage"].id.get_offset() + 1000
+    for path, place in ((draft, value), (frame, 200)):
+        damaged = bytearray(path.read_bytes())
+        damaged[place] ^= 1
+        path.write_bytes(damaged)
+    ledger.write_bytes(ledger.read_bytes()[:-10])
     results = run(tmp_path, STAGES, ranks=3)
     done, total = map(int, results.stdout.split("link: resuming with ")[1].split()[0:3:2])
     assert done == total - 2 and results.bits() == unbroken
+    assert not work(tmp_path, "*/*")
 
 
-@pytest.mark.parametrize("number", [signal.SIGUSR1, signal.SIGTERM, signal.SIGINT])
+@pytest.mark.parametrize("number", [signal.SIGUSR1, signal.SIGUSR2, signal.SIGTERM, signal.SIGINT])
 def test_a_signal_saves_and_a_second_run_is_kept_out(tmp_path, unbroken, number):
     process = start(tmp_path)
     stop_at(process, tmp_path, "link/*.blocks")
@@ -152,7 +119,7 @@ def test_a_failed_write_ends_every_rank_and_keeps_the_old_result(tmp_path, unbro
         "-o",
         tmp_path / "out",
         ranks=ranks,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20 << 20, 20 << 20)),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (10 << 20, 10 << 20)),
     )
     assert process.returncode == 1 and process.stderr.count("error:") == 1
     assert Results(tmp_path / "out").bits()["link", "status"] == old["link", "status"]
