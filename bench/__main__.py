@@ -4,7 +4,7 @@ import os
 import sys
 from dataclasses import astuple
 
-GROUPS = ["coupling", "link", "coil", "scaling"]
+GROUPS = ["coupling", "link", "receiver", "coil", "scaling"]
 
 
 def main() -> None:

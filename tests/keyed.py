@@ -3,12 +3,14 @@ import json
 
 import numpy as np
 
-from harness import DATA
+from tests.harness import DATA
+from tests.studies import WOUND
 
 FOLDER = DATA / "receiver"
 DETECTORS = ("peak", "quasi_peak", "average")
 REFERENCE = json.loads((FOLDER / "receiver.json").read_text())
-CASES = {case["name"]: case for case in REFERENCE["cases"]}
+MORE = json.loads((FOLDER / "more.json").read_text())
+CASES = {case["name"]: case for case in REFERENCE["cases"] + MORE["cases"]}
 
 
 def stages_of(case, method="harmonic_balance", receiver=None, **changes):
@@ -22,15 +24,13 @@ def stages_of(case, method="harmonic_balance", receiver=None, **changes):
         "amplitude": case["amplitude"],
         "waveform": case["waveform"],
         "resistance": case["source_resistance"],
-        "series_capacitance": case["series_capacitance"],
     }
-    if case["modulation"]:
-        source["modulation"] = case["modulation"]
+    source.update({key: case[key] for key in ("series_capacitance", "modulation") if case[key]})
+    coils = {"reader": {"job": "coil", "lumped": case["primary"]}, "key": {"job": "coil", "lumped": case["secondary"]}}
     chamber = REFERENCE["chamber"]
     emission = {"job": "emission", "link": "link", "chamber": "chamber", "common_mode": chamber["common_mode"]}
     return {
-        "reader": {"job": "coil", "lumped": case["primary"]},
-        "key": {"job": "coil", "lumped": case["secondary"]},
+        **(WOUND if case.get("wound") else coils),
         "link": {
             "job": "link",
             "primary": "reader",

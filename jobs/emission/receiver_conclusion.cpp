@@ -88,7 +88,7 @@ NamedTexts plots_at(const PlannedReceiver& planned, const Point& point, std::str
   if (!scan.ok()) return {};
   NamedTexts texts = {{"scan", scan_as_json(frequencies, scan.value)}};
   if (const KeyedLink* keyed = receiver.value->keyed()) {
-    texts["envelopes"] = envelopes_as_json(receiver.value->envelopes(link.mutual), keyed->keying().carrier);
+    texts["envelopes"] = envelopes_as_json(receiver.value->envelopes(), keyed->keying().carrier);
     method = receiver.value->method(link.mutual);
   }
   return texts;

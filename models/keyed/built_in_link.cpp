@@ -9,8 +9,9 @@
 namespace spurcast {
 namespace {
 
-// Beyond this coupling factor a clamp sets in within a cycle, which no envelope follows.
-constexpr double hybrid_coupling_limit = 0.12;
+// The voltage that is induced in the secondary, over its steady voltage. Its amplitude can grow by pi times this share
+// in a cycle. Beyond this a clamp sets in within a cycle or two, and the skirts of its harmonics can be 1 dB off.
+constexpr double hybrid_pull_limit = 0.2;
 // With more harmonics the hybrid's table takes longer than a transient.
 constexpr std::size_t hybrid_harmonics_limit = 40;
 // A square wave's harmonics beyond the last line whose sidebands still count.
@@ -61,7 +62,7 @@ class BuiltInLink : public KeyedLink {
     if (voltage.lines.empty()) return no_answer(Status::not_converged, "the steps through the telegram failed");
     if (!voltage.repeats) flags |= flag::accuracy_missed;
     if (voltage.beyond_range) flags |= flag::beyond_table;
-    if (chosen == Method::hybrid && !hybrid_holds(mutual)) flags |= flag::accuracy_missed;
+    if (is_wave_load(*load_) && !hybrid_holds(mutual)) flags |= flag::accuracy_missed;
 
     std::vector<LinkSignals> signals(count);
     for (std::size_t n = 1; n < count; ++n) {
@@ -93,8 +94,15 @@ class BuiltInLink : public KeyedLink {
   }
 
   bool hybrid_holds(double mutual) const {
-    return std::abs(mutual) <= hybrid_coupling_limit * greatest_possible_mutual(parts_.primary, parts_.secondary) &&
-           harmonics_follow_envelope(port_, keying_);
+    LinkCircuit steady(parts_, *load_);
+    PortSolver solver(load_, parts_.source.is_odd(), 1, Branch::rising);
+    PortSolution solution;
+    solver.solve(steady.network(mutual), solution);
+    if (!solution.converged) return false;
+    const Complex voltage = solver.harmonic(solution, 1);
+    const Complex current = steady.phasors(mutual, 1, voltage).primary_current;
+    const double induced = std::abs(2 * pi * keying_.carrier * mutual * current);
+    return induced <= hybrid_pull_limit * std::abs(voltage) && harmonics_follow_envelope(port_, keying_);
   }
 
   // X-parameters have no transient. A load with a charge, or a falling current, can jump or oscillate.

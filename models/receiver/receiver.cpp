@@ -37,6 +37,10 @@ Receiver::Receiver(const ReceiverDescription& description, FieldMeter meter, std
   repetition_ = {keyed_->keying().window(), keyed_->keying().pause};
   const double top = std::max(highest_frequency(plan_) + lines_beyond_scan, 2 * description.fundamental);
   lines_ = static_cast<std::size_t>(top * repetition_.window) + 1;
+  // Sidebands reach every frequency, also where the steady carrier has no harmonic to earn these.
+  for (const std::vector<double>& band : plan_.bands) {
+    if (!band.empty()) caveats_ |= meter_.caveats_at(band.front()) | meter_.caveats_at(band.back());
+  }
 }
 
 PathGains Receiver::gains(std::size_t line) const {
@@ -81,6 +85,7 @@ Outcome<SignalParts> Receiver::parts(const LinkState& link, PathValues couplings
     if (!size.ok()) return size;
     signals = keyed_->lines(link.mutual, lines_);
     if (!signals.ok()) return signals.standing();
+    near_carrier_.assign(signals.value.begin(), signals.value.begin() + 2 * keyed_->keying().cycles);
     if (++signals_made_ == 2 && lines_ <= most_remembered_gains) {
       std::vector<PathGains> all(lines_);
       for (std::size_t n = 1; n < lines_; ++n) all[n] = gains(n);
@@ -104,7 +109,7 @@ Outcome<SignalParts> Receiver::parts(const LinkState& link, PathValues couplings
   }
   add_measured(couplings, &PathGains::harness_voltage, found);
   add_measured(couplings, &PathGains::harness_current, found);
-  return {std::move(found), signals.flags};
+  return {std::move(found), signals.flags | caveats_};
 }
 
 Outcome<PathScannerRef> Receiver::scanner(const LinkState& link, const PathValues& couplings, Moving moving) {
@@ -128,11 +133,10 @@ Outcome<Scan> Receiver::read(const LinkState& link, const PathValues& couplings)
   return scan;
 }
 
-TelegramEnvelopes Receiver::envelopes(double mutual) {
-  const std::vector<LinkSignals> signals = keyed_->lines(mutual, lines_).value;
+TelegramEnvelopes Receiver::envelopes() const {
   const auto envelope = [&](Complex LinkSignals::*signal) {
-    std::vector<Complex> lines(signals.size());
-    for (std::size_t n = 0; n < lines.size(); ++n) lines[n] = signals[n].*signal;
+    std::vector<Complex> lines(near_carrier_.size());
+    for (std::size_t n = 0; n < lines.size(); ++n) lines[n] = near_carrier_[n].*signal;
     return carrier_envelope(lines, keyed_->keying());
   };
   return {envelope(&LinkSignals::primary_voltage), envelope(&LinkSignals::secondary_voltage)};

@@ -60,8 +60,8 @@ class Receiver {
   Outcome<PathScannerRef> scanner(const LinkState& link, const PathValues& couplings, Moving moving);
   Outcome<Scan> read(const LinkState& link, const PathValues& couplings);
 
-  // Of a keyed link that has an answer at this M.
-  TelegramEnvelopes envelopes(double mutual);
+  // These two need a keyed link. The envelopes are of the signal that was last read.
+  TelegramEnvelopes envelopes() const;
   std::string_view method(double mutual) { return keyed_->method(mutual, lines_); }
 
  private:
@@ -76,8 +76,10 @@ class Receiver {
   ScanPlan plan_;
   Repetition repetition_;
   std::size_t lines_ = 0;
+  Flags caveats_ = 0;
   int signals_made_ = 0;
-  std::vector<PathGains> gains_;  // of each line, once a second signal needs them
+  std::vector<LinkSignals> near_carrier_;  // that signal's lines up to its second harmonic
+  std::vector<PathGains> gains_;           // of each line, once a second signal needs them
 };
 
 // Lines are computed this far beyond the highest tuned frequency, where either filter is over 100 dB down.

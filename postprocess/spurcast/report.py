@@ -13,13 +13,15 @@ from .errors import NotKept, ResultError
 from .figures import stage_plots
 from .figures.canvas import Plot, styled
 from .figures.emission import spectrum_plot
+from .figures.receiver import NAMES as RECEIVER_PLOTS
+from .figures.receiver import receiver_plots
 from .files import replacing
 from .map_data import map_data
 from .maps import find_maps
 from .program import Trace
 from .result import text
 from .run import Run, Stage
-from .tables import Table, harmonic_table, stage_table, value_range
+from .tables import Table, band_table, harmonic_table, stage_table, value_range
 from .units import describe
 from .verdict import JUDGED_JOBS, UNCERTAINTY, Verdict, caveats, flag_notes, judge
 
@@ -114,7 +116,10 @@ def _spectrum(emission: Stage, trace: Trace | None) -> Iterator[str]:
     worst = judge(emission).worst
     if worst is None:
         return
-    yield _figures([spectrum_plot(emission, worst, trace)], required=True)
+    if received := receiver_plots(emission, trace):
+        yield _figures(received[:1], required=True) + _table(band_table(emission, worst)) + _figures(received[1:])
+        yield _note("The verdict rests on those readings. The harmonics below are those of the steady carrier.")
+    yield _figures([spectrum_plot(emission, worst, None if received else trace)], required=True)
     yield _table(harmonic_table(emission, worst))
     yield _note(
         "* Beyond a coil's self-resonance. The bound adds the paths' magnitudes. The quick estimates each take one "
@@ -195,7 +200,7 @@ def _sections(run: Run, trace: Trace | None) -> Iterator[tuple[str, str, str]]:
     yield "Verdict", "", "".join(_verdicts(run, stages, trace))
     yield "Maps", "", "".join(_maps(run))
     for stage in stages:
-        plots = [plot for plot in stage_plots(stage) if plot.name != "spectrum"]
+        plots = [plot for plot in stage_plots(stage) if plot.name not in ("spectrum", *RECEIVER_PLOTS)]
         content = _figures(plots, stage_table(stage)) + _not_kept(stage)
         yield stage.name, stage.job if stage.job != stage.name else "", content
     yield "Limits of the model", "", _limits(stages)

@@ -135,3 +135,18 @@ def harmonic_table(emission: Stage, where: dict[str, int]) -> Table:
             ]
         )
     return rows
+
+
+def band_table(emission: Stage, where: dict[str, int]) -> Table:
+    """Each scanned band's highest reading on each of a receiver's detectors."""
+    stage = emission.at_worst_point()
+    bands, detectors = stage["band_reading"].own_axes
+    names = ("band_frequency", "band_reading", "band_limit", "band_margin")
+    frequency, reading, limit, margin = (stage[name].at(where) for name in names)
+    rows = [["Band", "Detector", "Frequency", "Reading (dBµV/m)", "Limit", "Margin (dB)"]]
+    for band, detector in np.argwhere(np.isfinite(reading)).tolist():
+        at = band, detector
+        judged = [f"{limit[at]:.1f}", f"{margin[at]:.1f}"] if np.isfinite(limit[at]) else ["no limit", ""]
+        place = [bands.values[band], detectors.values[detector].replace("_", "-"), quantity(frequency[at], "Hz")]
+        rows.append([*place, f"{reading[at]:.1f}", *judged])
+    return rows

@@ -10,11 +10,19 @@ from ..files import replacing
 from ..run import Stage
 from .network import touchstone_lines, xnp_lines
 from .request import Request, positions
+from .scan import scan_lines
 from .spice import spice_lines
 from .table import csv_lines
 from .xdmf import xdmf_lines
 
-FORMATS = {"csv": csv_lines, "xdmf": xdmf_lines, "spice": spice_lines, "touchstone": touchstone_lines, "xnp": xnp_lines}
+FORMATS = {
+    "csv": csv_lines,
+    "xdmf": xdmf_lines,
+    "spice": spice_lines,
+    "touchstone": touchstone_lines,
+    "xnp": xnp_lines,
+    "scan": scan_lines,
+}
 
 
 def export(stage: Stage, kind: str, path: Path, at: list[str], results: list[str]) -> None:

@@ -146,6 +146,8 @@ def _link(link: Stage, where: Point) -> Iterator[str]:
     primary, primary_inductance = _coil(link.coil("primary"), where, "primary", "ref", "p", frequency)
     secondary, secondary_inductance = _coil(link.coil("secondary"), where, "secondary", "ref", "s", frequency)
     yield f"* Drive it with a {link.settings['source']['waveform']} of {amplitude:.9g} V peak at {frequency:.9g} Hz."
+    if "modulation" in link.settings["source"]:
+        yield "* The study keys that source. Its telegram, and any answer of the key, are not in this subcircuit."
     yield f".subckt {link.name} drive secondary ref"
     yield from _elements(link, where)
     yield from primary + secondary

@@ -10,7 +10,8 @@ from ..verdict import first_answered
 from .canvas import Plot
 from .circuit import curve_plots, filter_plots, front_end_plots, link_plots, measurement_plots
 from .coil import coil_plots
-from .emission import emission_plots, orientation_plots
+from .emission import orientation_plots
+from .receiver import received_emission_plots
 from .statistics import region_plots, statistics_plots
 from .sweeps import map_plots, sweep_plots
 
@@ -22,7 +23,7 @@ BY_JOB = {
     "duffing": curve_plots,
     "filter": filter_plots,
     "measurement": measurement_plots,
-    "emission": emission_plots,
+    "emission": received_emission_plots,
     "orientation": orientation_plots,
     "statistics": statistics_plots,
     "region": region_plots,

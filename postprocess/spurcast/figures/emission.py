@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Iterator
+from typing import Iterator, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,7 +16,8 @@ LOWEST_DRAWN = -60  # dBµV/m, which is 80 dB below the strictest limit
 ROUNDING_LEVEL = -250  # dB; a transmission below it is a coupling of 0 that was rounded
 
 
-def _limits(emission: Stage, where: Point, axes: Axes, top: float) -> None:
+def draw_limits(emission: Stage, where: Point, axes: Axes, top: float, colours: Sequence[str] = (RED,) * 3) -> None:
+    """There is a colour for each detector."""
     starts, stops, limits = (emission[name].at(where) for name in ("band_start", "band_stop", "band_limit"))
     bands, detectors = emission["band_limit"].own_axes
     shown = starts <= top
@@ -26,7 +27,7 @@ def _limits(emission: Stage, where: Point, axes: Axes, top: float) -> None:
                 limits[shown, k],
                 starts[shown],
                 stops[shown],
-                RED,
+                colours[k],
                 style,
                 linewidth=1.2,
                 label=f"{detector.replace('_', '-')} limit",
@@ -43,25 +44,33 @@ def _limits(emission: Stage, where: Point, axes: Axes, top: float) -> None:
         )
 
 
+def draw_trace(emission: Stage, where: Point, trace: Trace, axes: Axes) -> None:
+    level = trace.level
+    if trace.unit == "dBuV":
+        factor = emission["antenna_factor"]
+        level = level + np.interp(np.log(trace.frequency), np.log(factor.own_axes[0].values), factor.at(where))
+    axes.plot(
+        trace.frequency,
+        level,
+        color=GREY,
+        linewidth=0.7,
+        rasterized=True,
+        label=f"measured: {trace.name}" + (", with the antenna factor" if trace.unit == "dBuV" else ""),
+    )
+
+
+def mark_frequencies(axes: Axes, start: float, top: float) -> None:
+    axes.set_xticks([f * 10**n for n in range(9) for f in (1, 2, 5) if start <= f * 10**n <= top])
+
+
 def _spectrum(emission: Stage, where: Point, trace: Trace | None, axes: Axes) -> None:
     frequency, field, beyond = (
         emission[name].at(where)[1:] for name in ("harmonic_frequency", "field", "beyond_self_resonance")
     )
     top = 1.3 * frequency[-1]
     if trace:
-        level = trace.level
-        if trace.unit == "dBuV":
-            factor = emission["antenna_factor"]
-            level = level + np.interp(np.log(trace.frequency), np.log(factor.own_axes[0].values), factor.at(where))
-        axes.plot(
-            trace.frequency,
-            level,
-            color=GREY,
-            linewidth=0.7,
-            rasterized=True,
-            label=f"measured: {trace.name}" + (", with the antenna factor" if trace.unit == "dBuV" else ""),
-        )
-    _limits(emission, where, axes, top)
+        draw_trace(emission, where, trace, axes)
+    draw_limits(emission, where, axes, top)
     for marked, colour, name in (
         (0, BLUE, f"predicted, ±{UNCERTAINTY} dB"),
         (1, ORANGE, "beyond a coil's self-resonance"),
@@ -79,7 +88,7 @@ def _spectrum(emission: Stage, where: Point, trace: Trace | None, axes: Axes) ->
             axes.plot(frequency[chosen], field[chosen], "o", color=colour, markersize=5, label=name)
     axes.set_xlim(frequency[0] / 1.3, top)
     finish(axes, ("frequency", "Hz"), ("field strength", "dBuV/m"), "x")
-    axes.set_xticks([f * 10**n for n in range(9) for f in (1, 2, 5) if frequency[0] / 1.3 <= f * 10**n <= top])
+    mark_frequencies(axes, frequency[0] / 1.3, top)
 
 
 def spectrum_plot(emission: Stage, where: Point, trace: Trace | None = None) -> Plot:
