@@ -57,6 +57,10 @@ StageRun::StageRun(const RunContext& context, const Stage& stage, std::optional<
   ranks.broadcast(offsets);
   draft_.emplace(layout_, work, offsets,
                  work / fmt::format("{}{:06}{}", ledger_prefix_, ranks.rank(), ledger_extension));
+  for (std::size_t k = 0; k < round_end(0); ++k) {
+    const Task& task = stage.tasks()[k];
+    if (task.kept_bytes() > 0 && are_in_step(task, stage.tasks().front())) starts_in_step_.push_back(layout_.start(k));
+  }
   find_whole_blocks();
   attach(0);
   if (const auto done = static_cast<std::uint64_t>(std::ranges::count(done_, 1)); done > 0) {
@@ -95,16 +99,12 @@ std::vector<std::uint64_t> StageRun::missing_blocks(std::size_t first_task, std:
   return missing;
 }
 
-// The blocks that hold the same points as this block of the first task.
-std::vector<std::uint64_t> StageRun::missing_in_step(std::uint64_t step) const {
-  std::vector<std::uint64_t> missing;
-  for (std::size_t k = 0; k < round_end(0); ++k) {
-    const Task& task = stage_.tasks()[k];
-    if (task.kept_bytes() == 0 || !are_in_step(task, stage_.tasks().front())) continue;
-    const std::uint64_t block = layout_.start(k) + step;
-    if (done_[block] == 0 && is_mine(block)) missing.push_back(block);
+// Visits the missing blocks that hold the same points as this block of the first task.
+template <class Visit>
+void StageRun::each_missing_in_step(std::uint64_t step, Visit visit) const {
+  for (const std::uint64_t start : starts_in_step_) {
+    if (done_[start + step] == 0 && is_mine(start + step)) visit(start + step);
   }
-  return missing;
 }
 
 double StageRun::share_done() const {
@@ -202,24 +202,23 @@ bool StageRun::compute_together(const std::vector<StageRun*>& runs) {
   const RunContext& context = last.context_;
   const Stopwatch watch;
   std::vector<std::uint64_t> steps;
-  std::vector<double> step_seconds;
   for (std::uint64_t step = 0; step < last.layout_.start(1); ++step) {
-    double seconds = 0;
-    for (const StageRun* run : runs) {
-      for (const std::uint64_t block : run->missing_in_step(step)) seconds += run->layout_.estimated_seconds(block);
-    }
-    if (seconds == 0) continue;
-    steps.push_back(step);
-    step_seconds.push_back(seconds);
+    bool is_missing = false;
+    for (const StageRun* run : runs)
+      run->each_missing_in_step(step, [&](std::uint64_t /*block*/) { is_missing = true; });
+    if (is_missing) steps.push_back(step);
+  }
+  double step_seconds = 0;
+  for (const StageRun* run : runs) {
+    for (const std::uint64_t start : run->starts_in_step_) step_seconds += run->layout_.estimated_seconds(start);
   }
   const auto compute = [&](std::uint64_t i) {
-    for (StageRun* run : runs) {
-      for (const std::uint64_t block : run->missing_in_step(steps[i])) run->compute_block(block, {});
-    }
+    for (StageRun* run : runs)
+      run->each_missing_in_step(steps[i], [&](std::uint64_t block) { run->compute_block(block, {}); });
   };
   context.console.begin_progress(runs.front()->stage_.name() + " to " + last.stage_.name(), last.share_done());
   const bool finished = dispatch(context.ranks, {.items = steps.size(),
-                                                 .estimated_seconds = [&](std::uint64_t i) { return step_seconds[i]; },
+                                                 .estimated_seconds = [&](std::uint64_t /*i*/) { return step_seconds; },
                                                  .run = compute,
                                                  .report = [&](double share) { context.console.progress(share); },
                                                  .give_up = context.give_up});

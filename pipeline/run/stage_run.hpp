@@ -54,7 +54,8 @@ class StageRun {
   bool is_mine(std::uint64_t block) const;
   bool is_shared(std::uint64_t block) const;
   std::vector<std::uint64_t> missing_blocks(std::size_t first_task, std::size_t end_task) const;
-  std::vector<std::uint64_t> missing_in_step(std::uint64_t step) const;
+  template <class Visit>
+  void each_missing_in_step(std::uint64_t step, Visit visit) const;
   double share_done() const;
   void find_whole_blocks();
   void attach(std::size_t whole_tasks);
@@ -68,9 +69,10 @@ class StageRun {
   std::optional<Shard> shard_;
   std::string ledger_prefix_;
   std::optional<Draft> draft_;
-  std::vector<std::uint8_t> done_;  // for each block
-  Reasons reasons_;                 // of those that this rank computed or checked
-  Gleanings gleanings_;             // likewise
+  std::vector<std::uint64_t> starts_in_step_;  // the first block of each task that is in step with the first
+  std::vector<std::uint8_t> done_;             // for each block
+  Reasons reasons_;                            // of those that this rank computed or checked
+  Gleanings gleanings_;                        // likewise
   Timing timing_;
 };
 

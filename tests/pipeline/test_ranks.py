@@ -58,7 +58,7 @@ def test_reductions_to_one_number_on_32_ranks(tmp_path):
 def test_a_yield_of_many_samples_is_shared_with_equal_bits(tmp_path):
     stages = {
         **LUMPED,
-        "link": link({"uniform": [1e-6, 2e-5]}, LINEAR, harmonics=1),
+        "link": link({"uniform": [2e-7, 3e-6]}, LINEAR, harmonics=1),
         "spread": {"job": "statistics", "of": [{"result": "link.secondary_voltage", "harmonic": 1}]},
         "good": {"job": "region", "require": [{"result": "link.secondary_voltage", "harmonic": 1, "min": 3}]},
     }
