@@ -1,5 +1,6 @@
 #include "kernels/coil/coil_model.hpp"
 
+#include "kernels/coil/turn_network.hpp"
 #include "kernels/numerics/interpolation.hpp"
 
 namespace spurcast {
@@ -18,6 +19,12 @@ Complex computed_impedance(const CoilModel& coil, double frequency) {
   for (const BodyMaterial& body : coil.body_materials)
     z += Complex(0, omega) * body.inductance.change(body.permeability, frequency);
   return z + (core + coil.radiated_resistance(frequency));
+}
+
+// What the permittivity's table makes of the capacitance.
+Complex enamel_gain(const CoilModel& coil, double frequency) {
+  const MaterialTable& enamel = coil.permittivity;
+  return coil.enamel_share > 0 ? std::pow(enamel.at(frequency) / enamel.real[0], coil.enamel_share) : 1.0;
 }
 
 }  // namespace
@@ -65,22 +72,37 @@ Complex CoilModel::series_impedance(double frequency) const {
 
 Complex CoilModel::shunt_admittance(double frequency) const {
   const double omega = 2 * pi * frequency;
-  const Complex gain =
-      enamel_share > 0 ? std::pow(permittivity.at(frequency) / permittivity.real[0], enamel_share) : 1.0;
-  Complex admittance = Complex(0, omega * capacitance) * gain;
+  if (network) return network_response(frequency).shunt + (1 / parallel_resistance + omega * dielectric_loss);
+  Complex admittance = Complex(0, omega * capacitance) * enamel_gain(*this, frequency);
   if (!std::isinf(parallel_resistance)) admittance.real(1 / parallel_resistance);
   if (dielectric_loss > 0) admittance += omega * dielectric_loss;
   return admittance;
 }
 
+NetworkResponse CoilModel::network_response(double frequency) const {
+  if (frequency == 0) return {};
+  const Complex gain = enamel_gain(*this, frequency);
+  return network->response(frequency, {.capacitance_gain = std::isinf(parallel_resistance) ? gain : gain.real(),
+                                       .core_inductance = core_inductance.change(permeability, frequency),
+                                       .core_moment = core_mutual.change(permeability, frequency)});
+}
+
 Complex CoilModel::mutual_gain(double frequency) const {
+  return network ? material_gain(frequency) * network_response(frequency).resonant_gain : material_gain(frequency);
+}
+
+Complex CoilModel::material_gain(double frequency) const {
   Complex gain = 1.0 + core_mutual.change(permeability, frequency);
   for (const BodyMaterial& body : body_materials) gain += body.mutual.change(body.permeability, frequency);
   return gain;
 }
 
 Complex CoilModel::moment_gain(double frequency) const {
-  if (ladder_moments.empty()) return 1;
+  if (ladder_moments.empty()) {
+    if (!network) return 1;
+    const NetworkResponse response = network_response(frequency);
+    return material_gain(frequency) * response.resonant_gain * response.eddy_gain;
+  }
   Complex gain = dc_moment;
   for (std::size_t k = 0; k < ladder_moments.size(); ++k) {
     const Complex x(0, 2 * pi * frequency * ladder[k].time_constant);
@@ -110,19 +132,22 @@ double CoilModel::core_distortion() const {
   return material_distortion / (1 + core_mutual.demagnetisation * (permeability.real[0] - 1));
 }
 
-// From far below the resonance of L and C, by octaves to the first change of sign, and then by bisection.
+// From far below the resonance of L and C, by steps to the first change of sign, and then by bisection. With higher
+// resonances the sign can change back within an octave.
 double CoilModel::self_resonance() const {
-  constexpr double far_below = 1e-3;
-  constexpr int most_octaves = 60;
+  const double far_below = network ? 0.1 : 1e-3;
+  const double step = network ? 1.2 : 2;
+  const double across = network ? network->capacitance(0, 0) : capacitance;
+  constexpr int most_steps = 60;
   constexpr int bisections = 45;
   if (std::isnan(low_frequency_inductance())) return NAN;
-  if (!(capacitance > 0)) return HUGE_VAL;
+  if (!(across > 0)) return HUGE_VAL;
   const auto inductive = [&](double f) { return (1.0 / series_impedance(f) + shunt_admittance(f)).imag() < 0; };
-  double low = far_below / (2 * pi * std::sqrt(low_frequency_inductance() * capacitance));
+  double low = far_below / (2 * pi * std::sqrt(low_frequency_inductance() * across));
   if (!inductive(low)) return HUGE_VAL;
-  for (int octave = 0; octave < most_octaves && inductive(2 * low); ++octave) low *= 2;
-  double high = 2 * low;
-  for (int step = 0; step < bisections; ++step) {
+  for (int taken = 0; taken < most_steps && inductive(step * low); ++taken) low *= step;
+  double high = step * low;
+  for (int taken = 0; taken < bisections; ++taken) {
     const double middle = (low + high) / 2;
     if (inductive(middle)) {
       low = middle;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cmath>
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -9,6 +10,9 @@
 #include "kernels/numerics/constants.hpp"
 
 namespace spurcast {
+
+struct TurnNetwork;
+struct NetworkResponse;
 
 // Relative permeability or permittivity, real - j loss, over frequency. Constant beyond its ends. A ferrite's real
 // part is negative above its resonance; its loss never is.
@@ -94,6 +98,9 @@ struct CoilModel {
   double parallel_resistance = HUGE_VAL;  // a finite one stands for the enamel's loss too
   double dielectric_loss = 0;             // of a fit: the capacitance times its loss tangent
 
+  // The higher resonances, or null. They act through the shunt and the two gains, and leave the series branch alone.
+  std::shared_ptr<const TurnNetwork> network;
+
   // Where the series branch rests on a measurement, or on a method that holds.
   FrequencyRange trusted;
 
@@ -105,7 +112,10 @@ struct CoilModel {
   // Two parts of the computed series resistance.
   double core_resistance(double frequency) const;
   double radiated_resistance(double frequency) const { return radiation_resistance * std::pow(frequency, 4); }
-  // What the materials' tables make of M.
+  // Of a coil that has a network.
+  NetworkResponse network_response(double frequency) const;
+  // What the materials' tables make of M, and what they and the higher resonances do.
+  Complex material_gain(double frequency) const;
   Complex mutual_gain(double frequency) const;
   // The dipole moment for each ampere in the series branch, over that of the coil's CoilSources.
   Complex moment_gain(double frequency) const;

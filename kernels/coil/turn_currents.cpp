@@ -150,4 +150,54 @@ std::vector<double> TurnCurrents::inductance_times(std::span<const double> x,
   return y;
 }
 
+// A tridiagonal solve for each term, with the wire's own potential 1 / n of (M2). The net current stays 0.
+std::vector<double> TurnCurrents::relaxed(std::span<const double> x, double rate) const {
+  std::vector<double> y(size());
+  std::vector<double> inverse_pivots(stride_ * radial_);
+  std::vector<double> beside(stride_ * radial_);
+  for (std::size_t i = 0; i < turns_.size(); ++i) {
+    const double scale = rate * mu0 * conductivity_ * std::pow(turns_[i].wire_radius, 2);
+    const bool is_new_wire = i == 0 || turns_[i].wire_radius != turns_[i - 1].wire_radius;
+    for (std::size_t m = 0; m < stride_; ++m) {
+      double* inverse = &inverse_pivots[m * radial_];
+      double* off = &beside[m * radial_];
+      for (std::size_t k = 0; is_new_wire && k < radial_; ++k) {
+        const auto n = static_cast<double>(fourier_order(m));
+        const Tridiagonal& inside = disc_inverse(fourier_order(m));
+        off[k] = scale * inside.beside[k];
+        const double pivot = 1 + scale * inside.diagonal[k];
+        if (k > 0) {
+          inverse[k] = 1 / (pivot - off[k - 1] * off[k - 1] * inverse[k - 1]);
+        } else {
+          inverse[k] = m == 0 ? 0 : 1 / (pivot + scale / (4 * n * (n + 1)));
+        }
+      }
+      const double* in = &x[at(i, m, 0)];
+      double* out = &y[at(i, m, 0)];
+      out[0] = in[0] * inverse[0];
+      for (std::size_t k = 1; k < radial_; ++k) out[k] = (in[k] - off[k - 1] * out[k - 1]) * inverse[k];
+      for (std::size_t k = radial_ - 1; k-- > 0;) out[k] -= off[k] * inverse[k] * out[k + 1];
+    }
+  }
+  remove_net_currents(y);
+  return y;
+}
+
+// By reciprocity it is the flux that they link of a uniform field, whose u is r^(3/2) / 2. That series on a circle is
+// taken to the square of the wire's radius.
+double TurnCurrents::dipole_moment(std::span<const double> x) const {
+  constexpr std::size_t cosine = 1;
+  constexpr std::size_t double_cosine = 3;
+  const std::vector<double> outside = sources(x);
+  double sum = 0;
+  for (std::size_t i = 0; i < turns_.size(); ++i) {
+    const double r = turns_[i].radius;
+    const double share = turns_[i].wire_radius / r;
+    const double bulge = 3 * share * share / 16;
+    const double* series = &outside[i * stride_];
+    sum += r * std::sqrt(r) * ((1 + bulge) * series[0] + 1.5 * share * series[cosine] + bulge * series[double_cosine]);
+  }
+  return pi * sum + (core_ != nullptr ? core_->dipole_moment(core_->bound_currents(outside, stride_)) : 0);
+}
+
 }  // namespace spurcast

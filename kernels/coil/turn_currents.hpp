@@ -48,6 +48,10 @@ class TurnCurrents {
   std::vector<double> inductance_times(std::span<const double> x) const;
   // The same, where the caller has the potentials of all sources.
   std::vector<double> inductance_times(std::span<const double> x, std::span<const double> potentials) const;
+  // Roughly (1 + rate T)^-1 x, with T of equation (L1): each wire as if it were alone.
+  std::vector<double> relaxed(std::span<const double> x, double rate) const;
+  // The axial dipole moment of these currents, and of those that they bind in the core.
+  double dipole_moment(std::span<const double> x) const;
   std::size_t radial_size() const { return radial_; }
 
  private:

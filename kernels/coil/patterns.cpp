@@ -1,0 +1,239 @@
+#include "kernels/coil/patterns.hpp"
+
+#include <algorithm>
+#include <deque>
+
+#include "kernels/coil/eddy_basis.hpp"
+#include "kernels/coil/turn_capacitances.hpp"
+#include "kernels/numerics/pencils.hpp"
+
+namespace spurcast {
+namespace {
+
+// The limits in this file are empirical. docs/validation/resonances.md says how well they hold.
+constexpr double settled_change = 0.05;  // of a response, by the last patterns
+constexpr std::size_t last_patterns = 2;
+constexpr double least_new_share = 1e-12;  // of a pattern's energy, once the earlier ones are taken out of it
+
+struct Pattern {
+  std::vector<double> currents;
+  TurnCapacitances::Solution electric;  // at the voltages L currents / inductance
+  double moment = 0;
+  // With a core: the sources as WireField takes them, and the change of the core's action with its permeability.
+  std::vector<double> sources;
+  std::vector<double> core_slope;
+  double core_moment_slope = 0;
+};
+
+std::vector<Circle> wire_circles(std::span<const Turn> turns) {
+  std::vector<Circle> circles;
+  for (const Turn& turn : turns) circles.push_back({turn.radius, turn.axial, turn.wire_radius});
+  return circles;
+}
+
+std::optional<CoreField> core_field_of(const NetworkProblem& problem, CoreCache& cache) {
+  if (!problem.core) return std::nullopt;
+  return CoreField(*problem.core, problem.permeability, wire_circles(problem.turns), cache);
+}
+
+// From above the band down to the first resonance, below which only the first pattern carries current.
+std::vector<double> eddy_rates(double first_resonance, double bandwidth) {
+  constexpr double step = 8;
+  std::vector<double> rates = {2 * pi * 1.5 * bandwidth};
+  do {
+    rates.push_back(rates.back() / step);
+  } while (rates.back() > 2 * pi * 3 * first_resonance);
+  return rates;
+}
+
+// Lanczos's method for L C, in the product that L gives.
+class Patterns {
+ public:
+  Patterns(const NetworkProblem& problem, CoreCache& cache)
+      : problem_(problem),
+        core_(core_field_of(problem, cache)),
+        magnetic_(problem.turns, problem.conductivity, wire_circles(problem.turns), core_ ? &*core_ : nullptr),
+        one_ampere_(magnetic_.one_ampere()),
+        electric_(problem.turns, problem.permittivity) {
+    // The mean potential's weights are a ramp. It brings in the modes that the even current of a symmetric winding
+    // never reaches.
+    const std::size_t turns = problem.turns.size();
+    waiting_ = {std::vector<double>(turns, 1), electric_.mean_weights()};
+    add();
+  }
+
+  std::size_t size() const { return patterns_.size(); }
+  bool is_complete() const { return waiting_.empty() || size() == problem_.turns.size(); }
+  NetworkSolution solution() const;
+  // The highest resonance of the patterns so far, without loss.
+  double reach() const;
+  void add();
+
+ private:
+  std::vector<double> density_of(std::span<const double> currents) const;
+  double capacitance(std::size_t i, std::size_t j) const;
+  double grounded_potential(std::size_t k) const;
+  void add_core_slopes(std::span<const double> density, Pattern& pattern) const;
+
+  const NetworkProblem& problem_;
+  std::optional<CoreField> core_;
+  TurnCurrents magnetic_;
+  std::vector<double> one_ampere_;
+  TurnCapacitances electric_;
+  std::optional<EddyBasis> eddies_;
+  double inductance_ = 0;
+  std::deque<std::vector<double>> waiting_;
+  std::vector<Pattern> patterns_;
+  std::vector<std::vector<double>> capacitances_;  // the lower triangle
+};
+
+std::vector<double> Patterns::density_of(std::span<const double> currents) const {
+  std::vector<double> density = one_ampere_;
+  for (std::size_t i = 0; i < currents.size(); ++i) {
+    for (double& value : magnetic_.of_turn(density, i)) value *= currents[i];
+  }
+  return density;
+}
+
+// The mean potential against the ground that a volt of this pattern gives a grounded winding.
+double Patterns::grounded_potential(std::size_t k) const {
+  if (!problem_.grounded_at) return 0;
+  return dot(electric_.mean_weights(), patterns_[k].electric.voltages) - (k == 0 ? *problem_.grounded_at : 0);
+}
+
+// Equation (N4).
+double Patterns::capacitance(std::size_t i, std::size_t j) const {
+  return TurnCapacitances::product(patterns_[i].electric, patterns_[j].electric) +
+         electric_.free_capacitance() * grounded_potential(i) * grounded_potential(j);
+}
+
+void Patterns::add_core_slopes(std::span<const double> density, Pattern& pattern) const {
+  if (!core_) return;
+  pattern.sources = magnetic_.sources(density);
+  const std::vector<double> slope = core_->derivative(core_->bound_currents(pattern.sources, magnetic_.stride()));
+  pattern.core_slope.resize(pattern.sources.size());
+  core_->add_potentials(slope, pattern.core_slope, magnetic_.stride());
+  pattern.core_moment_slope = core_->dipole_moment(slope);
+}
+
+void Patterns::add() {
+  Pattern pattern{.currents = std::move(waiting_.front())};
+  waiting_.pop_front();
+  std::vector<double>& currents = pattern.currents;
+  // Twice, since rounding would bring back the lowest modes.
+  double taken_out = 0;
+  for (std::size_t k = 0; k < 2 * size(); ++k) {
+    const Pattern& earlier = patterns_[k % size()];
+    const double overlap = dot(earlier.electric.voltages, currents);
+    taken_out += overlap * overlap * inductance_;
+    for (std::size_t i = 0; i < currents.size(); ++i) currents[i] -= overlap * earlier.currents[i];
+  }
+  std::vector<double> density = density_of(currents);
+  std::vector<double> flux = magnetic_.inductance_times(density);
+  const double energy = dot(density, flux);
+  if (!(energy > least_new_share * taken_out)) return;
+  if (patterns_.empty()) inductance_ = energy;
+  const double scale = std::sqrt(inductance_ / energy);
+  for (std::vector<double>* values : {&currents, &density, &flux}) {
+    for (double& value : *values) value *= scale;
+  }
+  std::vector<double> voltages(currents.size());
+  for (std::size_t i = 0; i < voltages.size(); ++i)
+    voltages[i] = dot(magnetic_.of_turn(one_ampere_, i), magnetic_.of_turn(flux, i)) / inductance_;
+  pattern.electric = electric_.solve(std::move(voltages));
+  pattern.moment = magnetic_.dipole_moment(density);
+  add_core_slopes(density, pattern);
+  // What a grounded winding displaces besides is a sum of the two starting patterns.
+  waiting_.push_back(pattern.electric.displaced);
+  patterns_.push_back(std::move(pattern));
+
+  std::vector<double>& row = capacitances_.emplace_back();
+  for (std::size_t j = 0; j < size(); ++j) row.push_back(capacitance(size() - 1, j));
+  if (problem_.bandwidth == 0) return;
+  if (!eddies_) eddies_.emplace(magnetic_, eddy_rates(reach(), problem_.bandwidth));
+  eddies_->add_pattern(std::move(flux));
+}
+
+double Patterns::reach() const {
+  Matrix capacitances(size(), size());
+  Matrix identity(size(), size());
+  for (std::size_t i = 0; i < size(); ++i) {
+    identity(i, i) = 1;
+    for (std::size_t j = 0; j < size(); ++j) capacitances(i, j) = capacitances_[std::max(i, j)][std::min(i, j)];
+  }
+  return 1 / (2 * pi * std::sqrt(inductance_ * std::max(symmetric_modes(capacitances, identity).values[0], 0.0)));
+}
+
+NetworkSolution Patterns::solution() const {
+  const std::size_t n = size();
+  TurnNetwork network{.holds_to = problem_.bandwidth,
+                      .free_capacitance = electric_.free_capacitance(),
+                      .inductance = inductance_,
+                      .resistance = Matrix(n, n),
+                      .core_shares = Matrix(n, n),
+                      .eddies = eddies_ ? eddies_->poles() : EddyPoles{.drives = Matrix(0, n)}};
+  const auto share = [](double part, double whole) { return whole != 0 ? part / whole : 0; };
+  const Pattern& first = patterns_[0];
+  Matrix capacitances(n, n);
+  for (std::size_t i = 0; i < n; ++i) {
+    const Pattern& pattern = patterns_[i];
+    network.moments.push_back(pattern.moment);
+    network.core_moment_shares.push_back(share(pattern.core_moment_slope, first.core_moment_slope));
+    network.mean_potentials.push_back(dot(electric_.mean_weights(), pattern.electric.voltages));
+    network.dipoles.push_back(dot(electric_.dipole_weights(), pattern.electric.voltages));
+    std::vector<double> drops = pattern.currents;
+    for (std::size_t k = 0; k < drops.size(); ++k)
+      drops[k] *= problem_.resistance_factor * magnetic_.dc_resistances()[k];
+    for (std::size_t j = 0; j < n; ++j) {
+      network.resistance(i, j) = dot(drops, patterns_[j].currents);
+      network.core_shares(i, j) =
+          share(dot(pattern.sources, patterns_[j].core_slope), dot(first.sources, first.core_slope));
+      capacitances(i, j) = capacitances_[std::max(i, j)][std::min(i, j)];
+    }
+  }
+  network.set_capacitance(std::move(capacitances));
+  return {std::move(network), electric_.converged(), !eddies_ || eddies_->resolved()};
+}
+
+// The highest frequency up to which the last patterns hardly change the responses. Each has a least size
+// against which a change counts, so that a narrow dip does not ask for more.
+double settled_up_to(const TurnNetwork& network, double bandwidth) {
+  constexpr double step = 1.1;
+  const TurnNetwork coarser = network.leading(network.size() - last_patterns);
+  const double first_resonance = 1 / (2 * pi * std::sqrt(network.inductance * network.capacitance(0, 0)));
+  const int steps = static_cast<int>(std::max(0.0, std::ceil(std::log(bandwidth / first_resonance) / std::log(step))));
+  for (int k = steps; k >= 0; --k) {
+    const double frequency = bandwidth / std::pow(step, k);
+    const NetworkResponse fine = network.response(frequency);
+    const NetworkResponse coarse = coarser.response(frequency);
+    const auto differs = [&](Complex NetworkResponse::*value, double least_size) {
+      const double size = std::max(std::abs(fine.*value), least_size);
+      return !(std::abs(fine.*value - coarse.*value) <= settled_change * size);
+    };
+    if (differs(&NetworkResponse::shunt, std::abs(1.0 / fine.series)) ||
+        differs(&NetworkResponse::resonant_gain, 0.5) || differs(&NetworkResponse::mean_potential, 0.2))
+      return frequency / step;
+  }
+  return bandwidth;
+}
+
+}  // namespace
+
+NetworkSolution solve_turn_network(const NetworkProblem& problem, CoreCache& cache) {
+  constexpr std::size_t fewest_patterns = 4;
+  constexpr double least_reach = 1.5;  // times the bandwidth; with less, a resonance in the band is surely missing
+  constexpr std::size_t patterns_a_step = 6;  // a check costs about what a sixth of the patterns did
+  Patterns patterns(problem, cache);
+  if (problem.bandwidth == 0) return patterns.solution();
+  for (std::size_t wanted = fewest_patterns;; wanted = patterns.size() + 1 + patterns.size() / patterns_a_step) {
+    const auto has_room = [&] { return !patterns.is_complete() && patterns.size() < most_patterns; };
+    while (has_room() && (patterns.size() < wanted || patterns.reach() < least_reach * problem.bandwidth))
+      patterns.add();
+    NetworkSolution found = patterns.solution();
+    if (patterns.is_complete()) return found;
+    found.network.holds_to = settled_up_to(found.network, problem.bandwidth);
+    if (found.network.holds_to == problem.bandwidth || !has_room()) return found;
+  }
+}
+
+}  // namespace spurcast
