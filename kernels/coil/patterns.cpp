@@ -11,7 +11,9 @@ namespace spurcast {
 namespace {
 
 // The limits in this file are empirical. docs/validation/resonances.md says how well they hold.
-constexpr double settled_change = 0.05;  // of a response, by the last patterns
+// How much the last patterns may change a response. A small network is cheap, and so is held more closely.
+constexpr double most_change = 0.05;
+constexpr double change_for_each_pattern = 0.0035;
 constexpr std::size_t last_patterns = 2;
 constexpr double least_new_share = 1e-12;  // of a pattern's energy, once the earlier ones are taken out of it
 
@@ -199,6 +201,7 @@ NetworkSolution Patterns::solution() const {
 // against which a change counts, so that a narrow dip does not ask for more.
 double settled_up_to(const TurnNetwork& network, double bandwidth) {
   constexpr double step = 1.1;
+  const double settled_change = std::min(most_change, change_for_each_pattern * static_cast<double>(network.size()));
   const TurnNetwork coarser = network.leading(network.size() - last_patterns);
   const double first_resonance = 1 / (2 * pi * std::sqrt(network.inductance * network.capacitance(0, 0)));
   const int steps = static_cast<int>(std::max(0.0, std::ceil(std::log(bandwidth / first_resonance) / std::log(step))));
