@@ -85,14 +85,11 @@ ChamberStage::ChamberStage(StagePlan& plan)
   files_ = read_chamber_files(settings());
   check_chamber(plan, *this);
 
-  Axes fixed_axes =
-      settings().axes_of({"rod", "harness", "table", "position", "rotation", "elevation", "roll", "given"});
-  if (coupling_ != nullptr) fixed_axes.add(coupling_->coil_axes());
   const Costs computed = settings().has("table") ? over_a_test_table : over_a_plane;
   const Costs costs = has_given_couplings() ? with_given_couplings : computed;
   const double layouts = static_cast<double>(layout_axes().points()) / static_cast<double>(stage().axes().points());
   plan.add_task(stage().axes(), costs.point + costs.layout * layouts,
-                [this, fixed_axes] { return std::make_unique<ChamberWorker>(*this, fixed_axes); });
+                [this] { return std::make_unique<ChamberWorker>(*this, fixed_axes()); });
   plan.add_results({"rod_capacitance", "effective_height", "field_per_volt"});
   for (const Path& path : all_paths) {
     if (stores(path)) plan.add_result(path.name);
@@ -114,6 +111,12 @@ bool ChamberStage::stores(const Path& path) const {
 Axes ChamberStage::layout_axes() const {
   return settings().axes_of(
       {"rod", "harness.length", "harness.height", "harness.radius", "harness.distance", "harness.points", "table"});
+}
+
+Axes ChamberStage::fixed_axes() const {
+  Axes axes = settings().axes_of({"rod", "harness", "table", "position", "rotation", "elevation", "roll", "given"});
+  if (coupling_ != nullptr) axes.add(coupling_->coil_axes());
+  return axes;
 }
 
 Axes ChamberStage::response_axes() const {
@@ -171,6 +174,33 @@ CouplingRows ChamberStage::couplings(const Block& block) const {
   for (const Path& path : all_paths) {
     if (stores(path)) rows.columns_.push_back({path.value, block.read(stage(), path.name)});
   }
+  return rows;
+}
+
+CouplingRows ChamberStage::couplings_with_dipoles(const Block& block) const {
+  CouplingRows rows = couplings(block);
+  if (coupling_ == nullptr) return rows;
+  const std::vector<Pose> poses = coupling_->poses(block);
+  std::vector<PathValues> completed(block.size());
+  for (const Run& run : block.runs(fixed_axes())) {
+    const Point point = block.point(run.begin);
+    const auto conductor = [&](const Latest<Conductor>& latest, const CoilStage& coil) {
+      return *latest.get(coil.stage().axes().flat(point), [&] {
+        const Outcome<CoilSources> shape = coil.shape(point);
+        return shape.ok() ? conductor_of(shape.value) : Conductor{};
+      });
+    };
+    const ChamberDescription described = description(point);
+    const DipolePaths dipoles{.antenna_top = layout_of(described).antenna_top,
+                              .placement = {described.position, described.orientation},
+                              .primary = conductor(primary_conductor_, coupling_->primary()),
+                              .secondary = conductor(secondary_conductor_, coupling_->secondary())};
+    for (std::size_t i = run.begin; i < run.end; ++i) {
+      completed[i] = rows.at(i);
+      dipoles.complete(poses[i], completed[i]);
+    }
+  }
+  rows.completed_ = std::move(completed);
   return rows;
 }
 

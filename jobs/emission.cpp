@@ -1,6 +1,7 @@
 // The `emission` job: each harmonic's field strength at the rod antenna, and its margin to the limit.
 #include <algorithm>
 
+#include "jobs/emission/coils.hpp"
 #include "jobs/emission/keys.hpp"
 #include "jobs/emission/receiver.hpp"
 #include "jobs/verdict/verdict.hpp"
@@ -128,6 +129,7 @@ EmissionStage::EmissionStage(StagePlan& plan)
       chamber_(settings().input<ChamberStage>("chamber")),
       harmonics_(link_ != nullptr ? link_->harmonics() : static_cast<int>(settings().value_or("harmonics", {}, 1))) {
   check_emission(plan, *this);
+  coils_ = PlannedCoils::plan(plan, link_);
   limits_file_ = read_limits_file(settings());
   voltage_file_ = read_spectrum_file(settings(), "common_mode_voltage", "dBuV");
   current_file_ = read_spectrum_file(settings(), "common_mode_current", "dBuA");
@@ -191,9 +193,13 @@ EmissionDescription EmissionStage::description(const Point& point) const {
       .harness_current = {settings().value_or("common_mode_current", point, NAN), current_file_},
       .limits = limits(point)};
   if (link_ == nullptr) return described;
-  described.primary.holds_to = link_->primary().self_resonance(point);
-  described.secondary.holds_to = link_->secondary().self_resonance(point);
+  described.primary = coils_->primary.at(point);
+  described.secondary = coils_->secondary.at(point);
   return described;
+}
+
+CouplingRows EmissionStage::couplings(const Block& block) const {
+  return coils_ && coils_->need_dipoles() ? chamber_.couplings_with_dipoles(block) : chamber_.couplings(block);
 }
 
 Axes EmissionStage::channel_axes() const {
@@ -264,7 +270,7 @@ Job emission_job() {
   Job job = {
       "emission",
       "Each harmonic's field strength at the rod antenna, and its margin to the limit",
-      3,
+      4,
       emission_keys(),
       {by_harmonic("field", "dBuV/m", "Field strength, rms, from the phasor sum of all paths"),
        by_harmonic("limit", "dBuV/m", "The lowest of the detectors' limits; NaN where no band applies"),

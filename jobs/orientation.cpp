@@ -123,6 +123,12 @@ class OrientationStage : public Handle {
       verdict.notes.push_back(fmt::format(
           "This is the orientation in which harmonic {} is highest; another may have less margin.", *search_.harmonic));
     }
+    if (emission_.stage().stored().findings().texts.contains("grounding_range")) {
+      verdict.notes.push_back(
+          fmt::format("It hangs on the grounding that the study leaves unsaid, as the verdict of stage {} does, which "
+                      "gives a range.",
+                      emission_.stage().study_name()));
+    }
     return findings_of(stage(), verdict);
   }
 
@@ -150,7 +156,7 @@ Job orientation_job() {
   Job job = {
       "orientation",
       "The rotation of the two coils, about the primary's centre, that gives the highest emission",
-      2,
+      3,
       {stage("emission", {"emission"}, "Gives the link, the chamber and the limits").required(),
        word("about", {"vertical", "all"}, "Turn about the vertical axis, or about all three").by_default("vertical"),
        integer("harmonic", 1, highest_harmonic_limit, "Seek this one's highest level, in place of the least margin")

@@ -56,6 +56,24 @@ void warn_of_filaments(StagePlan& plan, const CouplingStage& coupling) {
   }
 }
 
+// Both coils take the delay at the primary's place. At 30 MHz that is within 1 dB up to this distance.
+void warn_of_distant_secondary(StagePlan& plan, const CouplingStage& coupling) {
+  constexpr double most_distance = 0.3;
+  constexpr std::uint64_t most_checks = 256;
+  const Axes poses = coupling.pose_axes();
+  const std::uint64_t checks = std::min(poses.points(), most_checks);
+  double furthest = 0;
+  for (std::uint64_t k = 0; k < checks; ++k) {
+    const Point point = poses.point(k == 0 ? 0 : k * (poses.points() - 1) / (checks - 1));
+    furthest = std::max(furthest, length(coupling.pose(point).centre));
+  }
+  if (furthest <= most_distance) return;
+  plan.warn("coupling",
+            fmt::format("the secondary is up to {} from the primary, but its paths take the delay at the "
+                        "primary's place. Above {} they can be more than 1 dB off",
+                        format_quantity(furthest, "m"), format_quantity(30e6 * most_distance / furthest, "Hz")));
+}
+
 // Over the sweeps that bear on it, with every tolerance at its mean.
 FactorComparison worst_factor(const StagePlan& plan, const ChamberStage& chamber) {
   const Axes varied = plan.settings().axes_of({"rod", "preamplifier", "antenna_factor"});
@@ -129,6 +147,7 @@ void check_chamber(StagePlan& plan, const ChamberStage& chamber) {
   if (chamber.coupling() == nullptr) return;
   check_coils_are_clear(plan.settings(), chamber);
   warn_of_filaments(plan, *chamber.coupling());
+  if (chamber.is_full_wave()) warn_of_distant_secondary(plan, *chamber.coupling());
 }
 
 }  // namespace spurcast

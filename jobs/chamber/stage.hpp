@@ -4,6 +4,7 @@
 #include "jobs/coupling/stage.hpp"
 #include "jobs/latest.hpp"
 #include "jobs/planning.hpp"
+#include "models/chamber/dipole_paths.hpp"
 #include "models/chamber/waves.hpp"
 
 namespace spurcast {
@@ -12,6 +13,7 @@ namespace spurcast {
 class CouplingRows {
  public:
   PathValues at(std::size_t i) const {
+    if (!completed_.empty()) return completed_[i];
     PathValues values;
     for (const Column& column : columns_) values.*column.value = column.rows[i];
     return values;
@@ -24,6 +26,7 @@ class CouplingRows {
     Rows rows;
   };
   std::vector<Column> columns_;
+  std::vector<PathValues> completed_;  // with the dipoles' couplings; empty without them
 };
 
 // Each is empty unless the study names a file.
@@ -54,12 +57,15 @@ class ChamberStage : public Handle {
   // Of a point that has an answer.
   ChamberResponse response(const Point& point) const;
   CouplingRows couplings(const Block& block) const;
+  // Those of the coils' electric dipoles are not stored, since only a grounding needs them.
+  CouplingRows couplings_with_dipoles(const Block& block) const;
   // The point at its first pose with an answer, or else at its last.
   Point first_answered_pose(Point point) const;
 
   void summarize(Summary& summary) const override;
 
  private:
+  Axes fixed_axes() const;  // on which anything but the secondary's pose varies
   bool stores(const Path& path) const;
   Outcome<ChamberSolution> solve(const Point& point) const;
   AntennaValues stored_antenna(const Point& point) const;
@@ -67,6 +73,8 @@ class ChamberStage : public Handle {
   const CouplingStage* coupling_;
   ChamberFiles files_;
   Latest<ChamberWaves> waves_;
+  Latest<Conductor> primary_conductor_;
+  Latest<Conductor> secondary_conductor_;
 };
 
 // For a worker: solves the fixed parts, and reads the coils, only when they change.

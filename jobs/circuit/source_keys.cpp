@@ -13,11 +13,12 @@ namespace {
 constexpr double top_of_medium_wave = 1.8e6;  // where CISPR 25's MW band ends
 constexpr int fewest_default_harmonics = 11;
 
-int reported_harmonics(const Settings& settings, const PlannedLoad& load) {
+int reported_harmonics(const Settings& settings, const PlannedLoad& load, double bandwidth) {
   if (settings.has("harmonics")) return static_cast<int>(settings.constant("harmonics"));
   if (load.waves) return load.waves->harmonics;
   constexpr double rounding = 1 + 1e-12;  // so that a harmonic on the band's very edge counts
-  const double in_band = top_of_medium_wave / settings.number(frequency_path(settings)).lowest * rounding;
+  const double in_band =
+      std::max(top_of_medium_wave, bandwidth) / settings.number(frequency_path(settings)).lowest * rounding;
   return static_cast<int>(std::clamp<double>(in_band, fewest_default_harmonics, most_reported_harmonics));
 }
 
@@ -60,7 +61,7 @@ std::vector<Key> source_keys() {
       quantity("source.harmonics[].level", "dBc", -300, 20, "Relative to the fundamental").required(),
       quantity("source.harmonics[].phase", "deg", -720, 720, "Of its cosine").by_default("0"),
       integer("harmonics", 1, highest_harmonic_limit,
-              "The highest one reported; by default all up to 1.8 MHz, and at least 11")
+              "The highest one reported; by default all up to 1.8 MHz or a coil's bandwidth, and at least 11")
           .fixed(),
       word("branch", {"rising", "largest"},
            "Of several stable solutions: the one reached by raising the drive slowly, or the largest")
@@ -84,10 +85,10 @@ const char* frequency_path(const Settings& settings) {
   return settings.has("driver") ? "driver.frequency" : "source.frequency";
 }
 
-CircuitMethod plan_method(StagePlan& plan, const PlannedLoad& load) {
+CircuitMethod plan_method(StagePlan& plan, const PlannedLoad& load, double bandwidth) {
   const Settings& settings = plan.settings();
   CircuitMethod method;
-  method.harmonics = reported_harmonics(settings, load);
+  method.harmonics = reported_harmonics(settings, load, bandwidth);
   method.branch = settings.word("branch") == "largest" ? Branch::largest : Branch::rising;
   if (settings.word("method") == "transient") {
     method.transient = TransientLimits{static_cast<int>(settings.constant("recorded_periods")),

@@ -15,8 +15,8 @@ std::vector<Key> source_keys();
 const char* frequency_path(const Settings& settings);
 
 // Refuses a load that does not go with the source or the method. Defines the axis `harmonic`, and for a transient
-// `cycle`.
-CircuitMethod plan_method(StagePlan& plan, const PlannedLoad& load);
+// `cycle`. By default the harmonics reach the coils' bandwidth.
+CircuitMethod plan_method(StagePlan& plan, const PlannedLoad& load, double bandwidth = 0);
 
 // Its amplitude is 0 where the study gives none.
 Source source_at(const Settings& settings, const Point& point);

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "jobs/coil/resonances.hpp"
 #include "jobs/planning.hpp"
 #include "kernels/coil/eddy.hpp"
 #include "models/coil/mounting.hpp"
@@ -238,6 +239,7 @@ std::vector<Key> coil_keys() {
       quantity("lumped.to", "Hz", 0, 1e12, "Fit only the rows of lumped.file up to this frequency"),
       quantity("frequencies[]", "Hz", 1, 1e8, "Where to report").by_default("[1e3, 125e3, 375e3, 1e6, 1.8e6]").fixed(),
   };
+  for (Key& key : resonance_keys()) keys.push_back(std::move(key));
   for (Key& key : body_keys()) keys.push_back(std::move(key));
   return keys;
 }
@@ -285,6 +287,7 @@ CoilDescription CoilKeys::description(const Point& point) const {
   if (settings_.has("core")) coil.core = core_at(settings_, permeability_, point);
   if (settings_.has("core.offset")) coil.core_offset = coil.core->shape.axial;
   coil.bodies = bodies_.at(point);
+  describe_resonances(settings_, point, coil);
   coil.given = given_at(settings_, point);
   return coil;
 }
@@ -314,6 +317,7 @@ CoilFacts CoilKeys::facts(bool fitted) const {
     facts.is_filament = number("section.height").highest == 0 && number("section.length").highest == 0;
     facts.rough_size = std::max(number("section.radius").nominal, number("section.length").nominal / 2);
   }
+  plan_resonances(settings_, facts);
   return facts;
 }
 

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "jobs/coil/resonances.hpp"
 #include "jobs/planning.hpp"
 #include "kernels/coil/core_field.hpp"
 #include "kernels/coil/eddy.hpp"
@@ -252,6 +253,7 @@ Outcome<CoilModel> read_stored_model(const Stage& stage, const Point& point) {
   if (model.fitted) model.fitted->tanks = read_list(stage, point, tank_members);
   model.dielectric_loss = read_or(stage, point, "dielectric_loss", 0);
   model.trusted = read_one(stage, point, trusted_members).value_or(FrequencyRange{});
+  read_resonances(stage, point, model);
   return {std::move(model), stored_flags(stage, point)};
 }
 

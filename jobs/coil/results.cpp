@@ -4,6 +4,7 @@
 
 #include "jobs/coil/bodies.hpp"
 #include "jobs/coil/record.hpp"
+#include "jobs/coil/resonances.hpp"
 #include "jobs/planning.hpp"
 #include "kernels/bodies/mounted_coil.hpp"
 
@@ -67,6 +68,7 @@ std::vector<ResultDeclaration> coil_results() {
       {"fitted_from", "Hz", "The first fitted frequency of that sweep"},
       {"fitted_to", "Hz", "The last fitted frequency of that sweep"}};
   for (ResultDeclaration& result : coil_record_results()) results.push_back(std::move(result));
+  for (ResultDeclaration& result : resonance_results()) results.push_back(std::move(result));
   for (ResultDeclaration& result : mounting_results()) results.push_back(std::move(result));
   return results;
 }
@@ -79,6 +81,7 @@ void add_coil_results(StagePlan& plan, const CoilFacts& facts, const std::vector
                     "capacitance", "self_resonance", "band_impedance", "band_series_impedance"});
   plan.add_result("quality");
   add_coil_record(plan, facts, coil, fitted);
+  add_resonance_results(plan, facts);
   if (facts.is_mounted) add_mounting_results(plan, coil);
   if (facts.has_turns) plan.add_results({"build", "radiation_resistance"});
   if (facts.has_turns && !facts.is_analytic) plan.add_result("turn_resistance");
@@ -135,6 +138,7 @@ void store_coil_results(Block& block, std::size_t i, const std::vector<double>& 
     store_mounting(block, i, solved);
   }
   store_coil_record(block, i, solved);
+  store_resonances(block, i, frequencies, solved);
 }
 
 }  // namespace spurcast

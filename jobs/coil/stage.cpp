@@ -8,6 +8,7 @@
 #include "jobs/coil/measured.hpp"
 #include "jobs/coil/recent_coils.hpp"
 #include "jobs/coil/record.hpp"
+#include "jobs/coil/resonances.hpp"
 #include "jobs/coil/results.hpp"
 #include "jobs/planning.hpp"
 #include "jobs/summaries.hpp"
@@ -29,9 +30,10 @@ double seconds_per_point(const CoilFacts& facts) {
   constexpr double field_pair = 2e-7;
   constexpr double analytic_pair = 2e-8;
   constexpr double mounting = 0.05;
+  const double solves = facts.bandwidth > 0 ? 8 : 1;
   const auto turns = static_cast<double>(facts.turns);
   return overhead + (facts.is_mounted ? mounting : 0) +
-         (facts.is_analytic ? analytic_pair * turns * turns : turns * (field_turn + field_pair * turns));
+         (facts.is_analytic ? analytic_pair * turns * turns : solves * turns * (field_turn + field_pair * turns));
 }
 
 // Of a stored row whose tail may be padding; NaN where it has no value at all.
@@ -226,6 +228,7 @@ void CoilStage::summarize(Summary& summary) const {
                              range_of(stage(), "inductance", k), range_of(stage(), "resistance", k),
                              range_of(stage(), "quality", k)));
   }
+  summarize_resonances(*this, summary);
   if (measured_) measured_->summarize(stage(), summary);
   if (!nominal_.fit && std::isfinite(nominal_trusted_.to)) {
     summary.line(fmt::format("The analytic resistance holds up to {}, and can be several times off above that",

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "jobs/latest.hpp"
 #include "models/coil/coil.hpp"
 #include "pipeline/plan/handle.hpp"
 
@@ -27,6 +28,8 @@ struct CoilFacts {
   bool is_mounted = false;  // it has bodies, litz wire or core.offset
   std::size_t turns = 0;    // the most at any point
   double rough_size = 0;    // its nominal radius or half its length, for estimates of cost; 0 for a turns_file
+  double bandwidth = 0;     // the highest at any point; 0 without one
+  std::optional<Grounding> grounding;
 };
 
 class CoilStage : public Handle {
@@ -47,6 +50,10 @@ class CoilStage : public Handle {
   // At low frequency. This and the next are NaN where the coil has none, or no answer.
   double inductance(const Point& point) const;
   double self_resonance(const Point& point) const;
+  // The frequency up to which its model holds, whether that is one capacitor or the higher resonances.
+  double holds_to(const Point& point) const;
+  // Up to about self-resonance. It is solved from the turns, and not stored.
+  CoilPotential potential(const Point& point) const;
 
   // Its currents at every frequency, for any coil with a shape. Null for the analytic method, or without an answer.
   std::shared_ptr<const MountedCoil> currents(const Point& point) const;
@@ -74,6 +81,7 @@ class CoilStage : public Handle {
   // Only planning changes it, on its one thread. Workers start from a copy.
   std::unique_ptr<CoreCache> planning_cache_;
   std::unique_ptr<RecentCoils> recent_;
+  Latest<CoilPotential> potential_;
   CoilFacts facts_;
   std::vector<double> frequencies_;
   CoilDescription nominal_;  // at the first point of the sweeps, with every tolerance at its mean

@@ -1,6 +1,10 @@
 // What an emission stage's results come to: its verdict, its warnings, and its lines in the summary.
 #include <fmt/format.h>
 
+#include <map>
+#include <numeric>
+
+#include "jobs/emission/coils.hpp"
 #include "jobs/emission/receiver.hpp"
 #include "jobs/summaries.hpp"
 #include "jobs/verdict/verdict.hpp"
@@ -78,28 +82,43 @@ void warn_of_overlooked_tone(const EmissionDescription& description, const Harne
       format_quantity(description.fundamental, "Hz")));
 }
 
-std::string describe_caveats(Flags caveats) {
-  std::string words;
-  if ((caveats & flag::beyond_self_resonance) != 0) words += "  beyond a coil's self-resonance";
-  if ((caveats & flag::accuracy_missed) != 0) words += "  too high for a quasi-static chamber";
-  if ((caveats & flag::beyond_table) != 0) words += "  beyond a table";
-  return words;
+// Of many harmonics, each band's worst; and the loudest where none lies in a band.
+std::vector<std::size_t> listed_harmonics(const std::vector<Channel>& channels, const Limits& limits,
+                                          const std::vector<double>& field) {
+  constexpr std::size_t most_rows = 32;
+  std::vector<std::size_t> listed(channels.size() - 1);
+  std::iota(listed.begin(), listed.end(), 1);
+  if (listed.size() <= most_rows) return listed;
+  std::map<const Band*, std::size_t> loudest;
+  for (const std::size_t k : listed) {
+    std::size_t& kept = loudest.try_emplace(limits.find(channels[k].frequency), k).first->second;
+    if (field[k] > field[kept]) kept = k;
+  }
+  if (loudest.size() > 1) loudest.erase(nullptr);
+  listed.clear();
+  for (const auto& entry : loudest) listed.push_back(entry.second);
+  std::ranges::sort(listed);
+  return listed;
 }
 
 void list_harmonics(const EmissionStage& emission, const Point& point, Summary& summary) {
-  const FieldMeter meter = emission.meter(point);
-  const Limits limits = emission.limits(point);
+  const EmissionDescription description = emission.description(point);
+  const std::vector<Channel> channels = channels_of(description);
+  const std::vector<std::string> caveats = harmonic_caveats(emission, point);
   const std::vector<double> field = emission.stage().stored().read("field", point);
+  const std::vector<std::size_t> listed = listed_harmonics(channels, description.limits, field);
+  if (listed.size() + 1 < field.size())
+    summary.line(fmt::format("Of {} harmonics, each band's worst:", field.size() - 1));
   summary.line("harmonic  frequency  level dBuV/m  band      limit  margin dB");
-  for (std::size_t k = 1; k < field.size(); ++k) {
-    const Channel& channel = meter.channels()[k];
-    std::string judged = limits.reach(channel.frequency) ? "no limit" : "not judged";
-    if (const Band* band = limits.find(channel.frequency))
+  for (const std::size_t k : listed) {
+    const Channel& channel = channels[k];
+    std::string judged = description.limits.reach(channel.frequency) ? "no limit" : "not judged";
+    if (const Band* band = description.limits.find(channel.frequency))
       judged = fmt::format("{:8}  {:5.1f}  {:>9.1f}", band->name, channel.limit, channel.limit - field[k]);
     summary.line(fmt::format("{:8}  {:>9}  {:>12.1f}  {}{}", k, format_quantity(channel.frequency, "Hz"), field[k],
-                             judged, std::isinf(field[k]) ? "" : describe_caveats(channel.caveats)));
+                             judged, caveats[k]));
   }
-  if (std::any_of(field.begin() + 1, field.end(), [](double level) { return std::isinf(level); }))
+  if (std::ranges::any_of(listed, [&](std::size_t k) { return std::isinf(field[k]); }))
     summary.line("A level of -inf is a harmonic that is exactly zero.");
 }
 
@@ -149,6 +168,8 @@ Findings EmissionStage::conclude() const {
   warn_of_overlooked_tone(at_worst, at_worst.harness_current, "common_mode_current", "dBuA", warnings);
   note_envelope(at_worst, verdict.notes);
   NamedTexts plots = conclude_reception(*this, verdict, warnings);
+  note_failing_coils(*this, verdict);
+  if (note_grounding(*this, verdict)) plots["grounding_range"] = verdict.notes.back();
   Findings findings = findings_of(stage(), verdict, std::move(warnings));
   findings.texts.merge(plots);
   return findings;

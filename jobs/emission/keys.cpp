@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "jobs/emission/coils.hpp"
 #include "jobs/emission/receiver.hpp"
 #include "models/link/method.hpp"
 #include "pipeline/formats/level_files.hpp"
@@ -66,6 +67,7 @@ std::vector<Key> emission_keys() {
           .by_default("CISPR 25"),
       integer("limits.class", 1, 5, "5 is the strictest").by_default("5"),
       file("limits.file", "Table of from, to, and any of peak, quasi_peak, average and band")};
+  for (Key& added : grounding_keys()) keys.push_back(std::move(added));
   for (Key& added : receiver_keys()) keys.push_back(std::move(added));
   return keys;
 }

@@ -9,6 +9,7 @@
 namespace spurcast {
 
 class PlannedReceiver;
+struct PlannedCoils;
 
 class EmissionStage : public Handle {
  public:
@@ -16,6 +17,7 @@ class EmissionStage : public Handle {
 
   // Null where the harness's own signal is the only source.
   const LinkStage* link() const { return link_; }
+  const PlannedCoils* coils() const { return coils_.get(); }  // null then too
   const ChamberStage& chamber() const { return chamber_; }
   const Number& fundamental() const;
   int harmonics() const { return harmonics_; }  // the highest
@@ -33,7 +35,7 @@ class EmissionStage : public Handle {
   Axis band_axis() const;
   static Axis detector_axis();
   // With all that the meter needs of each pose.
-  CouplingRows couplings(const Block& block) const { return chamber_.couplings(block); }
+  CouplingRows couplings(const Block& block) const;
 
   Findings conclude() const override;
   void summarize(Summary& summary) const override;
@@ -46,6 +48,7 @@ class EmissionStage : public Handle {
   const LinkStage* link_;
   const ChamberStage& chamber_;
   int harmonics_;
+  std::shared_ptr<const PlannedCoils> coils_;
   std::optional<Limits> limits_file_;
   std::shared_ptr<const MeasuredSpectrum> voltage_file_;
   std::shared_ptr<const MeasuredSpectrum> current_file_;

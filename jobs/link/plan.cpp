@@ -43,7 +43,7 @@ LinkStage::LinkStage(StagePlan& plan) : Handle(plan) {
   if (!has_driver()) one_of(settings(), {"source.amplitude", "source.current"}, true);
   name_coils();
   load_ = plan_load(plan);
-  method_ = plan_method(plan, load_);
+  method_ = plan_method(plan, load_, std::max(primary().facts().bandwidth, secondary().facts().bandwidth));
   netlists_ = std::make_shared<const Netlists>(plan, *this);
 
   Axes circuit = settings().axes_of({"source", "tuning_capacitance"});

@@ -1,9 +1,11 @@
 #include "kernels/chamber/beads.hpp"
 
+#include <algorithm>
 #include <array>
 #include <numeric>
 
 #include "kernels/chamber/electrostatics.hpp"
+#include "kernels/coil/winding.hpp"
 #include "kernels/coupling/ring_field.hpp"
 #include "kernels/numerics/dense.hpp"
 
@@ -54,6 +56,26 @@ std::vector<Strip> strips_around(const Ring& outline) {
     }
   }
   return strips;
+}
+
+// A ring of charge q and radius a has, at radius b and a distance d away in the meridian plane, the potential
+// q Q_{-1/2}(1 + d^2 / (2 a b)) / (4 pi^2 epsilon0 sqrt(a b)). A strip acts on itself as from width / (2 pi) away.
+Matrix strip_potentials(const std::vector<Strip>& strips) {
+  const std::size_t count = strips.size();
+  Matrix matrix(count, count);
+  std::vector<double> excess(count);  // of Q's argument over 1
+  std::vector<double> unused(count);
+  for (std::size_t j = 0; j < count; ++j) {
+    for (std::size_t i = 0; i < count; ++i) {
+      const double squared =
+          i == j ? std::pow(strips[i].width / (2 * pi), 2) : std::norm(strips[i].place - strips[j].place);
+      excess[i] = squared / (2 * strips[i].place.real() * strips[j].place.real());
+    }
+    toroidal_functions(count, excess.data(), &matrix(0, j), unused.data());
+    for (std::size_t i = 0; i < count; ++i)
+      matrix(i, j) /= pi * std::sqrt(strips[i].place.real() * strips[j].place.real());
+  }
+  return matrix;
 }
 
 double total_charge(const Matrix& coefficients, std::vector<double> potentials) {
@@ -107,26 +129,31 @@ double Beads::induced_charge(const Pose& pose, const std::function<double(Vector
   return charge(places, std::move(potentials), Surroundings::ground_plane);
 }
 
-// A ring of charge q and radius a has, at radius b and a distance d away in the meridian plane, the potential
-// q Q_{-1/2}(1 + d^2 / (2 a b)) / (4 pi^2 epsilon0 sqrt(a b)). A strip acts on itself as from width / (2 pi) away.
 double outline_capacitance(const Ring& outline) {
   if (std::max(outline.height, outline.length) == 0) return 0;
   const std::vector<Strip> strips = strips_around(outline);
-  const std::size_t count = strips.size();
-  Matrix matrix(count, count);
-  std::vector<double> excess(count);  // of Q's argument over 1
-  std::vector<double> unused(count);
-  for (std::size_t j = 0; j < count; ++j) {
-    for (std::size_t i = 0; i < count; ++i) {
-      const double squared =
-          i == j ? std::pow(strips[i].width / (2 * pi), 2) : std::norm(strips[i].place - strips[j].place);
-      excess[i] = squared / (2 * strips[i].place.real() * strips[j].place.real());
-    }
-    toroidal_functions(count, excess.data(), &matrix(0, j), unused.data());
-    for (std::size_t i = 0; i < count; ++i)
-      matrix(i, j) /= pi * std::sqrt(strips[i].place.real() * strips[j].place.real());
+  return total_charge(strip_potentials(strips), std::vector<double>(strips.size(), 1)) / coulomb_constant;
+}
+
+OutlineCharges outline_charges(std::span<const Turn> turns) {
+  const std::vector<Strip> strips = strips_around(outline(turns));
+  Lu factors;
+  factors.factor(strip_potentials(strips));
+  std::vector<double> held(strips.size(), 1);
+  factors.solve(held);
+  std::vector<double> rising;
+  for (const Strip& strip : strips) {
+    const auto nearest = std::ranges::min_element(turns, {}, [&](const Turn& turn) {
+      return std::pow(turn.radius - strip.place.real(), 2) + std::pow(turn.axial - strip.place.imag(), 2);
+    });
+    rising.push_back((static_cast<double>(nearest - turns.begin()) + 0.5) / static_cast<double>(turns.size()));
   }
-  return total_charge(matrix, std::vector<double>(count, 1)) / coulomb_constant;
+  const double total = std::accumulate(held.begin(), held.end(), 0.0);
+  OutlineCharges found{.capacitance = total / coulomb_constant, .mean_potential = dot(held, rising) / total};
+  for (double& potential : rising) potential -= found.mean_potential;
+  factors.solve(rising);
+  for (std::size_t k = 0; k < strips.size(); ++k) found.dipole += rising[k] * strips[k].place.imag() / coulomb_constant;
+  return found;
 }
 
 }  // namespace spurcast

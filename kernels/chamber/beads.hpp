@@ -3,6 +3,7 @@
 #pragma once
 
 #include <functional>
+#include <span>
 #include <vector>
 
 #include "kernels/coupling/pose.hpp"
@@ -29,5 +30,13 @@ class Beads {
 
 // Of a winding's outline as one conductor in free space; 0 for a filament.
 double outline_capacitance(const Ring& outline);
+
+// Of that outline where one volt rises evenly along the wire, and each part has the potential of its nearest turn.
+struct OutlineCharges {
+  double capacitance = 0;
+  double mean_potential = 0;  // above the first turn's start, weighted by the charge of one conductor
+  double dipole = 0;          // axial, where it floats
+};
+OutlineCharges outline_charges(std::span<const Turn> turns);
 
 }  // namespace spurcast

@@ -7,6 +7,7 @@
 #include "kernels/coil/eddy.hpp"
 #include "models/coil/limits.hpp"
 #include "models/coil/mounting.hpp"
+#include "models/coil/resonances.hpp"
 #include "models/coil/shape.hpp"
 
 namespace spurcast {
@@ -166,6 +167,7 @@ Outcome<SolvedCoil> solve_coil(const CoilDescription& coil, std::span<const doub
   if (misses_resistance(coil) || misses_reactance(coil) || !analytic_doubts(coil, solved.sources).empty()) {
     outcome.flags |= flag::accuracy_missed;
   }
+  add_resonances(coil, cache, outcome);
   return outcome;
 }
 

@@ -9,6 +9,7 @@
 #include "kernels/coil/geometry.hpp"
 #include "kernels/coil/sweep_fit.hpp"
 #include "kernels/coil/winding.hpp"
+#include "models/coil/grounding.hpp"
 
 namespace spurcast {
 
@@ -70,6 +71,9 @@ struct CoilDescription {
   std::optional<CoreDescription> core;
   std::optional<double> core_offset;  // as core->shape has it, where the study gives one
   std::vector<BodyDescription> bodies;
+
+  std::optional<double> bandwidth;  // up to where it has its higher resonances; for turns and the field method
+  Grounding grounding = Grounding::floating;
 
   std::optional<SweepFit> fit;  // of a measured sweep, in place of the computed circuit
   GivenValues given;

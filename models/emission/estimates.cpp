@@ -22,7 +22,8 @@ std::vector<double> loop_estimates(const FieldMeter& meter, const CoilSources& p
   for (const Ring& ring : primary.rings()) area += ring.turns * pi * ring.radius * ring.radius;
   std::vector<double> levels(meter.channels().size(), NAN);
   for (std::size_t harmonic = 1; harmonic < levels.size(); ++harmonic) {
-    const double moment = rms_of(area * peaks[harmonic].primary_current);
+    const double moment =
+        rms_of(area * std::abs(meter.gains(harmonic).primary.moment) * peaks[harmonic].primary_current);
     levels[harmonic] = field_level(loop_field(moment, meter.channels()[harmonic].frequency, distance));
   }
   return levels;

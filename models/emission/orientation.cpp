@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "kernels/numerics/search.hpp"
+#include "models/chamber/dipole_paths.hpp"
 
 namespace spurcast {
 namespace {
@@ -20,10 +21,16 @@ constexpr ScanPlan about_all_axes{.step = 30, .refined = 8};
 
 // NaN where a coil touches something.
 PathValues couplings_at(const Turntable& turntable, const Orientation& orientation) {
-  const PlacedCoils coils(turntable.chamber, turntable.primary, turntable.secondary,
-                          Placement(turntable.position, orientation));
-  const Outcome<PathValues> couplings = coils.couplings(turntable.pose);
-  return couplings.ok() ? couplings.value : PathValues{NAN, NAN, NAN, NAN, NAN, NAN};
+  const Placement placement(turntable.position, orientation);
+  const PlacedCoils coils(turntable.chamber, turntable.primary, turntable.secondary, placement);
+  Outcome<PathValues> couplings = coils.couplings(turntable.pose);
+  if (!couplings.ok()) return {NAN, NAN, NAN, NAN, NAN, NAN};
+  if (turntable.meter.gains(1).is_refined) {
+    const DipolePaths dipoles{turntable.chamber.layout().antenna_top, placement, conductor_of(turntable.primary),
+                              conductor_of(turntable.secondary)};
+    dipoles.complete(turntable.pose, couplings.value);
+  }
+  return couplings.value;
 }
 
 double level_of(const Turntable& turntable, const PathValues& couplings, std::size_t harmonic) {
