@@ -4,7 +4,7 @@ import os
 import sys
 from dataclasses import astuple
 
-GROUPS = ["coupling", "link", "receiver", "coil", "scaling"]
+GROUPS = ["coupling", "link", "receiver", "coil", "scaling", "production"]
 
 
 def main() -> None:

@@ -1,6 +1,6 @@
 """A production study with `keep`, 1,000 samples of 100,000 poses, and what its costs project for a cluster.
 
-The variable SAMPLES makes it smaller. The costs are then scaled to 1,000 samples. docs/cluster.md explains the projection.
+The variable SAMPLES makes it smaller, and its costs are then scaled up. docs/cluster.md explains the projection.
 """
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ from .scaling import MAP, stage_seconds
 from .timing import Row, time_study
 
 FULL_SAMPLES = 1000
+RANKS = (24, 240, 2400)
 BYTES_PER_SECOND = 10e9  # assumed, of a cluster's file system
 READINGS = 2  # of what is written, by later tasks and the summary; assumed
 
@@ -45,11 +46,13 @@ class Costs:
     each_stage: float
     set_up: float  # of a sample, on a rank that takes over in its middle
 
-    def efficiency(self, ranks: int, scale: float = 1) -> float:
+    def busy_seconds(self, ranks: int) -> float:
+        return max(self.work / ranks, (1 + READINGS) * self.written / BYTES_PER_SECOND)
+
+    def efficiency(self, ranks: int, scale: float) -> float:
         """Of a study that is `scale` times as large."""
-        busy = scale * max(self.work / ranks, (1 + READINGS) * self.written / BYTES_PER_SECOND)
         fixed = self.start + self.stages * self.each_stage * math.log2(ranks) + 2 * self.set_up
-        return scale * self.work / ranks / (busy + fixed)
+        return scale * self.work / ranks / (scale * self.busy_seconds(ranks) + fixed)
 
 
 def _set_up_seconds() -> float:
@@ -91,6 +94,8 @@ def rows() -> Iterator[Row]:
         "",
     )
     for times in (1, 10, 100):
-        figures = ", ".join(f"{100 * costs.efficiency(ranks, times):.0f} %" for ranks in (24, 240, 2400))
+        figures = ", ".join(f"{100 * costs.efficiency(ranks, times):.0f} %" for ranks in RANKS)
         work = f"Projected for {times * FULL_SAMPLES:,} samples on 24, 240 and 2,400 ranks at 10 GB/s"
         yield Row(work, "", "", figures, "not measured")
+    figures = ", ".join(f"{100 * costs.work / ranks / costs.busy_seconds(ranks):.0f} %" for ranks in RANKS)
+    yield Row("The same without the fixed costs, as the file system alone allows", "", "", figures, "not measured")

@@ -73,3 +73,17 @@ def test_xarray_opens_every_stage(tmp_path, engine):
             assert all({"units", "description"} <= set(variable.attrs) for variable in data.data_vars.values())
     with xarray.open_dataset(results.folder / "link.h5", engine=engine) as data:
         assert data.secondary_voltage.dims == ("x", "z", "harmonic", "part")
+
+
+def test_a_result_in_a_newer_layout_of_hdf5_is_still_known(tmp_path, stages):
+    """That layout keeps many attributes in a heap, which here lies far into the file."""
+    path = tmp_path / "out" / "link.h5"
+    with h5py.File(path.rename(tmp_path / "old.h5"), "r") as old, h5py.File(path, "w", libver="latest") as new:
+        new["padding"] = list(range(20000))
+        for name, dataset in old.items():
+            new[name] = dataset[()]
+        for name in sorted(old.attrs, key=lambda name: name == "content"):
+            new.attrs.create(name, old.attrs[name], dtype=old.attrs.get_id(name).dtype)
+        marker = old.attrs["content"]
+    assert path.read_bytes().find(marker) > 1 << 16
+    assert reran(run(tmp_path, stages)) == []
