@@ -22,6 +22,17 @@ constexpr double seconds_per_keyed_point = 0.05;
 
 bool is_keyed(const EmissionStage& emission) { return emission.link() != nullptr && emission.link()->is_keyed(); }
 
+// The axes along which only the secondary moves. Any other sweep may name a pose's axis, and then runs along it.
+Axes axes_of_pose_alone(const EmissionStage& emission) {
+  const LinkStage* link = emission.link();
+  Axes shared = link != nullptr ? link->circuit_axes() : Axes();
+  for (const Number* number : emission.stage().varied_numbers()) {
+    const bool is_links = link != nullptr && number->owner == &link->stage();
+    if (!is_links && number->owner->job().name != "coupling") shared.add(number->axis);
+  }
+  return emission.stage().axes().of_kind(AxisKind::pose).without(shared);
+}
+
 }  // namespace
 
 std::vector<Key> receiver_keys() {
@@ -58,10 +69,9 @@ PlannedReceiver::PlannedReceiver(StagePlan& plan, const EmissionStage& emission)
   const Settings& settings = plan.settings();
   if (settings.has("receiver") && settings.word("receiver.filter") == "transformers") filter_ = IfFilter::transformers;
   const Axes& all = plan.stage().axes();
-  const Axes poses = all.of_kind(AxisKind::pose);
-  const bool has_many_poses = poses.points() >= fewest_mapped_poses;
+  const bool has_many_poses = all.of_kind(AxisKind::pose).points() >= fewest_mapped_poses;
   const bool shares_circuit = !is_keyed(emission) || emission.link()->suits_keyed_maps();
-  axes_ = shares_circuit ? all.without(poses.without(emission.meter_axes())) : all;
+  axes_ = shares_circuit ? all.without(axes_of_pose_alone(emission)) : all;
   is_mapped_ = is_keyed(emission) && all.without(axes_).points() >= fewest_mapped_poses;
   if (settings.count("receiver.frequencies") > 0) {
     tuned_ = settings.constants("receiver.frequencies");

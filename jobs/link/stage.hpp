@@ -47,6 +47,7 @@ class LinkStage : public Handle {
   // The stages that give its coils, M and load: where one of them has no answer, there is no circuit.
   std::vector<const Stage*> circuit_stages() const;
 
+  const Axes& circuit_axes() const { return circuit_axes_; }  // on which anything but M varies
   const Number& fundamental() const;
   int harmonics() const { return method_.harmonics; }  // the highest that is reported
 
@@ -100,7 +101,7 @@ class LinkStage : public Handle {
   PlannedLoad load_;
   std::shared_ptr<const Netlists> netlists_;
   CircuitMethod method_;
-  Axes circuit_axes_;           // on which anything but M varies
+  Axes circuit_axes_;
   bool holds_nominal_ = false;  // found values are those of the nominal parts, and the samples differ from them
 };
 

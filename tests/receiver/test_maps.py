@@ -42,6 +42,22 @@ def test_a_map_of_an_asymmetric_load_keeps_the_sign_of_m(tmp_path):
     assert_close(run(tmp_path / "map", study(211)), run(tmp_path / "alone", study(8)), np.s_[::30])
 
 
+def test_a_sweep_that_shares_the_poses_axis_is_followed(tmp_path):
+    """A linear link's readings are proportional to its drive, and to its only coupling."""
+    scales = {"values": [1, 10], "axis": "point"}
+    stages = stages_of(
+        CASES["linear_ook"], receiver=TUNED, modulation=TELEGRAM, mutual={**scales, "values": [1e-6] * 2}
+    )
+    stages["louder"] = {**stages["link"], "source": {**stages["link"]["source"], "amplitude": scales}}
+    stages["driven"] = {**stages["emission"], "link": "louder"}
+    stages["chamber"]["given"] = {"primary_mutual": 1e-8}
+    stages["nearer"] = {"job": "chamber", "given": {"primary_mutual": {**scales, "values": [1e-8, 1e-7]}}}
+    stages["coupled"] = {**stages["emission"], "chamber": "nearer"}
+    r = run(tmp_path, stages)
+    for stage in ("driven", "coupled"):
+        assert np.diff(r[f"{stage}.reading"], axis=0) == approx(20, abs=0.01), stage
+
+
 def test_the_worst_orientation_is_the_receivers(tmp_path):
     stages = keyed_chain(z=0.02, tilt=30)
     stages["emission"]["common_mode"] = 0  # the harness does not turn
