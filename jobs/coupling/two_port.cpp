@@ -9,7 +9,8 @@
 namespace spurcast {
 namespace {
 
-// A study that asks for the matrix wants its small changes too.
+// Shares of L below which the coils' action on each other is skipped. A study that asks for the matrix wants more.
+constexpr double negligible_in_map = 1e-3;
 constexpr double negligible_in_matrix = 1e-5;
 // Rough costs, over those of two plain coils.
 constexpr double cost_factor = 20;
@@ -39,6 +40,7 @@ class CouplingStage::TwoPortWorker : public Worker {
     const std::vector<double> frequencies = settings.has("frequency") ? block.values(settings.number("frequency"))
                                                                       : std::vector(block.size(), reference_frequency);
     const std::span<double> mutual = block.real("mutual");
+    const std::span<Complex> entries = block.complex("pose_inductance");
     const auto factor = block.has("coupling_factor") ? block.real("coupling_factor") : std::span<double>();
     for (const Run& run : block.runs(setup_axes_)) {
       if (!block.has_answer(run.begin)) continue;
@@ -49,6 +51,8 @@ class CouplingStage::TwoPortWorker : public Worker {
         if (!record(block, i, found)) continue;
         const TwoPort henries = found.value(frequencies[i]);
         mutual[i] = henries.transfer.real();
+        fill_row(entries, block.size(), i, std::array{henries.primary, henries.secondary, henries.transfer},
+                 std::identity());
         if (!factor.empty()) factor[i] = coupling_factor(coils, henries, frequencies[i]);
         if (!frequencies_.empty()) store_matrices(block, i, coils, found.value);
       }
@@ -101,9 +105,13 @@ class CouplingStage::TwoPortWorker : public Worker {
 void CouplingStage::plan_two_port(StagePlan& plan) const {
   if (settings().word("method") == "midpoint")
     settings().refuse("method", "a grid of filaments leaves out what bodies and eddy currents do; use 'adaptive'");
+  if (settings().written("accuracy"))
+    plan.warn("accuracy", "this does not apply where bodies and eddy currents are solved; M then holds to about 0.1 %");
   const bool has_matrix = settings().count("frequencies") > 0;
   plan.add_task<TwoPortWorker>(stage().axes(), cost_factor * seconds_per_pose() + (has_matrix ? seconds_per_matrix : 0),
                                *this);
+  plan.define_axis({"entry", "1", "Entry of the pair's matrix", {}, {"primary", "secondary", "mutual"}});
+  plan.add_result("pose_inductance");
   if (!has_matrix) return;
   const std::vector<double> frequencies = settings().constants("frequencies");
   for (const CoilStage* coil : {&primary_, &secondary_}) {
@@ -123,9 +131,8 @@ Outcome<std::unique_ptr<MountedPair>> CouplingStage::mounted_pair(const Point& p
   if (!fixed.ok()) return fixed.standing();
   Outcome<PairedCoil> posed = paired_coil(secondary_, point);
   if (!posed.ok()) return posed.standing();
-  PairMethod method{.accuracy = settings().value("accuracy", point)};
-  if (settings().count("frequencies") > 0) method.negligible = negligible_in_matrix;
-  return {std::make_unique<MountedPair>(std::move(fixed.value), std::move(posed.value), method),
+  const double negligible = settings().count("frequencies") > 0 ? negligible_in_matrix : negligible_in_map;
+  return {std::make_unique<MountedPair>(std::move(fixed.value), std::move(posed.value), negligible),
           fixed.flags | posed.flags};
 }
 

@@ -199,15 +199,20 @@ void BodyField::add_potentials(std::span<const double> sheets, std::span<double>
 
 // Each strip has the dipole moment of what it stands for.
 void BodyField::add_rings(std::span<const double> sheets, std::vector<Ring>& rings) const {
-  constexpr double most_strips = 8;     // on a panel
-  constexpr double strips_a_size = 80;  // along the body's radius
+  // A panel gets some strips, if they are no narrower than the first share of the body's radius, and more if they would
+  // be wider than the second: beside a long rod, the field is weak against the steps from strip to strip.
+  constexpr double some_strips = 8;
+  constexpr double most_strips = 96;
+  constexpr double narrowest = 1.0 / 80;
+  constexpr double widest = 1.0 / 8;
   constexpr int nodes_a_strip = 4;
   OutlineNodes nodes;
   for (const OutlineSide& side : outline_.sides()) {
-    const double narrowest = bodies_[side.body].outer_radius / strips_a_size;
+    const double radius = bodies_[side.body].outer_radius;
     for (std::size_t e = 0; e < side.basis.elements(); ++e) {
       const double whole = side.basis.breaks[e + 1] - side.basis.breaks[e];
-      const int strips = static_cast<int>(std::min(most_strips, std::ceil(whole / narrowest)));
+      const double wanted = std::max(std::min(some_strips, whole / (narrowest * radius)), whole / (widest * radius));
+      const int strips = static_cast<int>(std::min(most_strips, std::ceil(wanted)));
       const double width = whole / strips;
       for (int k = 0; k < strips; ++k) {
         const double from = side.basis.breaks[e] + k * width;

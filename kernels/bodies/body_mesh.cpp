@@ -12,6 +12,8 @@ constexpr double design_frequency = 10e6;
 constexpr double least_share = 2e-6;   // of a side; a shorter panel would cost the modes their digits
 constexpr double corner_reach = 3.01;  // a panel's length over its distance from a corner, so that they grow fourfold
 constexpr double turn_reach = 2;       // and from a turn's centre
+constexpr double rod_panel = 5;        // radii
+constexpr double most_rod_panels = 16;
 
 // Where the field is singular, as one direction sees it.
 struct Feature {
@@ -108,6 +110,9 @@ std::vector<double> make_breaks(Demands demands, double from, double to, bool& r
 
 BodyMesh mesh_body(const RingBody& body, std::span<const RingBody> bodies, std::span<const Turn> turns,
                    double longest) {
+  // The field beside a long permeable rod is a small difference of its currents.
+  if (body.permeability > 1)
+    longest = std::min(longest, std::max(rod_panel * body.outer_radius, body.length() / most_rod_panels));
   Demands radial{.longest = std::min(longest, body.height() / 2), .is_radial = true};
   Demands axial{.longest = std::min(longest, body.length() / 2), .is_radial = false};
   const auto beside = [](double x, double from, double to) { return std::max({0.0, from - x, x - to}); };

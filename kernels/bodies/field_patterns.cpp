@@ -8,8 +8,7 @@
 namespace spurcast {
 namespace {
 
-constexpr double tolerance = 5e-4;  // rms over the probes, of the coil's own field there
-constexpr std::size_t most_patterns = 10;
+constexpr double tolerance = 5e-4;        // rms over the probes, of the coil's own field there
 constexpr double probe_clearance = 0.12;  // of the winding's radius
 
 // Loops all round the coil's parts, where another coil might stand.

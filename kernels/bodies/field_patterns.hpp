@@ -6,6 +6,8 @@
 
 namespace spurcast {
 
+inline constexpr std::size_t most_patterns = 8;
+
 class FieldPatterns {
  public:
   // `sources` has the real part at reference_frequency. Without `coil`, that is all there is.

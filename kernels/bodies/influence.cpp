@@ -39,6 +39,18 @@ double sphere_radius(const Ring& ring) {
   return std::sqrt(outer_radius(ring) * outer_radius(ring) + ring.length * ring.length / 36);
 }
 
+// Of H on a posed part's axis, with a margin for the rest of the part.
+double greatest_square(PatternField& field, const Ring& posed, const Pose& pose) {
+  constexpr double margin = 1.5;
+  double greatest = 0;
+  for (const double along : {-0.4, 0.0, 0.4}) {
+    const Complex place = meridian(pose.centre + (posed.axial + along * posed.length) * pose.axis);
+    const PatternField::FluxDensity found = field.flux_density(place);
+    greatest = std::max(greatest, std::norm(Complex(found.radial[0] * place.real(), found.axial[0])));
+  }
+  return margin * greatest / (mu0 * mu0);
+}
+
 double edge_gap(const Ring& fixed, const Ring& posed, const Pose& pose) {
   constexpr int angles = 16;
   static const std::array<Complex, angles> directions = [] {
@@ -78,8 +90,7 @@ Neighbour::Neighbour(const CoilSources& sources, std::span<const RingBody> bodie
     parts_.push_back({body.shape(), is_ferrite(body) ? &Influence::ferrite : &Influence::metal, polarisability(body)});
   }
   if (wire != nullptr) {
-    constexpr double loss_weight = 3;  // much of it is loss, which a coil feels more than a change of L
-    const double each_metre = loss_weight * std::abs(wire_polarisability(*wire, design_frequency));
+    const double each_metre = std::abs(wire_polarisability(*wire, design_frequency));
     parts_.push_back({winding, &Influence::wire, each_metre * winding.turns * 2 * pi * winding.radius});
   }
   source_ = bounding_ring(active);
@@ -89,7 +100,8 @@ Neighbour::Neighbour(const CoilSources& sources, std::span<const RingBody> bodie
 }
 
 // The lesser of two: a small part in the other coil's field, and a half space in the place of a large one.
-Influence Neighbour::on(const Neighbour& other, const Pose& pose, const Pose& inverse) const {
+Influence Neighbour::on(const Neighbour& other, PatternField& field, const Pose& pose, const Pose& inverse,
+                        double negligible) const {
   constexpr double least_gap = 0.05;  // of the source's radius
   const double radius = outer_radius(other.source_);
   Influence found;
@@ -99,10 +111,12 @@ Influence Neighbour::on(const Neighbour& other, const Pose& pose, const Pose& in
     const double gap = std::max({std::ranges::min(to_source) - sphere_radius(other.source_),
                                  std::ranges::min(to_part) - sphere_radius(part.shape), least_gap * radius});
     const double reach = std::max(gap, radius);
-    const double field = other.moment_ / (2 * pi * gap * reach * reach);
+    const double bound = other.moment_ / (2 * pi * gap * reach * reach);
     // Only the arc of a ring that is near a small source lies in that field.
     const double arc = std::min(1.0, (gap + radius) / (pi * part.shape.radius));
-    const double small = (part.kind == &Influence::wire ? arc : 1) * part.polarisability * field * field;
+    double small = (part.kind == &Influence::wire ? arc : 1) * part.polarisability * bound * bound;
+    if (mu0 * small > negligible * other.inductance_ && gap > outer_radius(part.shape))
+      small = std::min(small, part.polarisability * greatest_square(field, part.shape, inverse));
     double large = 0;
     for (const double distance : to_source) {
       const double depth = std::max(distance, radius / 2);

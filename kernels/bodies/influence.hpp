@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "kernels/bodies/conductors.hpp"
-#include "kernels/coupling/collision.hpp"
+#include "kernels/bodies/pattern_field.hpp"
 
 namespace spurcast {
 
@@ -27,7 +27,9 @@ class Neighbour {
   Neighbour(const CoilSources& sources, std::span<const RingBody> bodies, const WoundWire* wire, double inductance);
 
   // Of this coil's parts on `other`, which stands at `pose` in this one's frame; `inverse` is that pose's inverse.
-  Influence on(const Neighbour& other, const Pose& pose, const Pose& inverse) const;
+  // `field` is the other's. It sharpens any estimate that is above `negligible`.
+  Influence on(const Neighbour& other, PatternField& field, const Pose& pose, const Pose& inverse,
+               double negligible) const;
 
  private:
   struct Part {

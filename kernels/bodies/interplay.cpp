@@ -7,8 +7,6 @@
 namespace spurcast {
 namespace {
 
-constexpr double table_tolerance = 1e-4;
-constexpr double tree_tolerance = 1e-6;  // of all currents' magnitudes, which cancel across a thin ferrite
 // A weaker pattern counts against the strong ones, but not against its like.
 constexpr double strong_share = 0.03;
 constexpr double tolerance = 1e-3;  // of the charges
@@ -70,14 +68,15 @@ SPURCAST_VECTORISED void fill_potentials(const Places& at, Vector3 source, doubl
   }
 }
 
-// The scalar potential of one of the source's patterns, on all circles of the other coil.
-Matrix incident(const InterplaySide& source, std::size_t pattern, const InterplaySide& target) {
-  if (target.scatterer == nullptr) return {};
+// The scalar potential of each of the source's patterns, on all circles of the other coil.
+std::vector<Matrix> incident(const InterplaySide& source, const InterplaySide& target) {
+  const std::size_t patterns = source.patterns.size();
+  if (target.scatterer == nullptr) return std::vector<Matrix>(patterns);
   const Scatterer& nodes = *target.scatterer;
   const PosedCircles frame(target.pose);
-  Matrix radial(nodes.circles(), nodes.angles());
-  Matrix around = radial;
-  Matrix axial = radial;
+  std::vector<Matrix> radial(patterns, Matrix(nodes.circles(), nodes.angles()));
+  std::vector<Matrix> around = radial;
+  std::vector<Matrix> axial = radial;
   for (std::size_t k = 0; k < nodes.angles(); ++k) {
     const Vector3 outward = frame.outward(nodes.direction(k));
     const Vector3 forward = cross(target.pose.axis, outward);
@@ -86,14 +85,18 @@ Matrix incident(const InterplaySide& source, std::size_t pattern, const Interpla
           frame.centre(nodes.circle(c).imag()) + nodes.circle(c).real() * outward - source.pose.centre;
       const double height = spurcast::dot(point, source.pose.axis);
       const Vector3 aside = point - height * source.pose.axis;
-      const MeridianField field = source.fields.at(pattern, {length(aside), height});
-      const Vector3 h = (1 / mu0) * (field.radial * aside + field.axial * source.pose.axis);
-      radial(c, k) = spurcast::dot(h, outward);
-      around(c, k) = spurcast::dot(h, forward);
-      axial(c, k) = spurcast::dot(h, target.pose.axis);
+      const PatternField::FluxDensity field = source.field.flux_density({length(aside), height});
+      for (std::size_t p = 0; p < patterns; ++p) {
+        const Vector3 h = (1 / mu0) * (field.radial[p] * aside + field.axial[p] * source.pose.axis);
+        radial[p](c, k) = spurcast::dot(h, outward);
+        around[p](c, k) = spurcast::dot(h, forward);
+        axial[p](c, k) = spurcast::dot(h, target.pose.axis);
+      }
     }
   }
-  return nodes.potentials(radial, around, axial);
+  std::vector<Matrix> potentials;
+  for (std::size_t p = 0; p < patterns; ++p) potentials.push_back(nodes.potentials(radial[p], around[p], axial[p]));
+  return potentials;
 }
 
 // The two coils' ferrite, each magnetised by the other.
@@ -160,6 +163,13 @@ class Exchange {
   void add_on_winding(std::size_t side, std::span<const Both> charges, std::span<Matrix> potentials) const {
     const Scatterer& nodes = *sides_[side].scatterer;
     const std::size_t first = nodes.ferrite_circles();
+    // A small ferrite's field on a large winding is too weak for its square to count.
+    constexpr double small_share = 0.25;
+    if (ferrite_circles(1 - side) == 0) return;
+    const Scatterer& other = *sides_[1 - side].scatterer;
+    double size = 0;
+    for (std::size_t c = 0; c < other.ferrite_circles(); ++c) size = std::max(size, std::norm(other.circle(c)));
+    if (std::sqrt(size) < small_share * nodes.circle(first).real()) return;
     const Places winding = places_of(sides_[side], first, nodes.circles());
     std::vector<double> unit(places_[1 - side].x.size());
     for (std::size_t i = 0; i < winding.x.size(); ++i) {
@@ -219,24 +229,6 @@ Matrix wire_products(const Exchange& exchange, const Scatterer& nodes, std::size
 
 }  // namespace
 
-PatternFields::PatternFields(const FieldPatterns& patterns) {
-  for (std::size_t p = 0; p < patterns.size(); ++p) {
-    shares_.push_back(patterns.share(p));
-    tables_.emplace_back(patterns.rings(p), FieldTable::Of::flux_density, table_tolerance);
-    trees_.emplace_back(patterns.rings(p), SourceTree::Demand::flux_density(tree_tolerance));
-  }
-}
-
-MeridianField PatternFields::at(std::size_t pattern, Complex place) {
-  const double rho = place.real();
-  const double z = place.imag();
-  PatchPoint point{};
-  if (!tables_[pattern].locate(1, &rho, &z, &point)) return trees_[pattern].field_at(rho, z);
-  const double one = 1;
-  const double none = 0;
-  return {weighted_field(1, &point, &one, &none), weighted_field(1, &point, &none, &one)};
-}
-
 // A coil's patterns hold its own ferrite's answer already. So by reciprocity it gains the flux -mu0 q phi of the
 // charges q on the other's ferrite, in the potential phi of its pattern: equation (P3).
 Interplay solve_interplay(const std::array<InterplaySide, 2>& sides) {
@@ -244,9 +236,9 @@ Interplay solve_interplay(const std::array<InterplaySide, 2>& sides) {
   std::vector<Drive> drives;
   for (const std::size_t source : {0, 1}) {
     const std::size_t target = 1 - source;
-    for (std::size_t p = 0; p < sides[source].fields.size(); ++p) {
-      Drive drive{target, sides[source].fields.share(p) > strong_share, incident(sides[source], p, sides[target]),
-                  exchange.zero()};
+    std::vector<Matrix> potentials = incident(sides[source], sides[target]);
+    for (std::size_t p = 0; p < potentials.size(); ++p) {
+      Drive drive{target, sides[source].patterns.share(p) > strong_share, std::move(potentials[p]), exchange.zero()};
       drive.on_ferrite[target] = rows_of(drive.potentials, 0, exchange.ferrite_circles(target));
       drives.push_back(std::move(drive));
     }

@@ -4,29 +4,14 @@
 
 #include <array>
 
-#include "kernels/bodies/field_patterns.hpp"
+#include "kernels/bodies/pattern_field.hpp"
 #include "kernels/bodies/scatterer.hpp"
-#include "kernels/coupling/field_table.hpp"
 
 namespace spurcast {
 
-// The field of one coil's patterns. It fills its tables as it goes, but no value depends on those before it.
-class PatternFields {
- public:
-  explicit PatternFields(const FieldPatterns& patterns);
-
-  std::size_t size() const { return shares_.size(); }
-  double share(std::size_t pattern) const { return shares_[pattern]; }
-  MeridianField at(std::size_t pattern, Complex place);
-
- private:
-  std::vector<double> shares_;
-  std::vector<FieldTable> tables_;
-  std::vector<SourceTree> trees_;  // for places that a table does not reach
-};
-
 struct InterplaySide {
-  PatternFields& fields;
+  const FieldPatterns& patterns;
+  PatternField& field;
   const Scatterer* scatterer;  // null where nothing of this coil disturbs the other
   Pose pose;                   // both in one frame
 };

@@ -4,7 +4,8 @@
 
 namespace spurcast {
 
-NodeLine::NodeLine(double middle, double length, int count) : unit_(4 / length), integrals_(count, count) {
+NodeLine::NodeLine(double middle, double length, int count)
+    : unit_(count > 1 ? 4 / length : 0), integrals_(count, count) {
   for (const double node : gauss_legendre(count).nodes) nodes_.push_back(middle + node * length / 2);
   scales_.assign(size(), 1);
   for (std::size_t i = 0; i < size(); ++i) scales_[i] = 1 / cardinals(nodes_[i])[i];

@@ -16,6 +16,7 @@ constexpr std::size_t interior_degree = 4;
 constexpr double longest_panel = 2;  // in distances of the sources
 constexpr std::size_t most_wire_samples = 16;
 constexpr int most_order = 64;
+constexpr int most_wire_order = 32;
 
 // The error of Gauss's rule falls as exp(-4 nodes distance / length), and that round a circle as exp(-2 order distance
 // / radius). These leave about 0.2 % of the field's ripple.
@@ -170,13 +171,15 @@ Scatterer::Scatterer(std::span<const RingBody> ferrites, std::span<const Turn> t
   ferrite_circles_ = circles_.size();
   double radius = ferrites.empty() ? 0 : widest(ferrites);
   if (!turns.empty()) {
-    constexpr int most_winding_nodes = 6;  // its loss is a small part, and needs less accuracy
+    constexpr int most_winding_nodes = 5;  // its loss is a small part, and needs less accuracy
     const Ring winding = outline(turns);
     add_box(winding, std::min(line_nodes(winding.height, distance), most_winding_nodes),
             std::min(line_nodes(winding.length, distance), most_winding_nodes));
     if (ferrites.empty()) radius = winding.radius;
   }
-  const std::size_t count = 2 * static_cast<std::size_t>(std::min(order_for(radius, distance), most_order)) + 1;
+  const std::size_t count = 2 * static_cast<std::size_t>(std::min(order_for(radius, distance),
+                                                                  ferrites.empty() ? most_wire_order : most_order)) +
+                            1;
   waves_.reset(count, count);
   back_.reset(count, count);
   for (std::size_t k = 0; k < count; ++k) {

@@ -12,8 +12,8 @@ namespace {
 // A pose is flagged where what is left out could change a coil's L, or its R, by these shares.
 constexpr double tolerable_inductance_change = 5e-3;
 constexpr double tolerable_resistance_change = 0.02;
-// The products of two patterns that make less of M than this are left out, and the others are held to it.
-constexpr double weakest_product = 2e-4;
+// Products of two patterns that make less of M than this are left out.
+constexpr double weakest_product = 1e-4;
 
 // For estimates only: that of one turn of the winding's section, by the ring's logarithm.
 double rough_inductance(const PairedCoil& coil) {
@@ -35,7 +35,7 @@ MountedPair::Side::Side(PairedCoil given)
     : coil(std::move(given)),
       body(coil.sources),
       patterns(coil.sources, coil.solved.get()),
-      fields(patterns),
+      field(patterns, body),
       neighbour(coil.sources, coil.bodies, wire(), rough_inductance(coil)) {
   std::ranges::copy_if(coil.bodies, std::back_inserter(ferrites),
                        [&](const RingBody& one) { return coil.solved && is_ferrite(one) && one.permeability > 1; });
@@ -45,40 +45,33 @@ const WoundWire* MountedPair::Side::wire() const {
   return coil.solved && !coil.sources.section ? coil.solved->assembly.windings.data() : nullptr;
 }
 
-MountedPair::MountedPair(PairedCoil primary, PairedCoil secondary, const PairMethod& method)
-    : method_(method),
+MountedPair::MountedPair(PairedCoil primary, PairedCoil secondary, double negligible)
+    : negligible_(negligible),
       sides_{Side(std::move(primary)), Side(std::move(secondary))},
       weights_(std::make_shared<PatternWeights>(std::array{sides_[0].patterns, sides_[1].patterns},
-                                                std::array{sides_[0].wire(), sides_[1].wire()})) {
-  const FieldPatterns& first = sides_[0].patterns;
-  const FieldPatterns& second = sides_[1].patterns;
-  for (std::size_t p = 0; p < first.size(); ++p) {
-    for (std::size_t q = 0; q < second.size(); ++q) {
-      const double share = first.share(p) * second.share(q);
-      if (share < weakest_product) continue;
-      constexpr double loosest = 1e-3;
-      const double accuracy = p + q == 0 ? method.accuracy : std::min(loosest, weakest_product / (10 * share));
-      pairs_.push_back({p, q, MutualSolver({.core_rings = first.rings(p)}, {.core_rings = second.rings(q)}, accuracy)});
-    }
-  }
-}
+                                                std::array{sides_[0].wire(), sides_[1].wire()})) {}
 
 Outcome<Windings> MountedPair::inductances(const Pose& pose) {
   if (collide(sides_[0].body, sides_[1].body, pose)) return no_answer(Status::collision, "coils overlap");
   const Pose inverse = pose.inverse();
-  const std::array<Influence, 2> influences = {sides_[0].neighbour.on(sides_[1].neighbour, pose, inverse),
-                                               sides_[1].neighbour.on(sides_[0].neighbour, inverse, pose)};
-  const bool interacts = std::max(influences[0].total(), influences[1].total()) > method_.negligible;
-  if (interacts && sides_[0].coil.solved && sides_[1].coil.solved && is_coaxial(pose, sides_[0].body.radius))
+  const std::array<Influence, 2> influences = {
+      sides_[0].neighbour.on(sides_[1].neighbour, sides_[1].field, pose, inverse, negligible_),
+      sides_[1].neighbour.on(sides_[0].neighbour, sides_[0].field, inverse, pose, negligible_)};
+  const bool interacts = std::max(influences[0].total(), influences[1].total()) > negligible_;
+  if (interacts && is_coaxial(pose, sides_[0].body.radius) && needs_eddy_currents(influences, pose))
     return solve_coaxial(pose);
 
   Flags flags = 0;
   PatternSum sum(weights_);
-  for (PatternPair& pair : pairs_) {
-    const Mutual found = pair.solver(pose);
-    if (!std::isfinite(found.henries)) return no_answer(Status::not_converged, "the integral for M is not finite");
-    if (!found.accurate) flags |= flag::accuracy_missed;
-    sum.add_mutual(pair.primary, pair.secondary, found.henries);
+  const bool is_swapped = sides_[0].body.radius < sides_[1].body.radius;
+  const PatternField::Mutuals mutuals =
+      is_swapped ? sides_[1].field.mutuals(sides_[0].field, inverse) : sides_[0].field.mutuals(sides_[1].field, pose);
+  if (!std::isfinite(mutuals[0][0])) return no_answer(Status::not_converged, "the integral for M is not finite");
+  for (std::size_t p = 0; p < sides_[0].patterns.size(); ++p) {
+    for (std::size_t q = 0; q < sides_[1].patterns.size(); ++q) {
+      if (sides_[0].patterns.share(p) * sides_[1].patterns.share(q) > weakest_product)
+        sum.add_mutual(p, q, is_swapped ? mutuals[p][q] : mutuals[q][p]);
+    }
   }
   for (const std::size_t side : {0, 1}) {
     const double left_out = sides_[side].coil.solved ? influences[side].metal : influences[side].total();
@@ -87,12 +80,29 @@ Outcome<Windings> MountedPair::inductances(const Pose& pose) {
   const Scatterer* fixed = interacts ? scatterer_for(0, influences[0], pose, flags) : nullptr;
   const Scatterer* posed = interacts ? scatterer_for(1, influences[1], inverse, flags) : nullptr;
   if (fixed != nullptr || posed != nullptr) {
-    const Interplay interplay = solve_interplay({{{sides_[0].fields, fixed, {}}, {sides_[1].fields, posed, pose}}});
+    const Interplay interplay = solve_interplay(
+        {{{sides_[0].patterns, sides_[0].field, fixed, {}}, {sides_[1].patterns, sides_[1].field, posed, pose}}});
     if (!interplay.converged) flags |= flag::accuracy_missed;
     if (leaves_wire_in_doubt(interplay)) flags |= flag::cores_interact;
     sum.add(interplay);
   }
   return {Windings(std::move(sum)), flags};
+}
+
+// The method for any pose is quicker, and as good for ferrite and litz unless the coils all but touch.
+bool MountedPair::needs_eddy_currents(const std::array<Influence, 2>& influences, const Pose& pose) const {
+  constexpr double close = 0.1;  // of a ferrite's radius or length
+  if (!sides_[0].coil.solved || !sides_[1].coil.solved) return false;
+  for (const std::size_t side : {0, 1}) {
+    const Side& mine = sides_[side];
+    if (influences[side].metal > negligible_) return true;
+    if (influences[side].wire > negligible_ && !mine.wire()->litz) return true;
+    for (const RingBody& ferrite : mine.ferrites) {
+      const double gap = sampled_gap(ferrite.shape(), sides_[1 - side].body.parts, side == 0 ? pose : pose.inverse());
+      if (gap < close * std::max(ferrite.outer_radius, ferrite.length())) return true;
+    }
+  }
+  return false;
 }
 
 // Both windings and all bodies as one assembly, less each coil alone.
@@ -127,8 +137,8 @@ const Scatterer* MountedPair::scatterer_for(std::size_t side, const Influence& i
   constexpr int finest_level = 16;
   constexpr double tolerable_coarseness = 2.5;  // the nodes' distance over the true one, where their count is limited
   Side& mine = sides_[side];
-  const bool of_ferrite = !mine.ferrites.empty() && influence.ferrite > method_.negligible / 2;
-  const bool of_wire = mine.wire() != nullptr && influence.wire > method_.negligible / 2;
+  const bool of_ferrite = !mine.ferrites.empty() && influence.ferrite > negligible_;
+  const bool of_wire = mine.wire() != nullptr && influence.wire > negligible_;
   if (!of_ferrite && !of_wire) return nullptr;
   const auto ferrites = of_ferrite ? std::span<const RingBody>(mine.ferrites) : std::span<const RingBody>();
   const std::vector<Ring>& sources = sides_[1 - side].body.parts;
@@ -147,15 +157,15 @@ const Scatterer* MountedPair::scatterer_for(std::size_t side, const Influence& i
 // A solid turn's loss in the other coil's field is taken as a lone wire's, but its neighbours bend that field.
 bool MountedPair::leaves_wire_in_doubt(const Interplay& interplay) const {
   constexpr double doubtful_share = 0.5;
-  const double omega = 2 * pi * reference_frequency;
+  constexpr double frequency = 500e3;  // among the first harmonics, where the wire's eddy currents are strong
+  const double omega = 2 * pi * frequency;
   for (const std::size_t side : {0, 1}) {
     const MountedCoil* other = sides_[1 - side].coil.solved.get();
     if (interplay.wire_field[side].rows() == 0 || other == nullptr || sides_[side].wire()->litz) continue;
     const std::size_t pattern = side == 0 ? sides_[0].patterns.size() : 0;
-    const double added = omega * mu0 * std::abs(wire_polarisability(*sides_[side].wire(), reference_frequency).imag()) *
+    const double added = omega * mu0 * std::abs(wire_polarisability(*sides_[side].wire(), frequency).imag()) *
                          interplay.wire_field[side](pattern, pattern);
-    const double own =
-        other->impedance.resistance[0] - omega * other->impedance.inductance_at(0, 0, reference_frequency).imag();
+    const double own = other->impedance.resistance[0] - omega * other->impedance.inductance_at(0, 0, frequency).imag();
     if (doubtful_share * added > tolerable_resistance_change * own) return true;
   }
   return false;

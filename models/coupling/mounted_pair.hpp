@@ -8,7 +8,6 @@
 #include "kernels/bodies/influence.hpp"
 #include "kernels/bodies/interplay.hpp"
 #include "kernels/circuit/two_port.hpp"
-#include "kernels/coupling/mutual.hpp"
 #include "models/outcome.hpp"
 
 namespace spurcast {
@@ -19,17 +18,13 @@ struct PairedCoil {
   std::vector<RingBody> bodies;               // with the core
 };
 
-struct PairMethod {
-  double accuracy = 1e-6;    // as CouplingMethod's
-  double negligible = 1e-3;  // what is estimated to change L by a smaller share is skipped
-};
-
 class PatternWeights;
 
 // Setting one up costs as much as thousands of poses, so keep it for all of them.
 class MountedPair {
  public:
-  MountedPair(PairedCoil primary, PairedCoil secondary, const PairMethod& method = {});
+  // What is estimated to change L by less than the share `negligible` is skipped.
+  MountedPair(PairedCoil primary, PairedCoil secondary, double negligible);
 
   // In henries, each an impedance over j omega: what the pose adds to each coil's own, and M. Materials are at their
   // tables' first rows. It may outlive the pair, but only the pair's thread may call it. The flags are cores_interact
@@ -45,25 +40,20 @@ class MountedPair {
     PairedCoil coil;
     Body body;
     FieldPatterns patterns;
-    PatternFields fields;
+    PatternField field;
     Neighbour neighbour;
     std::vector<RingBody> ferrites;
     std::map<std::tuple<int, bool, bool>, Scatterer>
         scatterers;  // by fineness, and whether of the ferrite and the wire
   };
-  struct PatternPair {
-    std::size_t primary;
-    std::size_t secondary;
-    MutualSolver solver;
-  };
 
+  bool needs_eddy_currents(const std::array<Influence, 2>& influences, const Pose& pose) const;
   Outcome<Windings> solve_coaxial(const Pose& pose) const;
   const Scatterer* scatterer_for(std::size_t side, const Influence& influence, const Pose& other, Flags& flags);
   bool leaves_wire_in_doubt(const Interplay& interplay) const;
 
-  PairMethod method_;
+  double negligible_;
   std::array<Side, 2> sides_;
-  std::vector<PatternPair> pairs_;
   std::shared_ptr<PatternWeights> weights_;
 };
 
