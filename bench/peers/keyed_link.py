@@ -57,7 +57,7 @@ def _with_tanks(deck: list[str], case: dict) -> list[str]:
     return deck
 
 
-def _field(chamber: dict, f: np.ndarray, charge: np.ndarray, flux: np.ndarray) -> np.ndarray:
+def field(chamber: dict, f: np.ndarray, charge: np.ndarray, flux: np.ndarray) -> np.ndarray:
     given, load, s = chamber["given"], chamber["preamplifier"], 2j * np.pi * f
     rod = s * given["rod_inductance"] + 1 / (s * given["rod_capacitance"])
     divider = 1 / (1 + rod * (1 / load["resistance"] + s * load["capacitance"]))
@@ -98,7 +98,7 @@ def simulate(
         zoom_fft(CubicSpline(rows[:, 0], x)(grid), [0, count / period], count, fs=1 / h) * 2 * h / period
         for x in (charge, flux)
     )
-    return _field(chamber, np.maximum(np.arange(count) / period, 1e-3), *lines)
+    return field(chamber, np.maximum(np.arange(count) / period, 1e-3), *lines)
 
 
 def _by_detector(rows: np.ndarray) -> dict[str, list[float]]:

@@ -1,6 +1,7 @@
 """The values of each kind of stage that are worth a map, or a curve over a sweep."""
 from __future__ import annotations
 
+import json
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,7 +13,7 @@ from .run import Stage
 SHOWN = {
     "emission": {"worst_margin": "Worst margin", "field": "Field strength"},
     "orientation": {"worst_margin": "Margin in the worst orientation", "worst_rotation": "Worst rotation"},
-    "link": {"secondary_voltage": "Secondary voltage"},
+    "link": {"secondary_voltage": "Secondary voltage", "power_out": "Power out", "efficiency": "Efficiency"},
     "coupling": {"mutual": "Mutual inductance"},
     "field": {"magnitude": "Flux density", "solid_magnitude": "Flux density of the solid ring"},
     "region": {"probability": "Probability of passing"},
@@ -68,4 +69,5 @@ def layers(stage: Stage) -> list[Layer]:
             found.append(Layer(stage, result, title))
         elif [axis.name for axis in result.own_axes] == ["harmonic"]:
             found += [Layer(stage, result, title, {"harmonic": k}) for k in _live_harmonics(stage, result)]
-    return found
+    probes = [name for name in json.loads(stage.findings.get("probes", "[]")) if name in stage]
+    return found + [Layer(stage, stage[name], f"Mean of {name}", {"harmonic": 0}) for name in probes]

@@ -1,4 +1,4 @@
-"""A coil, or the link at one pose, as a subcircuit for ngspice."""
+"""A coil, or the link at one pose, as a SPICE subcircuit."""
 from __future__ import annotations
 
 import json
@@ -11,6 +11,7 @@ from ..errors import ResultError
 from ..program import fit_ladder
 from ..result import text
 from ..run import Stage
+from .netlists import has_ground, has_netlist, netlist_lines
 from .network import measured_band
 from .request import Request
 
@@ -23,6 +24,8 @@ LADDER_BAND = 2.3e6  # Hz; a ladder holds at least this far, past the medium-wav
 LADDER_HARMONICS = 15  # and in a link up to this harmonic
 MOST_MISFIT = 0.05
 HIGHEST_LOSS_FREQUENCY = 1e7  # Hz; stands for the self-resonance of a coil that has none below it
+FLOATING_RESISTANCE = 1e9  # ohm; SPICE needs a way to ground from every node
+TABLE_REACH = 100  # times a table's range; a TABLE is level beyond its ends, and the load goes on straight
 DIODE_TEMPERATURE = 26.85  # degC, which is 300 K
 
 # A link's file states its circuit. One that does not, as from release 1.0.0, has this one.
@@ -62,13 +65,15 @@ def _coil(coil: Stage, where: Point, hot: str, cold: str, tag: str, frequency: f
 
 
 def _behavioural(current: str, capacitance: str) -> list[str]:
+    """Each is a VALUE or a TABLE, which PSpice, LTspice and ngspice all read. The capacitance is in pF."""
     # Vslope carries 1 pF times du/dt.
     return [
-        f"Bresistive secondary ref i={current}",
+        f"Gresistive secondary ref {current}",
         "Eslope s1 ref secondary ref 1",
         "Vslope s1 s2 0",
         "Cslope s2 ref 1p",
-        f"Bcapacitive secondary ref i=i(Vslope)*1e12*{capacitance}",
+        f"Epicofarads s3 ref {capacitance}",
+        "Gcapacitive secondary ref value={i(Vslope)*v(s3,ref)}",
     ]
 
 
@@ -88,10 +93,15 @@ def _load(link: Stage, where: Point) -> list[str]:
         )
 
         def curve(values: np.ndarray, sign: int) -> str:
-            pairs = [*zip(-voltage[:0:-1], sign * values[:0:-1]), *zip(voltage, values)]
-            return f"pwl({u}" + "".join(f",\n+ {x:.9g},{y:.9g}" for x, y in pairs) + ")"
+            slope = (values[-1] - values[-2]) / (voltage[-1] - voltage[-2])
+            pairs = [
+                *zip(voltage, values),
+                (TABLE_REACH * voltage[-1], values[-1] + (TABLE_REACH - 1) * voltage[-1] * slope),
+            ]
+            pairs = [(-x, sign * y) for x, y in pairs[:0:-1]] + pairs
+            return f"table {{{u}}} =" + "".join(f"\n+ ({x:.9g},{y:.9g})" for x, y in pairs)
 
-        return _behavioural(curve(current, -1), curve(capacitance, 1))
+        return _behavioural(curve(current, -1), curve(1e12 * capacitance, 1))
     if load["model"] == "polynomial":
 
         def series(name: str) -> str:
@@ -99,8 +109,8 @@ def _load(link: Stage, where: Point) -> list[str]:
             return "(1" + "".join(f"+({value(f'{name}.{n}')!r})" + f"*abs({u})" * (n + 1) for n in terms) + ")"
 
         return _behavioural(
-            f"{u}/{value('resistance', OPEN_CIRCUIT)!r}*{series('conductance_terms')}",
-            f"{value('capacitance')!r}*{series('capacitance_terms')}",
+            f"value={{{u}/{value('resistance', OPEN_CIRCUIT)!r}*{series('conductance_terms')}}}",
+            f"value={{{1e12 * value('capacitance')!r}*{series('capacitance_terms')}}}",
         )
     if load["model"] not in ("linear", "diodes"):
         raise ResultError("X-parameters have no SPICE form")
@@ -120,10 +130,14 @@ def _load(link: Stage, where: Point) -> list[str]:
     return lines
 
 
-def _elements(link: Stage, where: Point) -> Iterator[str]:
+def _elements(link: Stage, where: Point, secondary_return: str) -> Iterator[str]:
     """The circuit around the coils and the load. Each value is a result of the link, or else one of its keys."""
     stated = json.loads(text(link.attributes.get("findings", "{}"))).get("circuit")
     for element in UNSTATED_CIRCUIT if stated is None else json.loads(stated):
+        if element["from"] == "secondary":
+            element = {**element, "to": secondary_return}
+        elif has_netlist(link, "driver"):
+            continue
         source = element["value"]
         value = float(link[source].at(where)) if link.computes(source) else link.setting(source, where)
         place = f"{element['name']} {element['from']} {element['to']}"
@@ -137,22 +151,37 @@ def _elements(link: Stage, where: Point) -> Iterator[str]:
 
 def _link(link: Stage, where: Point) -> Iterator[str]:
     frequency = float(link["fundamental"].at(where))
-    amplitude = float(link["drive_amplitude"].at(where))
     mutual = (
         float(link.input("coupling")["mutual"].at(where))
         if "coupling" in link.settings
         else link.setting("mutual", where)
     )
-    primary, primary_inductance = _coil(link.coil("primary"), where, "primary", "ref", "p", frequency)
-    secondary, secondary_inductance = _coil(link.coil("secondary"), where, "secondary", "ref", "s", frequency)
-    yield f"* Drive it with a {link.settings['source']['waveform']} of {amplitude:.9g} V peak at {frequency:.9g} Hz."
-    if "modulation" in link.settings["source"]:
+    # A netlist's second pin is a node of its own.
+    ends = {"driver": ["primary", "ref"], "load": ["secondary", "ref"]}
+    netlists = [side for side in ends if has_netlist(link, side)]
+    for side in netlists:
+        ends[side][1] = f"{ends[side][0]}_return"
+        yield from netlist_lines(link, side, where)
+    primary, primary_inductance = _coil(link.coil("primary"), where, "primary", ends["driver"][1], "p", frequency)
+    secondary, secondary_inductance = _coil(link.coil("secondary"), where, "secondary", ends["load"][1], "s", frequency)
+    if "driver" not in netlists:
+        amplitude = float(link["drive_amplitude"].at(where))
+        yield f"* Drive it with a {link.settings['source']['waveform']} of {amplitude:.9g} V peak at {frequency:.9g} Hz."
+    if "modulation" in link.settings["driver" if "driver" in netlists else "source"]:
         yield "* The study keys that source. Its telegram, and any answer of the key, are not in this subcircuit."
-    yield f".subckt {link.name} drive secondary ref"
-    yield from _elements(link, where)
+    pins = [*(ends["driver"] if "driver" in netlists else ["drive"]), *ends["load"]]
+    if netlists == ["load"]:
+        pins.append("ref")
+    yield f".subckt {link.name} {' '.join(pins)}"
+    yield from _elements(link, where, ends["load"][1])
     yield from primary + secondary
     yield f"Kcoils Lp0 Ls0 {mutual / np.sqrt(primary_inductance * secondary_inductance):.12g}"
-    yield from _load(link, where)
+    for side in netlists:
+        yield f"X{side} {' '.join(ends[side])} {link.name}_{side}"
+        if not has_ground(link, side):
+            yield f"Rfloating_{side} {ends[side][1]} 0 {FLOATING_RESISTANCE:g}"
+    if "load" not in netlists:
+        yield from _load(link, where)
 
 
 def spice_lines(request: Request) -> Iterator[str]:

@@ -10,6 +10,8 @@ from matplotlib.axes import Axes
 from ..run import Stage
 from ..units import describe
 from .canvas import Plot, Point, at_text, draw_bars, finish
+from .schematic import draw_link
+from .waveforms import waveform_plots
 
 FAINTEST_HARMONIC = 1e-8  # of the strongest; -160 dB
 # Places on the last axis of a measurement's `uncertainty`.
@@ -41,8 +43,15 @@ def _harmonics(stage: Stage, name: str, where: Point, axes: Axes) -> None:
 
 
 def link_plots(link: Stage, where: Point) -> Iterator[Plot]:
+    yield Plot(
+        "circuit",
+        "The circuit. A netlist takes the place of all within its frame.",
+        partial(draw_link, link),
+        wide=True,
+    )
     if not link.axes:
         yield Plot("harmonics", "The secondary's voltage.", partial(_harmonics, link, "secondary_voltage", where))
+    yield from waveform_plots(link, where)
     if "periods" in link:
         yield from (_startup(link, name, where) for name in ("startup_secondary_voltage", "startup_primary_current"))
 
