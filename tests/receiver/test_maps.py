@@ -1,10 +1,11 @@
 """A keyed link on maps, and through the jobs that follow the emission."""
 import numpy as np
+import pytest
 from pytest import approx
 
 from tests.harness import run
 from tests.keyed import CASES, stages_of
-from tests.studies import CLAMP, LINEAR, SOURCE, chain, span
+from tests.studies import CLAMP, LINEAR, SOURCE, WOUND, chain, span
 
 TELEGRAM = {"bits": "101", "bit_rate": 4e3, "rise_time": 1e-4, "period": 0.02}
 TUNED = {"frequencies": [150e3, 375e3, 440e3, 625e3]}
@@ -90,3 +91,24 @@ def test_keep_changes_no_verdict(tmp_path):
     assert np.array_equal(whole["emission.worst_margin"], kept["emission.worst_margin"])
     with whole.open("emission") as one, kept.open("emission") as other:
         assert one.attrs["findings"] == other.attrs["findings"] and "reading" not in other
+
+
+BARREL = {"inner_radius": 0.012, "outer_radius": 0.014, "axial_from": -0.02, "axial_to": 0, "conductivity": 1.5e7}
+REFINEMENTS = {
+    "grounding": {"emission": {"primary_grounding": "balanced", "secondary_grounding": "floating"}},
+    "terminated_harness": {"chamber": {"harness": {"source_resistance": 50, "termination": 50}}},
+    "barrel": {"reader": {"bodies": [BARREL]}},
+}
+
+
+@pytest.mark.parametrize("name", REFINEMENTS)
+def test_a_telegram_takes_the_same_ways_as_the_steady_harmonics(tmp_path, name):
+    """Hardly keyed at all, it must read them. Where a map is possible, its sums are what is tested."""
+    stages = {**keyed_chain(z=span(0.012, 0.016, 2 if name == "barrel" else 200)), **WOUND}
+    stages["link"]["source"]["modulation"] = {"bits": "10", "bit_rate": 4e3, "depth": 1e-5}
+    stages["link"]["source"]["amplitude"] = 20
+    stages["emission"]["receiver"] = {"frequencies": [375e3, 625e3]}
+    for stage, keys in REFINEMENTS[name].items():
+        stages[stage] = {**stages[stage], **keys}
+    r = run(tmp_path, stages)
+    assert r["emission.reading"][..., 1] == approx(r["emission.field"][:, [3, 5]], abs=0.15)
