@@ -67,6 +67,7 @@ Task& add_curve_task(StagePlan& plan, const CurvePlan& curve) {
     Result& result = plan.add_result(name);
     if (result.name.ends_with("parameter")) result.unit = curve.parameter_unit;
     if (result.name.ends_with("response")) result.unit = curve.response_unit;
+    result.is_essential = result.name == "fold_parameter";                         // the summary lists the folds
     if (result.name == "stable") result.attributes["missing_with"] = "parameter";  // a whole number has no NaN
   }
   if (curve.over_frequency) {
@@ -78,7 +79,7 @@ Task& add_curve_task(StagePlan& plan, const CurvePlan& curve) {
 }
 
 void summarize_curve(const Stage& stage, Summary& summary) {
-  const bool has_peak = find_extremes(stage, "peak_response").count > 0;
+  const bool has_peak = !find_range(stage, "peak_response").value_or(ValueRange()).empty();
   summary.line(has_peak
                    ? fmt::format("Peak {} at {}", range_of(stage, "peak_response"), range_of(stage, "peak_parameter"))
                    : "No peak within the range");

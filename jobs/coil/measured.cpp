@@ -112,12 +112,12 @@ void MeasuredCoil::add_tasks(StagePlan& plan) const {
 }
 
 void MeasuredCoil::summarize(const Stage& stage, Summary& summary) const {
-  const Extremes misfit = find_extremes(stage, "misfit");
-  if (misfit.count == 0) return;
+  const auto range = [&](std::string_view result) { return find_range(stage, result).value_or(ValueRange()); };
+  const ValueRange misfit = range("misfit");
+  if (misfit.empty()) return;
   summary.line(fmt::format("Fitted to {} with a misfit of {:.2g} %; at worst {:.3g} % in R and {:.2g} % in X",
                            settings_.file("lumped.file").name, 100 * misfit.highest,
-                           100 * find_extremes(stage, "resistance_misfit").highest,
-                           100 * find_extremes(stage, "reactance_misfit").highest));
+                           100 * range("resistance_misfit").highest, 100 * range("reactance_misfit").highest));
   summary.line(fmt::format("The fit begins at {} and ends at {}; values outside that band are extrapolated",
                            range_of(stage, "fitted_from"), range_of(stage, "fitted_to")));
 }

@@ -16,7 +16,9 @@ SPURCAST_VECTORISED void differentiate(bool charge, std::size_t count, double r1
                                        const double* __restrict r2, const double* __restrict z2,
                                        const double* __restrict excess, const double* __restrict q,
                                        const double* __restrict other, const Derivatives& out) {
+#ifndef __clang__
 #pragma GCC ivdep
+#endif
   for (std::size_t j = 0; j < count; ++j) {
     const double chi = 1 + excess[j];
     const double inverse_sinh2 = 1 / (excess[j] * (2 + excess[j]));

@@ -26,8 +26,8 @@ void add_corners(const std::vector<Corner>& corners, std::vector<double>& times)
 void tidy(std::vector<double>& times) {
   std::erase_if(times, [](double time) { return time < instant || time > 1 - instant; });
   std::ranges::sort(times);
-  const auto doubles = std::ranges::unique(times, [](double a, double b) { return b - a < instant; });
-  times.erase(doubles.begin(), doubles.end());
+  const auto coincide = [](double a, double b) { return b - a < instant; };
+  times.erase(std::unique(times.begin(), times.end(), coincide), times.end());
   times.push_back(1);
 }
 
