@@ -123,7 +123,7 @@ class OrientationStage : public Handle {
       verdict.notes.push_back(fmt::format(
           "This is the orientation in which harmonic {} is highest; another may have less margin.", *search_.harmonic));
     }
-    if (emission_.stage().stored().findings().texts.contains("grounding_range")) {
+    if (emission_.stage().stored().findings().texts.contains("hangs_on")) {
       verdict.notes.push_back(
           fmt::format("It hangs on the grounding that the study leaves unsaid, as the verdict of stage {} does, which "
                       "gives a range.",

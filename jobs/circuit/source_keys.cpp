@@ -17,9 +17,10 @@ int reported_harmonics(const Settings& settings, const PlannedLoad& load, double
   if (settings.has("harmonics")) return static_cast<int>(settings.constant("harmonics"));
   if (load.waves) return load.waves->harmonics;
   constexpr double rounding = 1 + 1e-12;  // so that a harmonic on the band's very edge counts
-  const double in_band =
-      std::max(top_of_medium_wave, bandwidth) / settings.number(frequency_path(settings)).lowest * rounding;
-  return static_cast<int>(std::clamp<double>(in_band, fewest_default_harmonics, most_reported_harmonics));
+  const double per_hertz = rounding / settings.number(frequency_path(settings)).lowest;
+  const double usual =
+      std::clamp<double>(top_of_medium_wave * per_hertz, fewest_default_harmonics, most_reported_harmonics);
+  return static_cast<int>(std::clamp<double>(bandwidth * per_hertz, usual, highest_harmonic_limit));
 }
 
 void check_wave_use(StagePlan& plan, const WaveFacts& waves, const CircuitMethod& method) {
@@ -96,10 +97,10 @@ CircuitMethod plan_method(StagePlan& plan, const PlannedLoad& load, double bandw
     plan.define_axis(cycle_axis(method.transient->recorded_periods));
   }
   if (load.waves) check_wave_use(plan, *load.waves, method);
-  const double first_left_out = (most_reported_harmonics + 1) * settings.number(frequency_path(settings)).lowest;
-  if (!settings.has("harmonics") && first_left_out <= top_of_medium_wave) {
+  const double first_left_out = (method.harmonics + 1) * settings.number(frequency_path(settings)).lowest;
+  if (!settings.has("harmonics") && !load.waves && first_left_out <= top_of_medium_wave) {
     plan.warn(frequency_path(settings),
-              fmt::format("the {} harmonics that are reported by default end below 1.8 MHz", most_reported_harmonics));
+              fmt::format("the {} harmonics that are reported by default end below 1.8 MHz", method.harmonics));
   }
   const auto lines = static_cast<std::uint64_t>(method.harmonics) + 1;
   plan.define_axis({"harmonic", "1", "Multiple of the source's frequency", {}, {}, lines});

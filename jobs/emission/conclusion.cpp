@@ -169,7 +169,7 @@ Findings EmissionStage::conclude() const {
   note_envelope(at_worst, verdict.notes);
   NamedTexts plots = conclude_reception(*this, verdict, warnings);
   note_failing_coils(*this, verdict);
-  if (note_grounding(*this, verdict)) plots["grounding_range"] = verdict.notes.back();
+  if (note_grounding(*this, verdict)) plots["hangs_on"] = "grounding";
   Findings findings = findings_of(stage(), verdict, std::move(warnings));
   findings.texts.merge(plots);
   return findings;

@@ -85,21 +85,18 @@ GroundingMargins received_margins(const EmissionStage& emission, const Point& wo
 }
 
 std::string describe_range(const PlannedCoils& coils, const GroundingRange& range, bool at_one_point) {
-  const auto listed = [&](std::string of_primary, std::string of_secondary, const char* between) {
-    if (range.by_primary && range.by_secondary) return of_primary + between + of_secondary;
-    return range.by_primary ? of_primary : of_secondary;
+  const auto listed = [&](std::string_view of_primary, std::string_view of_secondary) {
+    if (range.of_primary && range.of_secondary) return fmt::format("{} and {}", of_primary, of_secondary);
+    return std::string(range.of_primary ? of_primary : of_secondary);
   };
   const auto extreme = [&](const GroundingRange::Extreme& found) {
-    const std::string choices = listed(fmt::format("{}: {}", coils.primary.key, name_of(found.primary)),
-                                       fmt::format("{}: {}", coils.secondary.key, name_of(found.secondary)), ", ");
     const std::string margin = std::isinf(found.margin) ? "no field at all" : fmt::format("{:+.1f} dB", found.margin);
-    return fmt::format("{} ({})", margin, choices);
+    return fmt::format("{} ({})", margin, listed(name_of(found.primary), name_of(found.secondary)));
   };
-  return fmt::format(
-      "This verdict hangs on the grounding of coil {}, which the study leaves unsaid: all of a coil is taken to stand "
-      "at its terminal voltage. Depending on it, the margin{} runs from about {} to {}.",
-      listed(coils.primary.coil.stage().study_name(), coils.secondary.coil.stage().study_name(), " and "),
-      at_one_point ? " at the worst point" : "", extreme(range.lowest), extreme(range.highest));
+  return fmt::format("With {}, for coil {}, the margin{} runs from about {} to {}.",
+                     listed(coils.primary.key, coils.secondary.key),
+                     listed(coils.primary.coil.stage().study_name(), coils.secondary.coil.stage().study_name()),
+                     at_one_point ? " at the worst point" : "", extreme(range.lowest), extreme(range.highest));
 }
 
 // The link has run before the emission says how a coil is grounded.
@@ -132,10 +129,14 @@ bool note_grounding(const EmissionStage& emission, Verdict& verdict) {
   const GroundingChoices primary = choices_of(coils->primary, verdict.worst);
   const GroundingChoices secondary = choices_of(coils->secondary, verdict.worst);
   const bool is_received = emission.receiver() != nullptr;
-  const std::optional<GroundingRange> range =
-      notable_range((is_received ? received_margins : steady_margins)(emission, verdict.worst, primary, secondary));
-  if (range) verdict.notes.push_back(describe_range(*coils, *range, is_received && !emission.stage().axes().empty()));
-  return range.has_value();
+  const std::vector<GroundingRange> ranges =
+      notable_ranges((is_received ? received_margins : steady_margins)(emission, verdict.worst, primary, secondary));
+  if (ranges.empty()) return false;
+  verdict.notes.emplace_back(
+      "This verdict hangs on a grounding that the study leaves unsaid, so that a whole coil stands at its voltage.");
+  for (const GroundingRange& range : ranges)
+    verdict.notes.push_back(describe_range(*coils, range, is_received && !emission.stage().axes().empty()));
+  return true;
 }
 
 }  // namespace spurcast

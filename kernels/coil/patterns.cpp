@@ -100,7 +100,7 @@ std::vector<double> Patterns::density_of(std::span<const double> currents) const
 // The mean potential against the ground that a volt of this pattern gives a grounded winding.
 double Patterns::grounded_potential(std::size_t k) const {
   if (!problem_.grounded_at) return 0;
-  return dot(electric_.mean_weights(), patterns_[k].electric.voltages) - (k == 0 ? *problem_.grounded_at : 0);
+  return patterns_[k].electric.mean_potential - (k == 0 ? *problem_.grounded_at : 0);
 }
 
 // Equation (N4).
@@ -181,8 +181,8 @@ NetworkSolution Patterns::solution() const {
     const Pattern& pattern = patterns_[i];
     network.moments.push_back(pattern.moment);
     network.core_moment_shares.push_back(share(pattern.core_moment_slope, first.core_moment_slope));
-    network.mean_potentials.push_back(dot(electric_.mean_weights(), pattern.electric.voltages));
-    network.dipoles.push_back(dot(electric_.dipole_weights(), pattern.electric.voltages));
+    network.mean_potentials.push_back(pattern.electric.mean_potential);
+    network.dipoles.push_back(pattern.electric.dipole);
     std::vector<double> drops = pattern.currents;
     for (std::size_t k = 0; k < drops.size(); ++k)
       drops[k] *= problem_.resistance_factor * magnetic_.dc_resistances()[k];

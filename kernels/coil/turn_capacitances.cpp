@@ -5,7 +5,7 @@
 namespace spurcast {
 namespace {
 
-// The weights have the solver's error itself, and the patterns' matrix its square.
+// The error of a result is the product of two solutions' errors.
 constexpr double weights_tolerance = 4e-3;
 constexpr double pattern_tolerance = 4e-2;
 // A network takes some twenty solutions, and 0.3 % in C is enough for it.
@@ -27,6 +27,7 @@ TurnCapacitances::TurnCapacitances(std::span<const Turn> turns, double permittiv
     shares_.push_back(dot(std::span(held).subspan(i * stride, stride), one_volt.subspan(i * stride, stride)) / total);
   mean_weights_ = bypassing(held);
   for (double& weight : mean_weights_) weight /= free_capacitance_;
+  mean_residual_ = residual_of(one_volt, held);
 
   // By reciprocity, a turn's part in the dipole is the charge that the potential z draws to it.
   constexpr std::size_t sine = 2;
@@ -37,7 +38,17 @@ TurnCapacitances::TurnCapacitances(std::span<const Turn> turns, double permittiv
     for (std::size_t k = i * stride; k < (i + 1) * stride; ++k) height[k] = (turns[i].axial - centre) * one_volt[k];
     height[i * stride + sine] += turns[i].outer_radius() * one_volt[i * stride];
   }
-  dipole_weights_ = bypassing(charges_at(height, ChargeSystem::Winding::floating, weights_tolerance));
+  const std::vector<double> drawn = charges_at(height, ChargeSystem::Winding::floating, weights_tolerance);
+  dipole_weights_ = bypassing(drawn);
+  dipole_residual_ = residual_of(height, drawn);
+}
+
+std::vector<double> TurnCapacitances::residual_of(std::span<const double> potentials,
+                                                  std::span<const double> charges) const {
+  std::vector<double> residual(system_.size());
+  system_.apply(charges, residual);
+  for (std::size_t k = 0; k < residual.size(); ++k) residual[k] = potentials[k] - residual[k];
+  return residual;
 }
 
 std::vector<double> TurnCapacitances::charges_at(std::span<const double> potentials, ChargeSystem::Winding winding,
@@ -78,7 +89,7 @@ std::vector<double> TurnCapacitances::rise_along_turns(std::span<const double> v
 
 TurnCapacitances::Solution TurnCapacitances::solve(std::vector<double> voltages) {
   const std::size_t stride = system_.stride();
-  Solution found{.potentials = system_.one_volt(), .residual = std::vector<double>(system_.size())};
+  Solution found{.potentials = system_.one_volt()};
   double start = -dot(mean_weights_, voltages);
   for (std::size_t i = 0; i < turns_.size(); ++i) {
     for (double& term : std::span(found.potentials).subspan(i * stride, stride)) term *= start + voltages[i] / 2;
@@ -87,8 +98,10 @@ TurnCapacitances::Solution TurnCapacitances::solve(std::vector<double> voltages)
   // A lone turn that floats has no charge.
   found.charges = turns_.size() > 1 ? charges_at(found.potentials, ChargeSystem::Winding::floating, pattern_tolerance)
                                     : std::vector<double>(system_.size());
-  system_.apply(found.charges, found.residual);
-  for (std::size_t k = 0; k < system_.size(); ++k) found.residual[k] = found.potentials[k] - found.residual[k];
+  found.residual = residual_of(found.potentials, found.charges);
+  found.mean_potential =
+      dot(mean_weights_, voltages) + ChargeSystem::charge_unit * dot(found.charges, mean_residual_) / free_capacitance_;
+  found.dipole = dot(dipole_weights_, voltages) + ChargeSystem::charge_unit * dot(found.charges, dipole_residual_);
   found.rise = rise_along_turns(voltages);
   found.displaced = bypassing(found.charges);
   for (std::size_t i = 0; i < turns_.size(); ++i) found.displaced[i] += found.rise[i];

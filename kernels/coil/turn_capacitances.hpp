@@ -14,9 +14,8 @@ class TurnCapacitances {
   bool converged() const { return converged_; }
   // Of the winding as one conductor.
   double free_capacitance() const { return free_capacitance_; }
-  // Their products with the voltages are the mean potential above the start's, and the axial electric dipole.
+  // Roughly, their product with the voltages is the mean potential above the start's.
   const std::vector<double>& mean_weights() const { return mean_weights_; }
-  const std::vector<double>& dipole_weights() const { return dipole_weights_; }
 
   // For the floating winding at one pattern of voltages.
   struct Solution {
@@ -26,6 +25,8 @@ class TurnCapacitances {
     std::vector<double> charges;    // these three as in ChargeSystem
     std::vector<double> potentials;
     std::vector<double> residual;
+    double mean_potential = 0;  // above the start's
+    double dipole = 0;          // axial
   };
   Solution solve(std::vector<double> voltages);
   // u1' C u2. Its error is the product of the two solutions' errors.
@@ -35,6 +36,7 @@ class TurnCapacitances {
   std::vector<double> bypassing(std::span<const double> charges) const;
   std::vector<double> rise_along_turns(std::span<const double> voltages) const;
   std::vector<double> charges_at(std::span<const double> potentials, ChargeSystem::Winding winding, double tolerance);
+  std::vector<double> residual_of(std::span<const double> potentials, std::span<const double> charges) const;
 
   std::span<const Turn> turns_;
   ChargeSystem system_;
@@ -43,6 +45,9 @@ class TurnCapacitances {
   std::vector<double> shares_;  // each turn's, of the charge of the winding as one conductor
   std::vector<double> mean_weights_;
   std::vector<double> dipole_weights_;
+  // What the solutions behind those weights leave. A pattern's charges turn that into a correction.
+  std::vector<double> mean_residual_;
+  std::vector<double> dipole_residual_;
 };
 
 }  // namespace spurcast

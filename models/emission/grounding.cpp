@@ -6,8 +6,7 @@ namespace spurcast {
 namespace {
 
 constexpr double notable_decibels = 3;
-// A coil is named where its choice alone can move the margin by this much. One of the two always can.
-constexpr double named_decibels = notable_decibels / 2;
+constexpr double further_decibels = 1;
 
 Grounding choice(std::size_t index) { return grounding_names.at(index).grounding; }
 
@@ -27,6 +26,17 @@ double chosen_capacitance(const std::optional<CoilPotential>& potential, std::si
   CoilGains gains;
   choose(potential, index, gains);
   return (capacitance * gains.potential + dipole * gains.lever).real();
+}
+
+GroundingRange range_over(const GroundingMargins& margins, bool of_primary, bool of_secondary) {
+  GroundingRange range{{margins[0][0]}, {margins[0][0]}, of_primary, of_secondary};
+  for (std::size_t i = 0; i < (of_primary ? margins.size() : 1); ++i) {
+    for (std::size_t j = 0; j < (of_secondary ? margins[i].size() : 1); ++j) {
+      if (margins[i][j] < range.lowest.margin) range.lowest = {margins[i][j], choice(i), choice(j)};
+      if (margins[i][j] > range.highest.margin) range.highest = {margins[i][j], choice(i), choice(j)};
+    }
+  }
+  return range;
 }
 
 }  // namespace
@@ -106,21 +116,23 @@ GroundingMargins grounding_margins(const std::function<double(const PathValues&)
   return margins;
 }
 
-std::optional<GroundingRange> notable_range(const GroundingMargins& margins) {
+std::vector<GroundingRange> notable_ranges(const GroundingMargins& margins) {
   const double assumed = margins[0][0];
-  GroundingRange range{.lowest = {assumed}, .highest = {assumed}};
-  for (std::size_t i = 0; i < margins.size(); ++i) {
-    for (std::size_t j = 0; j < margins[i].size(); ++j) {
-      const double margin = margins[i][j];
-      if (margin < range.lowest.margin) range.lowest = {margin, choice(i), choice(j)};
-      if (margin > range.highest.margin) range.highest = {margin, choice(i), choice(j)};
-      if (std::abs(margin - margins[0][j]) > named_decibels) range.by_primary = true;
-      if (std::abs(margin - margins[i][0]) > named_decibels) range.by_secondary = true;
-    }
+  std::vector<GroundingRange> ranges;
+  double lowest = assumed;
+  double highest = assumed;
+  for (const GroundingRange& range :
+       {range_over(margins, true, false), range_over(margins, false, true), range_over(margins, true, true)}) {
+    const auto exceeds = [&](double low, double high, double by) {
+      return range.lowest.margin < low - by || range.highest.margin > high + by;
+    };
+    if (!exceeds(assumed, assumed, notable_decibels)) continue;
+    if (range.of_primary && range.of_secondary && !exceeds(lowest, highest, further_decibels)) continue;
+    ranges.push_back(range);
+    lowest = std::min(lowest, range.lowest.margin);
+    highest = std::max(highest, range.highest.margin);
   }
-  if (range.highest.margin - assumed > notable_decibels || assumed - range.lowest.margin > notable_decibels)
-    return range;
-  return std::nullopt;
+  return ranges;
 }
 
 }  // namespace spurcast

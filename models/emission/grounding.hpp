@@ -58,11 +58,12 @@ struct GroundingRange {
   };
   Extreme lowest;
   Extreme highest;
-  // Whether that coil's choice has a part in the range.
-  bool by_primary = false;
-  bool by_secondary = false;
+  // The coils whose choices it spans. Any other is `whole`, or as the study says.
+  bool of_primary = false;
+  bool of_secondary = false;
 };
-// Nothing where no choice moves the margin by more than 3 dB from that of `whole`.
-std::optional<GroundingRange> notable_range(const GroundingMargins& margins);
+// That of each coil whose choice alone moves the margin by more than 3 dB. Then that of both together, where it does so
+// too and reaches further.
+std::vector<GroundingRange> notable_ranges(const GroundingMargins& margins);
 
 }  // namespace spurcast

@@ -1,4 +1,4 @@
-"""What the spurcast program does for this package: reading users' files, and fitting a ladder."""
+"""What the spurcast program does for this package: reading users' files, and fitting a coil with constant parts."""
 from __future__ import annotations
 
 import os
@@ -58,3 +58,12 @@ def fit_ladder(frequency: np.ndarray, impedance: np.ndarray) -> np.ndarray:
             header="frequency_Hz,resistance_ohm,reactance_ohm",
         )
         return np.loadtxt(_ask("fit-ladder", path).stdout.splitlines(), ndmin=2)
+
+
+def fit_overtones(network_terms: np.ndarray) -> tuple[float, np.ndarray]:
+    """The misfit, and a row for each branch across the coil: its R, L and C in series, and its share of M."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "network.txt"
+        np.savetxt(path, network_terms[~np.isnan(network_terms)])
+        misfit, *values = map(float, _ask("fit-overtones", path).stdout.split())
+    return misfit, np.reshape(values, (-1, 4))

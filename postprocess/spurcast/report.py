@@ -28,11 +28,12 @@ from .verdict import JUDGED_JOBS, UNCERTAINTY, Verdict, caveats, flag_notes, jud
 MARKER = '<meta name="generator" content="spurcast">'
 MAP_BYTES = 10e6  # of all maps together, so that the page can go by mail
 MODEL_LIMITS = {
-    "coil": "A coil's model holds up to about its self-resonance. Leads and bobbin are left out.",
+    "coil": "A coil's model holds up to about its self-resonance, or with a bandwidth up to that. "
+    "Leads and bobbin are left out.",
     "coupling": "M is for coils in free space: nearby metal is left out, and cores are linear.",
     "link": "The link is in its periodic steady state, and its spurs are only as good as the load's model.",
     "resonance": "A closed branch that touches neither end of the range is not found.",
-    "chamber": "The chamber is quasi-static, and its walls are left out.",
+    "chamber": "The chamber is quasi-static unless the harness is terminated, and its walls are left out.",
     "statistics": "Where inputs are correlated, each one's first-order share includes its partners' effect.",
     "emission": f"The ±{UNCERTAINTY} dB is the standard's uncertainty and the thesis's claim for the method. "
     "spurcast has not been checked against a chamber measurement of its own.",
@@ -122,7 +123,7 @@ def _spectrum(emission: Stage, trace: Trace | None) -> Iterator[str]:
     yield _figures([spectrum_plot(emission, worst, None if received else trace)], required=True)
     yield _table(harmonic_table(emission, worst))
     yield _note(
-        "* Beyond a coil's self-resonance. The bound adds the paths' magnitudes. The quick estimates each take one "
+        "* Beyond what a coil's model holds. The bound adds the paths' magnitudes. The quick estimates each take one "
         "source alone, at its highest. Harmonics that are exactly zero are left out."
     )
 

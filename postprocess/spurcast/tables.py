@@ -12,7 +12,7 @@ from .verdict import flag_notes, judge
 Table = list[list[str]]
 
 STATED = {
-    "coil": ["dc_inductance", "dc_resistance", "capacitance", "self_resonance", "ferrite_factor", "misfit"],
+    "coil": ["dc_inductance", "dc_resistance", "capacitance", "self_resonance", "holds_to", "ferrite_factor", "misfit"],
     "coupling": ["mutual", "coupling_factor"],
     "field": ["magnitude"],
     "link": [

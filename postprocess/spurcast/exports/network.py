@@ -31,7 +31,10 @@ def touchstone_lines(request: Request) -> Iterator[str]:
         points.update(zip(result.own_axes[0].values.round(6).tolist(), result.at(where)))
     if np.isnan(list(points.values())).any():
         raise ResultError(f"{request.stage.name} has no impedance: it needs a winding, or lumped values")
-    yield f"! Coil {request.stage.name}, from spurcast. The model holds up to about its self-resonance."
+    reach = "about its self-resonance"
+    if request.stage.computes("holds_to"):
+        reach = f"{float(request.stage['holds_to'].at(where)):.4g} Hz"
+    yield f"! Coil {request.stage.name}, from spurcast. The model holds up to {reach}."
     yield from (f"! {sentence}" for sentence in measured_band(request.stage, where))
     yield f"# Hz S RI R {REFERENCE}"
     for frequency, impedance in sorted(points.items()):

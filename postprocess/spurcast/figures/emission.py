@@ -73,7 +73,7 @@ def _spectrum(emission: Stage, where: Point, trace: Trace | None, axes: Axes) ->
     draw_limits(emission, where, axes, top)
     for marked, colour, name in (
         (0, BLUE, f"predicted, ±{UNCERTAINTY} dB"),
-        (1, ORANGE, "beyond a coil's self-resonance"),
+        (1, ORANGE, "beyond a coil's model"),
     ):
         chosen = (beyond == marked) & (field > LOWEST_DRAWN)
         if chosen.any():

@@ -1,0 +1,68 @@
+"""Coils with their higher resonances, and the full-wave harness, each beside the released model that it extends."""
+from __future__ import annotations
+
+import tempfile
+from typing import Iterator
+
+import numpy as np
+
+from tests.harness import DATA, run
+from tests.studies import LINEAR, READER, cases, chain, disordered, link, span
+
+from .timing import Row, time_study
+
+BANDWIDTH = 30e6
+
+
+def _worst_error(name: str) -> float:
+    case = next(case for case in cases("broadband/broadband.json") if case["name"] == name)
+    coil = {"job": "coil", "turns_file": str(DATA / "broadband" / case["turns_file"]), "bandwidth": BANDWIDTH}
+    with tempfile.TemporaryDirectory() as folder:
+        results = run(folder, {"coil": {**coil, "frequencies": case["frequency"]}})
+        ratios = [results[f"coil.{key}"] / (np.array(case[key]) @ [1, 1j]) for key in ("impedance", "moment_per_volt")]
+    return float(np.abs(20 * np.log10(np.abs(ratios))).max())
+
+
+def _coil_row(work: str, name: str, coil: dict, samples: int) -> Row:
+    def each(stage: dict, count: int) -> float:
+        """Less the start of the program, which is a larger share of the quicker run."""
+        runs = [time_study({"coil": stage}, samples=n, repeats=1).cpu for n in (2, count + 2)]
+        return (runs[1] - runs[0]) / count
+
+    released, broad = each(coil, 5 * samples), each({**coil, "bandwidth": BANDWIDTH}, samples)
+    return Row(
+        work,
+        f"{broad * 1e3:.3g} ms",
+        f"{released * 1e3:.3g} ms with one capacitor",
+        f"{broad / released:.1f} times the cost",
+        f"{_worst_error(name):.2f} dB from the network of all turns",
+    )
+
+
+def _pose_row() -> Row:
+    def each(refined: bool, harmonics: int, poses: int) -> float:
+        runs = []
+        for count in (2, poses + 2):
+            stages = chain(x=span(0.04, 0.06, count), z=0.03)
+            stages["reader"] = {**READER, **({"bandwidth": BANDWIDTH} if refined else {})}
+            stages["link"] = link("coupling", LINEAR, harmonics=harmonics)
+            stages["link"]["source"] = {**stages["link"]["source"], "waveform": "square"}
+            stages["chamber"]["harness"] = {"termination": 50} if refined else {}
+            runs.append(time_study(stages, keep=["emission.worst_margin"]).cpu)
+        return (runs[1] - runs[0]) / poses / harmonics
+
+    released, refined = each(False, 14, 400_000), each(True, 240, 25_000)
+    return Row(
+        "A pose's harmonic, of 240, with a bandwidth and a terminated harness",
+        f"{refined * 1e9:.3g} ns",
+        f"{released * 1e9:.3g} ns, of 14, without them",
+        f"{refined / released:.2f} times the cost",
+        "",
+    )
+
+
+def rows() -> Iterator[Row]:
+    tolerant = {**READER, "wire": {**READER["wire"], "conductivity": {"nominal": 5.8e7, "tolerance": "1 %"}}}
+    yield _coil_row("94-turn coil to 30 MHz", "air_nominal", tolerant, 60)
+    yield _coil_row("Disordered 94-turn coil to 30 MHz", "air_disordered", disordered(READER, 5e-5), 60)
+    yield _pose_row()
