@@ -127,7 +127,7 @@ Job region_job() {
       {group("require[]", "A condition; a point without an answer meets none, nor does a margin where no band applies")
            .required(),
        result("require[].result", "STAGE.RESULT; of a phasor, its magnitude").required(),
-       integer("require[].harmonic", 0, 127, "Only this one; else every value that the result has").fixed(),
+       integer("require[].harmonic", 0, 511, "Only this one; else every value that the result has").fixed(),
        quantity("require[].min", "", -HUGE_VAL, HUGE_VAL, "In the result's unit").unit_of("result"),
        quantity("require[].max", "", -HUGE_VAL, HUGE_VAL, "In the result's unit").unit_of("result"),
        word("yield", {"every_pose", "any_pose"}, "Where a sample must be inside to pass").by_default("every_pose"),

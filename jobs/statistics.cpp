@@ -230,7 +230,7 @@ Job statistics_job() {
           3,
           {result("of[]", "STAGE.RESULT; a phasor gives its magnitude and its phase").required(),
            result("of[].result", "The same, with a choice of harmonic").required(),
-           integer("of[].harmonic", 0, 127, "Only this one").fixed(),
+           integer("of[].harmonic", 0, 511, "Only this one").fixed(),
            text("over[]", "The axes to reduce").by_default("[sample]"),
            quantity("quantiles[]", "1", 0, 1, "Probabilities")
                .by_default("[0.001, 0.025, 0.25, 0.5, 0.75, 0.975, 0.999]")

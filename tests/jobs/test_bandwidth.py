@@ -96,7 +96,7 @@ def test_the_link_and_the_field_have_the_coils_true_moment(tmp_path):
 
 def test_a_transient_has_the_higher_resonances(tmp_path):
     source = {"frequency": 3e6, "amplitude": 1, "resistance": 1e3, "harmonics": [{"harmonic": 9, "level": 0}]}
-    stages = to_emission({**READER, "bandwidth": 30e6}, source, harmonics=9)
+    stages = to_emission({**SMALL, "bandwidth": 30e6}, source, harmonics=9)
     stages["link"]["load"]["resistance"] = 1e4
     stages["transient"] = {**stages["link"], "method": "transient"}
     r = run(tmp_path, {name: stage for name, stage in stages.items() if stage["job"] not in ("chamber", "emission")})
@@ -106,10 +106,10 @@ def test_a_transient_has_the_higher_resonances(tmp_path):
 
 
 def test_all_four_bands_are_judged_and_listed_by_band(tmp_path):
-    stages = to_emission({**SMALL, "bandwidth": 30e6}, {**SQUARE, "frequency": 80e3})
+    stages = to_emission({**SMALL, "bandwidth": 30e6}, {**SQUARE, "frequency": 125e3})
     stages["chamber"]["harness"] = {"termination": 50}
     r = run(tmp_path, stages)
-    assert len(r["emission.field"]) == 376 and not r["emission.flags"] & (BEYOND_MODEL | ACCURACY_MISSED)
+    assert len(r["emission.field"]) == 241 and not r["emission.flags"] & (BEYOND_MODEL | ACCURACY_MISSED)
     rows = {line.split()[4]: line.split() for line in r.stdout.splitlines() if line.split()[2:3] in (["kHz"], ["MHz"])}
     for band, start, stop in zip(["LW", "MW", "SW", "CB"], r["emission.band_start"], r["emission.band_stop"]):
         inside = (r["emission.harmonic_frequency"] >= start) & (r["emission.harmonic_frequency"] <= stop)

@@ -3,7 +3,7 @@ from __future__ import annotations
 
 import json
 import sys
-from typing import Any, Iterator
+from typing import Any, Iterator, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ..result import text
 from ..run import Stage
 from .netlists import has_ground, has_netlist, netlist_lines
 from .network import measured_band
+from .overtones import overtone_couplings, overtones_of
 from .request import Request
 
 Point = dict[str, int]
@@ -36,13 +37,20 @@ UNSTATED_CIRCUIT = [
 ]
 
 
-def _coil(coil: Stage, where: Point, hot: str, cold: str, tag: str, frequency: float) -> tuple[list[str], float]:
-    """Its lines and its series inductor's value. The shunt's loss is that at `frequency`."""
+class _CoilLines(NamedTuple):
+    lines: list[str]
+    inductance: float  # of its plain series inductor
+    couplings: dict[str, float]
+
+
+def _coil(coil: Stage, where: Point, hot: str, cold: str, tag: str, frequency: float) -> _CoilLines:
+    """The shunt's loss is that at `frequency`."""
     band = coil["band_series_impedance"].own_axes[0].values
     series = coil["band_series_impedance"].at(where)
     if np.isnan(series).any():
         raise ResultError(f"{coil.name} has no impedance: it needs a winding, or lumped values")
-    fitted = band <= max(LADDER_BAND, LADDER_HARMONICS * frequency if tag else 0)
+    overtones = overtones_of(coil, where, tag)
+    fitted = band <= max(LADDER_BAND, overtones.holds_to, LADDER_HARMONICS * frequency if tag else 0)
     (resistance, inductance, misfit), *tanks = fit_ladder(band[fitted], series[fitted])
     if misfit > MOST_MISFIT:
         print(f"warning: the ladder misses the impedance of {coil.name} by up to {misfit:.0%}", file=sys.stderr)
@@ -54,14 +62,14 @@ def _coil(coil: Stage, where: Point, hot: str, cold: str, tag: str, frequency: f
     for k, values in enumerate(tanks, 1):
         lines += [f"{part}{tag}{k} n{tag}{k - 1} n{tag}{k} {value:.12g}" for part, value in zip("RLC", values) if value]
     lines.append(f"R{tag}0 n{tag}{len(tanks)} {cold} {max(resistance, LEAST_RESISTANCE):.12g}")
-    shunt = 1 / coil["band_impedance"].at(where) - 1 / series
+    shunt = 1 / coil["band_impedance"].at(where) - 1 / series - overtones.admittance(band)
     capacitance = max(float(np.interp(frequency, band, shunt.imag / (2 * np.pi * band))), 0)
     conductance = np.interp(frequency, band, shunt.real)
     lines.append(f"C{tag}shunt {hot} {cold} {capacitance:.12g}")
     if conductance > LEAST_CONDUCTANCE:
         lines.append(f"* The loss across it is that at {frequency:.3g} Hz; the misfit above does not cover it.")
         lines.append(f"R{tag}shunt {hot} {cold} {1 / conductance:.12g}")
-    return lines, inductance
+    return _CoilLines([*lines, *overtones.lines(hot, cold)], inductance, overtones.couplings(inductance))
 
 
 def _behavioural(current: str, capacitance: str) -> list[str]:
@@ -162,8 +170,8 @@ def _link(link: Stage, where: Point) -> Iterator[str]:
     for side in netlists:
         ends[side][1] = f"{ends[side][0]}_return"
         yield from netlist_lines(link, side, where)
-    primary, primary_inductance = _coil(link.coil("primary"), where, "primary", ends["driver"][1], "p", frequency)
-    secondary, secondary_inductance = _coil(link.coil("secondary"), where, "secondary", ends["load"][1], "s", frequency)
+    primary = _coil(link.coil("primary"), where, "primary", ends["driver"][1], "p", frequency)
+    secondary = _coil(link.coil("secondary"), where, "secondary", ends["load"][1], "s", frequency)
     if "driver" not in netlists:
         amplitude = float(link["drive_amplitude"].at(where))
         yield f"* Drive it with a {link.settings['source']['waveform']} of {amplitude:.9g} V peak at {frequency:.9g} Hz."
@@ -174,8 +182,9 @@ def _link(link: Stage, where: Point) -> Iterator[str]:
         pins.append("ref")
     yield f".subckt {link.name} {' '.join(pins)}"
     yield from _elements(link, where, ends["load"][1])
-    yield from primary + secondary
-    yield f"Kcoils Lp0 Ls0 {mutual / np.sqrt(primary_inductance * secondary_inductance):.12g}"
+    yield from primary.lines + secondary.lines
+    yield f"Kcoils Lp0 Ls0 {mutual / np.sqrt(primary.inductance * secondary.inductance):.12g}"
+    yield from overtone_couplings(primary.couplings, secondary.couplings, mutual)
     for side in netlists:
         yield f"X{side} {' '.join(ends[side])} {link.name}_{side}"
         if not has_ground(link, side):
@@ -194,5 +203,5 @@ def spice_lines(request: Request) -> Iterator[str]:
     else:
         yield f".subckt {stage.name} a b"
         loss_frequency = min(float(stage["self_resonance"].at(where)), HIGHEST_LOSS_FREQUENCY)
-        yield from _coil(stage, where, "a", "b", "", loss_frequency)[0]
+        yield from _coil(stage, where, "a", "b", "", loss_frequency).lines
     yield ".ends"
