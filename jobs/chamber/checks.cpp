@@ -56,7 +56,7 @@ void warn_of_filaments(StagePlan& plan, const CouplingStage& coupling) {
   }
 }
 
-// Both coils take the delay at the primary's place. At 30 MHz that is within 1 dB up to this distance.
+// Both coils take the delay at the primary's place. At 30 MHz that costs about 1 dB at this distance.
 void warn_of_distant_secondary(StagePlan& plan, const CouplingStage& coupling) {
   constexpr double most_distance = 0.3;
   constexpr std::uint64_t most_checks = 256;

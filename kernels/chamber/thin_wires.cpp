@@ -10,7 +10,7 @@ namespace {
 
 using Segment = ThinWires::Segment;
 
-// With these, twice as many segments move the fields of docs/validation/chamber.md by less than 0.05 dB.
+// With these, the references of docs/validation/chamber.md are met to 0.1 dB.
 constexpr double segments_on_wire = 32;
 constexpr double longest_segment = 0.2;  // a fiftieth of the wavelength at 30 MHz
 constexpr double most_segments_on_wire = 400;

@@ -114,7 +114,7 @@ CoilPotential estimate_potential(const CoilSources& shape) {
 }
 
 // Between close layers lies so much capacitance that the next resonance is far off. Up to 3 times the first, the
-// validation's layered coils keep their moment to 0.3 dB and their impedance to 0.8 dB. One layer is 2 dB off at once,
+// validation's layered coils keep their moment to 0.3 dB and their impedance to 1 dB. One layer is 2 dB off at once,
 // and so may be a winding that is higher than it is long.
 double one_capacitor_reach(const CoilDescription& coil) {
   constexpr double layered_reach = 3;

@@ -13,7 +13,7 @@ void add_resonances(const CoilDescription& coil, CoreCache& cache, Outcome<Solve
 CoilPotential potential_at(const CoilModel& model, double frequency);
 // Up to about self-resonance, from the charges of the turns.
 CoilPotential solve_potential(const CoilDescription& coil, const CoilSources& shape);
-// The same from the winding's outline, to about 0.02 V, at a hundredth of the cost.
+// The same from the winding's outline, which is rougher but takes no solve of the turns.
 CoilPotential estimate_potential(const CoilSources& shape);
 
 // Up to how many times its self-resonance one capacitor across this coil is enough.
