@@ -67,8 +67,7 @@ class LinkStage::NetlistWorker : public Worker {
       : link_(link), builder_(link), posed_(link.coupling_), is_mapped_(is_mapped), solver_(link.method_) {
     const Axes& solved_anew = posed_.any() ? link.stage().axes() : link.circuit_axes_;
     if (is_mapped || solved_anew.points() < fewest_circuits_for_example) return;
-    Outcome<NetlistLink> first = link_at(link.circuit_axes_.point(0));
-    if (first.ok()) solver_.set_example(std::move(first.value));
+    set_example();
   }
 
   void compute(Block& block) override {
@@ -87,14 +86,23 @@ class LinkStage::NetlistWorker : public Worker {
   }
 
  private:
-  Outcome<NetlistLink> link_at(const Point& point) {
-    Outcome<BuiltLink> built = builder_.at(point);
-    if (!built.ok()) return built.standing();
-    return link_.netlists_->at(point, std::move(built.value));
+  // The middle of each sweep, with the netlists' nominal values.
+  void set_example() {
+    Point middle = link_.circuit_axes_.point(0);
+    for (const AxisRef& axis : link_.circuit_axes_.of_kind(AxisKind::sweep)) middle.index[axis->id] = axis->size() / 2;
+    Outcome<BuiltLink> built = builder_.at(middle);
+    if (!built.ok()) return;
+    const std::vector<Override> nominal = link_.stage().nominal_overrides();
+    middle.overrides = nominal;
+    built.value.parts.source.frequency = link_.fundamental().at(middle);
+    Outcome<NetlistLink> example = link_.netlists_->at(middle, std::move(built.value));
+    if (example.ok()) solver_.set_example(std::move(example.value));
   }
 
   Standing set_circuit(const Point& point) {
-    Outcome<NetlistLink> link = link_at(point);
+    Outcome<BuiltLink> built = builder_.at(point);
+    if (!built.ok()) return built.standing();
+    Outcome<NetlistLink> link = link_.netlists_->at(point, std::move(built.value));
     if (link.ok()) solver_.set(std::move(link.value), is_mapped_);
     return link.standing();
   }

@@ -12,8 +12,8 @@ struct Allowance {
   double floor;
 };
 constexpr std::size_t highest_low_harmonic = 15;
-constexpr Allowance low{0.015, 3e-4};  // 0.13 dB, down to -70 dBc
-constexpr Allowance high{0.1, 1e-5};   // 0.8 dB, down to -100 dBc
+constexpr Allowance low{0.03, 3e-4};  // 0.26 dB, down to -70 dBc
+constexpr Allowance high{0.1, 1e-5};  // 0.8 dB, down to -100 dBc
 constexpr double most_of_largest = 1e-3;
 constexpr double least_signal = 1e-6;  // of the largest, below which a signal is mere rounding
 
@@ -36,11 +36,12 @@ std::vector<double> allowances(const Phasors& phasors) {
   return allowed;
 }
 
-double disagreement(const Phasors& better, const Phasors& other) {
+double disagreement(const Phasors& better, const Phasors& other, std::size_t highest) {
   const std::vector<double> allowed = allowances(better);
   double worst = 0;
-  for (std::size_t i = 0; i < allowed.size(); ++i)
-    worst = std::max(worst, size_of(better.values[i] - other.values[i]) / allowed[i]);
+  for (std::size_t i = 0; i < allowed.size(); ++i) {
+    if (i % better.lines <= highest) worst = std::max(worst, size_of(better.values[i] - other.values[i]) / allowed[i]);
+  }
   return worst;
 }
 

@@ -9,7 +9,7 @@ namespace spurcast::nodal {
 // For each line of each signal, as the phasors are laid out.
 std::vector<double> allowances(const Phasors& phasors);
 
-// The greatest difference between the two, in allowances.
-double disagreement(const Phasors& better, const Phasors& other);
+// The greatest difference between the two, in allowances, up to this harmonic.
+double disagreement(const Phasors& better, const Phasors& other, std::size_t highest = SIZE_MAX);
 
 }  // namespace spurcast::nodal

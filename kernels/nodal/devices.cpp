@@ -9,6 +9,7 @@ namespace spurcast::nodal {
 namespace {
 
 constexpr double least_conductance = 1e-12;  // SPICE's GMIN, across each junction
+constexpr double small_move = 0.2;           // on an exponential, in units of its scale
 constexpr double highest_exponent = 120;     // beyond it an exponential goes on as a straight line
 
 // PSpice's forward current is I sqrt(IKF / (IKF + I)) + ISR (exp(v / (NR Vt)) - 1) ((1 - v / VJ)^2 + 0.005)^(M / 2).
@@ -28,40 +29,62 @@ void add_pspice_terms(const Junction& d, double v, double& current, double& cond
       scale * (rise / d.recombination_voltage_scale - (rise - 1) * d.grading * depth / (width * d.potential));
 }
 
+struct Flow {
+  Stages current;
+  Stages slope;
+};
+
+inline Flow reverse_flow(const Junction& d, const Stages& voltage) {
+  const Stages::Vector inverse = Stages::Vector{1, 1, 1, 0} / (voltage.v + Stages::Vector{0, 0, 0, 1});
+  const Stages::Vector ratio = 3 / std::numbers::e * d.thermal_voltage * inverse;
+  const Stages::Vector cube = ratio * ratio * ratio;
+  return {{-d.saturation_current * (at_all_stages(1).v + cube)}, {3 * d.saturation_current * cube * inverse}};
+}
+
+// For stages that lie in different parts of the curve, or in a rare one.
+Flow mixed_flow(const Junction& d, const Stages& voltage) {
+  Flow flow;
+  for (int s = 0; s < stage_count; ++s) {
+    const double v = voltage[s];
+    const bool breaks_down = v < -d.knee;
+    const double scale = breaks_down ? d.breakdown_voltage_scale : d.thermal_voltage;
+    const double exponent = (breaks_down ? -d.knee - v : v) / scale;
+    double current = 0;
+    double slope = 0;
+    if (exponent >= -3) {
+      const double grown = d.saturation_current * std::exp(std::min(exponent, highest_exponent));
+      const double extended = grown * (1 + std::max(exponent - highest_exponent, 0.0));
+      current = breaks_down ? -extended : extended - d.saturation_current;
+      slope = grown / scale;
+    } else {
+      const Flow reverse = reverse_flow(d, at_all_stages(v));
+      current = reverse.current[0];
+      slope = reverse.slope[0];
+    }
+    add_pspice_terms(d, v, current, slope);
+    flow.current.v[s] = current;
+    flow.slope.v[s] = slope;
+  }
+  return flow;
+}
+
+inline Flow junction_flow(const Junction& d, const Stages& voltage) {
+  const double lowest = std::min({voltage[0], voltage[1], voltage[2]});
+  const double highest = std::max({voltage[0], voltage[1], voltage[2]});
+  if (d.recombination_current > 0 || std::isfinite(d.injection_current)) return mixed_flow(d, voltage);
+  if (highest < -3 * d.thermal_voltage && lowest >= -d.knee) return reverse_flow(d, voltage);
+  if (lowest < -3 * d.thermal_voltage || highest > highest_exponent * d.thermal_voltage) return mixed_flow(d, voltage);
+  const double gain = 1 / d.thermal_voltage;
+  const Stages grown = exponential(voltage * gain) * at_all_stages(d.saturation_current);
+  return {grown - at_all_stages(d.saturation_current), grown * gain};
+}
+
 // The diode of SPICE 3.
 SPURCAST_VECTORISED void evaluate_junction(const Junction& d, Tangent& t) {
-  const double forward_gain = 1 / d.thermal_voltage;
   const double corner = d.linear_share * d.potential;
-  const auto exponent_of = [&](double v) {
-    return v < -d.knee ? (-d.knee - v) / d.breakdown_voltage_scale : v * forward_gain;
-  };
-  const auto held = [](double x) { return std::clamp(x, -3.0, highest_exponent); };
-  const Stages exponent = {{exponent_of(t.voltage[0]), exponent_of(t.voltage[1]), exponent_of(t.voltage[2]), 0}};
-  const Stages rise = exponential({Stages::Vector{held(exponent[0]), held(exponent[1]), held(exponent[2]), 0}});
-  std::array<double, stage_count> currents{};
-  std::array<double, stage_count> slopes{};
-  for (int s = 0; s < stage_count; ++s) {
-    const double v = t.voltage[s];
-    const double grown = d.saturation_current * rise[s];
-    const double extended = grown * (1 + std::max(exponent[s] - highest_exponent, 0.0));
-    if (v < -d.knee) {
-      currents[s] = -extended;
-      slopes[s] = grown / d.breakdown_voltage_scale;
-    } else if (exponent[s] >= -3) {
-      currents[s] = extended - d.saturation_current;
-      slopes[s] = grown * forward_gain;
-    } else {
-      const double inverse = 1 / v;
-      const double ratio = 3 / std::numbers::e * d.thermal_voltage * inverse;
-      const double cube = ratio * ratio * ratio;
-      currents[s] = -d.saturation_current * (1 + cube);
-      slopes[s] = 3 * d.saturation_current * cube * inverse;
-    }
-    if (d.recombination_current > 0 || std::isfinite(d.injection_current))
-      add_pspice_terms(d, v, currents[s], slopes[s]);
-  }
-  const Stages current = {{currents[0], currents[1], currents[2], 0}};
-  const Stages slope = {{slopes[0], slopes[1], slopes[2], 0}};
+  const Flow flow = junction_flow(d, t.voltage);
+  const Stages& current = flow.current;
+  const Stages& slope = flow.slope;
   t.current = current + t.voltage * least_conductance;
   t.conductance = slope + at_all_stages(least_conductance);
   t.charge = current * d.transit_time;
@@ -113,17 +136,16 @@ void evaluate_load(const Load& load, Tangent& t, LoadSamples& room) {
 
 // In units of the exponential's own scale, from where it carries the saturation current.
 double approach_exponential(double from, double to, double saturation_current, bool boldly) {
-  constexpr double small_move = 0.1;
   constexpr double conducting = 2;
   constexpr double modest_current = 1e-3;  // no tangent at less than this can do harm
   const double move = to - from;
   if (move < -small_move && boldly && from > conducting) {
-    if (move > -1) return std::max(from + std::log1p(move), std::min(to, 0.0));
+    if (move > -1) return std::max(from + std::log(1 + move), std::min(to, 0.0));
     return move > -4 ? std::min(to, 0.0) : to;  // a long way down is the work of a voltage, and not of a current
   }
   if (move < small_move || to < conducting) return to;
-  const double base = std::max(from, std::log1p(modest_current / saturation_current));
-  return to > base ? base + std::log1p(to - base) : to;
+  const double base = std::max(from, std::log(1 + modest_current / saturation_current));
+  return to > base ? base + std::log(1 + to - base) : to;
 }
 
 }  // namespace
@@ -136,16 +158,21 @@ void evaluate(const Device& device, Tangent& tangent, LoadSamples& room) {
   tangent.current = tangent.conductance * tangent.voltage;
 }
 
-bool approach(const Device& device, const Stages& wanted, bool boldly, Stages& voltage) {
+SPURCAST_VECTORISED bool approach(const Device& device, const Stages& wanted, bool boldly, Stages& voltage) {
   constexpr double close = 0.03;
   const auto* d = std::get_if<Junction>(&device.model);
-  const Stages last = voltage;
-  voltage = wanted;
+  const Stages last = {voltage.v};
+  voltage.v = wanted.v;
   if (d == nullptr) return true;
+  // Mostly it stays shut, or hardly moves.
+  const auto is_harmless = [&](int s) {
+    return std::abs(wanted[s] - last[s]) < small_move * std::min(d->thermal_voltage, d->breakdown_voltage_scale) ||
+           (std::max(wanted[s], last[s]) <= 0 && std::min(wanted[s], last[s]) >= -d->knee);
+  };
   bool is_close = true;
   for (int s = 0; s < stage_count; ++s) {
+    if (is_harmless(s)) continue;
     const bool is_forward = std::max(wanted[s], last[s]) > 0 && wanted[s] >= -d->knee;
-    if (!is_forward && std::min(wanted[s], last[s]) >= -d->knee) continue;
     const double origin = is_forward ? 0 : -d->knee;
     const double scale = is_forward ? d->thermal_voltage : -d->breakdown_voltage_scale;
     const double to = (wanted[s] - origin) / scale;

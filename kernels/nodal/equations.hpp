@@ -81,7 +81,7 @@ struct PowerTerm {
   Pair second;
   double factor = 1;
 };
-inline constexpr int power_count = 2;
+inline constexpr int power_count = side_count;  // one for each side
 using Powers = std::array<double, power_count>;
 
 struct Equations {

@@ -12,8 +12,9 @@ constexpr double even_step = 1.0 / 24;
 constexpr double shortest_step = 1e-7;   // which no error can shorten
 constexpr double hopeless_step = 1e-12;  // at which Newton's method is given up
 constexpr double instant = 1e-9;         // times that differ by less are one
-constexpr double newton_tolerance = 3;   // in volts, for each unit of the steps' tolerance
+constexpr double newton_tolerance = 10;  // in volts, for each unit of the steps' tolerance
 constexpr double loosest_newton = 2e-3;  // in volts
+constexpr double caution = 0.62;         // the share that is taken of the step which the error would allow
 constexpr int most_attempts = 400'000;
 constexpr int most_toggles = 2000;
 constexpr double never = 2;  // as a share of a step
@@ -33,9 +34,11 @@ void tidy(std::vector<double>& times) {
 
 // The first share of the step at which a control passes `threshold` in the direction of `sign`. Its start alone does
 // not count, since a switch that has just been thrown stands on its threshold.
-double crossing_of(const Cubic& control, double threshold, double sign, double overhang) {
+inline double crossing_of(const Cubic& control, double threshold, double sign, double overhang) {
   constexpr int bisections = 45;
   const auto is_beyond = [&](double share) { return sign * (control.at(share) - threshold) > 0; };
+  const double reach = std::abs(control.powers[0]) + std::abs(control.powers[1]) + std::abs(control.powers[2]);
+  if (sign * (threshold - control.start) > 2 * reach) return never;
   double low = 0;
   for (double high : {radau::times[0], 0.4, radau::times[1], 1 + overhang}) {
     if (!is_beyond(high)) {
@@ -68,7 +71,11 @@ void Period::prepare(const Memory& start, const Forcing& forcing, const Pace& pa
   tidy(corners_);
   const std::size_t signals = equations_->signals.size();
   trace_.reset(signals);
+  with_derivatives_ = pace.with_derivatives;
+  if (with_derivatives_) response_.reset(signals, equations_->states.size());
+  if (with_derivatives_) switches_move_ = false;
   courses_.resize(signals);
+  signal_ends_.assign(signals, {});
   signal_peaks_.assign(signals, 0);
   signal_scales_ = scales.signals;
   charge_weights_.clear();
@@ -84,27 +91,44 @@ void Period::prepare(const Memory& start, const Forcing& forcing, const Pace& pa
   toggles_ = 0;
 }
 
-// The cubic's slope at the step's start departs from the true one by a term of the fourth order; Hairer and Wanner
-// (section IV.8) weigh it by 0.275. Where the true slope is not known, the cubic's highest term stands in. A signal's
-// error counts by its length in time, as it does in a harmonic. Those weights give a sine about the same steps.
+SPURCAST_VECTORISED void Period::find_courses() {
+  for (std::size_t i = 0; i < courses_.size(); ++i) courses_[i] = stepper_.course(equations_->signals[i]);
+}
+
+// The cubic's slope at the step's start departs from the last step's by a term of the fourth order (Hairer and Wanner,
+// section IV.8). Where the last slope is not known, or may be a stiff one, the cubic's highest term stands in. The
+// weights only lay out the steps, for the least work: halving the steps is what checks the result.
 SPURCAST_VECTORISED double Period::step_error(double width) {
+  constexpr double charge_by_slope = 0.275;
+  constexpr double charge_by_cube = 0.02;
+  constexpr double signal_by_slope = 10;  // so much that a diode's kink counts, while a sine still takes long steps
+  constexpr double curvature_share = 0.1;
+  constexpr double signal_by_square = 0.2;
   double error = 0;
   for (std::size_t i = 0; i < charge_weights_.size(); ++i) {
     const Stages powers = radau::powers * stepper_.charge_change(i);
-    const double own = restarts_ ? 0.02 * powers[2] : 0.275 * (powers[0] - width * stepper_.charge_rate(i));
+    const double own =
+        restarts_ ? charge_by_cube * powers[2] : charge_by_slope * (powers[0] - width * stepper_.charge_rate(i));
     const double swing = extents_[i].highest - extents_[i].lowest + std::abs(stepper_.charge_change(i)[last_stage]);
     error = std::max(error, std::abs(own) * std::min(charge_weights_[i], 2 / swing));
   }
+  // What errs within a short step is mostly a fast mode, which is soon forgotten.
+  error *= std::sqrt(width / 2);
+  // A signal's error counts by its length in time, as it does in a harmonic.
   for (std::size_t i = 0; i < courses_.size(); ++i) {
     const Cubic& course = courses_[i];
-    const double own = restarts_ ? 0.02 * course.powers[1] : 0.05 * course.powers[2];
-    const double scale = std::max({signal_scales_[i], signal_peaks_[i], std::abs(course.at(1))});
-    error = std::max(error, std::abs(own) * width / scale);
+    const Stages& powers = course.powers;
+    // A kink can leave any one of these terms at zero, but no two.
+    const double unforeseen = std::abs(powers[0] - width * signal_ends_[i].slope) +
+                              curvature_share * std::abs(powers[1] - width * width * signal_ends_[i].square);
+    const double bent = std::abs(powers[1]) + std::abs(powers[2]);
+    const double own = restarts_ ? signal_by_square * bent : std::min(signal_by_slope * unforeseen, bent);
+    error = std::max(error, own * width / std::max({signal_scales_[i], signal_peaks_[i], std::abs(course.at(1))}));
   }
   return error;
 }
 
-double Period::first_crossing(double width) {
+SPURCAST_VECTORISED double Period::first_crossing(double width) {
   constexpr double too_short = 20 * instant;  // to tell on which side of its threshold a control lies
   crossings_.assign(equations_->switches.size(), never);
   double first = never;
@@ -124,7 +148,7 @@ double Period::first_crossing(double width) {
 void Period::toggle_crossed(bool crossed, bool only_first) {
   for (std::size_t i = 0; i < crossings_.size(); ++i) {
     if (crossings_[i] == never) continue;
-    stepper_.toggle(i, crossed);
+    if (stepper_.toggle(i, crossed)) switches_move_ = true;
     if (only_first) break;
   }
   restarts_ = true;
@@ -134,8 +158,11 @@ void Period::toggle_crossed(bool crossed, bool only_first) {
 SPURCAST_VECTORISED void Period::record(double end) {
   const double width = end - time_;
   trace_.add(end, courses_);
-  for (std::size_t i = 0; i < courses_.size(); ++i)
+  for (std::size_t i = 0; i < courses_.size(); ++i) {
     signal_peaks_[i] = std::max(signal_peaks_[i], std::abs(courses_[i].at(1)));
+    signal_ends_[i] = {courses_[i].end_slope() / width,
+                       (courses_[i].powers[1] + 3 * courses_[i].powers[2]) / (width * width)};
+  }
   for (const PowerTerm& term : equations_->power_terms) {
     const Stages product = stepper_.across(term.first) * stepper_.across(term.second) * radau::weights;
     powers_[term.power] += term.factor * width * (product[0] + product[1] + product[2]);
@@ -144,7 +171,7 @@ SPURCAST_VECTORISED void Period::record(double end) {
     if (const auto* load = std::get_if<LoadRef>(&device.model))
       left_a_table_ = left_a_table_ || std::abs(stepper_.across(device.pins)[last_stage]) > (*load)->range;
   }
-  stepper_.accept();
+  stepper_.accept(with_derivatives_ ? response_.add_step(end, restarts_) : nullptr);
   for (std::size_t i = 0; i < extents_.size(); ++i) {
     const double charge = stepper_.memory().charges[i];
     extents_[i] = {std::min(extents_[i].lowest, charge), std::max(extents_[i].highest, charge)};
@@ -169,7 +196,7 @@ Fault Period::advance(double stop, const Forcing& forcing, const Pace& pace) {
       proposed_width_ = width / 4;
       continue;
     }
-    for (std::size_t i = 0; i < courses_.size(); ++i) courses_[i] = stepper_.course(equations_->signals[i]);
+    find_courses();
     const double crossing = first_crossing(width);
     if (crossing * width < instant && crossing != never) {
       if (toggles_here > 4 * std::ssize(crossings_)) return Fault::chatters;
@@ -182,7 +209,7 @@ Fault Period::advance(double stop, const Forcing& forcing, const Pace& pace) {
     }
     if (controls_error_) {
       const double excess = step_error(width) / pace.tolerance;
-      const double factor = std::clamp(0.8 / std::sqrt(std::sqrt(excess)), 0.1, was_rejected ? 1.0 : 4.0);
+      const double factor = std::clamp(caution / std::sqrt(std::sqrt(excess)), 0.1, was_rejected ? 1.0 : 4.0);
       was_rejected = excess > 1.5 && width > 1.2 * shortest_step;
       // A step that was cut short says little of a longer one.
       const bool keeps_width = end == limit && factor >= 1 && factor * width < proposed_width_;

@@ -2,8 +2,8 @@
 // shares of the period. See "One period" in docs/methods/netlists.md.
 #pragma once
 
+#include "kernels/nodal/response.hpp"
 #include "kernels/nodal/stepper.hpp"
-#include "kernels/nodal/trace.hpp"
 
 namespace spurcast::nodal {
 
@@ -38,16 +38,23 @@ class Period {
   const Memory& end() const { return stepper_.memory(); }
   double derivative(std::size_t state, std::size_t by) const { return stepper_.derivative(state, by); }
   const Trace& trace() const { return trace_; }
+  // Of the last run with derivatives. It leaves out the effect of a switch whose time moves, so then there is none.
+  Response* response() { return switches_move_ ? nullptr : &response_; }
   const Powers& powers() const { return powers_; }
   bool left_a_table() const { return left_a_table_; }  // a built-in load's
 
  private:
+  // The coefficients of t and t^2 at the end of the last step.
+  struct Ending {
+    double slope, square;
+  };
   struct Extent {
     double lowest, highest;
   };
 
   void prepare(const Memory& start, const Forcing& forcing, const Pace& pace, const Scales& scales);
   Fault advance(double stop, const Forcing& forcing, const Pace& pace);
+  void find_courses();
   double step_error(double width);
   double first_crossing(double width);
   void toggle_crossed(bool crossed, bool only_first);
@@ -58,6 +65,9 @@ class Period {
   Stepper stepper_;
   std::vector<double> corners_;
   Trace trace_;
+  Response response_;
+  bool with_derivatives_ = false;
+  bool switches_move_ = false;
   Powers powers_{};
   bool left_a_table_ = false;
 
@@ -68,6 +78,7 @@ class Period {
   int attempts_ = 0;
   int toggles_ = 0;
   std::vector<double> charge_weights_, signal_peaks_, signal_scales_;
+  std::vector<Ending> signal_ends_;
   std::vector<Extent> extents_;
   std::vector<Cubic> courses_;
   std::vector<double> crossings_;  // of each switch within the attempted step, as a share of it

@@ -14,8 +14,10 @@ constexpr double fine_tolerance = 1e-4;
 // Distances from the periodic state, in the states' units.
 constexpr double near = 0.1;
 constexpr double rough_goal = 1e-2;
-constexpr double settled_goal = 2e-3;
-constexpr double polished_goal = 2e-5;
+constexpr double refinable_goal = 0.06;
+constexpr double close_goal = 2e-3;
+constexpr double linear_goal = 4e-4;
+constexpr double polished_goal = 4e-6;
 constexpr double least_damping = 1e-13;
 constexpr int most_periods = 400;
 constexpr int most_halvings = 5;
@@ -222,8 +224,34 @@ Fault Shooting::settle_on(Orbit& orbit, Pace pace, double goal) {
   return Fault::not_periodic;
 }
 
-Fault Shooting::settle(Orbit& orbit, bool roughly) {
-  return settle_on(orbit, {roughly ? rough_tolerance : fine_tolerance, {}, true}, roughly ? rough_goal : settled_goal);
+Fault Shooting::settle(Orbit& orbit, Closeness closeness) {
+  if (closeness == Closeness::rough) return settle_on(orbit, {rough_tolerance, {}, true}, rough_goal);
+  return settle_on(orbit, {fine_tolerance, {}, true}, closeness == Closeness::close ? close_goal : refinable_goal);
+}
+
+// Close to the periodic state, the last step's effect on the harmonics is linear, which spares a period. The powers get
+// no such correction, so the energy that the period failed to return must be small beside them.
+bool Shooting::finish_linearly(Orbit& orbit, const std::vector<double>& step, int highest_harmonic, Harmonics& found) {
+  constexpr double power_tolerance = 1e-3;
+  const Equations& equations = period_.equations();
+  if (period_.response() == nullptr || !equations.remainders.empty() || largest(step) > linear_goal) return false;
+  std::array<double, side_count> gained{};
+  std::vector<double> change(step.size());
+  for (std::size_t i = 0; i < step.size(); ++i) {
+    const State& state = equations.states[i];
+    const double start = orbit.start.charges[i];
+    const double capacity = std::pow(orbit.scales.charges[i], 2) / orbit.scales.energy[state.side];
+    gained[state.side] += std::abs(start * (period_.end().charges[i] - start)) / capacity;
+    change[i] = step[i] * units_[i];
+  }
+  for (int side = 0; side < side_count; ++side) {
+    if (gained[side] * equations.frequency > power_tolerance * std::abs(period_.powers()[side])) return false;
+  }
+  period_.trace().transform(highest_harmonic, found.phasors);
+  period_.response()->apply(change, found.phasors);
+  found.powers = period_.powers();
+  move(orbit, step);
+  return true;
 }
 
 // On fixed steps and with the monodromy that is at hand, for the states and the corrections together.
@@ -238,6 +266,7 @@ Fault Shooting::polish(Orbit& orbit, double tolerance, int highest_harmonic, Har
     const double mismatch = largest(wanted);
     if (!wanted.empty()) lu_.solve(wanted);
     const bool repeats = std::max(mismatch, largest(wanted)) < polished_goal;
+    if (finish_linearly(orbit, wanted, highest_harmonic, found)) return Fault::none;
     if (repeats || !equations.remainders.empty()) period_.trace().transform(highest_harmonic, found.phasors);
     if (!equations.remainders.empty()) {
       if (units.empty()) units = correction_units(equations, found.phasors);
@@ -263,13 +292,14 @@ Fault Shooting::polish(Orbit& orbit, double tolerance, int highest_harmonic, Har
   return equations.remainders.empty() ? Fault::not_periodic : Fault::corrections_diverge;
 }
 
-Fault Shooting::refine(Orbit& orbit, int highest_harmonic, Harmonics& found) {
+Fault Shooting::refine(Orbit& orbit, int reported, int highest_harmonic, Harmonics& found) {
   const Equations& equations = period_.equations();
   orbit.forcing.corrections.resize(equations.remainders.empty() ? 0 : equations.corrections.size());
   for (std::vector<Complex>& correction : orbit.forcing.corrections) correction.resize(highest_harmonic + 1);
   Phasors coarser;
   double tolerance = fine_tolerance;
   found.is_accurate = false;
+  if (equations.remainders.empty()) highest_harmonic = reported;
   for (int halvings = 0; halvings <= most_halvings && !found.is_accurate; ++halvings) {
     if (halvings > 0) {
       std::swap(coarser, found.phasors);
@@ -285,7 +315,7 @@ Fault Shooting::refine(Orbit& orbit, int highest_harmonic, Harmonics& found) {
       if (fault == Fault::none) fault = polish(orbit, tolerance / 10, highest_harmonic, found);
       if (fault != Fault::none) return fault;
     }
-    found.is_accurate = halvings > 0 && disagreement(found.phasors, coarser) <= 1;
+    found.is_accurate = halvings > 0 && disagreement(found.phasors, coarser, reported) <= 1;
   }
   return Fault::none;
 }

@@ -20,16 +20,23 @@ struct Harmonics {
   bool is_accurate = false;
 };
 
+enum class Closeness {
+  rough,      // enough for a start to something else
+  refinable,  // enough for `refine`
+  close
+};
+
 // It keeps its memory from one solution to the next, but no answer depends on an earlier one.
 class Shooting {
  public:
   // It refers to `equations`, whose values may change between the calls below.
   bool set(const Equations& equations) { return period_.set(equations); }
 
-  // Brings the orbit close to a periodic one. `roughly` is enough for a start to something else.
-  Fault settle(Orbit& orbit, bool roughly = false);
+  // Brings the orbit close to a periodic one.
+  Fault settle(Orbit& orbit, Closeness closeness = Closeness::close);
   // After `settle`: halves the steps until the harmonics agree, with the equations' remainders.
-  Fault refine(Orbit& orbit, int highest_harmonic, Harmonics& found);
+  // Up to `reported` they are checked, and up to `highest_harmonic` corrected.
+  Fault refine(Orbit& orbit, int reported, int highest_harmonic, Harmonics& found);
   // After `settle`: the Floquet multiplier of the greatest magnitude, trapped charges aside.
   Complex largest_multiplier() const;
   // Whether its magnitude is above this. Mostly it is far quicker to tell.
@@ -49,6 +56,7 @@ class Shooting {
   std::vector<double> step_within(const std::vector<double>& residual, std::vector<double> newton, double radius);
   void move(Orbit& orbit, std::span<const double> step) const;
   Fault settle_on(Orbit& orbit, Pace pace, double goal);
+  bool finish_linearly(Orbit& orbit, const std::vector<double>& step, int highest_harmonic, Harmonics& found);
   Fault polish(Orbit& orbit, double tolerance, int highest_harmonic, Harmonics& found);
 
   Period period_;

@@ -10,6 +10,7 @@ namespace {
 constexpr int most_iterations = 40;
 constexpr int bold_iterations = 8;
 constexpr double negligible_current = 1e-15;
+constexpr double negligible_delay = 1e-6;  // of a switch, were a state doubled
 
 inline void add_flow(std::vector<Stages>& rows, Pair pair, const Stages& flow) {
   rows[pair.plus] += flow;
@@ -20,6 +21,20 @@ inline void add_flow(std::vector<Stages>& rows, Pair pair, const Stages& flow) {
 inline Stages along_step(const std::vector<Corner>& corners, double time, double width) {
   const Line line = line_at(corners, time + width / 2);
   return at_all_stages(line.value) + (radau::times - at_all_stages(0.5)) * (width * line.slope);
+}
+
+// Whether a junction has moved so little that its tangent errs by some microvolts at most.
+inline bool stays_on_tangent(const Device& device, const Stages& from, const Stages& to) {
+  constexpr double of_thermal_voltage = 0.01;
+  constexpr double of_reverse_voltage = 1.5e-3;
+  const auto* junction = std::get_if<Junction>(&device.model);
+  if (junction == nullptr) return false;
+  const double least = of_thermal_voltage * std::min(junction->thermal_voltage, junction->breakdown_voltage_scale);
+  const auto stays = [&](int s) {
+    const double reverse = std::min(-to[s], to[s] + junction->knee);
+    return std::abs(to[s] - from[s]) < std::max(least, of_reverse_voltage * reverse);
+  };
+  return stays(0) && stays(1) && stays(2);
 }
 
 template <class Entries, class Value>
@@ -224,6 +239,10 @@ SPURCAST_VECTORISED bool Stepper::renew_tangents(double tolerance, bool boldly) 
     const Stages current =
         t.current + t.conductance * (voltage - t.voltage) + t.transconductance * (control - t.control);
     const Stages charge = t.charge + t.capacitance * (voltage - t.voltage);
+    if (stays_on_tangent(device, t.voltage, voltage)) {
+      work.charge.v = charge.v;
+      continue;
+    }
     is_close = approach(device, voltage, boldly, t.voltage) && is_close;
     t.control.v = control.v;
     evaluate(device, t, load_room_);
@@ -273,15 +292,8 @@ bool Stepper::attempt(double time, double width, const Forcing& forcing, double 
   return std::isfinite(sum);
 }
 
-Cubic Stepper::course(const Signal& signal) const {
-  const Pair at = signal.unknowns;
-  const Stages values = unknowns_[at.plus] * signal.plus_weight + unknowns_[at.minus] * signal.minus_weight;
-  if (restarts_) return Cubic(values);
-  return {memory_.unknowns[at.plus] * signal.plus_weight + memory_.unknowns[at.minus] * signal.minus_weight, values};
-}
-
 // The step's equations, differentiated by the charges at its start, have the matrix that was just factored.
-SPURCAST_VECTORISED void Stepper::carry_derivatives() {
+SPURCAST_VECTORISED void Stepper::carry_derivatives(BlockLu::Columns* response) {
   const std::size_t states = rates_.size();
   const Stages pull = slopes_ * at_all_stages(1);
   for (std::size_t group = 0; group * states < derivatives_.size(); ++group) {
@@ -310,18 +322,25 @@ SPURCAST_VECTORISED void Stepper::carry_derivatives() {
     }
     for (std::size_t i = 0; i < switches_.size(); ++i)
       switches_[i].control_derivatives[group].v = at_end(equations_->switches[i].control).v;
+    for (const Signal& signal : equations_->signals) {
+      for (int s = 0; s < stage_count; ++s) {
+        (*response)[s].v = signal.plus_weight * derivative_unknowns_[signal.unknowns.plus][s].v +
+                           signal.minus_weight * derivative_unknowns_[signal.unknowns.minus][s].v;
+      }
+      ++response;
+    }
   }
   delay_.clear();
 }
 
-SPURCAST_VECTORISED void Stepper::accept() {
+SPURCAST_VECTORISED void Stepper::accept(BlockLu::Columns* response) {
   const double per_width = 1 / width_;
   for (std::size_t i = 0; i < changes_.size(); ++i) {
     memory_.charges[i] += changes_[i][last_stage];
     rates_[i] = (radau::slopes * changes_[i])[last_stage] * per_width;
   }
   if (!derivatives_.empty()) {
-    carry_derivatives();
+    carry_derivatives(response);
     for (std::size_t i = 0; i < switches_.size(); ++i)
       switches_[i].control_rate = course({equations_->switches[i].control}).end_slope() * per_width;
   }
@@ -332,16 +351,20 @@ SPURCAST_VECTORISED void Stepper::accept() {
 
 // A switch that comes later lets the states run on at their old rates, and the next step takes the delay back at their
 // new ones. That is the saltation matrix, with the new rates taken once the fastest transients have gone.
-void Stepper::toggle(std::size_t index, bool crossed) {
+bool Stepper::toggle(std::size_t index, bool crossed) {
   memory_.closed[index] = memory_.closed[index] != 0 ? 0 : 1;
   gather_conductances();
   const SwitchWork& work = switches_[index];
-  if (!crossed || !delay_.empty() || work.control_rate == 0) return;
+  if (!crossed || !delay_.empty() || work.control_rate == 0) return false;
+  bool moves = false;
   for (std::size_t group = 0; group < work.control_derivatives.size(); ++group) {
     delay_.push_back({work.control_derivatives[group].v / -work.control_rate});
     for (std::size_t i = 0; i < rates_.size(); ++i)
       derivatives_[group * rates_.size() + i].v += rates_[i] * delay_.back().v;
+    for (std::size_t i = group * lane_count; i < std::min(rates_.size(), (group + 1) * lane_count); ++i)
+      moves = moves || std::abs(delay_.back().v[i % lane_count] * memory_.charges[i]) > negligible_delay;
   }
+  return moves;
 }
 
 }  // namespace spurcast::nodal

@@ -32,14 +32,21 @@ class Stepper {
   // Solves a step, and returns whether Newton's method came within `tolerance` volts. Nothing is kept until `accept`.
   // With `restarts`, the unknowns may have jumped since the last step.
   bool attempt(double time, double width, const Forcing& forcing, double tolerance, bool restarts);
-  void accept();
-  // With `crossed`, its control has just passed the threshold, at a time that depends on the states.
-  void toggle(std::size_t index, bool crossed);
+  // With derivatives, `response` gets the signals', as Response lays them out.
+  void accept(BlockLu::Columns* response);
+  // With `crossed`, its control has just passed the threshold, at a time that depends on the states. Returns whether it
+  // does.
+  bool toggle(std::size_t index, bool crossed);
 
   const Memory& memory() const { return memory_; }
   // Of the step that was attempted.
   Stages across(Pair pair) const { return unknowns_[pair.plus] - unknowns_[pair.minus]; }
-  Cubic course(const Signal& signal) const;
+  Cubic course(const Signal& signal) const {
+    const Pair at = signal.unknowns;
+    const Stages values = unknowns_[at.plus] * signal.plus_weight + unknowns_[at.minus] * signal.minus_weight;
+    if (restarts_) return Cubic(values);
+    return {memory_.unknowns[at.plus] * signal.plus_weight + memory_.unknowns[at.minus] * signal.minus_weight, values};
+  }
   const Stages& charge_change(std::size_t state) const { return changes_[state]; }
   // At the end of the last accepted step, for each period.
   double charge_rate(std::size_t state) const { return rates_[state]; }
@@ -71,7 +78,7 @@ class Stepper {
   void factor();
   bool renew_tangents(double tolerance, bool boldly);
   void find_changes();
-  void carry_derivatives();
+  void carry_derivatives(BlockLu::Columns* response);
 
   const Equations* equations_ = nullptr;
   BlockLu lu_;

@@ -52,7 +52,7 @@ Outcome<BenchSolution> solve_netlist_bench(const Source& source, const nodal::Su
                                            const CircuitMethod& method) {
   constexpr double onset = 0.75;  // where the cosine rises through zero
   BenchCircuit circuit(source, load);
-  circuit.highest_harmonic = std::max(method.harmonics, fewest_harmonics);
+  circuit.reported_harmonic = std::max(method.harmonics, fewest_harmonics);
   if (!circuit.shooting.set(circuit.equations)) return standing_of(nodal::Fault::singular);
   nodal::Orbit orbit;
   Startup startup;

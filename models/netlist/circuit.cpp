@@ -44,12 +44,14 @@ void add_power(const std::vector<nodal::PowerTerm>& terms, int power, double sig
 }  // namespace
 
 void NetlistCircuit::set(NetlistLink link, int harmonics, CoilDetail detail, bool answers) {
+  constexpr int third_harmonic = 3;  // by which the cores are judged
   constexpr int fewest_corrected = 15;
   link_ = std::move(link);
   link_.parts.posed = {};
   detail_ = detail;
   answers_ = answers;
   has_tanks_.reset();
+  reported_harmonic = std::max(harmonics, third_harmonic);
   highest_harmonic = std::max(harmonics, fewest_corrected);
   const LinkParts& parts = link_.parts;
   const double frequency = parts.source.frequency;

@@ -75,11 +75,12 @@ class KeyedNetlist : public KeyedLink {
  private:
   // A telegram has no remainders, so the steady carrier tells how much they would have mattered.
   Standing judge_ladders(double mutual, int harmonics, nodal::Orbit& steady) const {
-    constexpr double one_decibel = 8;  // in allowances of the low harmonics
+    constexpr double one_decibel = 4;  // in allowances of the low harmonics
     NetlistCircuit exact;
     exact.set(circuit_->link(), std::min(harmonics, highest_harmonic_limit), CoilDetail::exact);
     Standing standing = exact.place(mutual, posed_);
     if (!standing.ok() || exact.equations.remainders.empty()) return standing;
+    exact.reported_harmonic = exact.highest_harmonic;
     std::array<nodal::Harmonics, 2> found;
     for (nodal::Harmonics& each : found) {
       nodal::Orbit orbit = steady;

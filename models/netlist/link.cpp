@@ -27,7 +27,7 @@ void NetlistSolver::set(NetlistLink link, bool many_poses) {
 
 // At the nearest weaker M of a grid, so that few are needed.
 nodal::Orbit NetlistSolver::example_at(double mutual) {
-  constexpr double steps = 128;  // from 0 to the next power of two
+  constexpr double steps = 64;  // from 0 to the next power of two
   int exponent = 0;
   const double share = std::frexp(mutual, &exponent);
   const double rounded = std::ldexp(std::trunc(share * steps) / steps, exponent);

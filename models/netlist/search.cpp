@@ -22,7 +22,7 @@ Fault approach(SearchedCircuit& circuit, bool from_above, Orbit& orbit) {
   for (const double drive : rising_drives) {
     circuit.scale_drive(from_above ? 1 / drive : drive);
     Orbit next = orbit;
-    if (circuit.shooting.settle(next, true) == Fault::none) orbit = std::move(next);
+    if (circuit.shooting.settle(next, nodal::Closeness::rough) == Fault::none) orbit = std::move(next);
   }
   circuit.scale_drive(1);
   return circuit.shooting.settle(orbit);
@@ -111,20 +111,22 @@ Standing find_orbit(SearchedCircuit& circuit, Branch branch, Orbit& orbit) {
   orbit.forcing = {};
   if (orbit.start.charges.size() != circuit.equations.states.size()) orbit.scales = {};
   if (orbit.start.charges.size() > circuit.equations.states.size()) orbit = {};
-  Fault fault = circuit.shooting.settle(orbit);
+  Fault fault = circuit.shooting.settle(orbit, nodal::Closeness::refinable);
   if (fault != Fault::none && has_start) {
     orbit = {};
     fault = circuit.shooting.settle(orbit);
   }
   const bool may_fold = fault != Fault::none || circuit.has_feedback || orbit.scales.varying_share > circuit.least_loss;
   if (!may_fold && !circuit.shooting.grows_by(growing)) return {};
+  if (fault == Fault::none) fault = circuit.shooting.settle(orbit);
   Standing standing = compare_branches(circuit, branch, fault, orbit);
   if (standing.ok() && circuit.shooting.grows_by(growing)) standing.flags |= flag::oscillating;
   return standing;
 }
 
 Standing find_harmonics(SearchedCircuit& circuit, Orbit& orbit, nodal::Harmonics& found) {
-  Standing standing = standing_of(circuit.shooting.refine(orbit, circuit.highest_harmonic, found));
+  Standing standing =
+      standing_of(circuit.shooting.refine(orbit, circuit.reported_harmonic, circuit.highest_harmonic, found));
   if (!found.is_accurate) standing.flags |= flag::accuracy_missed;
   if (circuit.shooting.period().left_a_table()) standing.flags |= flag::beyond_table;
   return standing;

@@ -19,7 +19,8 @@ class SearchedCircuit {
 
   nodal::Equations equations;
   nodal::Shooting shooting;
-  int highest_harmonic = 1;
+  int reported_harmonic = 1;
+  int highest_harmonic = 1;   // at which the remainders end
   double least_loss = 0;      // 1 / Q of its sharpest known resonance
   bool has_feedback = false;  // through which it could latch
 };

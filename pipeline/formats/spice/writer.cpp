@@ -51,7 +51,8 @@ class Writer {
   }
 
   std::string modelled(const Element& element, std::size_t index) const {
-    const std::string area = element.letter == 'd' && value(element.value) != "1" ? " " + value(element.value) : "";
+    const std::string area =
+        element.letter == 'd' && value(element.value) != "1" ? " area=" + value(element.value) : "";
     return fmt::format(" model{0}{1}\n.model model{0} {2}({3} )\n", index, area,
                        element.letter == 'd' ? "d" : element.kind, parameters(element));
   }
