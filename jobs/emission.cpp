@@ -3,7 +3,7 @@
 
 #include "jobs/emission/coils.hpp"
 #include "jobs/emission/keys.hpp"
-#include "jobs/emission/receiver.hpp"
+#include "jobs/receiver/receiver.hpp"
 #include "jobs/verdict/verdict.hpp"
 #include "models/emission/estimates.hpp"
 

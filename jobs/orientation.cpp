@@ -3,7 +3,7 @@
 
 #include <fmt/format.h>
 
-#include "jobs/emission/receiver.hpp"
+#include "jobs/receiver/receiver.hpp"
 #include "jobs/summaries.hpp"
 #include "jobs/verdict/verdict.hpp"
 

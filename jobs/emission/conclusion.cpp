@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "jobs/emission/coils.hpp"
-#include "jobs/emission/receiver.hpp"
+#include "jobs/receiver/receiver.hpp"
 #include "jobs/summaries.hpp"
 #include "jobs/verdict/verdict.hpp"
 #include "pipeline/study/units.hpp"

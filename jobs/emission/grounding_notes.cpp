@@ -2,7 +2,7 @@
 #include <fmt/format.h>
 
 #include "jobs/emission/coils.hpp"
-#include "jobs/emission/receiver.hpp"
+#include "jobs/receiver/receiver.hpp"
 #include "models/coil/resonances.hpp"
 #include "models/emission/grounding.hpp"
 #include "pipeline/study/units.hpp"

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "jobs/emission/coils.hpp"
-#include "jobs/emission/receiver.hpp"
+#include "jobs/receiver/receiver.hpp"
 #include "models/link/method.hpp"
 #include "pipeline/formats/level_files.hpp"
 #include "pipeline/formats/limit_file.hpp"

@@ -13,6 +13,8 @@ constexpr double microvolts = 1e6;
 constexpr double unit_capacitance = 1e-14;
 constexpr double unit_mutual = 1e-8;
 constexpr double unit_dipole = 1e-14;
+// Lines are computed this far beyond the highest tuned frequency, where either filter is over 100 dB down.
+constexpr double lines_beyond_scan = 100e3;
 constexpr std::size_t most_remembered_gains = 1 << 18;
 
 std::complex<float> as_line(Complex field) {
@@ -21,12 +23,16 @@ std::complex<float> as_line(Complex field) {
 
 }  // namespace
 
+double highest_line(const ReceiverDescription& description) {
+  return std::max(highest_frequency(plan_scan(description, false)) + lines_beyond_scan, 2 * description.fundamental);
+}
+
 void PathScanner::read(const PathValues& couplings, Scan& scan, double sign) {
   for (std::size_t i = 0; i < moving_.size(); ++i) weights_[i] = sign * (couplings.*moving_[i].value) / moving_[i].unit;
   scanner_.read(weights_, scan);
 }
 
-Receiver::Receiver(const ReceiverDescription& description, FieldMeter meter, std::unique_ptr<KeyedLink> keyed)
+Receiver::Receiver(const ReceiverDescription& description, FieldMeter meter, std::shared_ptr<KeyedLink> keyed)
     : limits_(description.limits),
       meter_(std::move(meter)),
       keyed_(std::move(keyed)),
@@ -35,7 +41,7 @@ Receiver::Receiver(const ReceiverDescription& description, FieldMeter meter, std
       lines_(meter_.channels().size()) {
   if (!keyed_) return;
   repetition_ = {keyed_->keying().window(), keyed_->keying().pause};
-  const double top = std::max(highest_frequency(plan_) + lines_beyond_scan, 2 * description.fundamental);
+  const double top = highest_line(description);
   lines_ = static_cast<std::size_t>(top * repetition_.window) + 1;
   // Sidebands reach every frequency, also where the steady carrier has no harmonic to earn these.
   for (const std::vector<double>& band : plan_.bands) {

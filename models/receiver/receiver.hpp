@@ -49,7 +49,7 @@ struct TelegramEnvelopes {
 class Receiver {
  public:
   // `keyed` is null under a steady carrier.
-  Receiver(const ReceiverDescription& description, FieldMeter meter, std::unique_ptr<KeyedLink> keyed);
+  Receiver(const ReceiverDescription& description, FieldMeter meter, std::shared_ptr<KeyedLink> keyed);
   Receiver(const Receiver&) = delete;
   Receiver& operator=(const Receiver&) = delete;
 
@@ -72,7 +72,7 @@ class Receiver {
 
   Limits limits_;
   FieldMeter meter_;
-  std::unique_ptr<KeyedLink> keyed_;
+  std::shared_ptr<KeyedLink> keyed_;
   ScanPlan plan_;
   Repetition repetition_;
   std::size_t lines_ = 0;
@@ -82,7 +82,7 @@ class Receiver {
   std::vector<PathGains> gains_;           // of each line, once a second signal needs them
 };
 
-// Lines are computed this far beyond the highest tuned frequency, where either filter is over 100 dB down.
-inline constexpr double lines_beyond_scan = 100e3;
+// The frequency up to which a keyed link's lines are computed.
+double highest_line(const ReceiverDescription& description);
 
 }  // namespace spurcast

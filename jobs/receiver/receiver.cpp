@@ -1,9 +1,10 @@
-#include "jobs/emission/receiver.hpp"
+#include "jobs/receiver/receiver.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 
+#include "models/keyed/remembering_link.hpp"
 #include "models/keyed/telegram_limits.hpp"
 #include "pipeline/study/units.hpp"
 
@@ -106,8 +107,7 @@ void PlannedReceiver::check(StagePlan& plan) const {
   check_points(settings, "link", link.telegram_axes(), [&](const Point& point) {
     const Modulation telegram = link.modulation(point);
     if (telegram.is_steady(link.fundamental().at(point))) return Standing{};
-    const double top = highest_frequency(plan_scan(description(point, tuned_), false));
-    return check_line_count(telegram.duration(), top + lines_beyond_scan);
+    return check_line_count(telegram.duration(), highest_line(description(point, tuned_)));
   });
 }
 
@@ -131,11 +131,18 @@ ReceiverDescription PlannedReceiver::description(const Point& point, std::vector
 }
 
 Outcome<std::unique_ptr<Receiver>> PlannedReceiver::at(const Point& point, std::vector<double> listed) const {
-  Outcome<std::unique_ptr<KeyedLink>> keyed;
-  if (emission_.link() != nullptr) keyed = emission_.link()->keyed_link(point);
+  const ReceiverDescription described = description(point, std::move(listed));
+  const auto receiver_of = [&](std::shared_ptr<KeyedLink> link) {
+    return std::make_unique<Receiver>(described, emission_.meter(point), std::move(link));
+  };
+  if (!is_keyed(emission_)) return receiver_of(nullptr);
+  if (sole_link_ && sole_highest_line_ == highest_line(described)) return receiver_of(sole_link_);
+  Outcome<std::unique_ptr<KeyedLink>> keyed = emission_.link()->keyed_link(point);
   if (!keyed.ok()) return keyed.standing();
-  return std::make_unique<Receiver>(description(point, std::move(listed)), emission_.meter(point),
-                                    std::move(keyed.value));
+  if (!keyed.value || !emission_.stage().axes().empty()) return receiver_of(std::move(keyed.value));
+  sole_link_ = std::make_shared<RememberingLink>(std::move(keyed.value));
+  sole_highest_line_ = highest_line(described);
+  return receiver_of(sole_link_);
 }
 
 LinkState PlannedReceiver::link_state(const Point& point, const LinkRows& signals, std::size_t i) const {

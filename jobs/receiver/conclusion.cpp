@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "jobs/emission/receiver.hpp"
+#include "jobs/receiver/receiver.hpp"
 #include "pipeline/json.hpp"
 #include "pipeline/study/units.hpp"
 

@@ -1,7 +1,7 @@
 // Computing a receiver's results.
 #include <algorithm>
 
-#include "jobs/emission/receiver.hpp"
+#include "jobs/receiver/receiver.hpp"
 #include "models/receiver/receiver_map.hpp"
 
 namespace spurcast {

@@ -1,4 +1,5 @@
-// An emission stage's receiver: its keys, its results, and its part in the verdict and the summary.
+// An emission stage's receiver: its keys, its results, and its part in the verdict and the summary. `orientation`
+// shares it.
 #pragma once
 
 #include "jobs/emission/stage.hpp"
@@ -42,6 +43,9 @@ class PlannedReceiver {
   std::vector<double> tuned_;
   Axes axes_;
   bool is_mapped_ = false;
+  // A stage of one point reads it for its results, for the report and in other orientations, and solves it only once.
+  mutable std::shared_ptr<KeyedLink> sole_link_;
+  mutable double sole_highest_line_ = 0;
 };
 
 // The worker of a first task with a receiver. `steady` fills the harmonics' results.
