@@ -100,6 +100,7 @@ class LitzWire : public Conductors {
     for (std::size_t i = 0; i < wire_.turns.size(); ++i) {
       const Weights weights = weights_of(wire_.turns[i]);
       for (std::size_t m = 0; m < terms; ++m) result[i * terms + m] = weights.of_term(m) * x[at(i, m)];
+      result[i * terms] += weights.bent * x[at(i, 1)];
       result[i * terms + 1] += weights.outward * x[at(i, 0)];
     }
     return result;
@@ -127,6 +128,10 @@ class LitzWire : public Conductors {
         if (run < terms) out[0] += mu0 * weights.of_term(run) * potentials[i * terms + run];
       }
       y[at(i, 0)] += mu0 * (weights.outward * potentials[i * terms + 1] + weights.own_field * x[at(i, terms)]);
+      // The bundle's own current raises its mean potential by a quarter over that of its surface.
+      const double inside = weights.bent * weights.net / 4;
+      y[at(i, 0)] += mu0 * inside * x[at(i, 1)];
+      y[at(i, 1)] += mu0 * (inside * x[at(i, 0)] + weights.bent * potentials[i * terms]);
       y[at(i, terms)] += mu0 * weights.own_field * x[at(i, 0)];
     }
     return y;
@@ -149,6 +154,7 @@ class LitzWire : public Conductors {
     double net;        // of the net current, in the monopole
     double outward;    // and in the radial dipole
     double dipole;     // of the strands' dipoles, in a term of order 1
+    double bent;       // of the radial dipoles in the monopole, since B_z goes with du/dr + u / (2r)
     double own_field;  // between the net current and the dipoles in its field
 
     double of_term(std::size_t m) const {
@@ -170,6 +176,7 @@ class LitzWire : public Conductors {
             .net = net_weight() * (1 - bend * bend / 8),
             .outward = net_weight() * bend / 8,
             .dipole = dipole,
+            .bent = dipole * bend / 2,
             .own_field = -net_weight() * dipole * std::sqrt(others / 2)};
   }
 

@@ -10,9 +10,9 @@ namespace {
 // A thin permeable body magnifies the integrals' errors by its slenderness, so these rules aim at 1e-7.
 constexpr int far_nodes = 5;
 constexpr double far_lengths = 2.5;  // a panel so many of its lengths away is far
-constexpr int near_nodes = 7;
+constexpr int near_nodes = 8;
 constexpr double piece_growth = 4;       // towards a near point, each piece begins this much closer than it ends
-constexpr double shortest_piece = 1e-5;  // of its panel
+constexpr double shortest_piece = 1e-7;  // of its panel
 
 // Adds the pieces from `nearest` to `end`, which may lie on either side of it.
 void add_graded(const OutlineSide& side, std::size_t element, double nearest, double end, double first_length,

@@ -96,7 +96,7 @@ bool MountedPair::needs_eddy_currents(const std::array<Influence, 2>& influences
   for (const std::size_t side : {0, 1}) {
     const Side& mine = sides_[side];
     if (influences[side].metal > negligible_) return true;
-    if (influences[side].wire > negligible_ && !mine.wire()->litz) return true;
+    if (mine.wire() != nullptr && !mine.wire()->litz) return true;
     for (const RingBody& ferrite : mine.ferrites) {
       const double gap = sampled_gap(ferrite.shape(), sides_[1 - side].body.parts, side == 0 ? pose : pose.inverse());
       if (gap < close * std::max(ferrite.outer_radius, ferrite.length())) return true;
