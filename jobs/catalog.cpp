@@ -50,7 +50,7 @@ Catalog make_catalog(std::string program_version) {
       {flag::beyond_table, "beyond_table", "beyond the range of a table, of X-parameters or of a passive polynomial"},
       {flag::bistable, "bistable", "more than one stable solution"},
       {flag::core_driven_hard, "core_driven_hard", "the core's own distortion could rival the load's"},
-      {flag::cores_interact, "cores_interact", "a core is close enough to act on the other coil"},
+      {flag::cores_interact, "cores_interact", "a core or metal acts on the other coil in a way that is left out"},
       {flag::accuracy_missed, "accuracy_missed", "the method's error may exceed its stated accuracy"},
       {flag::beyond_self_resonance, "beyond_self_resonance",
        "a harmonic is so far beyond a coil's self-resonance that its model fails"},

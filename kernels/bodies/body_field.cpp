@@ -16,6 +16,13 @@ void add_node(const OutlineNodes& nodes, std::size_t s, double value, std::span<
   for (std::size_t k = 0; k <= outline_degree; ++k) integrals[nodes.first[s] + k] += value * nodes.weighted[s][k];
 }
 
+// A permeable foil's eddy currents are a small difference of the currents on its two faces, which rounding blurs.
+bool is_too_slender(const RingBody& body) {
+  constexpr double most_slenderness = 4000;
+  const double slenderness = std::max(body.height() / body.length(), body.length() / body.height());
+  return body.conductivity > 0 && body.permeability > 1 && slenderness > most_slenderness;
+}
+
 // Only a turn that lies close to a body feels more of its image than a dipole.
 std::size_t image_order(const Turn& turn, std::span<const RingBody> bodies, std::size_t turns) {
   constexpr double first_layers = 3.5;  // in wire radii
@@ -35,7 +42,7 @@ BodyField::BodyField(std::span<const RingBody> bodies, std::span<const Turn> tur
   interiors_.reserve(bodies.size());  // responses refer to them
   for (std::size_t b = 0; b < bodies.size(); ++b) {
     const BodyMesh mesh = mesh_body(bodies[b], bodies, turns);
-    resolved_ = resolved_ && mesh.resolved;
+    resolved_ = resolved_ && mesh.resolved && !is_too_slender(bodies[b]);
     outline_.add_body(mesh, true);
     interiors_.emplace_back(outline_.sides_of(b), mesh);
     air_admittances_.push_back(InteriorResponse(interiors_[b], 1, 0).admittance());

@@ -7,27 +7,24 @@
 namespace spurcast {
 namespace {
 
-// A thin permeable body magnifies the integrals' errors by its slenderness, so these rules aim at 1e-7.
+// A thin permeable body magnifies the integrals' errors by its slenderness, so these rules must be close.
 constexpr int far_nodes = 5;
 constexpr double far_lengths = 2.5;  // a panel so many of its lengths away is far
-constexpr int near_nodes = 8;
+constexpr int near_nodes = 7;
 constexpr double piece_growth = 4;       // towards a near point, each piece begins this much closer than it ends
-constexpr double shortest_piece = 1e-7;  // of its panel
+constexpr double shortest_piece = 1e-9;  // of its panel
 
-// Adds the pieces from `nearest` to `end`, which may lie on either side of it.
+// Adds the pieces from `nearest` to `end`, which may lie on either side of it. They are counted from the end, so that a
+// foil's two faces get the same pieces, and their errors cancel.
 void add_graded(const OutlineSide& side, std::size_t element, double nearest, double end, double first_length,
                 OutlineNodes& nodes) {
-  const double whole = std::abs(end - nearest);
-  const double sign = end > nearest ? 1 : -1;
-  if (whole < first_length / 100 &&
-      whole < shortest_piece * (side.basis.breaks[element + 1] - side.basis.breaks[element]))
-    return;
-  double done = 0;
-  while (done < whole) {
-    const double next = std::min(whole, std::max(first_length, piece_growth * done));
-    nodes.add(side, element, nearest + sign * done, nearest + sign * next, near_nodes);
-    done = next;
+  double left = end - nearest;
+  if (left == 0) return;
+  while (std::abs(left) > first_length) {
+    nodes.add(side, element, nearest + left / piece_growth, nearest + left, near_nodes);
+    left /= piece_growth;
   }
+  nodes.add(side, element, nearest, nearest + left, near_nodes);
 }
 
 }  // namespace
@@ -71,8 +68,7 @@ void Outline::add_body(const BodyMesh& mesh, bool is_square_at_axis) {
 }
 
 std::span<const OutlineSide> Outline::sides_of(std::size_t body) const {
-  const auto found = std::ranges::equal_range(sides_, body, {}, &OutlineSide::body);
-  return {found.begin(), found.end()};
+  return {std::ranges::lower_bound(sides_, body, {}, &OutlineSide::body), std::ranges::upper_bound(sides_, body, {}, &OutlineSide::body)};
 }
 
 void Outline::nodes_about(Complex point, OutlineNodes& nodes) const {

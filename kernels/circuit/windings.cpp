@@ -1,6 +1,7 @@
 #include "kernels/circuit/windings.hpp"
 
 #include <algorithm>
+#include <map>
 
 #include "kernels/coil/ladder_fit.hpp"
 #include "kernels/numerics/dense.hpp"
@@ -35,9 +36,9 @@ double constant_mutual(const LinkParts& parts, double mutual) {
 
 // Networks of one part each. Any sum of them with no negative factor is passive. `ratio` is that of the windings'
 // sizes, the root of L2 / L1.
-std::vector<WindingNetwork> unit_networks(double lowest, double highest, double ratio) {
+std::vector<WindingNetwork> unit_networks(double lowest, double highest, double ratio, bool has_ferrite) {
   constexpr int directions = 24;
-  constexpr double corner_step = 1.6;
+  constexpr double corner_step = 2;
   constexpr double highest_corner = 5;  // times the last frequency
   std::vector<WindingNetwork> units = {{.primary_resistance = 1}, {.secondary_resistance = 1}};
   for (int k = 0; k < directions; ++k) {
@@ -49,7 +50,7 @@ std::vector<WindingNetwork> unit_networks(double lowest, double highest, double 
     for (int step = 0; lowest * std::pow(corner_step, step) < highest_corner * highest; ++step) {
       const double corner = lowest * std::pow(corner_step, step);
       // A ferrite's loss needs a capacitor, and belongs to one winding.
-      add_unit_tanks(corner, first * second == 0 && corner > highest / 10, tanks);
+      add_unit_tanks(corner, has_ferrite && first * second == 0 && corner > highest / 10, tanks);
     }
     for (const Tank& tank : tanks) units.push_back({.tanks = {{tank, first, second}}});
   }
@@ -64,6 +65,37 @@ void add_scaled(const WindingNetwork& unit, double factor, WindingNetwork& sum) 
   sum.mutual += factor * unit.mutual;
   for (const SharedTank& shared : unit.tanks)
     sum.tanks.push_back({shared.tank.scaled(factor), shared.primary, shared.secondary});
+}
+
+// Tanks of one time constant add up to a 2 x 2 matrix, which two tanks give by Cholesky's factors. A transient's cost
+// grows with the cube of their count.
+std::vector<SharedTank> joined(const std::vector<SharedTank>& tanks) {
+  constexpr double rounding = 1e-9;
+  std::vector<SharedTank> few;
+  std::map<float, std::array<double, 3>> sums;  // by time constant: the resistances 11, 12 and 22
+  for (const auto& [tank, primary, secondary] : tanks) {
+    if (tank.capacitance > 0) {
+      few.push_back({tank, primary, secondary});
+      continue;
+    }
+    std::array<double, 3>& sum = sums[static_cast<float>(tank.inductance / tank.resistance)];
+    sum[0] += tank.resistance * primary * primary;
+    sum[1] += tank.resistance * primary * secondary;
+    sum[2] += tank.resistance * secondary * secondary;
+  }
+  for (const auto& [time_constant, sum] : sums) {
+    const Tank unit{1, time_constant, 0};
+    const double ratio = sum[0] > 0 ? sum[1] / sum[0] : 0;
+    const double rest = sum[2] - ratio * sum[1];
+    if (sum[0] > 0) few.push_back({unit.scaled(sum[0]), 1, ratio});
+    if (rest > rounding * sum[2]) few.push_back({unit.scaled(rest), 0, 1});
+  }
+  return few;
+}
+
+bool has_tabulated_ferrite(const CoilModel& coil) {
+  return coil.fitted || coil.permeability.frequency.size() > 1 ||
+         std::ranges::any_of(coil.body_materials, [](const BodyMaterial& body) { return !body.permeability.empty(); });
 }
 
 constexpr std::size_t rows_a_frequency = 6;
@@ -89,7 +121,7 @@ WindingNetwork fit_pair(const LinkParts& parts, double mutual, int harmonics) {
   const std::vector<double> frequencies = fitted_frequencies(parts.source.frequency, harmonics, 1);
   const TwoPort first = windings_at(parts, parts.source.frequency);
   const std::vector<WindingNetwork> units =
-      unit_networks(frequencies.front(), frequencies.back(), std::sqrt(std::abs(first.secondary / first.primary)));
+      unit_networks(frequencies.front(), frequencies.back(), std::sqrt(std::abs(first.secondary / first.primary)), has_tabulated_ferrite(parts.primary) || has_tabulated_ferrite(parts.secondary));
   Matrix design(rows_a_frequency * frequencies.size(), units.size());
   std::vector<double> wanted;
   std::vector<double> stresses;
@@ -110,6 +142,7 @@ WindingNetwork fit_pair(const LinkParts& parts, double mutual, int harmonics) {
   for (std::size_t k = 0; k < units.size(); ++k) {
     if (sizes[k] > 0) add_scaled(units[k], sizes[k], network);
   }
+  network.tanks = joined(network.tanks);
   std::vector<double> fitted(wanted.size());
   design.multiply(sizes.data(), fitted.data());
   for (std::size_t row = 0; row < wanted.size(); ++row) {

@@ -19,9 +19,9 @@ function addLine(path, from, to) {
 }
 
 // Closed lines, as points along a coil's axis and across it. `seen` is the share of the axis that lies in the plane.
-function outlinesOf([inner, outer, half], seen) {
+function outlinesOf([inner, outer, bottom, top], seen) {
   if (seen > 0.1) {
-    const corners = [[-half, inner], [half, inner], [half, outer], [-half, outer], [-half, inner]];
+    const corners = [[bottom, inner], [top, inner], [top, outer], [bottom, outer], [bottom, inner]];
     return [1, -1].map(side => corners.map(([along, across]) => [along * seen, side * across]));
   }
   const angles = Array.from({length: 61}, (_, k) => k * Math.PI / 30);
@@ -211,15 +211,15 @@ class MapView {
       this.x.pixel(centre[0] + along * cos - across * sin),
       this.y.pixel(centre[1] + along * sin + across * cos),
     ];
-    // The core comes last in the list, and lies under the winding.
+    // The winding comes first in the list, and lies over the core and the bodies.
     for (const part of [...parts].reverse()) {
       pen.beginPath();
       for (const [first, ...rest] of outlinesOf(part, seen)) {
         pen.moveTo(...pixels(first));
         for (const point of rest) pen.lineTo(...pixels(point));
       }
-      const isCore = part[0] <= 0;
-      Object.assign(pen, {fillStyle: isCore ? "#555" : "#e8a04ccc", strokeStyle: "#3a2208", lineWidth: 0.8});
+      const fills = {winding: "#e8a04ccc", ferrite: "#555c", metal: "#8fa6bdcc"};
+      Object.assign(pen, {fillStyle: fills[part[4]], strokeStyle: "#3a2208", lineWidth: 0.8});
       // A field map has one coil, and values inside it.
       if (this.coils.secondary.length) pen.fill("evenodd");
       pen.stroke();

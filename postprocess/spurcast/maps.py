@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .layers import Layer, layers
+from .outlines import coil_outlines
 from .result import Axis, Result
 from .run import Run, Stage
 from .verdict import JUDGED_JOBS, judge
@@ -93,7 +94,7 @@ class Map:
         return np.asarray(np.all([self.read(group, where) == 0 for group in groups], axis=0))
 
     def coils(self) -> dict[str, Any]:
-        """Outlines in metres, each as inner and outer radius and half length; the pose; and its keys' axes."""
+        """Outlines in metres, each as its two radii, its two faces and its kind; the pose; and its keys' axes."""
         run = self.layers[0].stage.run
         for stage in map(run.stage, run.stages):
             if stage.job not in ("coupling", "field"):
@@ -105,30 +106,18 @@ class Map:
                 if isinstance(value, dict) and value.get("axis") in self.focus
             }
             if stage.job == "field" and swept:
-                return {"primary": _outlines(stage.input("coil")), "secondary": [], "pose": {}, "swept": swept}
+                return {"primary": self._outlines(stage.input("coil")), "secondary": [], "pose": {}, "swept": swept}
             if swept:
                 return {
-                    "primary": _outlines(stage.coil("primary")),
-                    "secondary": _outlines(stage.coil("secondary")),
+                    "primary": self._outlines(stage.coil("primary")),
+                    "secondary": self._outlines(stage.coil("secondary")),
                     "pose": {key: stage.setting(f"pose.{key}", self.focus) for key in keys},
                     "swept": swept,
                 }
         return {"primary": [], "secondary": [], "pose": {}, "swept": {}}
 
-
-def _outlines(coil: Stage) -> list[list[float]]:
-    if {"turn_radius", "turn_axial", "wire_radius"} & set(coil.not_kept):
-        return []
-    if "turn_radius" in coil:
-        first = {axis.name: 0 for axis in coil.axes}
-        radius, axial, size = (coil[name].at(first) for name in ("turn_radius", "turn_axial", "wire_radius"))
-        parts = [[np.fmin.reduce(radius - size), np.fmax.reduce(radius + size), np.fmax.reduce(np.abs(axial) + size)]]
-    else:
-        mean, height, length = (coil.setting(f"section.{key}", {}) for key in ("radius", "height", "length"))
-        parts = [[mean - height / 2, mean + height / 2, length / 2]]
-    if "core" in coil.settings:
-        parts.append([0, coil.setting("core.diameter", {}) / 2, coil.setting("core.length", {}) / 2])
-    return [[float(value) for value in part] for part in parts if np.isfinite(part).all()]
+    def _outlines(self, coil: Stage) -> list[list[Any]]:
+        return [[*map(float, part[:4]), part.kind] for part in coil_outlines(coil, self.focus)]
 
 
 def find_maps(run: Run) -> list[Map]:

@@ -71,7 +71,7 @@ def change_by(tmp_path, radius, sides, conductivity, permeability):
 
 # Dodd and Deeds, Journal of Applied Physics 39 (1968) 2829, give the next two integrals.
 @pytest.mark.parametrize(
-    "conductivity, mu, thickness", [(3.5e7, 1, 10), (5e6, 200, 10), (3.5e7, 1, 0.01), (8e5, 1e3, 0.02), (0, 300, 0.1)]
+    "conductivity, mu, thickness", [(3.5e7, 1, 10), (5e6, 200, 10), (3.5e7, 1, 0.01), (8e5, 1e3, 0.065), (0, 300, 0.1)]
 )
 def test_a_turn_over_a_plate(tmp_path, conductivity, mu, thickness):
     k, w = wavenumbers(1e4)
@@ -144,7 +144,9 @@ def test_litz_matches_its_strands_solved_one_by_one(tmp_path, rings, strand):
 def test_cutting_a_body_in_pieces_that_touch_changes_nothing(tmp_path, material):
     whole = [(0, 25, -3, -0.7)]
     pieces = [(0, 13, -3, -0.7), (13, 25, -3, -2), (13, 25, -2, -0.7)]
-    stages = {name: {**A11, "bodies": [body(s, **material) for s in sides]} for name, sides in (("a", whole), ("b", pieces))}
+    stages = {
+        name: {**A11, "bodies": [body(s, **material) for s in sides]} for name, sides in (("a", whole), ("b", pieces))
+    }
     r = run(tmp_path, stages)
     assert r["b.flags"] == 0
     assert r["b.inductance"] == approx(r["a.inductance"], rel=1e-3)
@@ -161,9 +163,17 @@ def test_a_rod_is_the_same_as_a_core_with_an_offset_or_as_a_body(tmp_path):
     for name in ("inductance", "resistance", "core_resistance", "ferrite_factor"):
         assert r[f"core.{name}"][0] == approx(r[f"plain.{name}"], rel=0.01), name
     assert r["core.flux_density_per_ampere"][0] == approx(r["plain.flux_density_per_ampere"], rel=0.05)
-    assert r["core.inductance"][1] == approx(r["body.inductance"]) and r["core.resistance"][1] == approx(r["body.resistance"])
+    assert r["core.inductance"][1] == approx(r["body.inductance"]) and r["core.resistance"][1] == approx(
+        r["body.resistance"]
+    )
     assert r["core.core_resistance"][1] == approx(r["body.body_resistance"][:, 0])
     assert r["core.dc_inductance"][1] < 0.9 * r["core.dc_inductance"][0]
+
+
+def test_a_foil_too_slender_for_the_arithmetic_is_flagged(tmp_path):
+    foil = body((0, 1, -2.02, -2), conductivity=8e5, permeability=1e3) | {"outer_radius": {"values": [0.04, 0.25]}}
+    r = run(tmp_path, {"coil": {**turns_file(tmp_path, "turn.csv", [0.01], 0, 2e-5), "bodies": [foil]}})
+    assert list(r["coil.flags"]) == [0, 16]
 
 
 def test_layers_of_a_spiral_run_out_and_back(tmp_path):
@@ -175,9 +185,14 @@ def test_layers_of_a_spiral_run_out_and_back(tmp_path):
 @pytest.mark.parametrize(
     "keys, words",
     [
-        ({"bodies": [body((0, 9, 0, 5), material="zinc"), body((8, 12, 4, 6), material="steel", name="cap")]},
-         "bodies.1 (cap) overlaps bodies.0"),
-        ({"bodies": [body((0, 25.6, -5, 5), material="zinc", name="barrel")]}, "bodies.0 (barrel) overlaps turn 1 of 94"),
+        (
+            {"bodies": [body((0, 9, 0, 5), material="zinc"), body((8, 12, 4, 6), material="steel", name="cap")]},
+            "bodies.1 (cap) overlaps bodies.0",
+        ),
+        (
+            {"bodies": [body((0, 25.6, -5, 5), material="zinc", name="barrel")]},
+            "bodies.0 (barrel) overlaps turn 1 of 94",
+        ),
         ({"bodies": [body((0, 9, 0, 5), material="zinc")], "core": KEY["core"]}, "bodies.0 overlaps the core"),
         ({"bodies": [body((9, 9, 0, 5), material="zinc")]}, "bodies.0 has no wall"),
         ({"bodies": [body((0, 9, 5, 0), material="zinc")]}, "bodies.0 has no length"),

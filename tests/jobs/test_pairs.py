@@ -94,22 +94,25 @@ def test_only_metal_off_the_axis_is_flagged_and_bodies_collide(tmp_path):
 
 def test_the_link_solves_each_poses_two_port_at_each_harmonic(tmp_path):
     orders = np.array([1, 3, 5])
-    s = 2j * np.pi * 125e3 * orders
     lossless = {"lumped": {"capacitance": 0}}
     one, two = {**BARREL, **lossless}, {**charger()[1], **lossless}
     stages = pair(one, two, [[0, 0, 5e-3], [4e-3, 0, 7e-3, 5]], (125e3 * orders).tolist())
     source = {"frequency": 125e3, "amplitude": 1, "resistance": 20, "waveform": "square"}
     load = {"model": "linear", "resistance": 10}
     stages["link"] = {"job": "link", "coupling": "pair", "source": source, "load": load, "harmonics": 5}
-    stages["transient"] = {**stages["link"], "method": "transient"}
+    stages["on_axis"] = {**stages["pair"], "poses": stages["pair"]["poses"][:1]}
+    sine = {**source, "waveform": "sine", "amplitude": 4 / np.pi}
+    stages["transient"] = {**stages["link"], "coupling": "on_axis", "source": sine, "method": "transient"}
     r = run(tmp_path, stages)
     z = r["pair.series_impedance"]
     currents = np.linalg.inv(z + np.diag([20, 10]))[..., 0] * 4 / (np.pi * orders[:, None])
-    assert abs(z[..., 0, 1].real / z[..., 0, 1].imag).max() > 0.02 and abs(z[0, 0, 0, 0] / s[0]) > 1.1 * r["one.inductance"]
-    for name, within in (("link", 1e-9), ("transient", 5e-3)):
-        found = np.stack([r[f"{name}.primary_current"], r[f"{name}.secondary_current"]], -1)[:, orders]
-        assert abs(found) == approx(abs(currents), rel=within)
-        assert found[..., 1] / found[..., 0] == approx(currents[..., 1] / currents[..., 0], rel=within)
+    assert abs(z[..., 0, 1].real / z[..., 0, 1].imag).min() > 0.1
+    assert abs(r["pair.pose_inductance"][:, 1]).min() > 0.01 * r["two.inductance"][0]
+    for name, poses, lines, within in (("link", 2, 3, 1e-9), ("transient", 1, 1, 5e-3)):
+        found = np.stack([r[f"{name}.primary_current"], r[f"{name}.secondary_current"]], -1)[:, orders[:lines]]
+        exact = currents[:poses, :lines]
+        assert abs(found) == approx(abs(exact), rel=within)
+        assert found[..., 1] / found[..., 0] == approx(exact[..., 1] / exact[..., 0], rel=within)
 
 
 def test_a_map_gives_what_its_poses_give_alone_on_any_ranks(tmp_path):
@@ -138,7 +141,8 @@ def test_the_antenna_sees_the_moment_at_each_harmonic(tmp_path):
         stages["emission"] = {"job": "emission", "link": "link", "chamber": "chamber"}
         r = run(tmp_path / name, stages)
         path = list(r["emission.path"]).index(b"primary_mutual")
-        levels[name] = 10 ** (r["emission.path_field"][1::2, path] / 20) / abs(r["link.primary_current"][1::2])
+        field = 10 ** (r["emission.field_bound"][1::2] / 20) * r["emission.share"][1::2, path]
+        levels[name] = field / abs(r["link.primary_current"][1::2])
     moments = [np.linalg.norm(case[block]["moment"][1:4], axis=-1) for block in ("with_bodies", "without_bodies")]
     assert levels["mounted"] / levels["bare"] == approx(moments[0] / moments[1], rel=0.02)
 

@@ -9,8 +9,35 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PatchCollection
 from matplotlib.patches import Circle, Rectangle
 
+from ..outlines import COLOURS, mounted_outlines
 from ..run import Stage
+from ..units import quantity
 from .canvas import BLUE, ORANGE, Plot, Point, at_text, finish
+
+
+def _plain(name: str) -> str:
+    """As a label that is neither a formula nor hidden."""
+    return name.replace("$", r"\$").lstrip("_")
+
+
+def _losses(coil: Stage, where: Point, axes: Axes) -> None:
+    frequency = coil["resistance"].own_axes[0].values
+    wire = np.nansum(coil["turn_resistance"].at(where), axis=-1)
+    parts = [("wire", wire)]
+    names = [part.name for part in mounted_outlines(coil, where)]
+    if coil.computes("core_resistance"):
+        parts.append((names.pop(0), coil["core_resistance"].at(where)))
+    if coil.computes("body_resistance"):
+        parts += zip(names, coil["body_resistance"].at(where).T)
+    total = sum(values for _, values in parts)
+    places, below = np.arange(len(frequency)), np.zeros(len(frequency))
+    for name, values in parts:
+        axes.bar(places, 100 * values / total, bottom=below, label=_plain(name))
+        below += 100 * values / total
+    axes.set_xticks(places, [f"{quantity(f, 'Hz')}\n{quantity(r, 'ohm', 3)}" for f, r in zip(frequency, total)])
+    axes.set_ylabel("share of the computed resistance (%)")
+    axes.grid(False)
+    axes.legend(loc="lower left")
 
 
 def _section(coil: Stage, where: Point, axes: Axes) -> None:
@@ -20,13 +47,15 @@ def _section(coil: Stage, where: Point, axes: Axes) -> None:
     for sizes, colour in ((wire + enamel, "#5b3a1a"), (wire, "#d98c4a")):
         circles = [Circle((z, r), size) for z, r, size in zip(axial, radius, sizes) if np.isfinite(size)]
         axes.add_collection(PatchCollection(circles, facecolor=colour, linewidth=0, rasterized=len(circles) > 600))
-    if "core" in coil.settings:
-        length, diameter = coil.setting("core.length", where), coil.setting("core.diameter", where)
-        axes.add_patch(Rectangle((-length / 2, 0), length, diameter / 2, color="#999999", label="core"))
+    for part in mounted_outlines(coil, where):
+        size = part.top - part.bottom, part.outer - part.inner
+        axes.add_patch(Rectangle((part.bottom, part.inner), *size, color=COLOURS[part.kind], label=_plain(part.name)))
     axes.autoscale_view()
     axes.set_aspect("equal", adjustable="datalim")
     axes.grid(False)
     finish(axes, ("axial position", "m"), ("radius", "m"))
+    if "bodies" in coil.settings:
+        axes.legend(loc="lower left")  # the best place by itself would be on top of the turns
 
 
 def _band(
@@ -67,6 +96,9 @@ def coil_plots(coil: Stage, where: Point) -> Iterator[Plot]:
         yield Plot(
             "winding", f"The winding's cross-section{at_text(coil['status'], where)}.", partial(_section, coil, where)
         )
+    if "turn_resistance" in coil and (coil.computes("core_resistance") or coil.computes("body_resistance")):
+        caption = f"Where the loss arises{at_text(coil['status'], where)}."
+        yield Plot("losses", caption, partial(_losses, coil, where))
     if np.isnan(coil["band_impedance"].at(where)).all():
         return
     yield Plot(

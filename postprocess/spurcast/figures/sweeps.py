@@ -12,6 +12,7 @@ from matplotlib.patches import Circle, Rectangle
 
 from ..layers import Layer, layers
 from ..maps import BISTABLE, USABLE, Map
+from ..outlines import COLOURS
 from ..result import Axis
 from ..run import Stage
 from ..units import describe
@@ -82,11 +83,11 @@ def _map(found: Map, layer: Layer, axes: Axes) -> None:
     axes.autoscale(False)
     coils = found.coils()
     keys = [key for axis in (x, y) for key, name in coils["swept"].items() if name == axis.name]
-    for inner, outer, half in coils["primary"]:
+    for inner, outer, bottom, top, kind in coils["primary"]:
         if keys == ["x", "y"]:
-            axes.add_patch(Circle((0, 0), outer, fill=False, color="#d98c4a"))
+            axes.add_patch(Circle((0, 0), outer, fill=False, color=COLOURS[kind]))
         for start in (inner, -outer) if keys in (["x", "z"], ["y", "z"]) else ():
-            axes.add_patch(Rectangle((start, -half), outer - inner, 2 * half, color="#d98c4a"))
+            axes.add_patch(Rectangle((start, bottom), outer - inner, top - bottom, color=COLOURS[kind], alpha=0.8))
     if x.unit == y.unit == "m" and np.ptp(across) > 0.7 * np.ptp(up) > 0.1 * np.ptp(across):
         axes.set_aspect("equal")
     axes.grid(False)
