@@ -4,19 +4,22 @@ format: 1
 stages:
   pad:
     job: coil
-    section: {radius: 16 mm, height: 11 mm, length: 1.2 mm, turns: 14}
-    lumped: {inductance: 6.3 uH, resistance: 45 mohm, capacitance: 30 pF}
+    spiral: {inner_diameter: 20.5 mm, pitch: 1.18 mm, turns: 10}  # the Qi A11
+    wire: {radius: 0.55 mm, insulation: 0.025 mm, litz: {strands: 105, strand_diameter: 0.08 mm}}
+    bodies: [{name: shield, outer_radius: 25 mm, axial_from: -1.9 mm, axial_to: -0.9 mm, material: 3C90}]
   phone:
     job: coil
-    section: {radius: 15 mm, height: 10 mm, length: 0.5 mm, turns: 19}
-    lumped: {inductance: 12 uH, resistance: 160 mohm, capacitance: 40 pF}
+    spiral: {inner_diameter: 18 mm, pitch: 0.76 mm, turns: 15}
+    wire: {radius: 0.35 mm, insulation: 0.02 mm, litz: {strands: 40, strand_diameter: 0.08 mm}}
+    bodies: [{name: shield, outer_radius: 23 mm, axial_from: 0.5 mm, axial_to: 1.1 mm, permeability: 800}]
   coupling:
     job: coupling
     primary: pad
     secondary: phone
-    pose:
-      x: {from: 0 mm, to: 12 mm, step: 0.5 mm}
-      z: {from: 3 mm, to: 9 mm, step: 0.5 mm}
+    frequency: 128 kHz
+    pose:  # of the phone's winding; each coil's ferrite changes the other's inductance
+      x: {from: 0 mm, to: 12 mm, step: 1 mm}
+      z: {from: 4 mm, to: 10 mm, step: 1 mm}
   link:
     job: link
     coupling: coupling

@@ -2,8 +2,8 @@
 #include <fmt/format.h>
 
 #include "jobs/circuit/modulation_keys.hpp"
-#include "jobs/coupling/posed_windings.hpp"
 #include "jobs/link/stage.hpp"
+#include "jobs/posed_windings.hpp"
 #include "models/keyed/built_in_link.hpp"
 #include "models/keyed/telegram_limits.hpp"
 #include "models/link/link.hpp"

@@ -1,9 +1,9 @@
 // Computing the results of a link that is solved in time: one with a netlist, or with very many harmonics.
 #include <algorithm>
 
-#include "jobs/coupling/posed_windings.hpp"
 #include "jobs/link/builder.hpp"
 #include "jobs/link/netlists.hpp"
+#include "jobs/posed_windings.hpp"
 #include "models/netlist/link.hpp"
 
 namespace spurcast {

@@ -7,9 +7,9 @@
 #include <map>
 
 #include "jobs/circuit/source_keys.hpp"
-#include "jobs/coupling/posed_windings.hpp"
 #include "jobs/link/builder.hpp"
 #include "jobs/link/netlists.hpp"
+#include "jobs/posed_windings.hpp"
 #include "jobs/summaries.hpp"
 #include "pipeline/json.hpp"
 

@@ -1,9 +1,9 @@
 // Computing a link stage's results.
 #include <algorithm>
 
-#include "jobs/coupling/posed_windings.hpp"
 #include "jobs/link/builder.hpp"
 #include "jobs/link/netlists.hpp"
+#include "jobs/posed_windings.hpp"
 #include "models/link/link.hpp"
 
 namespace spurcast {

@@ -14,6 +14,7 @@ from ..run import Stage
 from .netlists import has_ground, has_netlist, netlist_lines
 from .network import measured_band
 from .overtones import overtone_couplings, overtones_of
+from .pose import WindingChange, pose_changes
 from .request import Request
 
 Point = dict[str, int]
@@ -28,6 +29,8 @@ HIGHEST_LOSS_FREQUENCY = 1e7  # Hz; stands for the self-resonance of a coil that
 FLOATING_RESISTANCE = 1e9  # ohm; SPICE needs a way to ground from every node
 TABLE_REACH = 100  # times a table's range; a TABLE is level beyond its ends, and the load goes on straight
 DIODE_TEMPERATURE = 26.85  # degC, which is 300 K
+BAND_GAP = 1.11  # V; this and the next are a silicon junction's, as in the program
+TEMPERATURE_EXPONENT = 3
 
 # A link's file states its circuit. One that does not, as from release 1.0.0, has this one.
 UNSTATED_CIRCUIT = [
@@ -43,7 +46,9 @@ class _CoilLines(NamedTuple):
     couplings: dict[str, float]
 
 
-def _coil(coil: Stage, where: Point, hot: str, cold: str, tag: str, frequency: float) -> _CoilLines:
+def _coil(
+    coil: Stage, where: Point, hot: str, cold: str, tag: str, frequency: float, change: WindingChange | None = None
+) -> _CoilLines:
     """The shunt's loss is that at `frequency`."""
     band = coil["band_series_impedance"].own_axes[0].values
     series = coil["band_series_impedance"].at(where)
@@ -52,6 +57,7 @@ def _coil(coil: Stage, where: Point, hot: str, cold: str, tag: str, frequency: f
     overtones = overtones_of(coil, where, tag)
     fitted = band <= max(LADDER_BAND, overtones.holds_to, LADDER_HARMONICS * frequency if tag else 0)
     (resistance, inductance, misfit), *tanks = fit_ladder(band[fitted], series[fitted])
+    inductance += change.inductance if change else 0
     if misfit > MOST_MISFIT:
         print(f"warning: the ladder misses the impedance of {coil.name} by up to {misfit:.0%}", file=sys.stderr)
     lines = [
@@ -61,7 +67,10 @@ def _coil(coil: Stage, where: Point, hot: str, cold: str, tag: str, frequency: f
     ]
     for k, values in enumerate(tanks, 1):
         lines += [f"{part}{tag}{k} n{tag}{k - 1} n{tag}{k} {value:.12g}" for part, value in zip("RLC", values) if value]
-    lines.append(f"R{tag}0 n{tag}{len(tanks)} {cold} {max(resistance, LEAST_RESISTANCE):.12g}")
+    if change:
+        lines += change.closing_lines(tag, f"n{tag}{len(tanks)}", cold, resistance)
+    else:
+        lines.append(f"R{tag}0 n{tag}{len(tanks)} {cold} {max(resistance, LEAST_RESISTANCE):.12g}")
     shunt = 1 / coil["band_impedance"].at(where) - 1 / series - overtones.admittance(band)
     capacitance = max(float(np.interp(frequency, band, shunt.imag / (2 * np.pi * band))), 0)
     conductance = np.interp(frequency, band, shunt.real)
@@ -131,10 +140,13 @@ def _load(link: Stage, where: Point) -> list[str]:
             value(f"branches.{n}.{key}") for key in ("count", "saturation_current", "ideality", "series_resistance")
         )
         nodes = "secondary ref" if branch["polarity"] == "forward" else "ref secondary"
-        lines += [
-            f"D{n} {nodes} branch{n} temp={DIODE_TEMPERATURE}",
-            f".model branch{n} D(is={saturation!r} n={count * ideality!r} rs={resistance!r} tnom={DIODE_TEMPERATURE})",
-        ]
+        model = f"is={saturation!r} n={count * ideality!r} rs={resistance!r} tnom={DIODE_TEMPERATURE}"
+        if "temperature" in owner.settings:
+            # One diode stands for the whole string.
+            model += f" eg={count * value(f'branches.{n}.band_gap', BAND_GAP)!r}"
+            model += f" xti={count * value(f'branches.{n}.temperature_exponent', TEMPERATURE_EXPONENT)!r}"
+        temperature = owner.setting("temperature", where, DIODE_TEMPERATURE)
+        lines += [f"D{n} {nodes} branch{n} temp={temperature}", f".model branch{n} D({model})"]
     return lines
 
 
@@ -170,8 +182,10 @@ def _link(link: Stage, where: Point) -> Iterator[str]:
     for side in netlists:
         ends[side][1] = f"{ends[side][0]}_return"
         yield from netlist_lines(link, side, where)
-    primary = _coil(link.coil("primary"), where, "primary", ends["driver"][1], "p", frequency)
-    secondary = _coil(link.coil("secondary"), where, "secondary", ends["load"][1], "s", frequency)
+    changes, comments = pose_changes(link, where)
+    yield from comments
+    primary = _coil(link.coil("primary"), where, "primary", ends["driver"][1], "p", frequency, changes.get("p"))
+    secondary = _coil(link.coil("secondary"), where, "secondary", ends["load"][1], "s", frequency, changes.get("s"))
     if "driver" not in netlists:
         amplitude = float(link["drive_amplitude"].at(where))
         yield f"* Drive it with a {link.settings['source']['waveform']} of {amplitude:.9g} V peak at {frequency:.9g} Hz."

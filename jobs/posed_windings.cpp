@@ -1,4 +1,4 @@
-#include "jobs/coupling/posed_windings.hpp"
+#include "jobs/posed_windings.hpp"
 
 #include <unordered_map>
 
