@@ -6,7 +6,7 @@ stages:
     job: coil
     spiral: {inner_diameter: 20.5 mm, pitch: 1.18 mm, turns: 10}  # the Qi A11
     wire: {radius: 0.55 mm, insulation: 0.025 mm, litz: {strands: 105, strand_diameter: 0.08 mm}}
-    bodies: [{name: shield, outer_radius: 25 mm, axial_from: -1.9 mm, axial_to: -0.9 mm, material: 3C90}]
+    bodies: [{name: shield, outer_radius: 25 mm, axial_from: -1.9 mm, axial_to: -0.9 mm, material: ferrite}]
   phone:
     job: coil
     spiral: {inner_diameter: 18 mm, pitch: 0.76 mm, turns: 15}

@@ -68,7 +68,8 @@ void Outline::add_body(const BodyMesh& mesh, bool is_square_at_axis) {
 }
 
 std::span<const OutlineSide> Outline::sides_of(std::size_t body) const {
-  return {std::ranges::lower_bound(sides_, body, {}, &OutlineSide::body), std::ranges::upper_bound(sides_, body, {}, &OutlineSide::body)};
+  return {std::ranges::lower_bound(sides_, body, {}, &OutlineSide::body),
+          std::ranges::upper_bound(sides_, body, {}, &OutlineSide::body)};
 }
 
 void Outline::nodes_about(Complex point, OutlineNodes& nodes) const {

@@ -121,7 +121,8 @@ WindingNetwork fit_pair(const LinkParts& parts, double mutual, int harmonics) {
   const std::vector<double> frequencies = fitted_frequencies(parts.source.frequency, harmonics, 1);
   const TwoPort first = windings_at(parts, parts.source.frequency);
   const std::vector<WindingNetwork> units =
-      unit_networks(frequencies.front(), frequencies.back(), std::sqrt(std::abs(first.secondary / first.primary)), has_tabulated_ferrite(parts.primary) || has_tabulated_ferrite(parts.secondary));
+      unit_networks(frequencies.front(), frequencies.back(), std::sqrt(std::abs(first.secondary / first.primary)),
+                    has_tabulated_ferrite(parts.primary) || has_tabulated_ferrite(parts.secondary));
   Matrix design(rows_a_frequency * frequencies.size(), units.size());
   std::vector<double> wanted;
   std::vector<double> stresses;

@@ -107,7 +107,7 @@ def test_the_link_solves_each_poses_two_port_at_each_harmonic(tmp_path):
     z = r["pair.series_impedance"]
     currents = np.linalg.inv(z + np.diag([20, 10]))[..., 0] * 4 / (np.pi * orders[:, None])
     assert abs(z[..., 0, 1].real / z[..., 0, 1].imag).min() > 0.1
-    assert abs(r["pair.pose_inductance"][:, 1]).min() > 0.01 * r["two.inductance"][0]
+    assert abs(r["pair.pose_inductance"][0, 1]) > 0.1 * r["two.inductance"][0]
     for name, poses, lines, within in (("link", 2, 3, 1e-9), ("transient", 1, 1, 5e-3)):
         found = np.stack([r[f"{name}.primary_current"], r[f"{name}.secondary_current"]], -1)[:, orders[:lines]]
         exact = currents[:poses, :lines]
