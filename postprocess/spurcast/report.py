@@ -30,7 +30,8 @@ MAP_BYTES = 10e6  # of all maps together, so that the page can go by mail
 MODEL_LIMITS = {
     "coil": "A coil's model holds up to about its self-resonance, or with a bandwidth up to that. "
     "Leads and bobbin are left out.",
-    "coupling": "M is for coils in free space: nearby metal is left out, and cores are linear.",
+    "coupling": "Metal other than a coil's own bodies is left out. Bodies are closed rings without slots, and they and "
+    "the cores are linear. What one coil's bodies add to the other's dipole moment is left out.",
     "link": "The link is in its periodic steady state, and its spurs are only as good as the load's model.",
     "resonance": "A closed branch that touches neither end of the range is not found.",
     "chamber": "The chamber is quasi-static unless the harness is terminated, and its walls are left out.",
