@@ -83,7 +83,8 @@ def random_link(seed: int, spread: float = 2, memory: float = 3) -> tuple[str, s
 
     def diode(name: str, more: str = "") -> str:
         charge = f"cjo={near(30e-12)} m={random.uniform(0.3, 0.5):.2f} vj=0.7 tt={near(10e-9)}"
-        return f".model {name} d(is={near(1e-10, 5)} n={1 if more else random.uniform(1, 1.8):.2f} rs={near(1)} {charge} {more})"
+        flow = f"is={near(1e-10, 5)} n={1 if more else random.uniform(1, 1.8):.2f} rs={near(1)}"
+        return f".model {name} d({flow} {charge} {more})"
 
     edge, supply = near(60e-9, 0.5), near(9)
     pulse = f"{edge} {edge} {random.uniform(2.8e-6, 3.6e-6):.4g} 8u"

@@ -152,7 +152,8 @@ void Assembly::add_part(const Part& part, std::size_t index, Placed& placed, int
       if (const auto& model = std::get<Switch>(part.model); model.is_smooth) {
         equations.devices.push_back({pins, control, no_state, model});
       } else {
-        equations.switches.push_back({pins, control, model});
+        equations.switches.push_back(
+            {pins, control, model, sourced_.group(control.plus) == sourced_.group(control.minus)});
       }
       conduct(pins);
       break;
@@ -166,6 +167,7 @@ Placed Assembly::add(const Subcircuit& circuit, int side, bool gated) {
   for (int node = 1; node < circuit.nodes; ++node) placed.unknowns.push_back(add_node());
   for (const Part& part : circuit.parts) {
     const Pair pins = placed.at(part.pins);
+    if (part.kind == PartKind::voltage_source) sourced_.join(pins);
     if (part.kind != PartKind::current_source) {
       placed.currents.push_back(has_own_current(part) ? add_branch(pins) : 0);
       continue;

@@ -61,6 +61,7 @@ class Assembly {
   void add_load(const LoadRef& load, Pair pins, int side);
 
   std::vector<int> nodes_;
+  NodeGroups sourced_;     // by independent voltage sources
   NodeGroups joined_;      // by any part through which a voltage drives a current
   NodeGroups conducting_;  // by any that can carry a direct current
 };

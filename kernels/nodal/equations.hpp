@@ -46,6 +46,7 @@ struct AbruptSwitch {
   Pair pins;
   Pair control;
   Switch model;
+  bool is_driven = false;  // voltage sources alone set its control
 };
 
 struct Drive {

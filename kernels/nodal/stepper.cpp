@@ -7,7 +7,10 @@
 namespace spurcast::nodal {
 namespace {
 
+// Mostly a shorter step helps more than further iterations do; without a capacitance it does not.
 constexpr int most_iterations = 40;
+constexpr int most_iterations_when_short = 300;
+constexpr double short_step = 1e-5;
 constexpr int bold_iterations = 8;
 constexpr double negligible_current = 1e-15;
 constexpr double negligible_delay = 1e-6;  // of a switch, were a state doubled
@@ -164,7 +167,27 @@ SPURCAST_VECTORISED void Stepper::add_sources(double time, const Forcing& forcin
   }
 }
 
-// The rows' sums with all unknowns as they were, and with each device on its tangent at a predicted voltage.
+// Each device's first tangent lies on the last step's cubic.
+SPURCAST_VECTORISED void Stepper::predict(double time, const Forcing& forcing) {
+  const auto before = [&](Pair pair) { return memory_.unknowns[pair.plus] - memory_.unknowns[pair.minus]; };
+  constexpr double furthest = 3;  // a cubic says little beyond this many of its own steps
+  const Stages ahead = radau::times * (restarts_ ? 0 : std::min(width_ / last_width_, furthest));
+  for (std::size_t i = 0; i < devices_.size(); ++i) {
+    const Device& device = equations_->devices[i];
+    DeviceWork& work = devices_[i];
+    Tangent& t = work.tangent;
+    t.voltage = at_all_stages(before(device.pins));
+    t.control = at_all_stages(before(device.control));
+    const Stages predicted = {
+        {work.voltage.at(1 + ahead[0]), work.voltage.at(1 + ahead[1]), work.voltage.at(1 + ahead[2]), 0}};
+    if (std::holds_alternative<TimedConductance>(device.model))
+      t.conductance = forcing.conductance.empty() ? Stages() : along_step(forcing.conductance, time, width_);
+    approach(device, predicted, false, t.voltage);
+    evaluate(device, t, load_room_);
+  }
+}
+
+// The rows' sums with all unknowns as they were, and with each device on its tangent.
 SPURCAST_VECTORISED void Stepper::start_rows(double time, const Forcing& forcing) {
   const std::vector<double>& x = memory_.unknowns;
   const auto before = [&](Pair pair) { return x[pair.plus] - x[pair.minus]; };
@@ -178,22 +201,13 @@ SPURCAST_VECTORISED void Stepper::start_rows(double time, const Forcing& forcing
   for (std::size_t i = 0; i < changes_.size(); ++i) changes_[i].v = at_all_stages(-memory_.charges[i]).v;
   for (const Storage& term : equations_->storages)
     changes_[term.state] += at_all_stages(term.value * before(term.across));
-  constexpr double furthest = 3;  // a cubic says little beyond this many of its own steps
-  const Stages ahead = radau::times * (restarts_ ? 0 : std::min(width_ / last_width_, furthest));
   for (std::size_t i = 0; i < devices_.size(); ++i) {
     const Device& device = equations_->devices[i];
     DeviceWork& work = devices_[i];
-    Tangent& t = work.tangent;
+    const Tangent& t = work.tangent;
     const Stages last = at_all_stages(before(device.pins));
-    t.voltage = last;
-    t.control = at_all_stages(before(device.control));
-    const Stages predicted = {
-        {work.voltage.at(1 + ahead[0]), work.voltage.at(1 + ahead[1]), work.voltage.at(1 + ahead[2]), 0}};
-    if (std::holds_alternative<TimedConductance>(device.model))
-      t.conductance = forcing.conductance.empty() ? Stages() : along_step(forcing.conductance, time, width_);
-    approach(device, predicted, false, t.voltage);
-    evaluate(device, t, load_room_);
-    work.current = t.current + t.conductance * (last - t.voltage);
+    work.current = t.current + t.conductance * (last - t.voltage) +
+                   t.transconductance * (at_all_stages(before(device.control)) - t.control);
     work.charge = t.charge + t.capacitance * (last - t.voltage);
     add_flow(rows_, device.pins, work.current);
     if (device.state != no_state) changes_[device.state] += work.charge;
@@ -260,6 +274,17 @@ SPURCAST_VECTORISED bool Stepper::renew_tangents(double tolerance, bool boldly) 
   return is_close;
 }
 
+// Far along a steep tangent the currents are so large that their rounding would stay in the rows, which are then summed
+// anew.
+bool Stepper::has_overshot() const {
+  constexpr double far = 3;  // in volts
+  for (std::size_t i = 0; i < devices_.size(); ++i) {
+    const Stages beyond = across(equations_->devices[i].pins) - devices_[i].tangent.voltage;
+    if (std::max({std::abs(beyond[0]), std::abs(beyond[1]), std::abs(beyond[2])}) > far) return true;
+  }
+  return false;
+}
+
 // The devices' charges follow the tangents that the rows were solved with, so no charge is lost.
 SPURCAST_VECTORISED void Stepper::find_changes() {
   for (std::size_t i = 0; i < unknowns_.size(); ++i) unknowns_[i] -= moves_[i];
@@ -277,12 +302,15 @@ bool Stepper::attempt(double time, double width, const Forcing& forcing, double 
   width_ = width;
   restarts_ = restarts;
   for (int s = 0; s < stage_count; ++s) slopes_[s] = radau::slopes[s] * (equations_->frequency / width);
+  predict(time, forcing);
   start_rows(time, forcing);
   bool is_close = false;
-  for (int iteration = 0; iteration < most_iterations && !is_close; ++iteration) {
+  const int most = width < short_step ? most_iterations_when_short : most_iterations;
+  for (int iteration = 0; iteration < most && !is_close; ++iteration) {
     factor();
     lu_.solve(rows_.data(), moves_.data());
     is_close = !devices_.empty() ? renew_tangents(tolerance, iteration < bold_iterations) : true;
+    if (!is_close && has_overshot()) start_rows(time, forcing);
   }
   if (!is_close) return false;
   if (!devices_.empty()) lu_.solve(rows_.data(), moves_.data());

@@ -73,6 +73,8 @@ class Stepper {
 
   Places declare(Pair rows, Pair across, const BlockLu::Trials& trials);
   void gather_conductances();
+  void predict(double time, const Forcing& forcing);
+  bool has_overshot() const;
   void start_rows(double time, const Forcing& forcing);
   void add_sources(double time, const Forcing& forcing);
   void factor();

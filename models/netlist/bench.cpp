@@ -50,18 +50,14 @@ class BenchCircuit : public SearchedCircuit {
 
 Outcome<BenchSolution> solve_netlist_bench(const Source& source, const nodal::Subcircuit& load,
                                            const CircuitMethod& method) {
-  constexpr double onset = 0.75;  // where the cosine rises through zero
   BenchCircuit circuit(source, load);
   circuit.reported_harmonic = std::max(method.harmonics, fewest_harmonics);
   if (!circuit.shooting.set(circuit.equations)) return standing_of(nodal::Fault::singular);
   nodal::Orbit orbit;
   Startup startup;
-  Standing found = method.transient ? switch_on(circuit, *method.transient, onset, orbit, startup)
-                                    : find_orbit(circuit, method.branch, orbit);
-  if (!found.ok()) return found;
   nodal::Harmonics harmonics;
-  Standing refined = find_harmonics(circuit, orbit, harmonics);
-  if (!refined.ok()) return refined;
+  Standing found = solve_periodic(circuit, method, source_onset, orbit, harmonics, startup);
+  if (!found.ok()) return found;
 
   const std::span<const Complex> voltage = harmonics.phasors.of(voltage_signal);
   const std::span<const Complex> current = harmonics.phasors.of(current_signal);
@@ -75,7 +71,7 @@ Outcome<BenchSolution> solve_netlist_bench(const Source& source, const nodal::Su
     solution.startup_voltage = std::move(startup.signals[voltage_signal]);
     solution.startup_current = std::move(startup.signals[current_signal]);
   }
-  return {std::move(solution), found.flags | refined.flags};
+  return {std::move(solution), found.flags};
 }
 
 }  // namespace spurcast

@@ -202,7 +202,8 @@ Standing NetlistCircuit::place(double mutual, const Windings& posed) {
   wanted.transfer *= mutual;
   // Tanks may hold so much of the inductance that the rest cannot carry a tight coupling.
   const bool with_tanks = !ladders_.tanks.empty() && is_passive(matched(true, wanted));
-  if (has_tanks_ != with_tanks) is_solvable_ = assemble(with_tanks);
+  if (has_tanks_ != with_tanks || is_softened) is_solvable_ = assemble(with_tanks);
+  is_softened = false;
   has_tanks_ = with_tanks;
   if (!is_solvable_) return standing_of(nodal::Fault::singular);
   const WindingNetwork network = matched(with_tanks, wanted);

@@ -16,7 +16,10 @@ using nodal::Fault;
 constexpr std::array<Complex LinkSignals::*, netlist_signal::first_probe> members = {
     &LinkSignals::primary_voltage, &LinkSignals::primary_current, &LinkSignals::secondary_voltage,
     &LinkSignals::secondary_current, &LinkSignals::primary_common_mode};
-constexpr double step_tolerance = 2e-5;
+constexpr double step_tolerance = 5e-5;
+constexpr double at_rest = 1e-4;  // of a state's start
+// An open bridge takes far longer to rest than the driven circuit does to settle, which is all that a run-in needs.
+constexpr double settlings_run_in = 4;
 
 nodal::Forcing switched_off() { return {.gate = {{0, 0}, {1, 0}}}; }
 
@@ -43,7 +46,7 @@ Outcome<double> time_to_rest(NetlistCircuit& circuit) {
   nodal::Orbit orbit{.forcing = switched_off()};
   if (Standing rest = standing_of(circuit.shooting.settle(orbit)); !rest.ok()) return rest;
   const double decay = -std::log(std::abs(circuit.shooting.largest_multiplier()));
-  return decay > 0 ? std::log(1e4) / decay / circuit.equations.frequency : HUGE_VAL;
+  return decay > 0 ? std::log(1 / at_rest) / decay / circuit.equations.frequency : HUGE_VAL;
 }
 
 class KeyedNetlist : public KeyedLink {
@@ -80,6 +83,7 @@ class KeyedNetlist : public KeyedLink {
     exact.set(circuit_->link(), std::min(harmonics, highest_harmonic_limit), CoilDetail::exact);
     Standing standing = exact.place(mutual, posed_);
     if (!standing.ok() || exact.equations.remainders.empty()) return standing;
+    if (circuit_->is_softened) exact.soften_switches();
     exact.reported_harmonic = exact.highest_harmonic;
     std::array<nodal::Harmonics, 2> found;
     for (nodal::Harmonics& each : found) {
@@ -97,8 +101,11 @@ class KeyedNetlist : public KeyedLink {
     if (Standing coupled = check_mutual(parts, mutual); !coupled.ok()) return coupled;
     if (Standing placed = circuit_->place(mutual, posed_); !placed.ok()) return placed;
     nodal::Orbit steady;
-    if (Standing found = standing_of(circuit_->shooting.settle(steady)); !found.ok()) return found;
+    if (Standing found = find_orbit(*circuit_, Branch::rising, steady); !found.ok()) return found;
     scales_ = steady.scales;
+    const double decay = -std::log(std::abs(circuit_->shooting.largest_multiplier()));
+    run_in_ =
+        decay > 0 ? static_cast<double>(keying_.cycles) + settlings_run_in * std::log(1 / at_rest) / decay : HUGE_VAL;
     orbit_ = {.forcing = switched_off()};
     fault_ = circuit_->shooting.settle(orbit_);
     if (fault_ == Fault::none) fault_ = circuit_->shooting.shoot(orbit_, {});
@@ -110,10 +117,15 @@ class KeyedNetlist : public KeyedLink {
 
   // The pause counts as zero, so each signal is taken from its level at rest.
   bool run_cycle(std::int64_t cycle, std::span<double> samples) {
+    if (static_cast<double>(-cycle) > run_in_) return true;
     orbit_.forcing.gate = corners_of(keying_.gate, cycle, keying_.carrier);
     orbit_.forcing.conductance = corners_of(keying_.answer, cycle, keying_.carrier);
     orbit_.scales = scales_;
     fault_ = circuit_->shooting.shoot(orbit_, {step_tolerance});
+    if (fault_ == Fault::chatters && circuit_->soften_switches()) {
+      orbit_.start.closed.clear();
+      return run_cycle(cycle, samples);
+    }
     if (fault_ != Fault::none) return false;
     const nodal::Period& period = circuit_->shooting.period();
     orbit_.start = period.end();
@@ -132,6 +144,7 @@ class KeyedNetlist : public KeyedLink {
   nodal::Scales scales_;  // the steady carrier's
   nodal::Orbit orbit_;
   std::array<double, members.size()> rest_{};
+  double run_in_ = 0;  // in cycles
   Fault fault_ = Fault::none;
 };
 

@@ -45,14 +45,8 @@ Standing NetlistSolver::solve_from(double mutual, const Windings& posed, nodal::
     orbit = example_at(mutual);
     circuit_.adopt(orbit, *example_);
   }
-  // The built-in source is switched on where its cosine rises through zero.
-  const double onset = circuit_.link().driver ? 0 : 0.75;
-  Standing found = method_.transient ? switch_on(circuit_, *method_.transient, onset, orbit, solution.startup)
-                                     : find_orbit(circuit_, method_.branch, orbit);
-  if (!found.ok()) return found;
-  Standing refined = find_harmonics(circuit_, orbit, solution.harmonics);
-  refined.flags |= found.flags;
-  return refined;
+  const double onset = circuit_.link().driver ? 0 : source_onset;
+  return solve_periodic(circuit_, method_, onset, orbit, solution.harmonics, solution.startup);
 }
 
 Flags NetlistSolver::judge_coils(double mutual, NetlistSolution& solution) const {

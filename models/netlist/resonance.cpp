@@ -39,6 +39,7 @@ class Tracer {
       if (found.ok()) found = find_orbit(circuit_, Branch::rising, ends[end].orbit);
       if (!found.ok()) return found;
       flags_ |= found.flags;
+      softens_ = softens_ || circuit_.is_softened;
       const std::vector<double>& units = circuit_.shooting.units();
       least_units_.resize(units.size());
       for (std::size_t i = 0; i < units.size(); ++i) least_units_[i] = std::max(least_units_[i], 0.3 * units[i]);
@@ -72,7 +73,9 @@ class Tracer {
     if (varied_ == Varied::frequency) changed.parts.source.frequency = value_at(share);
     if (varied_ == Varied::amplitude) changed.parts.source.amplitude = value_at(share);
     circuit_.set(std::move(changed), 1, CoilDetail::narrowband);
-    return circuit_.place(mutual_at(share), link_.parts.posed);
+    Standing placed = circuit_.place(mutual_at(share), link_.parts.posed);
+    if (placed.ok() && softens_) circuit_.soften_switches();
+    return placed;
   }
 
   nodal::Phasors fundamentals() const {
@@ -229,6 +232,7 @@ class Tracer {
   double to_;
   NetlistCircuit circuit_;
   std::vector<double> least_units_;  // of each state, so that one that passes through nothing does not stall the steps
+  bool softens_ = false;
   Flags flags_ = 0;
 };
 

@@ -56,7 +56,55 @@ Standing compare_branches(SearchedCircuit& circuit, Branch branch, Fault direct,
   return standing;
 }
 
+// In place of find_orbit: from rest until it repeats itself.
+Standing switch_on(SearchedCircuit& circuit, const TransientLimits& limits, double onset, Orbit& orbit,
+                   Startup& startup) {
+  constexpr double repeats = 1e-4;
+  const std::size_t samples = static_cast<std::size_t>(limits.recorded_periods) * startup_samples_per_period;
+  startup.signals.assign(circuit.equations.signals.size(), {});
+  orbit = {};
+  orbit.forcing.gate = {{0, 0}, {onset, 0}, {onset, 1}, {1, 1}};
+  // A first try gives the scales by which the steps are chosen.
+  circuit.shooting.shoot(orbit, {});
+  for (startup.periods = 1; startup.periods <= std::max(limits.most_periods, limits.recorded_periods + 1);
+       ++startup.periods) {
+    if (const Fault fault = circuit.shooting.shoot(orbit, {}); fault != Fault::none) return standing_of(fault);
+    const nodal::Period& period = circuit.shooting.period();
+    for (int t = 0; t < startup_samples_per_period && startup.signals[0].size() < samples; ++t) {
+      const double time = 1.0 * t / startup_samples_per_period;
+      for (std::size_t s = 0; s < startup.signals.size() && (startup.periods > 1 || time >= onset); ++s)
+        startup.signals[s].push_back(period.trace().at(s, time));
+    }
+    const double change = distance(orbit.start, period.end(), orbit.scales);
+    orbit.start = period.end();
+    orbit.forcing = {};
+    if (change > repeats || startup.signals[0].size() < samples) continue;
+    Standing standing = standing_of(circuit.shooting.settle(orbit));
+    if (standing.ok() && circuit.shooting.grows_by(growing)) standing.flags |= flag::oscillating;
+    return standing;
+  }
+  return no_answer(
+      Status::not_converged,
+      fmt::format("the transient has not settled after {} periods; see most_periods", limits.most_periods));
+}
+
 }  // namespace
+
+bool SearchedCircuit::soften_switches() {
+  constexpr double half_width = 2e-3;  // in volts
+  const auto may_slide = [](const nodal::AbruptSwitch& part) {
+    return !part.is_driven && part.model.closes == part.model.opens;
+  };
+  for (nodal::AbruptSwitch part : equations.switches) {
+    if (!may_slide(part)) continue;
+    part.model.closes += half_width;
+    part.model.opens -= half_width;
+    equations.devices.push_back({part.pins, part.control, nodal::no_state, part.model});
+  }
+  if (std::erase_if(equations.switches, may_slide) == 0) return false;
+  is_softened = true;
+  return shooting.set(equations);
+}
 
 bool may_latch(const nodal::Subcircuit& circuit) {
   nodal::NodeGroups fixed;   // by voltage sources
@@ -95,7 +143,8 @@ Standing standing_of(Fault fault) {
       return no_answer(Status::not_converged, "a period takes too many steps: does a parasitic L and C ring undamped?");
     case Fault::chatters:
       return no_answer(Status::not_converged,
-                       "a switch chatters, since it undoes its own control at once. Give it a hysteresis, Vh");
+                       "a switch chatters, since it undoes its own control at once. Give it more hysteresis, Vh, or "
+                       "make it gradual with a negative one");
     case Fault::corrections_diverge:
       return no_answer(Status::not_converged, "the coils' impedances at the harmonics could not be matched");
     case Fault::not_periodic: break;
@@ -116,6 +165,10 @@ Standing find_orbit(SearchedCircuit& circuit, Branch branch, Orbit& orbit) {
     orbit = {};
     fault = circuit.shooting.settle(orbit);
   }
+  if (fault == Fault::chatters && circuit.soften_switches()) {
+    orbit = {};
+    fault = circuit.shooting.settle(orbit);
+  }
   const bool may_fold = fault != Fault::none || circuit.has_feedback || orbit.scales.varying_share > circuit.least_loss;
   if (!may_fold && !circuit.shooting.grows_by(growing)) return {};
   if (fault == Fault::none) fault = circuit.shooting.settle(orbit);
@@ -132,35 +185,16 @@ Standing find_harmonics(SearchedCircuit& circuit, Orbit& orbit, nodal::Harmonics
   return standing;
 }
 
-Standing switch_on(SearchedCircuit& circuit, const TransientLimits& limits, double onset, Orbit& orbit,
-                   Startup& startup) {
-  constexpr double repeats = 1e-4;
-  const std::size_t samples = static_cast<std::size_t>(limits.recorded_periods) * startup_samples_per_period;
-  startup.signals.assign(circuit.equations.signals.size(), {});
+Standing solve_periodic(SearchedCircuit& circuit, const CircuitMethod& method, double onset, Orbit& orbit,
+                        nodal::Harmonics& found, Startup& startup) {
+  Standing standing = method.transient ? switch_on(circuit, *method.transient, onset, orbit, startup)
+                                       : find_orbit(circuit, method.branch, orbit);
+  const Flags flags = standing.flags;
+  if (standing.ok()) standing = find_harmonics(circuit, orbit, found);
+  standing.flags |= flags;
+  if (standing.ok() || !circuit.soften_switches()) return standing;
   orbit = {};
-  orbit.forcing.gate = {{0, 0}, {onset, 0}, {onset, 1}, {1, 1}};
-  // A first try gives the scales by which the steps are chosen.
-  if (const Fault fault = circuit.shooting.shoot(orbit, {}); fault != Fault::none) return standing_of(fault);
-  for (startup.periods = 1; startup.periods <= std::max(limits.most_periods, limits.recorded_periods + 1);
-       ++startup.periods) {
-    if (const Fault fault = circuit.shooting.shoot(orbit, {}); fault != Fault::none) return standing_of(fault);
-    const nodal::Period& period = circuit.shooting.period();
-    for (int t = 0; t < startup_samples_per_period && startup.signals[0].size() < samples; ++t) {
-      const double time = 1.0 * t / startup_samples_per_period;
-      for (std::size_t s = 0; s < startup.signals.size() && (startup.periods > 1 || time >= onset); ++s)
-        startup.signals[s].push_back(period.trace().at(s, time));
-    }
-    const double change = distance(orbit.start, period.end(), orbit.scales);
-    orbit.start = period.end();
-    orbit.forcing = {};
-    if (change > repeats || startup.signals[0].size() < samples) continue;
-    Standing standing = standing_of(circuit.shooting.settle(orbit));
-    if (standing.ok() && circuit.shooting.grows_by(growing)) standing.flags |= flag::oscillating;
-    return standing;
-  }
-  return no_answer(
-      Status::not_converged,
-      fmt::format("the transient has not settled after {} periods; see most_periods", limits.most_periods));
+  return solve_periodic(circuit, method, onset, orbit, found, startup);
 }
 
 }  // namespace spurcast

@@ -116,6 +116,22 @@ def test_a_chopped_sine_has_its_mean(tmp_path, parts, mean):
     assert r["link.chopped"][0] == approx(mean, rel=1e-3)
 
 
+def test_stiff_feedback_and_switches_that_would_chatter(tmp_path):
+    """A precision rectifier gives 1 / pi of the peak. Crossed switches rectify alike with and without hysteresis."""
+    precise = "Ct a b 960p\nR1 a n 100k\nE1 o b b n 1e6\nD1 o p d\nD2 n o d\nR2 n p 100k\n.model d D"
+    crossed = (
+        "Ct a b 960p\nD1 a p d\nD2 b p d\nD3 0 a d\nD4 0 b d\nS1 a 0 b 0 w\nS2 b 0 a 0 w\nC2 p 0 10n\nR1 p 0 20k\n"
+        ".model d D(Cjo=1p Rs=5)\n.model w SW(Ron=20 Roff=1G Vt=0.8 Vh=%s)"
+    )
+    stages = dict(LUMPED)
+    for name, text, low in (("precise", precise, "b"), ("sliding", crossed % 0, "0"), ("firm", crossed % 0.1, "0")):
+        load = own_load(netlist(tmp_path, name, text))
+        stages[name] = link(2e-5, load, tuning_capacitance=0, probes={"out": ["load", "p", low]})
+    r = run(tmp_path, stages)
+    assert r["precise.out"][0] == approx(abs(r["precise.secondary_voltage"][1]) / np.pi, rel=1e-4)
+    assert r["sliding.out"][0] == approx(r["firm.out"][0], rel=1e-3)
+
+
 def test_a_map_agrees_with_single_solutions(tmp_path):
     stages = stages_of("immobilizer_weak", mutual=span(-1e-5, 1e-5, 2001), harmonics=7)
     stages["few"] = {**stages["link"], "mutual": span(-1e-5, 1e-5, 17)}
