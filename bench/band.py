@@ -7,7 +7,7 @@ from typing import Iterator
 import numpy as np
 
 from tests.harness import DATA, run
-from tests.studies import LINEAR, READER, cases, chain, disordered, link, span
+from tests.studies import READER, TABLE, cases, chain, disordered, link, span
 
 from .timing import Row, time_study
 
@@ -45,8 +45,7 @@ def _pose_row() -> Row:
         for count in (2, poses + 2):
             stages = chain(x=span(0.04, 0.06, count), z=0.03)
             stages["reader"] = {**READER, **({"bandwidth": BANDWIDTH} if refined else {})}
-            stages["link"] = link("coupling", LINEAR, harmonics=harmonics)
-            stages["link"]["source"] = {**stages["link"]["source"], "waveform": "square"}
+            stages["link"] = link("coupling", TABLE, harmonics=harmonics)
             stages["chamber"]["harness"] = {"termination": 50} if refined else {}
             runs.append(time_study(stages, keep=["emission.worst_margin"]).cpu)
         return (runs[1] - runs[0]) / poses / harmonics

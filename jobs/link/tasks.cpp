@@ -165,11 +165,7 @@ class LinkStage::PartsWorker : public Worker {
 void LinkStage::add_tasks(StagePlan& plan) const {
   const bool many_poses = has_many_poses(stage().axes(), circuit_axes_, load_);
   const double cost = method_.transient ? transient_cost : many_poses ? mapped_cost : alone_cost;
-  // A linear load's harmonics do not mix, so harmonic balance is exact as far as it reaches.
-  const bool is_linear =
-      !method_.transient && settings().has("load.model") && settings().word("load.model") == "linear";
-  const bool is_shot =
-      has_netlist() || method_.harmonics > (is_linear ? level_harmonics.back() : most_reported_harmonics);
+  const bool is_shot = has_netlist() || (method_.transient && method_.harmonics > most_reported_harmonics);
   Task& task = is_shot ? add_netlist_task(plan, many_poses) : plan.add_task<PoseWorker>(stage().axes(), cost, *this);
   task.inherits_from = circuit_stages();
   if (method_.transient) {

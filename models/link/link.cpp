@@ -40,7 +40,11 @@ void LinkSolver::set(LinkParts parts, LoadRef load, const CircuitMethod& method,
   cores_ = LinkCores(parts);
   method_ = method;
   uses_grid_ = many_poses;
-  map_.set(std::move(parts), std::move(load), method.harmonics, method.branch);
+  // So many settle the wave's shape, from which the tail follows.
+  constexpr int harmonics_before_tail = 31;
+  const bool has_tail = method.harmonics > most_reported_harmonics;
+  if (has_tail && !tail_) tail_ = std::make_unique<HarmonicTail>();
+  map_.set(std::move(parts), std::move(load), has_tail ? harmonics_before_tail : method.harmonics, method.branch);
 }
 
 Standing LinkSolver::solve(double mutual, LinkSolution& solution) {
@@ -63,13 +67,16 @@ Standing LinkSolver::by_balance(double mutual, LinkSolution& solution) {
   const PortSolver& solver = map_.solver();
   Standing standing = standing_of(port_, solver.load());
   solution.solved_harmonics = solver.highest_harmonic(port_);
+  const bool has_tail = method_.harmonics > most_reported_harmonics && standing.ok();
+  if (has_tail && !tail_->solve(solver, port_, map_.circuit().network(mutual), method_.harmonics))
+    standing.flags |= flag::accuracy_missed;
   for (int k = 0; k <= method_.harmonics; ++k) {
     LinkSignals& signals = solution.spectrum[k].signals;
     if (solver.is_odd() && k % 2 == 0) {
       signals = {};
       continue;
     }
-    const Complex voltage = solver.harmonic(port_, k);
+    const Complex voltage = has_tail ? tail_->harmonic(k) : solver.harmonic(port_, k);
     const LinkPhasors found = map_.circuit().phasors(mutual, k, voltage);
     signals = {found.primary_voltage, found.primary_current, voltage, found.secondary_current};
   }

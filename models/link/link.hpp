@@ -2,6 +2,7 @@
 // In SI and peak phasors. The methods are in docs/methods/link.md.
 #pragma once
 
+#include "kernels/circuit/harmonic_tail.hpp"
 #include "kernels/circuit/link_map.hpp"
 #include "models/link/cores.hpp"
 #include "models/link/description.hpp"
@@ -46,6 +47,7 @@ class LinkSolver {
   LinkCores cores_;
   Flags coil_flags_ = 0;
   PortSolution port_;
+  std::unique_ptr<HarmonicTail> tail_;  // only for more than most_reported_harmonics
 };
 
 Outcome<LinkSolution> solve_link(const LinkDescription& link, CoilModel primary, CoilModel secondary, double mutual);

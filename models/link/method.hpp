@@ -11,7 +11,7 @@ namespace spurcast {
 
 // By harmonic balance, by default, and in a file.
 inline constexpr int most_reported_harmonics = 127;
-// Beyond those, a circuit is solved by shooting, as a netlist is.
+// Beyond those, a link adds a HarmonicTail. A bench and a transient are solved by shooting, as a netlist is.
 inline constexpr int highest_harmonic_limit = 511;
 
 struct TransientLimits {

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from tests.harness import DATA, refused, run
-from tests.studies import LUMPED, READER, SECTIONS, cases, coupling, disordered, span
+from tests.studies import CLAMP, LUMPED, READER, SECTIONS, TABLE, cases, coupling, disordered, link, span
 
 REFERENCES = {case["name"]: case for case in cases("broadband/broadband.json")}
 SOLENOID = REFERENCES["solenoid"]
@@ -31,12 +31,12 @@ def coil_of(case, **keys):
     return {"job": "coil", "turns_file": str(DATA / "broadband" / case["turns_file"]), **core, **keys}
 
 
-def to_emission(reader, source=SQUARE, key=PICKUP, **link):
+def to_emission(reader, source=SQUARE, key=PICKUP, **keys):
     return {
         "reader": reader,
         "key": key,
         "coupling": coupling(pose={"z": 0.05}),
-        "link": {"job": "link", "coupling": "coupling", "source": source, "load": {"model": "linear"}, **link},
+        "link": {"job": "link", "coupling": "coupling", "source": source, "load": {"model": "linear"}, **keys},
         "chamber": {"job": "chamber", "coupling": "coupling", "rotation": 50},
         "emission": {"job": "emission", "link": "link", "chamber": "chamber"},
     }
@@ -103,6 +103,16 @@ def test_a_transient_has_the_higher_resonances(tmp_path):
     for name in ("primary_voltage", "secondary_voltage"):
         assert r[f"transient.{name}"][[1, 9]] == approx(r[f"link.{name}"][[1, 9]], rel=0.03, abs=0)
     assert r["transient.flags"] == 0
+
+
+@pytest.mark.parametrize("load", [TABLE, CLAMP, {**CLAMP, "branches": CLAMP["branches"][:1]}])
+def test_hundreds_of_harmonics_are_those_of_a_whole_balance(tmp_path, load):
+    mutual = {"values": [0, 8e-5]}
+    r = run(tmp_path, {**LUMPED, "tail": link(mutual, load, harmonics=240), "whole": link(mutual, load, harmonics=127)})
+    tail, whole = r["tail.secondary_voltage"], r["whole.secondary_voltage"][1]
+    counted = abs(whole) > 1e-7 * abs(whole[1])
+    assert counted[100:].any() and tail[1, :128][counted] == approx(whole[counted], rel=0.035, abs=0)
+    assert not tail[0].any() and list(r["tail.flags"]) == list(r["whole.flags"])
 
 
 def test_all_four_bands_are_judged_and_listed_by_band(tmp_path):
