@@ -1,16 +1,19 @@
 # An immobilizer with its own circuits: a full bridge behind an LC filter, and a key with a rectifier.
-# It compares three filter capacitors over the key's positions. The coils are the prototypes of Oleszek (2021).
+# It compares three filter capacitors over the key's positions, in all four bands.
+# The coils are the prototypes of Oleszek (2021).
 format: 1
 stages:
   reader:
     job: coil
     winding: {bobbin_diameter: 51 mm, length: 2.9 mm, pitch: 0.2 mm, turns_per_layer: 14, turns: 94}
     wire: {gauge: AWG33, build: single}
+    bandwidth: 30 MHz
   key:
     job: coil
     winding: {bobbin_diameter: 1.5 mm, length: 8.87 mm, pitch: 0.09 mm, turns_per_layer: 98, turns: 490}
     wire: {gauge: AWG40, build: single}
     core: {diameter: 1.5 mm, length: 10 mm, material: 3C90}
+    bandwidth: 30 MHz
   coupling:
     job: coupling
     primary: reader
@@ -31,6 +34,7 @@ stages:
     job: chamber
     coupling: coupling
     rotation: 50 deg
+    harness: {source_resistance: 50 ohm, termination: 50 ohm}
   emission:  # the harness carries the driver's own common mode
     job: emission
     link: link
