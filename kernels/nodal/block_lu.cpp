@@ -101,6 +101,7 @@ void BlockLu::eliminate(Pivot pivot) {
     std::erase(rows_in_column_[column], pivot.row);
   }
   pivot.end = static_cast<int>(neighbours_.size());
+  pivot.first_target = static_cast<int>(targets_.size());
   for (const int row : rows) {
     for (const int column : columns) {
       Trials change{};
@@ -116,12 +117,27 @@ void BlockLu::eliminate(Pivot pivot) {
   pivots_.push_back(pivot);
 }
 
+// Pivots that do not wait on each other come side by side, so that the processor overlaps their work.
+void BlockLu::interleave() {
+  std::vector<int> row_depths(size_);
+  std::vector<int> column_depths(size_);
+  for (Pivot& pivot : pivots_) {
+    pivot.depth = std::max(row_depths[pivot.row], column_depths[pivot.column]);
+    for (int n = pivot.first_below; n < pivot.end; ++n) {
+      int& depth = (n < pivot.first_beside ? row_depths : column_depths)[neighbours_[n].index];
+      depth = std::max(depth, pivot.depth + 1);
+    }
+  }
+  std::ranges::stable_sort(pivots_, {}, &Pivot::depth);
+}
+
 bool BlockLu::choose_pivots() {
   for (int step = 1; step < size_; ++step) {
     const Pivot pivot = best_pivot();
     if (pivot.place == 0) return false;
     eliminate(pivot);
   }
+  interleave();
   entries_.resize(trials_.size());
   return true;
 }
@@ -130,8 +146,8 @@ bool BlockLu::choose_pivots() {
 SPURCAST_VECTORISED void BlockLu::factor() {
   Block* const entries = entries_.data();
   const Neighbour* const neighbours = neighbours_.data();
-  const int* target = targets_.data();
   for (const Pivot& pivot : pivots_) {
+    const int* target = targets_.data() + pivot.first_target;
     const Block inverted = inverse(entries[pivot.place]);
     for (int s = 0; s < stage_count; ++s) entries[pivot.place][s].v = inverted[s].v;
     for (int below = pivot.first_below; below < pivot.first_beside; ++below) {

@@ -37,10 +37,13 @@ class BlockLu {
   struct Pivot {
     int row, column, place;
     int first_below, first_beside, end;  // among the neighbours
+    int first_target;
+    int depth;  // of the longest chain of pivots on which it waits
   };
 
   int& place_of(int row, int column) { return places_[row * size_ + column]; }
   Pivot best_pivot();
+  void interleave();
   void eliminate(Pivot pivot);
 
   int size_ = 0;

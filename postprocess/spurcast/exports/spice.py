@@ -188,7 +188,8 @@ def _link(link: Stage, where: Point) -> Iterator[str]:
     secondary = _coil(link.coil("secondary"), where, "secondary", ends["load"][1], "s", frequency, changes.get("s"))
     if "driver" not in netlists:
         amplitude = float(link["drive_amplitude"].at(where))
-        yield f"* Drive it with a {link.settings['source']['waveform']} of {amplitude:.9g} V peak at {frequency:.9g} Hz."
+        waveform = link.settings["source"]["waveform"]
+        yield f"* Drive it with a {waveform} of {amplitude:.9g} V peak at {frequency:.9g} Hz."
     if "modulation" in link.settings["driver" if "driver" in netlists else "source"]:
         yield "* The study keys that source. Its telegram, and any answer of the key, are not in this subcircuit."
     pins = [*(ends["driver"] if "driver" in netlists else ["drive"]), *ends["load"]]
