@@ -65,8 +65,8 @@ class LinkStage::NetlistWorker : public Worker {
  public:
   NetlistWorker(const LinkStage& link, bool is_mapped)
       : link_(link), builder_(link), posed_(link.coupling_), is_mapped_(is_mapped), solver_(link.method_) {
-    const Axes& solved_anew = posed_.any() ? link.stage().axes() : link.circuit_axes_;
-    if (is_mapped || solved_anew.points() < fewest_circuits_for_example) return;
+    // An example has no pose, so it is unlike coils whose ferrite or metal changes each other.
+    if (is_mapped || posed_.any() || link.circuit_axes_.points() < fewest_circuits_for_example) return;
     set_example();
   }
 

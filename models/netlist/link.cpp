@@ -28,6 +28,9 @@ void NetlistSolver::set(NetlistLink link, bool many_poses) {
 // At the nearest weaker M of a grid, so that few are needed.
 nodal::Orbit NetlistSolver::example_at(double mutual) {
   constexpr double steps = 64;  // from 0 to the next power of two
+  // Its own coils may be too small for another circuit's M.
+  const LinkParts& parts = example_->link().parts;
+  if (std::abs(mutual) >= greatest_possible_mutual(parts.primary, parts.secondary)) return {};
   int exponent = 0;
   const double share = std::frexp(mutual, &exponent);
   const double rounded = std::ldexp(std::trunc(share * steps) / steps, exponent);

@@ -47,7 +47,7 @@ def _coil(axes: Axes, x: float, facing: int, name: str) -> None:
 def _frame(axes: Axes, span: tuple[float, float], key: str, subcircuit: str | None) -> None:
     """Around a side's built-in parts, or in their place."""
     left, right = span
-    style = {"fc": "none", "ec": GREY, "ls": "--"} if subcircuit is None else {"fc": "#e8f0f8", "ec": BLUE, "zorder": 3}
+    style = {"fc": "none", "ec": GREY, "ls": "--"} if subcircuit is None else {"fc": "#e8f0f8", "ec": BLUE}
     axes.add_patch(Rectangle((left, BOTTOM - 0.6), right - left, TOP - BOTTOM + 1.5, **style))
     _text(axes, (left + right) / 2, TOP + 1.15, key, GREY if subcircuit is None else BLUE)
     if subcircuit is not None:
