@@ -36,6 +36,7 @@ function(spurcast_layer name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cpp)
   add_library(${name} STATIC ${sources})
   target_link_libraries(${name} PUBLIC ${ARGN})
+  target_precompile_headers(${name} PRIVATE cmake/precompiled.hpp)
 endfunction()
 
 # A layer links only what it may include; see docs/architecture.md.
@@ -48,11 +49,14 @@ spurcast_layer(jobs models pipeline)
 target_compile_options(pipeline PRIVATE $<$<CONFIG:Release>:-O2>)
 target_compile_options(models PRIVATE $<$<CONFIG:Release>:-O2>)
 target_compile_options(jobs PRIVATE $<$<CONFIG:Release>:-O2>)
+# Under the sanitizers, optimising pays only where the tests spend their time.
+target_compile_options(kernels PRIVATE $<$<CONFIG:Sanitize>:-O1>)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(spurcast ${cli_sources})
 target_link_libraries(spurcast PRIVATE jobs CLI11::CLI11)
 target_compile_options(spurcast PRIVATE $<$<CONFIG:Release>:-O1>)
+target_precompile_headers(spurcast PRIVATE cmake/precompiled.hpp)
 target_compile_definitions(spurcast PRIVATE SPURCAST_VERSION="${PROJECT_VERSION}")
 
 include(cmake/install.cmake)

@@ -44,7 +44,7 @@ portability:
 
 sanitize:
 	@$(PACKAGES) build report test
-	cmake -S . -B build-sanitize -G Ninja --log-level=WARNING -DCMAKE_BUILD_TYPE=Sanitize -DCMAKE_CXX_FLAGS=-O1 \
+	cmake -S . -B build-sanitize -G Ninja --log-level=WARNING -DCMAKE_BUILD_TYPE=Sanitize \
 	  -DSPURCAST_TESTS=ON -DSPURCAST_SANITIZE=ON
 	cmake --build build-sanitize -j $(JOBS)
 	ctest --test-dir build-sanitize -j $(JOBS) -L 'unit|jobs' --output-on-failure
