@@ -50,4 +50,4 @@ def coil_outlines(coil: Stage, where: Mapping[str, int]) -> list[Outline]:
         mean, height, length = (coil.setting(f"section.{key}", where) for key in ("radius", "height", "length"))
         sides = mean - height / 2, mean + height / 2, -length / 2, length / 2
     parts = [Outline(*sides, "winding", "winding"), *mounted_outlines(coil, where)]
-    return [part for part in parts if np.isfinite(part[:4]).all()]
+    return [part for part in parts if np.isfinite([part.inner, part.outer, part.bottom, part.top]).all()]
