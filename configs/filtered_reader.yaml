@@ -12,7 +12,7 @@ stages:
     job: coil
     winding: {bobbin_diameter: 1.5 mm, length: 8.87 mm, pitch: 0.09 mm, turns_per_layer: 98, turns: 490}
     wire: {gauge: AWG40, build: single}
-    core: {diameter: 1.5 mm, length: 10 mm, material: 3C90}
+    core: {diameter: 1.5 mm, length: 10 mm, material: 3C90}  # its data end at 2 MHz, and a warning says so
     bandwidth: 30 MHz
   coupling:
     job: coupling

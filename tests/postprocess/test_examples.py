@@ -12,14 +12,16 @@ SMALLER = {
     "winding_sweep": ["samples=8"],
     "field_map": ["field.x.count=41", "field.z.count=41"],
 }
+# The one warning that each of these must give, as its own comments explain.
+WARNINGS = {"map_3d": "above 625 kHz", "filtered_reader": "known up to 2 MHz"}
 
 
 @pytest.mark.parametrize("path", sorted(CONFIGS.glob("*.yaml")), ids=lambda path: path.stem)
 def test_example(tmp_path, path):
     results = run(tmp_path, path, *(word for setting in SMALLER.get(path.stem, []) for word in ("--set", setting)))
-    # The large map stops at the fifth harmonic, and says so.
-    warnings = [line for line in results.stderr.splitlines() if path.stem != "map_3d" or "above 625 kHz" not in line]
-    assert not warnings and "did not converge" not in results.stdout and "nan" not in results.stdout.split()
+    warnings = results.stderr.splitlines()
+    assert len(warnings) == (path.stem in WARNINGS) and all(WARNINGS[path.stem] in line for line in warnings), warnings
+    assert "did not converge" not in results.stdout and "nan" not in results.stdout.split()
     report = spurcast("report", results.folder)
     assert report.returncode == 0 and report.stderr == ""
     assert "<img" in (results.folder / "report.html").read_text()
