@@ -164,7 +164,7 @@ NamedTexts conclude_reception(const EmissionStage& emission, Verdict& verdict, s
 void list_bands(const EmissionStage& emission, const Point& point, Summary& summary) {
   const Scan scan = stored_bands(emission.stage(), point);
   const Limits limits = emission.limits(point);
-  summary.line("band      detector    frequency  reading dBuV/m  limit  margin dB");
+  summary.line(fmt::format("{:8}  {:10}  frequency  reading dBuV/m  limit  margin dB", "band", "detector"));
   for (std::size_t band = 0; band < limits.bands.size(); ++band) {
     const Readings allowed = limits_of(limits.bands[band]);
     for (std::size_t d = 0; d < detector_count; ++d) {
