@@ -62,6 +62,8 @@ std::string schema_of(const Shape& shape) {
       forms.push_back(json::object({{"enum", json::strings(key->choices)}}));
     } else if (key->kind == Kind::file) {
       forms.emplace_back(R"({"$ref": "#/definitions/file"})");
+    } else if (key->kind == Kind::text) {
+      forms.emplace_back(R"({"type": ["string", "number"]})");  // YAML takes the node 0, or the bits 1011, for a number
     } else if (key->kind != Kind::group) {
       forms.push_back(json::object({{"type", json::string(key->kind == Kind::boolean ? "boolean" : "string")}}));
     } else if (key->is_implied) {
