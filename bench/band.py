@@ -39,29 +39,34 @@ def _coil_row(work: str, name: str, coil: dict, samples: int) -> Row:
     )
 
 
-def _pose_row() -> Row:
-    def each(refined: bool, harmonics: int, poses: int) -> float:
-        runs = []
-        for count in (2, poses + 2):
-            stages = chain(x=span(0.04, 0.06, count), z=0.03)
-            stages["reader"] = {**READER, **({"bandwidth": BANDWIDTH} if refined else {})}
-            stages["link"] = link("coupling", TABLE, harmonics=harmonics)
-            stages["chamber"]["harness"] = {"termination": 50} if refined else {}
-            runs.append(time_study(stages, keep=["emission.worst_margin"]).cpu)
-        return (runs[1] - runs[0]) / poses / harmonics
+def _harmonic_seconds(harmonics: int, load: dict, coil_keys: dict, harness: dict) -> float:
+    """From the coupling to the margin, for one harmonic of one pose."""
+    poses = 3_000_000 // harmonics
+    runs = []
+    for count in (2, poses + 2):
+        stages = chain(x=span(0.04, 0.06, count), z=0.03)
+        stages["reader"] = {**READER, **coil_keys}
+        stages["link"] = link("coupling", load, harmonics=harmonics)
+        stages["link"]["source"] = {**stages["link"]["source"], "waveform": "square"}
+        stages["chamber"]["harness"] = harness
+        runs.append(time_study(stages, keep=["emission.worst_margin"]).cpu)
+    return (runs[1] - runs[0]) / poses / harmonics
 
-    released, refined = each(False, 14, 400_000), each(True, 240, 25_000)
-    return Row(
-        "A pose's harmonic, of 240, with a bandwidth and a terminated harness",
-        f"{refined * 1e9:.3g} ns",
-        f"{released * 1e9:.3g} ns, of 14, without them",
-        f"{refined / released:.2f} times the cost",
-        "",
-    )
+
+def _pose_rows() -> Iterator[Row]:
+    released = _harmonic_seconds(14, TABLE, {}, {})
+    for work, harmonics, harness in (
+        ("A pose's harmonic, of 14, with a bandwidth", 14, {}),
+        ("The same, of 240", 240, {}),
+        ("The same, of 240, with a terminated harness", 240, {"termination": 50}),
+    ):
+        refined = _harmonic_seconds(harmonics, TABLE, {"bandwidth": BANDWIDTH}, harness)
+        peer = f"{released * 1e9:.3g} ns, of 14, with one capacitor"
+        yield Row(work, f"{refined * 1e9:.3g} ns", peer, f"{refined / released:.2f} times the cost", "")
 
 
 def rows() -> Iterator[Row]:
     tolerant = {**READER, "wire": {**READER["wire"], "conductivity": {"nominal": 5.8e7, "tolerance": "1 %"}}}
     yield _coil_row("94-turn coil to 30 MHz", "air_nominal", tolerant, 60)
     yield _coil_row("Disordered 94-turn coil to 30 MHz", "air_disordered", disordered(READER, 5e-5), 60)
-    yield _pose_row()
+    yield from _pose_rows()

@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cstring>
 
 #include "pipeline/plan/stage.hpp"
 #include "pipeline/stopwatch.hpp"
@@ -57,7 +58,7 @@ void StoredResults::fetch(const Result& result, std::uint64_t first, std::span<s
     const ComputedBlock& block = cache_->block_at(task, first, cached_blocks);
     const std::span<const std::byte> rest = block.bytes(result).subspan((first - block.first) * point_bytes);
     const std::size_t size = std::min(rest.size(), bytes.size());
-    std::ranges::copy(rest.first(size), bytes.begin());
+    std::memcpy(bytes.data(), rest.data(), size);  // ranges::copy moves std::byte one at a time
     bytes = bytes.subspan(size);
     first += size / point_bytes;
   }
