@@ -60,7 +60,7 @@ void warn_of_filaments(StagePlan& plan, const CouplingStage& coupling) {
 void warn_of_distant_secondary(StagePlan& plan, const CouplingStage& coupling) {
   constexpr double most_distance = 0.3;
   constexpr std::uint64_t most_checks = 256;
-  const Axes poses = coupling.pose_axes();
+  const Axes& poses = coupling.pose_axes();
   const std::uint64_t checks = std::min(poses.points(), most_checks);
   double furthest = 0;
   for (std::uint64_t k = 0; k < checks; ++k) {

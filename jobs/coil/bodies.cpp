@@ -71,6 +71,7 @@ std::vector<Key> body_keys() {
   using namespace key;
   constexpr double largest = 5;  // metres
   std::vector<std::string> names;
+  names.reserve(materials.size() + 1);
   for (const Material& material : materials) names.emplace_back(material.name);
   names.emplace_back(tabulated_material);
   return {

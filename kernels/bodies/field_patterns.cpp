@@ -88,6 +88,7 @@ FieldPatterns::FieldPatterns(const CoilSources& sources, const MountedCoil* coil
     const std::vector<Complex> all = strengths(std::ldexp(reference_frequency, octave));
     for (const Complex part : {Complex(1, 0), Complex(0, -1)}) {
       std::vector<double> modes;
+      modes.reserve(all.size());
       for (const Complex strength : all) modes.push_back((octave > close_octaves ? 0.1 : 1) * (part * strength).real());
       snapshots.push_back({modes, times(seen, modes)});
     }

@@ -218,6 +218,7 @@ Matrix wire_products(const Exchange& exchange, const Scatterer& nodes, std::size
   }
   exchange.add_on_winding(side, charges, potentials);
   std::vector<std::vector<double>> fields;
+  fields.reserve(potentials.size());
   for (const Matrix& all : potentials) fields.push_back(nodes.wire_field(all));
   Matrix products(drives.size(), drives.size());
   for (std::size_t k = 0; k < strong.size(); ++k) {

@@ -40,7 +40,7 @@ struct Orientation {
   double elevation = 0;  // raises that axis
   double roll = 0;       // about that axis
 
-  auto operator<=>(const Orientation&) const = default;
+  auto operator<=>(const Orientation&) const = default;  // NOLINT(modernize-use-nullptr): clang 14 misreads it
 };
 
 // The primary's frame in the chamber. With no elevation or roll its y is up and its z level.
