@@ -53,6 +53,7 @@ int python_command(const std::vector<std::string>& arguments);
 int trace_command(const std::string& file);
 int ladder_command(const std::string& file);
 int overtones_command(const std::string& file);
+int key_units_command(const Catalog& catalog);
 
 std::filesystem::path own_program();
 // It holds configs, slurm and postprocess.

@@ -57,10 +57,11 @@ int dispatch_command(int argc, char** argv) {
   describe_app.add_flag("--markdown", markdown, "Print the reference page");
   CLI::App& init_app = *app.add_subcommand("init", "Copy an example, with its data, into the current folder");
   init_app.add_option("example", example, "Which (default: immobilizer)");
-  app.add_subcommand("report", "Write one HTML page about a folder of results");
+  app.add_subcommand("report", "Write one HTML page about a folder of results, or one that compares several");
   app.add_subcommand("export", "Write a stage as CSV, XDMF, SPICE, Touchstone or X-parameters");
   for (const char* hidden : {"read-trace", "fit-ladder", "fit-overtones"})
     app.add_subcommand(hidden)->group("")->add_option("file", file)->required();
+  app.add_subcommand("key-units")->group("");
 
   // Those two have their own options, in Python.
   const std::vector<std::string> words(argv + 1, argv + argc);
@@ -79,6 +80,7 @@ int dispatch_command(int argc, char** argv) {
   if (init_app.parsed()) return init_command(example);
   if (describe_app.parsed())
     return schema ? schema_command(catalog) : markdown ? reference_command(catalog) : describe_command(catalog, job);
+  if (app.got_subcommand("key-units")) return key_units_command(catalog);
   if (app.got_subcommand("fit-overtones")) return overtones_command(file);
   return app.got_subcommand("read-trace") ? trace_command(file) : ladder_command(file);
 }

@@ -43,4 +43,14 @@ int overtones_command(const std::string& file) {
   return exit_done;
 }
 
+// Stored settings are bare numbers in SI, and a comparison of results shows them with their units.
+int key_units_command(const Catalog& catalog) {
+  for (const Job& job : catalog.jobs) {
+    for (const Key& key : job.keys) {
+      if (key.kind == Kind::quantity && !key.unit.empty()) fmt::print("{}.{} {}\n", job.name, key.path, key.unit);
+    }
+  }
+  return exit_done;
+}
+
 }  // namespace spurcast
