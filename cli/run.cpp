@@ -9,6 +9,7 @@
 
 #include "cli/commands.hpp"
 #include "pipeline/error.hpp"
+#include "pipeline/plan/search_handle.hpp"
 #include "pipeline/run/runner.hpp"
 #include "pipeline/run/signals.hpp"
 #include "pipeline/run/summary.hpp"
@@ -131,6 +132,7 @@ int check_command(const Catalog& catalog, const StudyOptions& options) {
     console.line(fmt::format("{} ({}): {}, {}; {}", stage.name(), stage.job().name, shape_text(stage.axes()),
                              format_bytes(stage_file_bytes(stage)),
                              found.reasons[i].empty() ? "up to date" : "would run: " + found.reasons[i]));
+    if (const SearchHandle* search = as_search(stage)) console.line("  " + search->cost());
   }
   console.line(fmt::format("The study is valid. It needs {} of disk space in {}, where {} is free.",
                            format_bytes(found.bytes_needed), folder.path().string(),

@@ -49,6 +49,11 @@ Planner::Planner(Study study, const Catalog& catalog) : study_(std::move(study))
   apply_keep(*study_.keep, kept);
 }
 
+Planner::Planner(Study altered, const Planner& base)
+    : study_(std::move(altered)), catalog_(base.catalog_), sample_sets_{base.sample_sets_.front()}, axes_(base.axes_) {}
+
+const Planner& Planner::behind(const StagePlan& plan) { return plan.planner_; }
+
 const Job& Planner::find_job(const Node& node) const {
   std::vector<std::string> names;
   names.reserve(catalog_.jobs.size());

@@ -50,6 +50,13 @@ class Planner {
   int axis_id(const std::string& identity, std::uint64_t size, const std::string& origin);
 
  private:
+  friend class Alterations;
+
+  // For an alteration of `base`: it has the same axes, and no stage yet.
+  Planner(Study altered, const Planner& base);
+  static const Planner& behind(const StagePlan& plan);
+  static std::deque<Task>& tasks_of(Stage& stage) { return stage.tasks_; }
+
   struct AxisEntry {
     std::string identity;
     std::uint64_t size;
@@ -65,7 +72,7 @@ class Planner {
   Study study_;
   const Catalog& catalog_;
   std::deque<SampleSet> sample_sets_;
-  std::map<std::string, std::unique_ptr<Stage>> stages_;
+  std::map<std::string, std::shared_ptr<Stage>> stages_;  // alterations share them
   std::vector<const Stage*> order_;
   std::vector<std::string> planning_;
   std::vector<AxisEntry> axes_;

@@ -40,7 +40,8 @@ std::vector<const Stage*> Stage::chain() const {
 std::vector<UncertainInput> Stage::uncertain_inputs() const {
   std::vector<UncertainInput> found;
   for (const Stage* stage : chain()) {
-    if (&stage->samples_ != &samples_) continue;  // a replay's inputs are the study's own, drawn otherwise
+    // A replay's inputs are the study's own, drawn otherwise.
+    if (stage->samples_.prefix != samples_.prefix) continue;
     for (const auto& entry : stage->settings_.entries_) {
       const Number& number = entry.second.number;
       if (number.distribution) found.push_back({number.name, &number, stage});

@@ -8,6 +8,7 @@
 #include "pipeline/error.hpp"
 #include "pipeline/plan/handle.hpp"
 #include "pipeline/plan/keeping.hpp"
+#include "pipeline/plan/search_handle.hpp"
 #include "pipeline/run/dispatch.hpp"
 #include "pipeline/run/shared_reading.hpp"
 #include "pipeline/run/signals.hpp"
@@ -32,6 +33,23 @@ NamedTexts describe_reasons(const Reasons& reasons, const Stage& stage, const Ca
 }
 
 double busy_seconds(const Timing& timing) { return timing.compute + timing.input + timing.output; }
+
+// Gives a stage that searches its journal, with what earlier runs have noted.
+void open_journal(const RunContext& context, const SearchHandle& search, const std::string& identity,
+                  const std::string& own_prefix) {
+  const std::filesystem::path work = context.folder.work(search.stage());
+  const std::string own = fmt::format("{}{:06}", own_prefix, context.ranks.rank());
+  context.ranks.together([&] { search.journal() = Journal(work, identity, own); });
+  if (const std::size_t known = search.journal().size(); known > 0)
+    context.console.line(
+        fmt::format("{}: resuming with {} done", search.stage().name(), format_count(known, "design")));
+}
+
+// A search is one long block, so it knows better than the dealer how far it has come.
+double progress_of(const Stage& stage, double share_of_blocks) {
+  const SearchHandle* search = as_search(stage);
+  return search != nullptr ? std::max(share_of_blocks, search->share_done()) : share_of_blocks;
+}
 
 }  // namespace
 
@@ -63,6 +81,7 @@ StageRun::StageRun(const RunContext& context, const Stage& stage, std::optional<
   }
   find_whole_blocks();
   attach(0);
+  if (const SearchHandle* search = as_search(stage)) open_journal(context, *search, layout_.identity(), ledger_prefix_);
   if (const auto done = static_cast<std::uint64_t>(std::ranges::count(done_, 1)); done > 0) {
     const std::uint64_t all = done + missing_blocks(0, stage.tasks().size()).size();
     context.console.line(
@@ -190,7 +209,7 @@ bool StageRun::compute_blocks(const std::vector<std::uint64_t>& blocks) {
                        .run = [&](std::uint64_t i) { compute_block(dealt[i], {}); },
                        .shared_items = shared.size(),
                        .run_shared = [&](std::uint64_t i, const Share& share) { compute_block(shared[i], share); },
-                       .report = [&](double share) { context_.console.progress(share); },
+                       .report = [&](double share) { context_.console.progress(progress_of(stage_, share)); },
                        .give_up = context_.give_up});
   timing_.wait += watch.seconds() - (busy_seconds(timing_) - busy_before);
   close();

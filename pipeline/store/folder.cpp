@@ -11,6 +11,7 @@
 #include "pipeline/run/ranks.hpp"
 #include "pipeline/stopwatch.hpp"
 #include "pipeline/store/draft.hpp"
+#include "pipeline/store/journal.hpp"
 
 namespace spurcast {
 
@@ -86,7 +87,8 @@ std::uint64_t Folder::work_bytes(const Stage& stage, const std::string& identity
 
 void Folder::remove_work(const Stage& stage, const std::string& prefix) const {
   const std::string released_merge = ".merging";  // what a killed run of release 1.0.0 may have left
-  for (const std::string& extension : {ledger_extension, draft_extension, frame_extension, released_merge}) {
+  for (const std::string& extension :
+       {ledger_extension, journal_extension, draft_extension, frame_extension, released_merge}) {
     for (const std::string& path : work_files(stage, prefix, extension)) remove_file(path);
   }
   std::error_code not_empty;

@@ -22,6 +22,14 @@ constexpr std::size_t cached_blocks = 8;
 
 thread_local double reading_seconds = 0;
 
+// A stage that has no file at all holds more, since each of its readers would compute it again.
+std::size_t blocks_in_memory(const Task& task) {
+  constexpr std::size_t most_bytes = std::size_t{64} << 20;
+  constexpr std::size_t most_blocks = 4096;  // they are looked up one by one
+  const std::size_t block_bytes = std::max<std::size_t>(task.block_points() * task.point_bytes(), 1);
+  return std::clamp(most_bytes / block_bytes, cached_blocks, most_blocks);
+}
+
 }  // namespace
 
 StoredResults::StoredResults(const Stage& stage, const std::string& path, FileIndex index)
@@ -54,8 +62,9 @@ void StoredResults::fetch(const Result& result, std::uint64_t first, std::span<s
   const Task& task = *std::ranges::find_if(stage_.tasks(), [&](const Task& each) {
     return std::ranges::any_of(each.results, [&](const Result& own) { return &own == &result; });
   });
+  const std::size_t room = path_.empty() ? blocks_in_memory(task) : cached_blocks;
   while (!bytes.empty()) {
-    const ComputedBlock& block = cache_->block_at(task, first, cached_blocks);
+    const ComputedBlock& block = cache_->block_at(task, first, room);
     const std::span<const std::byte> rest = block.bytes(result).subspan((first - block.first) * point_bytes);
     const std::size_t size = std::min(rest.size(), bytes.size());
     std::memcpy(bytes.data(), rest.data(), size);  // ranges::copy moves std::byte one at a time

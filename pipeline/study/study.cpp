@@ -201,6 +201,17 @@ Sampler read_sampler(const Node& root, const Node& stages) {
 
 }  // namespace
 
+Study with_overrides(Study study, const std::vector<std::string>& overrides) {
+  Node root{Form::map, "", "", study.stages.where, {}};
+  root.children.push_back(std::move(study.stages));
+  for (const std::string& assignment : overrides) {
+    apply_override(root, assignment);
+    study.overrides.push_back(assignment);
+  }
+  study.stages = std::move(root.children.front());
+  return study;
+}
+
 Study read_study(const std::filesystem::path& path, const std::vector<std::string>& overrides) {
   const DataFile file = read_data_file(path, max_document_bytes);
   std::string text = file.bytes.empty() ? "" : decode_text(file);

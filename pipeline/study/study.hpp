@@ -31,4 +31,7 @@ struct Study {
 // Throws InputError. The stages' own keys are read later, by the planner.
 Study read_study(const std::filesystem::path& path, const std::vector<std::string>& overrides);
 
+// The study after more overrides of its stages' numbers. Its draws stay as they are. Throws InputError.
+Study with_overrides(Study study, const std::vector<std::string>& overrides);
+
 }  // namespace spurcast
