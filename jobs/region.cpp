@@ -2,6 +2,8 @@
 #include <fmt/format.h>
 
 #include "jobs/region/judged_points.hpp"
+#include "jobs/region/range.hpp"
+#include "pipeline/plan/design_columns.hpp"
 #include "pipeline/plan/handle.hpp"
 
 namespace spurcast {
@@ -40,7 +42,11 @@ Region read_region(const Stage& stage, const Settings& settings) {
 
 // Adds figures to the latest task, and the result that holds the flags of the points behind them.
 void add_figures(StagePlan& plan, const std::vector<std::string_view>& figures, const char* flags) {
-  for (const std::string_view figure : figures) plan.add_result(figure).attributes[attribute::flags_in] = flags;
+  for (const std::string_view figure : figures) {
+    Result& result = plan.add_result(figure);
+    result.attributes[attribute::flags_in] = flags;
+    if (figure == "yield") result.attributes[attribute::design_column] = "yield";
+  }
   plan.add_result(flags);
 }
 
@@ -48,6 +54,7 @@ class RegionStage : public Handle {
  public:
   explicit RegionStage(StagePlan& plan) : Handle(plan), region_(read_region(stage(), settings())) {
     region_.paths = find_pose_paths(plan, "require");
+    lines_ = read_range_lines(region_, settings());
     define_axes(plan);
     // The judge gathers the statuses itself, since a condition may name a figure that stands for many points.
     Task& judging = plan.add_task(stage().axes(), seconds_per_point, [this] { return inside_worker(region_); });
@@ -59,8 +66,13 @@ class RegionStage : public Handle {
     plan.add_result("inside").attributes[attribute::unanswered_fails] = "true";
     plan.add_result("failed_conditions").is_essential = true;
     add_shares(plan);
-    if (!region_.samples.empty()) add_yield(plan);
+    if (lines_) add_range_task(plan, region_, *lines_);
+    if (region_.samples.empty()) return;
+    add_yield(plan);
+    if (lines_) add_least_range_task(plan, region_, *lines_);
   }
+
+  Findings conclude() const override { return lines_ ? Findings{range_findings(region_, *lines_)} : Findings{}; }
 
   void summarize(Summary& summary) const override { summarize_region(region_, summary); }
 
@@ -114,16 +126,17 @@ class RegionStage : public Handle {
   }
 
   Region region_;
+  std::optional<RangeLines> lines_;
 };
 
 }  // namespace
 
 Job region_job() {
   using namespace key;
-  return {
+  Job job = {
       "region",
-      "The poses that meet several conditions and, over samples, the yield",
-      3,
+      "The poses that meet several conditions, the read range and, over samples, the yield",
+      4,
       {group("require[]", "A condition; a point without an answer meets none, nor does a margin where no band applies")
            .required(),
        result("require[].result", "STAGE.RESULT; of a phasor, its magnitude").required(),
@@ -156,6 +169,9 @@ Job region_job() {
        {"yield_interval", "1", "Its binomial interval, by Clopper and Pearson", {"bound"}},
        {"yield_flags", "1", "The flags of all samples and poses behind the yield", {}, Type::mask}},
       plan_with<RegionStage>};
+  for (Key& added : range_keys()) job.keys.push_back(std::move(added));
+  for (ResultDeclaration& added : range_results()) job.results.push_back(std::move(added));
+  return job;
 }
 
 }  // namespace spurcast

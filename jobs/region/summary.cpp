@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <bit>
+#include <sstream>
 
 #include "jobs/region/region.hpp"
 #include "jobs/summaries.hpp"
@@ -21,8 +22,12 @@ void list_size(const Region& region, Summary& summary) {
   const Stage& stage = region.stage;
   summary.line(fmt::format("Inside: {} of {}", percent_range(stage, "inside_share"),
                            format_count(region.poses.points(), "pose")));
-  if (region.has_extent())
-    summary.line(fmt::format("Its {} is {}", region.extent_name(), range_of(stage, region.extent_name())));
+  if (region.has_extent()) {
+    const bool is_mean =
+        std::ranges::any_of(region.paths, [](const PosePath& path) { return !path.moves() && path.axis->size() > 1; });
+    summary.line(fmt::format("Its {} is {}{}", region.extent_name(), range_of(stage, region.extent_name()),
+                             is_mean ? ", as a mean over the orientations" : ""));
+  }
   const bool is_one_map = region.poses.size() == stage.axes().size();
   if (region.dimensions() == 0 || !is_one_map || std::isnan(stage.stored().read_value("depth", {}))) return;
   const std::vector<double> steps = stage.stored().read("deepest_step", {});
@@ -31,6 +36,13 @@ void list_size(const Region& region, Summary& summary) {
     if (region.paths[k].moves()) place.push_back(region.paths[k].place_text(static_cast<std::size_t>(steps[k])));
   }
   summary.line(fmt::format("Deepest at {}, {} from its edge", fmt::join(place, ", "), range_of(stage, "depth")));
+}
+
+void list_range(const Stage& stage, Summary& summary) {
+  const NamedTexts& texts = stage.stored().findings().texts;
+  if (!texts.contains("range")) return;
+  std::istringstream sentences(texts.at("range"));
+  for (std::string sentence; std::getline(sentences, sentence);) summary.line(sentence);
 }
 
 void list_yield(const Region& region, Summary& summary) {
@@ -74,6 +86,7 @@ void summarize_region(const Region& region, Summary& summary) {
     summary.line(inside ? "All conditions are met" : "Not all conditions are met");
   }
   if (!region.poses.empty()) list_size(region, summary);
+  list_range(region.stage, summary);
   if (!region.samples.empty()) list_yield(region, summary);
   list_failures(region, summary);
   list_caveats(region.stage, summary);

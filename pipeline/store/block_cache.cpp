@@ -1,9 +1,12 @@
 #include "pipeline/store/block_cache.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace spurcast {
 namespace {
+
+thread_local bool computes_single_points = false;
 
 Gleanings glean(const Task& task, Block& block) {
   Gleanings found;
@@ -24,6 +27,10 @@ Gleanings glean(const Task& task, Block& block) {
 
 }  // namespace
 
+SinglePoints::SinglePoints() : was_on_(std::exchange(computes_single_points, true)) {}
+
+SinglePoints::~SinglePoints() { computes_single_points = was_on_; }
+
 std::span<const std::byte> ComputedBlock::bytes(const Result& result) const {
   std::size_t offset = 0;
   for (const Result* before = task->results.data(); before != &result; ++before)
@@ -32,10 +39,10 @@ std::span<const std::byte> ComputedBlock::bytes(const Result& result) const {
 }
 
 const ComputedBlock& BlockCache::block_at(const Task& task, std::uint64_t point, std::size_t room, const Share& share) {
-  const std::uint64_t size = task.block_points();
+  const std::uint64_t size = computes_single_points ? 1 : task.block_points();
   const std::uint64_t first = point - point % size;
   Held& held = tasks_[&task];
-  std::list<ComputedBlock>& blocks = held.blocks;
+  std::list<ComputedBlock>& blocks = computes_single_points ? held.single_points : held.blocks;
   // Ranks that share a block must all compute it, whatever each happens to hold.
   if (const auto found = std::ranges::find(blocks, first, &ComputedBlock::first); found != blocks.end() && !share) {
     blocks.splice(blocks.begin(), blocks, found);

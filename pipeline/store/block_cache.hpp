@@ -26,6 +26,19 @@ struct ComputedBlock {
   std::span<const std::byte> bytes(const Result& result) const;
 };
 
+// While one of these lives, this thread computes only the points that it reads of results that are not in a file, and
+// not their whole blocks. It is for a reader that needs a few points here and there.
+class SinglePoints {
+ public:
+  SinglePoints();
+  SinglePoints(const SinglePoints&) = delete;
+  SinglePoints& operator=(const SinglePoints&) = delete;
+  ~SinglePoints();
+
+ private:
+  bool was_on_;
+};
+
 class BlockCache {
  public:
   explicit BlockCache(const Stage& stage) : stage_(stage) {}
@@ -37,6 +50,7 @@ class BlockCache {
   struct Held {
     std::unique_ptr<Worker> worker;
     std::list<ComputedBlock> blocks;  // the latest first
+    std::list<ComputedBlock> single_points;
   };
 
   const Stage& stage_;
