@@ -64,7 +64,7 @@ std::vector<ResultDeclaration> link_results() {
 Job link_job() {
   return {"link",
           "The periodic voltages and currents of the two coupled circuits, with their harmonics",
-          2,
+          3,
           link_keys(),
           link_results(),
           plan_with<LinkStage>};

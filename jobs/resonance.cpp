@@ -57,7 +57,7 @@ Job resonance_job() {
   using namespace key;
   Job job{"resonance",
           "A link's secondary voltage as one value is varied, with its jumps and unstable parts",
-          2,
+          3,
           {stage("link", {"link"}, "Each of its points gets a curve, with its capacitors and drive held").required(),
            word("over", {"frequency", "mutual", "amplitude"}, "What is varied").by_default("frequency")},
           curve_results(),

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <bit>
 
+#include "kernels/numerics/vectorised.hpp"
+
 namespace spurcast {
 namespace {
 
@@ -13,64 +15,62 @@ constexpr double floor_level = 1e-9;    // of the fundamental; below it nothing 
 constexpr double rounding_level = 1e-13;
 constexpr int most_corrections = 500;
 
-double squared(Complex z) { return z.real() * z.real() + z.imag() * z.imag(); }
+// Of a whole number of vectors.
+SPURCAST_VECTORISED double middle_of(const std::vector<double>& values) {
+  constexpr std::size_t lanes = sizeof(Eight) / sizeof(double);
+  const auto* rows = reinterpret_cast<const Eight*>(values.data());
+  Eight lows = rows[0];
+  Eight highs = rows[0];
+  for (std::size_t m = 1; m < values.size() / lanes; ++m) {
+    lows = rows[m] < lows ? rows[m] : lows;
+    highs = rows[m] > highs ? rows[m] : highs;
+  }
+  double low = lows[0];
+  double high = highs[0];
+  for (std::size_t lane = 1; lane < lanes; ++lane) {
+    low = std::min(low, lows[lane]);
+    high = std::max(high, highs[lane]);
+  }
+  return (low + high) / 2;
+}
 
-double middle_of(const std::vector<double>& values) {
-  const auto range = std::ranges::minmax(values);
-  return (range.min + range.max) / 2;
+// One step of the chord method on the lines from `first` on, each by itself. With the load's slopes at the middle of
+// their range it always contracts, for a rising current behind a passive port.
+SPURCAST_VECTORISED void take_step(const Port& port, const Complex* __restrict currents, Complex admittance, bool odd,
+                                   int first, Complex* __restrict voltages, double* __restrict steps) {
+  const Complex* __restrict impedance = port.impedance.data();
+  const Complex* __restrict drive = port.voltage.data();
+  const auto count = static_cast<int>(port.voltage.size());
+  const int stride = odd ? 2 : 1;
+  for (int i = first; i < count; ++i) {
+    const double k = stride * i + stride - 1;
+    const Complex slope = 1.0 + impedance[i] * Complex(admittance.real(), k * admittance.imag());
+    const Complex step = (voltages[i] + impedance[i] * currents[i] - drive[i]) * std::conj(slope) / std::norm(slope);
+    voltages[i] -= step;
+    steps[i] = std::norm(step);
+  }
 }
 
 }  // namespace
 
-// A wave of odd harmonics repeats with its sign turned, so half a period holds all of it.
-void HarmonicTail::lay_out(int reported) {
-  const std::size_t in_period = std::bit_ceil(samples_per_harmonic * static_cast<std::size_t>(reported));
-  const std::size_t count = odd_ ? in_period / 2 : in_period;
-  if (lines_.size() == count && turns_.empty() != odd_) return;
-  lines_.resize(count);
-  wave_.resize(count);
-  samples_.resize(count);
-  turns_.clear();
-  for (std::size_t n = 0; odd_ && n < count; ++n)
-    turns_.push_back(std::polar(1.0, pi * static_cast<double>(n) / static_cast<double>(count)));
-}
-
-// Leaves the transform of current + j charge omega in lines_. Their sizes are alike, so neither hides the other.
-void HarmonicTail::transform_load(const Load& load) {
-  std::fill(std::ranges::copy(voltages_, lines_.begin()).out, lines_.end(), 0);
-  fourier_.inverse(lines_);
-  for (std::size_t n = 0; n < wave_.size(); ++n) wave_[n] = (odd_ ? lines_[n] * turns_[n] : lines_[n]).real();
+void HarmonicTail::evaluate_load(const Load& load, bool renews_slopes) {
+  transform_.to_samples(voltages_, wave_);
+  samples_.wants_slopes = renews_slopes;
   load.evaluate(wave_, samples_);
-  for (std::size_t n = 0; n < wave_.size(); ++n) {
-    const Complex both(samples_.current[n], load.has_charge ? port_.omega * samples_.charge[n] : 0);
-    lines_[n] = odd_ ? both * std::conj(turns_[n]) : both;
-  }
-  fourier_.forward(lines_);
+  const std::span<const double> charges = load.has_charge ? samples_.charge : std::span<const double>();
+  transform_.to_lines(samples_.current, charges, port_.omega, currents_);
+  if (renews_slopes)
+    admittance_ = {middle_of(samples_.slope), load.has_charge ? port_.omega * middle_of(samples_.capacitance) : 0};
 }
 
-// One step of the chord method, with the load's slopes at the middle of their range, which always contracts for a
-// rising current behind a passive port. Returns the largest step, as a share of the harmonics around it.
-double HarmonicTail::correct(const Load& load, std::size_t first, std::size_t last_judged) {
-  transform_load(load);
-  const double conductance = middle_of(samples_.slope);
-  const double susceptance = load.has_charge ? port_.omega * middle_of(samples_.capacitance) : 0;
-  const double scale = 1 / static_cast<double>(lines_.size());
-  steps_.resize(voltages_.size());
-  for (std::size_t i = first; i < voltages_.size(); ++i) {
-    const double k = order(i);
-    const Complex opposite = std::conj(lines_[mirror(i)]);
-    const Complex current = scale * (lines_[i] + opposite + k * (lines_[i] - opposite));
-    const Complex slope = 1.0 + port_.impedance[i] * Complex(conductance, k * susceptance);
-    const Complex step =
-        (voltages_[i] + port_.impedance[i] * current - port_.voltage[i]) * std::conj(slope) / squared(slope);
-    voltages_[i] -= step;
-    steps_[i] = squared(step);
-  }
-  const double floor = floor_level * floor_level * squared(harmonic(1));
+// Returns the largest step, as a share of the harmonics around it.
+double HarmonicTail::correct(std::size_t first, std::size_t last_judged) {
+  take_step(port_, currents_.data(), admittance_, odd_, static_cast<int>(first), voltages_.data(), steps_.data());
+  const double floor = floor_level * floor_level * std::norm(harmonic(1));
+  for (std::size_t i = first - 2; i <= last_judged + 2; ++i) sizes_[i] = std::max(floor, std::norm(voltages_[i]));
   double largest = 0;
   for (std::size_t i = first; i <= last_judged; ++i) {
-    double around = floor;
-    for (std::size_t j = i - 2; j <= i + 2; ++j) around = std::max(around, squared(voltages_[j]));
+    const double around = std::max({sizes_[i - 2], sizes_[i - 1], sizes_[i], sizes_[i + 1], sizes_[i + 2]});
     if (!(steps_[i] <= largest * around)) largest = steps_[i] / around;
   }
   return std::sqrt(largest);
@@ -93,20 +93,28 @@ bool HarmonicTail::solve(const PortSolver& solver, const PortSolution& solution,
   }
 
   for (std::size_t i = 0; i < count; ++i) voltages_[i] = solver.harmonic(solution, order(i));
-  lay_out(reported);
+  transform_.lay_out(std::bit_ceil(samples_per_harmonic * static_cast<std::size_t>(reported)), count, odd_);
+  wave_.resize(transform_.samples());
+  samples_.resize(transform_.samples());
+  currents_.resize(count);
+  steps_.resize(count);
+  sizes_.resize(count);
   // The upper half of the balance's own harmonics is corrected too, for the same reason.
   const std::size_t first = std::clamp<std::size_t>(solution.x.size() / 4, 2, last_judged);
-  double before = correct(load, first, last_judged);
+  evaluate_load(load, true);
+  double before = correct(first, last_judged);
   bool is_settled = before == 0;
   for (int taken = 1; !is_settled && taken < most_corrections && std::isfinite(before); ++taken) {
-    const double step = correct(load, first, last_judged);
+    // Two steps mostly do, and the first one's slopes serve both.
+    evaluate_load(load, taken > 1);
+    const double step = correct(first, last_judged);
     // Steps that fall by the ratio r leave an error of step r / (1 - r).
     is_settled = step < settled_error / most_corrections || step * step < settled_error * (before - step);
     before = step;
   }
-  const double rounding = rounding_level * rounding_level * squared(harmonic(1));
+  const double rounding = rounding_level * rounding_level * std::norm(harmonic(1));
   for (Complex& voltage : voltages_) {
-    if (squared(voltage) < rounding) voltage = 0;
+    if (std::norm(voltage) < rounding) voltage = 0;
   }
   return is_settled;
 }

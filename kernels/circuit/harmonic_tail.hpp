@@ -2,8 +2,8 @@
 // See "Hundreds of harmonics" in docs/methods/resonances.md.
 #pragma once
 
+#include "kernels/circuit/period_transform.hpp"
 #include "kernels/circuit/port_solver.hpp"
-#include "kernels/numerics/fourier.hpp"
 
 namespace spurcast {
 
@@ -17,20 +17,19 @@ class HarmonicTail {
 
  private:
   int order(std::size_t index) const { return static_cast<int>(odd_ ? 2 * index + 1 : index); }
-  std::size_t mirror(std::size_t index) const { return odd_ ? lines_.size() - 1 - index : lines_.size() - index; }
-  void lay_out(int reported);
-  void transform_load(const Load& load);
-  double correct(const Load& load, std::size_t first, std::size_t last_judged);
+  void evaluate_load(const Load& load, bool renews_slopes);
+  double correct(std::size_t first, std::size_t last_judged);
 
   bool odd_ = true;
   Port port_;
   std::vector<Complex> voltages_;
-  Fourier fourier_;
-  std::vector<Complex> lines_;
-  std::vector<Complex> turns_;  // the fundamental's phase at each sample of half a period; empty unless odd
+  PeriodTransform transform_;
   std::vector<double> wave_;
   LoadSamples samples_;
-  std::vector<double> steps_;
+  std::vector<Complex> currents_;  // of the load's nonlinear part
+  Complex admittance_;             // that part's at the fundamental, with its slopes at the middle of their range
+  std::vector<double> steps_;      // squared
+  std::vector<double> sizes_;      // of the voltages, squared
 };
 
 }  // namespace spurcast

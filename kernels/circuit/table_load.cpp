@@ -1,10 +1,12 @@
 #include "kernels/circuit/table_load.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "kernels/numerics/constants.hpp"
 #include "kernels/numerics/dense.hpp"
 #include "kernels/numerics/interpolation.hpp"
+#include "kernels/numerics/vectorised.hpp"
 
 namespace spurcast {
 namespace {
@@ -16,11 +18,12 @@ struct Sample {
   double current, slope, charge, capacitance;
 };
 
-struct Cubic {
-  double value, slope, square, cube;
+// The current and the charge, which are worked out side by side.
+using Both = double __attribute__((vector_size(2 * sizeof(double))));
 
-  double at(double t) const { return value + t * (slope + t * (square + t * cube)); }
-  double slope_at(double t) const { return slope + t * (2 * square + 3 * t * cube); }
+// It fills one cache line.
+struct alignas(4 * sizeof(Both)) Cubic {
+  Both value, slope, square, cube;
 };
 
 // Odd functions, as cubics on an even grid, which needs no search.
@@ -45,36 +48,60 @@ class Gridded : public Load {
         current = hermite(step_, left.current, right.current, left.slope, right.slope);
         charge = hermite(step_, left.charge, right.charge, left.capacitance, right.capacitance);
       }
-      pieces_.push_back(
-          {{left.current - conductance * k * step_, left.slope - conductance, current.square, current.cube},
-           {left.charge - capacitance * k * step_, left.capacitance - capacitance, charge.square, charge.cube}});
+      pieces_.push_back({.value = Both{left.current - conductance * k * step_, left.charge - capacitance * k * step_},
+                         .slope = Both{left.slope - conductance, left.capacitance - capacitance},
+                         .square = Both{current.square, charge.square},
+                         .cube = Both{current.cube, charge.cube}});
       is_passive = is_passive && left.current >= 0 && left.capacitance >= 0;
     }
   }
 
   void evaluate(std::span<const double> voltages, LoadSamples& out) const override {
-    const double density = 1 / step_;
-    for (std::size_t n = 0; n < voltages.size(); ++n) {
-      const double u = std::abs(voltages[n]);
-      const int k = u < range ? static_cast<int>(u * density) : pieces;
-      const Piece& piece = pieces_[k];
-      const double t = u - k * step_;
-      const double sign = std::copysign(1.0, voltages[n]);
-      out.current[n] = sign * piece.current.at(t);
-      out.charge[n] = sign * piece.charge.at(t);
-      if (!out.wants_slopes) continue;
-      out.slope[n] = piece.current.slope_at(t);
-      out.capacitance[n] = piece.charge.slope_at(t);
-    }
+    out.wants_slopes ? evaluate_pieces<true>(voltages, out) : evaluate_pieces<false>(voltages, out);
   }
 
  private:
-  struct Piece {
-    Cubic current, charge;
-  };
+  // The places on the grid are found first, in a loop that can be vectorised.
+  template <bool with_slopes>
+  SPURCAST_VECTORISED void evaluate_pieces(std::span<const double> voltages, LoadSamples& out) const {
+    constexpr std::size_t batch = 64;
+    const double step = step_;
+    const double density = 1 / step;
+    const double end = range;
+    const Cubic* __restrict cubics = pieces_.data();
+    double* __restrict current = out.current.data();
+    double* __restrict charge = out.charge.data();
+    double* __restrict slope = out.slope.data();
+    double* __restrict incremental = out.capacitance.data();
+    for (std::size_t first = 0; first < voltages.size(); first += batch) {
+      const std::size_t count = std::min(batch, voltages.size() - first);
+      std::array<int, batch> piece;
+      std::array<double, batch> along;
+      std::array<double, batch> sign;
+      for (std::size_t n = 0; n < count; ++n) {
+        const double u = std::abs(voltages[first + n]);
+        const double position = u * density;
+        piece[n] = static_cast<int>(u < end ? position : pieces);
+        along[n] = u - piece[n] * step;
+        sign[n] = std::copysign(1.0, voltages[first + n]);
+      }
+      for (std::size_t n = 0; n < count; ++n) {
+        const Cubic& cubic = cubics[piece[n]];
+        const double t = along[n];
+        const Both value = sign[n] * (cubic.value + t * (cubic.slope + t * (cubic.square + t * cubic.cube)));
+        current[first + n] = value[0];
+        charge[first + n] = value[1];
+        if constexpr (with_slopes) {
+          const Both rate = cubic.slope + t * (2 * cubic.square + 3 * t * cubic.cube);
+          slope[first + n] = rate[0];
+          incremental[first + n] = rate[1];
+        }
+      }
+    }
+  }
 
   double step_;
-  std::vector<Piece> pieces_;
+  std::vector<Cubic> pieces_;
 };
 
 std::vector<double> conductances(const LoadTable& table) {
