@@ -110,6 +110,11 @@ std::vector<Key> chamber_keys() {
       quantity("rod.radius", "m", 1e-5, 0.1, "The rod's radius, and the gap at its foot").by_default("2 mm"),
       angle("rod.tilt", 60, "From the vertical"),
       angle("rod.azimuth", 720, "Of the tilt, from x towards y"),
+      word("rod.current", {"uniform", "tapered"},
+           "The rod's current in the magnetic paths. The thesis takes it as uniform. A real rod's tapers to 0 at the "
+           "top, "
+           "which lowers those paths by about 5 dB")
+          .by_default("uniform"),
       group("harness", "The test harness, along x and centred on x = 0").implied(),
       size("harness.length", 0.01, "Of the straight harness", "1.5 m"),
       size("harness.height", -largest_size, "Of its centre line above the ground plane", "50 mm"),
@@ -163,6 +168,8 @@ bool is_terminated(const Settings& settings) {
 
 void check_chamber_keys(const Settings& settings) {
   exclude(settings, "given", {"table", "antenna_factor", "harness.source_resistance", "harness.termination"});
+  if (settings.has("given") && settings.written("rod.current"))
+    settings.refuse("rod.current", "it is for computed couplings, and `given` takes their place");
   if (is_terminated(settings) && settings.written("harness.risers") && !settings.boolean("harness.risers"))
     settings.refuse("harness.risers", "a source resistance or a termination joins the harness to the ground by risers");
   exclude(settings, "harness.points", {"harness.length", "harness.height", "harness.distance"});
@@ -192,7 +199,8 @@ ChamberDescription describe_chamber(const Settings& settings, const ChamberFiles
                   .azimuth = value("rod.azimuth"),
                   .input_resistance = value("preamplifier.resistance"),
                   .input_capacitance = value("preamplifier.capacitance"),
-                  .factor = factor ? LevelCurve::constant(*factor) : files.antenna_factor},
+                  .factor = factor ? LevelCurve::constant(*factor) : files.antenna_factor,
+                  .has_tapered_current = settings.word("rod.current") == "tapered"},
       .harness = describe_harness(settings, point),
       .position = {value("position.x"), value("position.y"), value("position.z")},
       .orientation = {.rotation = value("rotation"), .elevation = value("elevation"), .roll = value("roll")},

@@ -66,8 +66,19 @@ Radiator::Radiator(const CoilSources& coil) : body(coil), beads(body.parts[0]) {
 
 AntennaCharges calibrated_antenna(const ChamberLayout& layout) { return {antenna_tube(layout), {}, {}}; }
 
+// The current at any height is that which charges the rest of the antenna above it.
+std::vector<Chamber::Strand> Chamber::strands_of(const ChamberLayout& layout) {
+  if (!layout.has_tapered_current) return {{layout.antenna_top, 1}};
+  const AntennaCharges charges = calibrated_antenna(layout);
+  std::vector<Strand> strands;
+  for (const auto& lump : charges.lumps()) strands.push_back({lump.place, lump.charge / charges.antenna_capacitance()});
+  return strands;
+}
+
 Chamber::Chamber(ChamberLayout layout)
-    : layout_(std::move(layout)), antenna_alone_(antenna_tube(layout_), {}, make_ground(layout_)) {
+    : layout_(std::move(layout)),
+      strands_(strands_of(layout_)),
+      antenna_alone_(antenna_tube(layout_), {}, make_ground(layout_)) {
   effective_height_ = layout_.test_table ? calibrated_antenna(layout_).charge_height() : antenna_alone_.charge_height();
   const AntennaCharges with_harness(antenna_tube(layout_), layout_.harness, make_ground(layout_));
   converged_ = antenna_alone_.converged() && with_harness.converged();
@@ -78,11 +89,15 @@ Chamber::Chamber(ChamberLayout layout)
 // Of one ampere up the antenna and its image. A segment of length s gives mu0 / (2 pi) atanh(s / (r1 + r2)) along
 // itself, at the distances r1 and r2 from its ends.
 Vector3 Chamber::vector_potential(Vector3 point) const {
-  const double size = length(layout_.antenna_top);
-  const auto from = [&](Vector3 tip) {
-    return (mu0 / (2 * pi * size) * std::atanh(size / (length(point) + length(point - tip)))) * tip;
-  };
-  return from(layout_.antenna_top) - from(mirrored(layout_.antenna_top));
+  Vector3 sum;
+  for (const Strand& strand : strands_) {
+    const double size = length(strand.tip);
+    const auto from = [&](Vector3 tip) {
+      return (mu0 / (2 * pi * size) * std::atanh(size / (length(point) + length(point - tip)))) * tip;
+    };
+    sum = sum + strand.share * (from(strand.tip) - from(mirrored(strand.tip)));
+  }
+  return sum;
 }
 
 double Chamber::harness_mutual() const {
@@ -112,7 +127,9 @@ double Chamber::coil_mutual(const Radiator& coil, const Pose& pose) const {
       return dot(cross(tip, centre), pose.axis) * (to_foot + to_tip) /
              (to_foot * to_tip * (to_foot * to_tip + dot(centre, centre - tip)));
     };
-    return coil.area * mu0 / (4 * pi) * (from(layout_.antenna_top) - from(mirrored(layout_.antenna_top)));
+    double field = 0;
+    for (const Strand& strand : strands_) field += strand.share * (from(strand.tip) - from(mirrored(strand.tip)));
+    return coil.area * mu0 / (4 * pi) * field;
   }
   const PosedCircles circles(pose);
   double sum = 0;

@@ -43,12 +43,20 @@ class Chamber {
   AntennaCoupling coil(const Radiator& coil, const Pose& pose) const;
 
  private:
+  // A part of the antenna's current, which is uniform from its foot up to a tip.
+  struct Strand {
+    Vector3 tip;
+    double share = 0;
+  };
+  static std::vector<Strand> strands_of(const ChamberLayout& layout);
+
   Vector3 vector_potential(Vector3 point) const;
   double harness_mutual() const;
   double coil_mutual(const Radiator& coil, const Pose& pose) const;
   double coil_capacitance(const Radiator& coil, const Pose& pose) const;
 
   ChamberLayout layout_;
+  std::vector<Strand> strands_;
   AntennaCharges antenna_alone_;
   bool converged_;
   double effective_height_;

@@ -57,18 +57,20 @@ class AntennaCharges {
     double charge = 0;
   };
 
- private:
   struct PointCharge {
     Vector3 place;
     double charge = 0;
   };
+  // A few that stand for the antenna from afar. There are none beside a harness or a plate.
+  const std::vector<PointCharge>& lumps() const { return lumps_; }
 
+ private:
   void gather_lumps();
 
   std::optional<double> plane_;
   double antenna_length_;
-  std::vector<Element> elements_;   // the antenna's, then the harness's, then the plates'
-  std::vector<PointCharge> lumps_;  // which stand for a lone antenna from afar
+  std::vector<Element> elements_;  // the antenna's, then the harness's, then the plates'
+  std::vector<PointCharge> lumps_;
   bool converged_ = false;
   double antenna_charge_ = 0;
   double harness_charge_ = 0;

@@ -27,6 +27,7 @@ struct ChamberLayout {
   double antenna_radius = 0;
   Tube harness;
   std::optional<TestTable> test_table;
+  bool has_tapered_current = false;  // in the antenna's mutuals; else it is uniform
 
   // Why it cannot be built, as where parts touch each other or the ground; or null.
   const char* problem() const;

@@ -55,7 +55,8 @@ ChamberLayout layout_of(const ChamberDescription& description) {
   return {.antenna_top = antenna.height * direction(antenna.tilt, antenna.azimuth),
           .antenna_radius = antenna.radius,
           .harness = {std::move(path), harness.radius},
-          .test_table = description.test_table};
+          .test_table = description.test_table,
+          .has_tapered_current = antenna.has_tapered_current};
 }
 
 Standing clearance_of(const ChamberLayout& layout) {

@@ -16,11 +16,12 @@ namespace spurcast {
 struct AntennaDescription {
   double height = 0;
   double radius = 0;
-  double tilt = 0;               // from the vertical
-  double azimuth = 0;            // of the tilt, from x towards y
-  double input_resistance = 0;   // the preamplifier's
-  double input_capacitance = 0;  // in parallel with it
-  LevelCurve factor;             // in dB/m; empty for the computed one
+  double tilt = 0;                   // from the vertical
+  double azimuth = 0;                // of the tilt, from x towards y
+  double input_resistance = 0;       // the preamplifier's
+  double input_capacitance = 0;      // in parallel with it
+  LevelCurve factor;                 // in dB/m; empty for the computed one
+  bool has_tapered_current = false;  // in its mutuals; else it is uniform
 };
 
 struct HarnessDescription {

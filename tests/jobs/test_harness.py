@@ -78,6 +78,22 @@ def test_a_distant_coils_paths_are_a_retarded_dipoles(tmp_path):
     assert gain[1] == approx(20 * np.log10(abs(1 + 1j * kr - kr**2)), abs=0.1)
 
 
+def test_the_magnetic_path_of_a_tapered_current_is_necs(tmp_path):
+    # nec2c's H at the coil's place for each ampere-metre of the driven rod, on 80 segments, by index of curve_frequency.
+    # Reciprocity gives the field that the rod reads: omega mu0 times the coil's moment times this.
+    nec = {10: 0.082777, 20: 0.08573, 25: 0.10834}
+    stages = chain(z=0.02)
+    stages["chamber"] |= {"position": {"x": 0, "y": 1.3, "z": 0.08}, "rotation": 90, "rod": {"current": "tapered"}}
+    stages["waves"] = {**stages["chamber"], "harness": MATCHED}
+    r = run(tmp_path, {**stages, "full": {**stages["emission"], "chamber": "waves"}})
+    area = 94 * np.pi * 26.1e-3**2
+    for stage, indices in (("full", nec), ("emission", [10])):
+        for k in indices:
+            field = 2 * np.pi * r[f"{stage}.curve_frequency"][k] * 4e-7 * np.pi * area * nec[k]
+            found = r[f"{stage}.transmission"][4, k] + r[f"{stage}.antenna_factor"][k]
+            assert found == approx(20 * np.log10(field), abs=0.1)
+
+
 def test_the_current_is_a_transmission_lines_through_its_resonances(tmp_path):
     size, height, radius = 8, 0.02, 1e-3
     ends = {"source_resistance": 100, "termination": {"resistance": 20, "inductance": 1e-6, "capacitance": 2e-10}}
