@@ -40,7 +40,7 @@ function(spurcast_layer name)
 endfunction()
 
 # A layer links only what it may include; see docs/architecture.md.
-spurcast_layer(kernels Eigen3::Eigen Boost::headers hwy::hwy PkgConfig::PETSC MPI::MPI_CXX fmt::fmt)
+spurcast_layer(kernels Eigen3::Eigen Boost::headers hwy::hwy PkgConfig::PETSC PkgConfig::NLOPT MPI::MPI_CXX fmt::fmt)
 spurcast_layer(pipeline yaml-cpp hdf5::hdf5 hdf5::hdf5_hl MPI::MPI_CXX PkgConfig::XXHASH Boost::headers fmt::fmt
                Threads::Threads)
 spurcast_layer(models kernels)

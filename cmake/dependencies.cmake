@@ -38,6 +38,8 @@ if(petsc_scalars MATCHES COMPLEX OR NOT petsc_scalars MATCHES REAL_DOUBLE)
   message(FATAL_ERROR "spurcast needs a PETSc with real scalars of double precision; see ${PETSC_CONFIGURATION}")
 endif()
 
+pkg_check_modules(NLOPT REQUIRED IMPORTED_TARGET nlopt)
+spurcast_require(NLopt "${NLOPT_VERSION}" 2.7)
 pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET libxxhash)
 spurcast_require(xxHash "${XXHASH_VERSION}" 0.8)
 find_package(Eigen3 REQUIRED NO_MODULE)

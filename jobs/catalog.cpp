@@ -30,6 +30,7 @@ Catalog make_catalog(std::string program_version) {
   SPURCAST_JOB(orientation);
   SPURCAST_JOB(region);
   SPURCAST_JOB(statistics);
+  SPURCAST_JOB(optimize);
   SPURCAST_JOB(front_end);
   SPURCAST_JOB(resonance);
   SPURCAST_JOB(duffing);

@@ -1,0 +1,250 @@
+#include "jobs/optimize/choices.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "pipeline/error.hpp"
+#include "pipeline/json.hpp"
+#include "pipeline/study/units.hpp"
+#include "pipeline/study/variation.hpp"
+
+namespace spurcast {
+namespace {
+
+using search::Range;
+
+constexpr std::size_t most_choices = 32;
+constexpr double most_whole_numbers = 1e12;  // a place from 0 to 1 tells this many apart
+
+// Where a key leads in the study as it is written.
+struct Place {
+  const Node* node = nullptr;       // null where the study leaves the key out
+  const Node* tolerance = nullptr;  // the one that the key names, or names a part of
+  std::string number;               // STAGE.KEY of the number: of the tolerance, where the key names a part of one
+};
+
+const Node* child_of(const Node& node, const std::string& name) {
+  if (!node.is(Node::Form::list)) return node.find(name);
+  for (std::size_t i = 0; i < node.children.size(); ++i) {
+    if (std::to_string(i) == name) return &node.children[i];
+  }
+  return nullptr;
+}
+
+// Throws InputError, without a location, like all below.
+Place find_place(const Node& stages, const std::string& key) {
+  Place place{&stages, nullptr, key};
+  for (std::size_t begin = 0; begin <= key.size() && place.node != nullptr;) {
+    const std::size_t end = std::min(key.find('.', begin), key.size());
+    place.node = child_of(*place.node, key.substr(begin, end - begin));
+    const bool is_within_stage = begin > 0 && place.node != nullptr;
+    if (is_within_stage && place.tolerance == nullptr && is_tolerance(*place.node)) {
+      place.tolerance = place.node;
+      place.number = key.substr(0, end);
+    }
+    begin = end + 1;
+  }
+  const bool is_swept = place.node != nullptr && is_sweep(*place.node);
+  if (is_swept) throw InputError("the study sweeps it. Give it one value there, or leave it out of vary");
+  return place;
+}
+
+void check_key(const std::string& key, const Alterations& alterations) {
+  const std::size_t dot = key.find('.');
+  const auto is_allowed = [](unsigned char letter) {
+    return std::isalnum(letter) != 0 || letter == '_' || letter == '-' || letter == '.';
+  };
+  if (dot == std::string::npos || !std::ranges::all_of(key, is_allowed))
+    throw InputError("expected STAGE.KEY, such as link.source.amplitude");
+  const std::string stage = key.substr(0, dot);
+  if (alterations.written().find(stage) == nullptr) {
+    std::vector<std::string> names;
+    for (const Node& known : alterations.written().children) names.push_back(known.key);
+    throw InputError(fmt::format("there is no stage {}.{}", in_quotes(stage), suggestion(stage, names)));
+  }
+  if (std::ranges::count(alterations.chain(), stage, &Stage::study_name) == 0)
+    throw InputError(fmt::format("neither the objective nor a condition depends on stage {}", stage));
+}
+
+// The text as a YAML scalar, whatever it holds.
+std::string assigning(const std::string& key, const std::string& text) { return key + "=" + json::string(text); }
+
+// Gives the reader's complaint without its location, which is an assignment that the user has not written.
+NumberAsRead read_number(const Alterations& alterations, const std::string& assignment, const std::string& number) {
+  try {
+    return alterations.read_number(assignment, number);
+  } catch (const InputError& error) {
+    std::string message = error.what();
+    const std::string origin = "--set " + in_quotes(assignment) + ": ";
+    throw InputError(message.starts_with(origin) ? message.substr(origin.size()) : message);
+  }
+}
+
+bool is_relative(const std::string& text) { return text.ends_with('%') || text.ends_with("ppm"); }
+
+bool is_width(const Place& place, const std::string& key) {
+  return key == place.number + ".tolerance" || key == place.number + ".normal.1";
+}
+
+// A value for the key, with the unit and the checks that the key has in its own stage.
+NumberAsRead read_value(const Alterations& alterations, const Place& place, const std::string& key,
+                        const std::string& text) {
+  if (!is_width(place, key)) return read_number(alterations, assigning(place.number, text), place.number);
+  const NumberAsRead whole = read_number(alterations, assigning(key, text), place.number);
+  if (is_relative(text)) return {parse_quantity(text, "1"), "1", false};
+  return {parse_quantity(text, whole.unit), whole.unit, whole.is_whole};
+}
+
+Range make_range(const NumberAsRead& from, const NumberAsRead& to, const std::string& series) {
+  const std::string span =
+      fmt::format("from {} to {}", format_quantity(from.value, from.unit, 9), format_quantity(to.value, to.unit, 9));
+  if (!(from.value < to.value)) throw InputError(fmt::format("the range {} is empty: 'to' must be above 'from'", span));
+  if (series.empty() && !from.is_whole) return Range::continuous(from.value, to.value);
+  if (series.empty() || series == "whole") {
+    if (std::ceil(from.value) > to.value) throw InputError("there is no whole number " + span);
+    if (to.value - from.value > most_whole_numbers) throw InputError("there are too many whole numbers " + span);
+    return Range::whole(std::ceil(from.value), std::floor(to.value));
+  }
+  if (from.value <= 0)
+    throw InputError(fmt::format("the series {} has only values above 0, unlike the range {}", series, span));
+  std::vector<double> values = search::preferred_values(std::stoi(series.substr(1)), from.value, to.value);
+  if (from.is_whole) std::erase_if(values, [](double value) { return value != std::floor(value); });
+  if (values.empty()) throw InputError(fmt::format("the series {} has no value {}", series, span));
+  return Range::listed(std::move(values));
+}
+
+// Makes a choice move its tolerance's centre. Returns the centre as the study writes it.
+std::string aim_at_centre(Choice& choice, const Node& tolerance, const Alterations& alterations) {
+  if (const Node* nominal = tolerance.find("nominal")) {
+    choice.target += ".nominal";
+    return nominal->text;
+  }
+  if (const Node* normal = tolerance.find("normal")) {
+    choice.target += ".normal.0";
+    return normal->children[0].text;
+  }
+  const auto end = [&](std::size_t i) {
+    return read_number(alterations, assigning(choice.key, tolerance.find("uniform")->children[i].text), choice.key)
+        .value;
+  };
+  choice.target += ".uniform";
+  choice.half_width = (end(1) - end(0)) / 2;
+  return json::number((end(0) + end(1)) / 2);
+}
+
+// Only a value that the search could have chosen itself.
+std::optional<double> admitted(const Choice& choice, const Place& place, const std::string& text,
+                               const Alterations& alterations) {
+  if (is_width(place, choice.key) && is_relative(text) != choice.is_percentage) return {};
+  double value = 0;
+  try {
+    value = read_value(alterations, place, choice.key, text).value;
+  } catch (const InputError&) {
+    return {};  // a word, such as auto
+  }
+  const Range& range = choice.range;
+  if (value < range.lowest() || value > range.highest()) return {};
+  if (range.is_discrete() && range.stepped(value, 0) != value) return {};
+  return value;
+}
+
+Choice read_choice(const Settings& settings, const std::string& item, const std::string& key,
+                   const Alterations& alterations) {
+  check_key(key, alterations);
+  const Place place = find_place(alterations.written(), key);
+  const std::string& from_text = settings.word(item + ".from");
+  const std::string& to_text = settings.word(item + ".to");
+  if (is_width(place, key) && is_relative(from_text) != is_relative(to_text))
+    throw InputError("expected a percentage at both ends of the range, or at neither");
+  const NumberAsRead from = read_value(alterations, place, key, from_text);
+  const NumberAsRead to = read_value(alterations, place, key, to_text);
+  // A netlist's parameter has the unit in which it is written, if any.
+  if (from.unit != to.unit && from.unit != "1" && to.unit != "1")
+    throw InputError(fmt::format("'from' is in {} and 'to' in {}", from.unit, to.unit));
+  Choice choice{.key = key,
+                .unit = from.unit != "1" ? from.unit : to.unit,
+                .range = make_range(from, to, settings.has(item + ".series") ? settings.word(item + ".series") : ""),
+                .target = key,
+                .is_percentage = is_width(place, key) && is_relative(from_text)};
+  if (place.node != nullptr) {
+    const std::string written =
+        place.node == place.tolerance ? aim_at_centre(choice, *place.node, alterations) : place.node->text;
+    choice.as_written = admitted(choice, place, written, alterations);
+  }
+  // With its tolerance, too, the value must fit its key at both ends.
+  for (const double end : {choice.range.lowest(), choice.range.highest()})
+    read_number(alterations, choice.assignment(end), place.number);
+  return choice;
+}
+
+bool reads_as(const std::string& text, const std::string& unit, double value) {
+  try {
+    return parse_quantity(text, unit) == value;
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
+}  // namespace
+
+std::string Choice::text(double value) const {
+  constexpr int least_digits = 6;  // fewer would write 1200 as 1.2e+03
+  constexpr int most_digits = 17;
+  for (int digits = least_digits; digits <= most_digits; ++digits) {
+    std::string text =
+        is_percentage ? fmt::format("{:.{}g} %", 100 * value, digits) : format_quantity(value, unit, digits);
+    if (reads_as(text, unit, value) || (is_percentage && digits == most_digits)) return text;
+  }
+  return json::number(value);
+}
+
+std::string Choice::assignment(double value) const {
+  if (!half_width) return target + "=" + text(value);
+  // To twelve digits, which drops the sums' rounding errors.
+  const auto end = [&](double exact) { return text(parse_number(fmt::format("{:.12g}", exact)).value_or(exact)); };
+  return fmt::format("{}=[{}, {}]", target, end(value - *half_width), end(value + *half_width));
+}
+
+std::vector<std::string> series_names() { return {"E3", "E6", "E12", "E24", "E48", "E96", "E192", "whole"}; }
+
+std::vector<Choice> read_choices(const Settings& settings, const Alterations& alterations) {
+  if (settings.count("vary") > most_choices)
+    settings.refuse("vary", fmt::format("more than the limit of {} variables", most_choices));
+  std::vector<Choice> choices;
+  for (std::size_t i = 0; i < settings.count("vary"); ++i) {
+    const std::string item = fmt::format("vary.{}", i);
+    std::string key = settings.word(item + ".key");
+    std::ranges::replace(key, '[', '.');
+    std::erase(key, ']');
+    try {
+      choices.push_back(read_choice(settings, item, key, alterations));
+    } catch (const InputError& error) {
+      settings.refuse(item, fmt::format("cannot vary {}: {}", in_quotes(key), error.what()));
+    }
+    const std::string target = choices.back().target + ".";
+    const auto overlaps = [&](const Choice& other) {
+      return target.starts_with(other.target + ".") || other.target.starts_with(target);
+    };
+    if (std::ranges::count_if(choices, overlaps) > 1) settings.refuse(item, key + " is varied twice");
+  }
+  return choices;
+}
+
+std::vector<std::string> assignments_of(const std::vector<Choice>& choices, const search::Values& values) {
+  std::vector<std::string> assignments;
+  assignments.reserve(choices.size());
+  for (std::size_t k = 0; k < choices.size(); ++k) assignments.push_back(choices[k].assignment(values[k]));
+  return assignments;
+}
+
+// A key has only plain letters, and a value is a number with its unit, so neither holds a quote.
+std::string flags_of(const std::vector<Choice>& choices, const search::Values& values) {
+  std::vector<std::string> flags = assignments_of(choices, values);
+  for (std::string& flag : flags)
+    flag = flag.find(' ') == std::string::npos ? fmt::format("--set {}", flag) : fmt::format("--set '{}'", flag);
+  return fmt::format("{}", fmt::join(flags, " "));
+}
+
+}  // namespace spurcast
