@@ -107,6 +107,7 @@ std::vector<Key> optimize_keys() {
   std::vector<Key> keys = {
       group("vary[]", "A number that the search may change").required(),
       text("vary[].key", "STAGE.KEY, as after --set. Of a value with a tolerance, the nominal is varied").required(),
+      text("vary[].key[]", "Several keys that take the same value, as one part does in two stages").required(),
       text("vary[].from", "The lowest value, in that key's unit").required(),
       text("vary[].to", "The highest value").required(),
       word("vary[].series", series_names(), "Only preferred values of this E series, or only whole numbers")};

@@ -115,23 +115,22 @@ Range make_range(const NumberAsRead& from, const NumberAsRead& to, const std::st
   return Range::listed(std::move(values));
 }
 
-// Makes a choice move its tolerance's centre. Returns the centre as the study writes it.
-std::string aim_at_centre(Choice& choice, const Node& tolerance, const Alterations& alterations) {
-  if (const Node* nominal = tolerance.find("nominal")) {
-    choice.target += ".nominal";
+// Makes a target move its tolerance's centre. Returns the centre as the study writes it.
+std::string aim_at_centre(Target& target, const Place& place, const Alterations& alterations) {
+  if (const Node* nominal = place.tolerance->find("nominal")) {
+    target.path += ".nominal";
     return nominal->text;
   }
-  if (const Node* normal = tolerance.find("normal")) {
-    choice.target += ".normal.0";
+  if (const Node* normal = place.tolerance->find("normal")) {
+    target.path += ".normal.0";
     return normal->children[0].text;
   }
-  const auto end = [&](std::size_t i) {
-    return read_number(alterations, assigning(choice.key, tolerance.find("uniform")->children[i].text), choice.key)
-        .value;
-  };
-  choice.target += ".uniform";
-  choice.half_width = (end(1) - end(0)) / 2;
-  return json::number((end(0) + end(1)) / 2);
+  const std::vector<Node>& ends = place.tolerance->find("uniform")->children;
+  const double low = read_value(alterations, place, place.number, ends[0].text).value;
+  const double high = read_value(alterations, place, place.number, ends[1].text).value;
+  target.path += ".uniform";
+  target.half_width = (high - low) / 2;
+  return json::number((low + high) / 2);
 }
 
 // Only a value that the search could have chosen itself.
@@ -166,17 +165,38 @@ Choice read_choice(const Settings& settings, const std::string& item, const std:
   Choice choice{.key = key,
                 .unit = from.unit != "1" ? from.unit : to.unit,
                 .range = make_range(from, to, settings.has(item + ".series") ? settings.word(item + ".series") : ""),
-                .target = key,
                 .is_percentage = is_width(place, key) && is_relative(from_text)};
+  Target target{key};
   if (place.node != nullptr) {
     const std::string written =
-        place.node == place.tolerance ? aim_at_centre(choice, *place.node, alterations) : place.node->text;
+        place.node == place.tolerance ? aim_at_centre(target, place, alterations) : place.node->text;
     choice.as_written = admitted(choice, place, written, alterations);
   }
   // With its tolerance, too, the value must fit its key at both ends.
   for (const double end : {choice.range.lowest(), choice.range.highest()})
-    read_number(alterations, choice.assignment(end), place.number);
+    read_number(alterations, choice.assignment(target, end), place.number);
+  choice.targets = {target};
   return choice;
+}
+
+// Gives a variable one more key, which has been read as if it stood alone.
+void join(Choice& choice, const Choice& other) {
+  if (other.unit != choice.unit || other.range.count() != choice.range.count())
+    throw InputError("it takes other values than " + choice.key);
+  if (other.as_written != choice.as_written) choice.as_written.reset();
+  choice.targets.push_back(other.targets.front());
+}
+
+// With dots before a list's positions.
+std::vector<std::string> keys_of(const Settings& settings, const std::string& path) {
+  std::vector<std::string> keys;
+  if (settings.has(path, Kind::text)) keys.push_back(settings.word(path));
+  for (std::size_t i = 0; i < settings.count(path); ++i) keys.push_back(settings.word(fmt::format("{}.{}", path, i)));
+  for (std::string& key : keys) {
+    std::ranges::replace(key, '[', '.');
+    std::erase(key, ']');
+  }
+  return keys;
 }
 
 bool reads_as(const std::string& text, const std::string& unit, double value) {
@@ -200,11 +220,11 @@ std::string Choice::text(double value) const {
   return json::number(value);
 }
 
-std::string Choice::assignment(double value) const {
-  if (!half_width) return target + "=" + text(value);
+std::string Choice::assignment(const Target& target, double value) const {
+  if (!target.half_width) return target.path + "=" + text(value);
   // To twelve digits, which drops the sums' rounding errors.
   const auto end = [&](double exact) { return text(parse_number(fmt::format("{:.12g}", exact)).value_or(exact)); };
-  return fmt::format("{}=[{}, {}]", target, end(value - *half_width), end(value + *half_width));
+  return fmt::format("{}=[{}, {}]", target.path, end(value - *target.half_width), end(value + *target.half_width));
 }
 
 std::vector<std::string> series_names() { return {"E3", "E6", "E12", "E24", "E48", "E96", "E192", "whole"}; }
@@ -213,29 +233,36 @@ std::vector<Choice> read_choices(const Settings& settings, const Alterations& al
   if (settings.count("vary") > most_choices)
     settings.refuse("vary", fmt::format("more than the limit of {} variables", most_choices));
   std::vector<Choice> choices;
+  std::vector<std::string> taken;
   for (std::size_t i = 0; i < settings.count("vary"); ++i) {
     const std::string item = fmt::format("vary.{}", i);
-    std::string key = settings.word(item + ".key");
-    std::ranges::replace(key, '[', '.');
-    std::erase(key, ']');
-    try {
-      choices.push_back(read_choice(settings, item, key, alterations));
-    } catch (const InputError& error) {
-      settings.refuse(item, fmt::format("cannot vary {}: {}", in_quotes(key), error.what()));
+    for (const std::string& key : keys_of(settings, item + ".key")) {
+      try {
+        const Choice alone = read_choice(settings, item, key, alterations);
+        const std::string path = alone.targets.front().path + ".";
+        const auto overlaps = [&](const std::string& other) {
+          return path.starts_with(other) || other.starts_with(path);
+        };
+        if (std::ranges::any_of(taken, overlaps)) throw InputError("it is varied twice");
+        taken.push_back(path);
+        if (choices.size() == i) {
+          choices.push_back(alone);
+        } else {
+          join(choices.back(), alone);
+        }
+      } catch (const InputError& error) {
+        settings.refuse(item, fmt::format("cannot vary {}: {}", in_quotes(key), error.what()));
+      }
     }
-    const std::string target = choices.back().target + ".";
-    const auto overlaps = [&](const Choice& other) {
-      return target.starts_with(other.target + ".") || other.target.starts_with(target);
-    };
-    if (std::ranges::count_if(choices, overlaps) > 1) settings.refuse(item, key + " is varied twice");
   }
   return choices;
 }
 
 std::vector<std::string> assignments_of(const std::vector<Choice>& choices, const search::Values& values) {
   std::vector<std::string> assignments;
-  assignments.reserve(choices.size());
-  for (std::size_t k = 0; k < choices.size(); ++k) assignments.push_back(choices[k].assignment(values[k]));
+  for (std::size_t k = 0; k < choices.size(); ++k) {
+    for (const Target& target : choices[k].targets) assignments.push_back(choices[k].assignment(target, values[k]));
+  }
   return assignments;
 }
 

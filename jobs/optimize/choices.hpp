@@ -10,21 +10,25 @@
 
 namespace spurcast {
 
-struct Choice {
-  std::string key;  // STAGE.KEY, with dots before a list's positions
-  std::string unit;
-  search::Range range;
-  std::optional<double> as_written;  // where the study gives it a value within the range
-
-  // How a value goes into the study.
-  std::string target;                // the key, or that of its tolerance's centre
-  bool is_percentage = false;        // a tolerance's width, which is relative only with that sign
+// Where a variable's value goes in the study.
+struct Target {
+  std::string path;                  // its key, or that of its tolerance's centre
   std::optional<double> half_width;  // of a `uniform: [low, high]`, which moves as a whole
 
-  std::string stage() const { return key.substr(0, key.find('.')); }
+  std::string stage() const { return path.substr(0, path.find('.')); }
+};
+
+struct Choice {
+  std::string key;  // the first of its keys, as STAGE.KEY with dots before a list's positions
+  std::string unit;
+  search::Range range;
+  bool is_percentage = false;        // a tolerance's width, which is relative only with that sign
+  std::optional<double> as_written;  // where the study gives it a value within the range
+  std::vector<Target> targets;       // several, where one part stands in several stages
+
   // The shortest that reads back as exactly this value: "7.25 V".
   std::string text(double value) const;
-  std::string assignment(double value) const;  // STAGE.KEY=VALUE
+  std::string assignment(const Target& target, double value) const;  // STAGE.KEY=VALUE
 };
 
 // The words that `series` takes.

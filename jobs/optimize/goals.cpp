@@ -8,6 +8,7 @@
 #include "jobs/planning.hpp"
 #include "jobs/reduction/caveats.hpp"
 #include "pipeline/error.hpp"
+#include "pipeline/plan/design_columns.hpp"
 #include "pipeline/study/units.hpp"
 
 namespace spurcast {
@@ -163,7 +164,7 @@ class MeasureReader {
   }
 
   bool is_cut_short(std::uint64_t flat) const {
-    const Result* cut = named_by(source_, "at_least_where");
+    const Result* cut = named_by(source_, attribute::at_least_where);
     return cut != nullptr && source_.stage->stored().read_value(cut->name, axes().point(flat, point_)) != 0;
   }
 

@@ -150,8 +150,9 @@ std::vector<search::Range> Optimization::ranges() const {
 }
 
 bool Optimization::changes(const Stage& other) const {
+  const auto reaches = [&](const Target& target) { return Alterations::reaches(target.stage(), other); };
   return std::ranges::any_of(choices,
-                             [&](const Choice& choice) { return Alterations::reaches(choice.stage(), other); });
+                             [&](const Choice& choice) { return std::ranges::any_of(choice.targets, reaches); });
 }
 
 std::optional<search::Values> Optimization::as_written() const {

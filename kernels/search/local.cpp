@@ -21,7 +21,8 @@ constexpr int most_calls_per_variable = 500;
 // One run of an NLopt solver over the continuous variables' places.
 class Refinement {
  public:
-  Refinement(Excursion& excursion, Steps steps) : excursion_(excursion), start_(excursion.best()), steps_(steps) {
+  Refinement(Excursion& excursion, const Trial& start, Steps steps)
+      : excursion_(excursion), start_(start), steps_(steps) {
     const std::vector<Range>& ranges = excursion.problem().ranges;
     for (std::size_t k = 0; k < ranges.size(); ++k) {
       if (!ranges[k].is_discrete()) moved_.push_back(k);
@@ -111,26 +112,30 @@ class Refinement {
 };
 
 // Steps one discrete variable one way while that improves the design, twice as far each time.
-bool stride_along(Excursion& excursion, std::size_t variable, std::int64_t direction) {
+bool stride_along(Excursion& excursion, std::size_t variable, std::int64_t direction, Steps steps) {
   const Trial& start = excursion.best();
-  for (std::int64_t steps = direction;; steps *= 2) {
+  for (std::int64_t stride = direction;; stride *= 2) {
     const Trial& before = excursion.best();
     Values values = before.values;
-    values[variable] = excursion.problem().ranges[variable].stepped(values[variable], steps);
-    excursion.attempt(values);
+    values[variable] = excursion.problem().ranges[variable].stepped(values[variable], stride);
+    const Trial* trial = excursion.attempt(values);
+    // A design that rests on a bound crosses it with many a good step. The continuous variables may bring it back.
+    const bool is_blocked = trial != nullptr && before.figures.is_feasible() && !trial->figures.is_feasible() &&
+                            trial->figures.objective < before.figures.objective;
+    if (is_blocked) Refinement(excursion, *trial, steps).run(NLOPT_LN_COBYLA);
     if (&excursion.best() == &before) return &before != &start;
   }
 }
 
 // Returns whether any has moved.
-bool step_discrete(Excursion& excursion, std::optional<std::size_t> held) {
+bool step_discrete(Excursion& excursion, Steps steps, std::optional<std::size_t> held) {
   const std::vector<Range>& ranges = excursion.problem().ranges;
   const Trial& start = excursion.best();
   for (const Trial* before = nullptr; before != &excursion.best();) {
     before = &excursion.best();
     for (std::size_t k = 0; k < ranges.size(); ++k) {
       if (!ranges[k].is_discrete() || held == k) continue;
-      if (!stride_along(excursion, k, 1)) stride_along(excursion, k, -1);
+      if (!stride_along(excursion, k, 1, steps)) stride_along(excursion, k, -1, steps);
     }
   }
   return &excursion.best() != &start;
@@ -138,15 +143,18 @@ bool step_discrete(Excursion& excursion, std::optional<std::size_t> held) {
 
 }  // namespace
 
-void refine_by_models(Excursion& excursion, Steps steps) { Refinement(excursion, steps).run(NLOPT_LN_COBYLA); }
+void refine_by_models(Excursion& excursion, Steps steps) {
+  Refinement(excursion, excursion.best(), steps).run(NLOPT_LN_COBYLA);
+}
 
-void refine_by_simplex(Excursion& excursion, Steps steps) { Refinement(excursion, steps).run(NLOPT_LN_NELDERMEAD); }
+void refine_by_simplex(Excursion& excursion, Steps steps) {
+  Refinement(excursion, excursion.best(), steps).run(NLOPT_LN_NELDERMEAD);
+}
 
 void descend(Excursion& excursion, Steps steps, std::optional<std::size_t> held) {
-  step_discrete(excursion, held);
   do {
     refine_by_models(excursion, steps);
-  } while (step_discrete(excursion, held));
+  } while (step_discrete(excursion, steps, held));
 }
 
 }  // namespace spurcast::search
