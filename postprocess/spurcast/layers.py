@@ -26,6 +26,7 @@ SHOWN = {
     "coil": {"dc_inductance": "Inductance", "capacitance": "Capacitance"},
     "resonance": {"peak_shift": "Peak shift", "quality": "Q"},
 }
+STATISTICS = {".min": "Least", ".mean": "Mean", ".deviation": "Standard deviation"}  # the least only of a margin
 MOST_HARMONICS = 15
 
 
@@ -41,12 +42,26 @@ class Layer:
         return ".".join([self.result.name, *map(str, self.own.values())])
 
     @property
+    def is_margin(self) -> bool:
+        return "worst_margin" in self.result.name and not self.result.name.endswith(".deviation")
+
+    @property
     def is_logarithmic(self) -> bool:
         return self.result.is_complex or self.result.unit in ("T", "ohm") or self.result.name == "mutual"
 
     def at(self, where: Where) -> np.ndarray:
         values = self.result.at({**where, **self.own})
         return np.abs(values) if self.result.is_complex else values
+
+    def first_value(self) -> dict[str, int] | None:
+        """The first point at which it has one."""
+        first = 0
+        for where in self.result.pieces():
+            missing = np.isnan(self.at(where)).ravel()
+            if not missing.all():
+                return self.result.place(first + int(missing.argmin()))
+            first += missing.size
+        return None
 
 
 def _live_harmonics(stage: Stage, result: Result) -> list[int]:
@@ -59,7 +74,12 @@ def _live_harmonics(stage: Stage, result: Result) -> list[int]:
 def layers(stage: Stage) -> list[Layer]:
     titles = SHOWN.get(stage.job, {})
     if stage.job == "statistics":
-        titles = {name: name for name in stage.results if name.endswith((".mean", ".deviation"))}
+        titles = {
+            name: f"{words} of {name.removesuffix(suffix)}"
+            for suffix, words in STATISTICS.items()
+            for name in stage.results
+            if name.endswith(suffix) and (suffix != ".min" or "margin" in name)
+        }
     found = []
     for name, title in titles.items():
         if name not in stage:

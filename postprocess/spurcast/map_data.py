@@ -44,7 +44,7 @@ def _encode(layer: Layer, values: np.ndarray) -> dict[str, Any]:
         "harmonic": layer.own.get("harmonic"),
         "unit": scale(1, layer.result.unit)[1],
         "prefixed": scale(1e3, layer.result.unit)[0] != 1,
-        "isMargin": layer.result.name == "worst_margin",
+        "isMargin": layer.is_margin,
         "low": low,
         "step": step,
         "floor": floor,
@@ -64,24 +64,28 @@ def map_data(found: Map, most_bytes: float) -> dict[str, Any]:
         points = 0.9 * marks.size * most_bytes / size
     axes = []
     for axis in found.axes:
-        factor, unit = scale(axis.values, axis.unit)
+        factor, unit = (1.0, "") if axis.labels else scale(axis.values, axis.unit)
         step = where[axis.name].step
-        values = np.sort(axis.values[where[axis.name]])
+        values = np.sort(axis.coordinates[where[axis.name]])
         axes.append(
             {
                 "name": axis.name,
                 "unit": unit,
                 "factor": factor,
-                "isLength": axis.unit == "m",
+                "isLength": axis.unit == "m" and not axis.labels,
                 "step": step,
                 "values": values.tolist(),
-                "focus": int(np.searchsorted(values, axis.values[found.focus[axis.name]])),
+                "labels": axis.short_labels,
+                "captions": axis.labels,
+                "focus": int(np.searchsorted(values, axis.coordinates[found.focus[axis.name]])),
             }
         )
     return {
         "axes": axes,
         "plane": found.plane(),
         "layers": encoded,
+        "firstLayer": found.first_layer() or 0,
+        "marksSeen": int(np.bitwise_or.reduce(marks, axis=None)),
         "marks": _pack(marks),
         "coils": found.coils(),
         "isWorst": found.is_worst,

@@ -1,10 +1,15 @@
-// A map's values, colours and axes. map_data.py describes the data. report.py joins this file and maps.js.
+// A map's values, colours and axes. map_data.py describes the data. markup.py joins this file and maps.js.
 "use strict";
 
 const SPECIAL_VALUES = [NaN, -Infinity, Infinity];  // the lowest codes stand for these
 const SEQUENTIAL = [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [253, 231, 37]];
 const DIVERGING = [[165, 15, 21], [244, 165, 130], [247, 247, 247], [146, 197, 222], [33, 102, 172]];
-const MARGIN_REACH = 20;  // dB each way, beyond which a margin's colour stays
+const FAILING = [[165, 15, 21], [239, 101, 72], [253, 204, 184]];  // a margin up to zero
+const PASSING = [[222, 235, 247], [107, 174, 214], [33, 102, 172]];  // and from zero on
+const MARGIN_REACH = 40;  // dB; a margin grows without bound as a load turns linear, and its colour stays beyond this
+const OUTLYING_SHARE = 0.02;  // at each end, the share of the values that is not their bulk
+const OUTLIER_SLACK = 0.25;  // the colours reach beyond the bulk by at most this share of its width
+const KNEE = 1e-5, SIGNED_KNEE = 0.02;  // as shares of the largest value
 const DECIBEL_RANGE = 80;  // below a layer's highest level
 const PREFIXES = ["f", "p", "n", "µ", "m", "", "k", "M", "G"];
 const NO_PREFIX = PREFIXES.indexOf("");
@@ -45,39 +50,64 @@ function format(value, layer) {
   return `${Number((value / 1000 ** (prefix - NO_PREFIX)).toPrecision(3))} ${PREFIXES[prefix]}${layer.unit}`;
 }
 
-// Of the finite values, widened where they are all alike.
-function valueRange(layer) {
-  let low = Infinity;
-  let high = -Infinity;
-  for (let i = 0; i < layer.codes.length; i++) {
-    const value = valueOf(layer, i);
-    if (!Number.isFinite(value)) continue;
-    low = Math.min(low, value);
-    high = Math.max(high, value);
-  }
-  if (high > low) return [low, high];
-  return Number.isFinite(low) ? [low - Math.abs(low) / 2, low + (Math.abs(low) || 1)] : [0, 1];
+// The range that the colours span: that of the sorted values, without those that lie far beyond the bulk.
+function bulkRange(sorted) {
+  const last = sorted.length - 1;
+  const from = sorted[Math.round(OUTLYING_SHARE * last)];
+  const to = sorted[Math.round((1 - OUTLYING_SHARE) * last)];
+  if (to === from) return [sorted[0], sorted[last]];
+  const slack = OUTLIER_SLACK * (to - from);
+  return [Math.max(sorted[0], from - slack), Math.min(sorted[last], to + slack)];
 }
 
-// Between a layer's values and 0..1. One scale serves all slices, so that they can be compared.
-function colourScale(layer) {
-  let [low, high] = valueRange(layer);
-  const signed = layer.isMargin || (layer.floor > 0 && low < 0);
+// Of a range that may be a single value.
+const shareOf = (value, low, high) => high > low ? (value - low) / (high - low) : 0.5 + Math.sign(value - low);
+
+// Red below zero and blue from zero on. Each side has its own range, so that a small failure is as plain as a large one.
+function marginScale(sorted, hasInfinity) {
+  let [low, high] = sorted.length ? bulkRange(sorted) : [0, MARGIN_REACH];
+  if (sorted[0] < 0 && low >= 0) low = sorted[0];
+  if (sorted.at(-1) >= 0 && high < 0) high = sorted.at(-1);
+  if (hasInfinity && high <= 0) high = MARGIN_REACH;
+  high = Math.min(high, Math.max(low, 0) + MARGIN_REACH);
+  const paint = value => value < 0
+    ? colour(FAILING, shareOf(value, low, Math.min(high, 0)))
+    : colour(PASSING, shareOf(value, Math.max(low, 0), high));
+  const value = share => low < 0 && high > 0
+    ? (2 * share - 1) * (share < 0.5 ? -low : high)
+    : low + share * (high - low);
+  return {paint, value};
+}
+
+function valueScale(layer, sorted) {
+  if (!sorted.length) return {paint: value => colour(SEQUENTIAL, Math.sign(value)), value: () => NaN};
+  const largest = Math.max(-sorted[0], sorted.at(-1));
+  const signed = layer.floor > 0 && Math.min(-sorted[0], sorted.at(-1)) > KNEE * largest;
+  // A logarithmic scale turns linear below its knee, so that it can pass through 0.
+  const knee = layer.floor ? largest * (signed ? SIGNED_KNEE : KNEE) : 0;
+  const warp = value => knee ? Math.asinh(value / knee) : value;
+  let [low, high] = bulkRange(sorted.map(warp));
   if (signed) {
-    high = layer.isMargin ? MARGIN_REACH : Math.max(-low, high);
+    high = Math.max(-low, high);
     low = -high;
   }
   if (layer.unit.startsWith("dB")) low = Math.max(low, high - DECIBEL_RANGE);
-  // A logarithmic scale turns linear below its knee, so that it can pass through 0.
-  const knee = layer.floor ? high * (signed ? 0.02 : 1e-4) : 0;
-  const warp = value => knee ? Math.asinh(value / knee) : value;
-  const from = warp(low);
-  const span = warp(high) - from;
   return {
-    colours: signed ? DIVERGING : SEQUENTIAL,
-    share: value => (warp(value) - from) / span,
-    value: share => knee ? knee * Math.sinh(from + share * span) : from + share * span,
+    paint: value => colour(signed ? DIVERGING : SEQUENTIAL, shareOf(warp(value), low, high)),
+    value: share => knee ? knee * Math.sinh(low + share * (high - low)) : low + share * (high - low),
   };
+}
+
+// For the values on view: `paint` gives a value's colour, `value` what stands at 0..1 along the bar, and `labels` the
+// bar's texts from the bottom up. figures/colours.py does the same for still pictures.
+function colourScale(layer, values) {
+  const sorted = Float64Array.from(values.filter(Number.isFinite)).sort();
+  const scale = layer.isMargin ? marginScale(sorted, values.includes(Infinity)) : valueScale(layer, sorted);
+  const labels = [0, 0.25, 0.5, 0.75, 1].map(share => format(scale.value(share), layer));
+  const isPassed = (end, sign) => values.some(value => sign * (value - end) > 1e-9 * Math.abs(end));
+  if (isPassed(scale.value(0), -1)) labels[0] = `≤ ${labels[0]}`;
+  if (isPassed(scale.value(1), 1)) labels[4] = `≥ ${labels[4]}`;
+  return {...scale, labels};
 }
 
 function colour(colours, share) {
@@ -101,7 +131,7 @@ function ruler(axis, start, end) {
   const count = values.length;
   const cell = (end - start) / count;
   const pitch = (values[count - 1] - values[0]) / (count - 1);
-  const even = values.every((value, k) => Math.abs(value - values[0] - k * pitch) <= 1e-6 * Math.abs(pitch));
+  const even = !axis.labels.length && values.every((value, k) => Math.abs(value - values[0] - k * pitch) <= 1e-6 * Math.abs(pitch));
   const pixel = value => start + cell * (0.5 + (value - values[0]) / pitch);
   const ticks = even && pitch
     ? roundValues(values[0], values[count - 1]).map(value => [pixel(value), value])

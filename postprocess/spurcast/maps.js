@@ -2,9 +2,11 @@
 
 const UNANSWERED = 1, BISTABLE = 2, USABLE = 4;  // a cell's marks, as in maps.py
 const WIDTH = 1040, LEFT = 70, RIGHT = 130, TOP = 14, BOTTOM = 46, TALLEST = 560;  // in the page's pixels
+const LEFT_OF_WORDS = 170;  // where the upright axis has labels
 const SHARPNESS = 2;  // the canvas's pixels for each of those
 
-const coordinate = (axis, value) => `${Number((value * axis.factor).toPrecision(5))}`;
+const coordinate = (axis, value) => axis.labels[value] ?? `${Number((value * axis.factor).toPrecision(5))}`;
+const withUnit = (number, unit) => unit === "°" ? number + unit : `${number} ${unit}`.trim();
 const nameOf = layer => layer.title + (layer.harmonic ? `, harmonic ${layer.harmonic}` : "");
 
 function add(parent, tag, text = "") {
@@ -31,12 +33,12 @@ function outlinesOf([inner, outer, bottom, top], seen) {
 class MapView {
   constructor(root, data) {
     Object.assign(this, data);
-    this.layer = data.layers[0];
+    this.layer = data.layers[data.firstLayer];
     this.at = data.axes.map(axis => axis.focus);
     const controls = add(root, "div");
     controls.className = "controls";
     const stages = this.layers.map(layer => `${nameOf(layer)} (${layer.stage})`);
-    this.choose(controls, "Show", stages, 0, k => { this.layer = this.layers[k]; });
+    this.choose(controls, "Show", stages, data.firstLayer, k => { this.layer = this.layers[k]; });
     if (this.axes.length > 2) {
       const planes = this.axes.flatMap((_, a) => this.axes.map((__, b) => [a, b]).slice(a + 1));
       const names = planes.map(pair => pair.map(k => this.axes[k].name).join(", "));
@@ -80,6 +82,12 @@ class MapView {
     return at.reduce((flat, position, k) => flat * this.axes[k].values.length + position, 0);
   }
 
+  valuesOnView() {
+    const rows = this.y.count;
+    const cell = (_, k) => valueOf(this.layer, this.index(Math.floor(k / rows), k % rows));
+    return Array.from({length: this.x.count * rows}, cell);
+  }
+
   marksAt(column, row) {
     const inside = column >= 0 && row >= 0 && column < this.x.count && row < this.y.count;
     return inside ? this.marks[this.index(column, row)] : 0;
@@ -87,21 +95,23 @@ class MapView {
 
   place(k) {
     const axis = this.axes[k];
-    return `${axis.name} = ${coordinate(axis, axis.values[this.at[k]])} ${axis.unit}`.trim();
+    const value = axis.values[this.at[k]];
+    return `${axis.name} = ${axis.captions[value] ?? withUnit(coordinate(axis, value), axis.unit)}`;
   }
 
   draw() {
     const [x, y] = this.plane.map(k => ruler(this.axes[k], 0, 1));
     const toScale = x.even && y.even && x.axis.isLength && y.axis.isLength;
     const aspect = toScale ? clamp(y.span / x.span, 0.15, 3) : 0.5;
-    const width = Math.min(WIDTH - LEFT - RIGHT, TALLEST / aspect);
+    this.left = y.axis.labels.length ? LEFT_OF_WORDS : LEFT;
+    const width = Math.min(WIDTH - this.left - RIGHT, TALLEST / aspect);
     const height = width * aspect;
-    this.x = ruler(x.axis, LEFT, LEFT + width);
+    this.x = ruler(x.axis, this.left, this.left + width);
     this.y = ruler(y.axis, TOP + height, TOP);
     Object.assign(this.canvas, {width: SHARPNESS * WIDTH, height: SHARPNESS * (TOP + height + BOTTOM)});
     const pen = this.canvas.getContext("2d");
     pen.scale(SHARPNESS, SHARPNESS);
-    this.layer.scale ??= colourScale(this.layer);
+    this.scale = colourScale(this.layer, this.valuesOnView());
     this.drawCells(pen);
     this.drawMarks(pen);
     this.drawFrame(pen, width, height);
@@ -121,7 +131,7 @@ class MapView {
         if (Number.isNaN(value)) {
           pen.fillStyle = this.marksAt(i, j) & UNANSWERED ? "#888" : "#fff";
         } else {
-          pen.fillStyle = colour(layer.scale.colours, layer.scale.share(value));
+          pen.fillStyle = this.scale.paint(value);
         }
         // Half a pixel more leaves no seam between cells.
         pen.fillRect(x.edge(i), y.edge(j + 1), x.edge(i + 1) - x.edge(i) + 0.5, y.edge(j) - y.edge(j + 1) + 0.5);
@@ -158,24 +168,27 @@ class MapView {
   // The colour bar, and both axes.
   drawFrame(pen, width, height) {
     const title = axis => axis.name + (axis.unit ? ` (${axis.unit})` : "");
-    const bar = LEFT + width + 20;
-    const scale = this.layer.scale;
-    for (let k = 0; k < height; k++) {
-      pen.fillStyle = colour(scale.colours, 1 - k / height);
+    const bar = this.left + width + 20;
+    const scale = this.scale;
+    for (let k = 0; k < height && !Number.isNaN(scale.value(0)); k++) {
+      pen.fillStyle = scale.paint(scale.value(1 - k / height));
       pen.fillRect(bar, TOP + k, 16, 1.5);
     }
     Object.assign(pen, {fillStyle: "#222", font: "13px sans-serif", textBaseline: "middle", textAlign: "left"});
-    for (const share of [0, 0.25, 0.5, 0.75, 1]) {
-      pen.fillText(format(scale.value(share), this.layer), bar + 22, TOP + height * (1 - share));
-    }
+    scale.labels.forEach((text, k) => {
+      if (text !== scale.labels[k - 1]) pen.fillText(text, bar + 22, TOP + height * (1 - k / 4));
+    });
+    this.canvas.setAttribute("aria-label", `${nameOf(this.layer)}, coloured ${scale.labels.join(", ")}`);
     pen.textAlign = "right";
-    for (const [pixel, value] of this.y.ticks) pen.fillText(`${coordinate(this.y.axis, value)} –`, LEFT, pixel);
+    for (const [pixel, value] of this.y.ticks) {
+      pen.fillText(`${coordinate(this.y.axis, value)} –`, this.left, pixel, this.left - 26);
+    }
     pen.textAlign = "center";
     for (const [pixel, value] of this.x.ticks) {
       pen.fillRect(pixel - 0.5, TOP + height, 1, 5);
-      pen.fillText(coordinate(this.x.axis, value), pixel, TOP + height + 15);
+      pen.fillText(coordinate(this.x.axis, value), pixel, TOP + height + 15, width / this.x.ticks.length);
     }
-    pen.fillText(title(this.x.axis), LEFT + width / 2, TOP + height + 35);
+    pen.fillText(title(this.x.axis), this.left + width / 2, TOP + height + 35);
     pen.save();
     pen.rotate(-Math.PI / 2);
     pen.fillText(title(this.y.axis), -TOP - height / 2, 14);
@@ -201,7 +214,9 @@ class MapView {
     const lean = {x: Math.sin(tilt) * Math.cos(azimuth), y: Math.sin(tilt) * Math.sin(azimuth), z: Math.cos(tilt)};
     const inPlane = vector => keys.map(key => vector[key]);
     this.drawCoil(pen, primary, [0, 0], inPlane({x: 0, y: 0, z: 1}));
-    this.drawCoil(pen, secondary, inPlane(pose), inPlane(lean));
+    // One that is wider than the map would only hide it.
+    const reach = Math.max(this.x.span, this.y.span);
+    if (secondary.every(([, outer]) => 2 * outer < reach)) this.drawCoil(pen, secondary, inPlane(pose), inPlane(lean));
   }
 
   drawCoil(pen, parts, centre, axis) {

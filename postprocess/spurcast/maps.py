@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,13 @@ from .layers import Layer, layers
 from .outlines import coil_outlines
 from .result import Axis, Result
 from .run import Run, Stage
-from .verdict import JUDGED_JOBS, judge
+from .verdict import JUDGED_JOBS, judge, worst_place
 
 UNANSWERED, BISTABLE, USABLE = 1, 2, 4
 ORDER = ["emission", "orientation", "region", "link", "coupling"]  # of a map's layers; other jobs come last
 MOST_VALUES_ON_AXIS = 1000  # about one for each pixel
 SAMPLE_WEIGHT = 20  # samples show nothing in a map, so they are thinned this much sooner than a sweep
+LEAST_DECIBELS = 1  # a level that varies less over a slice is not worth opening a map with
 
 
 @dataclass
@@ -24,7 +25,7 @@ class Map:
     axes: list[Axis]
     layers: list[Layer]
     stages: list[Stage]  # all on these axes
-    focus: dict[str, int]  # the worst point, or the middle
+    focus: dict[str, int]  # the worst point, or one near the middle that has an answer
     is_worst: bool
 
     def thinned(self, most_points: float) -> dict[str, slice]:
@@ -44,13 +45,31 @@ class Map:
         return {name: slice(self.focus[name] % step, None, step) for name, step in steps.items()}
 
     def plane(self) -> list[int]:
-        """The two axes that are shown first: x and z where the study sweeps them."""
+        """The two axes that are shown first: x and z where the study sweeps them, then poses, then long sweeps."""
         preferred = {"x": 0, "z": 1, "y": 2}
-        ranks = sorted(
-            range(len(self.axes)),
-            key=lambda k: (len(self.axes[k]) == 1, self.axes[k].kind == "sample", preferred.get(self.axes[k].name, 3)),
-        )
-        return sorted(ranks[:2])
+
+        def rank(k: int) -> tuple[bool, bool, int, bool, int]:
+            axis = self.axes[k]
+            return len(axis) == 1, axis.kind == "sample", preferred.get(axis.name, 3), axis.kind != "pose", -len(axis)
+
+        return sorted(sorted(range(len(self.axes)), key=rank)[:2])
+
+    def first_slice(self) -> dict[str, Any]:
+        """The plane that is shown first, through the focus."""
+        return {**self.focus, **{self.axes[k].name: slice(None) for k in self.plane()}}
+
+    def first_layer(self) -> int | None:
+        """The first whose values differ in that slice, a single line's level aside; or else the first with any."""
+        with_values = None
+        for k, layer in enumerate(self.layers):
+            values = self.read(layer, self.first_slice())
+            finite = values[np.isfinite(values)]
+            varies = finite.size and np.ptp(finite) > (LEAST_DECIBELS if layer.result.unit.startswith("dB") else 0)
+            if varies and layer.own.get("harmonic", 0) <= 1 and layer.result.name != "field":
+                return k
+            if with_values is None and not np.isnan(values).all():
+                with_values = k
+        return with_values
 
     def read(self, source: Layer | Result, where: dict[str, Any]) -> np.ndarray:
         """Row by row, because HDF5 is slow to pick scattered values."""
@@ -72,7 +91,7 @@ class Map:
     def ascending(self, values: np.ndarray, where: dict[str, Any]) -> np.ndarray:
         """Sorts what was read at these places, because a sweep's values may be listed in any order."""
         for k, axis in enumerate(axis for axis in self.axes if isinstance(where[axis.name], slice)):
-            values = values.take(np.argsort(axis.values[where[axis.name]], kind="stable"), k)
+            values = values.take(np.argsort(axis.coordinates[where[axis.name]], kind="stable"), k)
         return values
 
     def marks(self, where: dict[str, Any]) -> np.ndarray:
@@ -96,9 +115,7 @@ class Map:
     def coils(self) -> dict[str, Any]:
         """Outlines in metres, each as its two radii, its two faces and its kind; the pose; and its keys' axes."""
         run = self.layers[0].stage.run
-        for stage in map(run.stage, run.stages):
-            if stage.job not in ("coupling", "field"):
-                continue
+        for stage in run.stages_of("coupling", "field"):
             keys = stage.settings.get("pose", {}) if stage.job == "coupling" else stage.settings
             swept = {
                 key: value["axis"]
@@ -120,9 +137,25 @@ class Map:
         return [[*map(float, part[:4]), part.kind] for part in coil_outlines(coil, self.focus)]
 
 
+def _with_answers(found: Map) -> Map:
+    """Moves a focus that has no value in the first layer that has any, to the nearest point that has one."""
+    for layer in found.layers:
+        if not np.isnan(layer.at(found.focus)):
+            return found
+        values = found.read(layer, found.first_slice())
+        if not np.isnan(values).all():
+            names = [found.axes[k].name for k in found.plane()]
+            places = np.argwhere(~np.isnan(values))
+            nearest = places[((places - [found.focus[name] for name in names]) ** 2).sum(axis=1).argmin()]
+            return replace(found, focus={**found.focus, **dict(zip(names, nearest.tolist()))})
+        if (place := layer.first_value()) is not None:
+            return replace(found, focus=place)
+    return found
+
+
 def find_maps(run: Run) -> list[Map]:
     ranks = {job: rank for rank, job in enumerate(ORDER)}
-    stages = sorted(map(run.stage, run.stages), key=lambda stage: ranks.get(stage.job, len(ORDER)))
+    stages = sorted(run.stages_of(), key=lambda stage: ranks.get(stage.job, len(ORDER)))
     groups: dict[frozenset[str], list[Layer]] = {}
     for layer in itertools.chain.from_iterable(map(layers, stages)):
         axes = layer.result.point_axes
@@ -131,7 +164,11 @@ def find_maps(run: Run) -> list[Map]:
     maps = []
     for key, members in groups.items():
         axes = members[0].result.point_axes
-        worst = judge(members[0].stage).worst if members[0].stage.job in JUDGED_JOBS else None
         own = [stage for stage in stages if {axis.name + str(len(axis)) for axis in stage.axes} == key]
-        maps.append(Map(axes, members, own, worst or {axis.name: len(axis) // 2 for axis in axes}, worst is not None))
+        worst = judge(members[0].stage).worst if members[0].stage.job in JUDGED_JOBS else None
+        if worst is not None:
+            maps.append(Map(axes, members, own, worst, True))
+        else:
+            middle = {axis.name: len(axis) // 2 for axis in axes}
+            maps.append(_with_answers(Map(axes, members, own, {**middle, **worst_place(run, axes)}, False)))
     return maps

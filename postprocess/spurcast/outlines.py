@@ -22,6 +22,7 @@ class Outline(NamedTuple):
 
 def mounted_outlines(coil: Stage, where: Mapping[str, int]) -> list[Outline]:
     """The core and the bodies."""
+    coil = coil.at_case(where)
     parts = []
     if "core" in coil.settings:
         length, diameter, offset = (coil.setting(f"core.{key}", where, 0) for key in ("length", "diameter", "offset"))

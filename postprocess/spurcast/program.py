@@ -1,4 +1,4 @@
-"""What the spurcast program does for this package: reading users' files, and fitting a coil with constant parts."""
+"""What the spurcast program does for this package: reading users' files, fitting a coil, and naming keys' units."""
 from __future__ import annotations
 
 import os
@@ -22,9 +22,9 @@ class Trace:
     warnings: tuple[str, ...] = ()  # what the reader passed over or assumed
 
 
-def _ask(command: str, path: Path) -> subprocess.CompletedProcess[str]:
+def _ask(command: str, *paths: Path) -> subprocess.CompletedProcess[str]:
     answer = subprocess.run(
-        [os.environ.get("SPURCAST", "spurcast"), command, str(path.absolute())],
+        [os.environ.get("SPURCAST", "spurcast"), command, *(str(path.absolute()) for path in paths)],
         capture_output=True,
         text=True,
         errors="replace",
@@ -44,6 +44,12 @@ def read_trace(path: Path) -> Trace:
     for warning in warnings:
         print(f"warning: {warning}", file=sys.stderr)
     return Trace(path.name, unit, frequency, level, warnings)
+
+
+def key_units() -> dict[str, str]:
+    """By job and key, such as "link.source.harmonics[].level"."""
+    lines = (line.partition(" ") for line in _ask("key-units").stdout.splitlines())
+    return {key: unit for key, _, unit in lines}
 
 
 def fit_ladder(frequency: np.ndarray, impedance: np.ndarray) -> np.ndarray:

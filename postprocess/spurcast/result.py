@@ -1,6 +1,7 @@
 """One stored result, with its axes and unit."""
 from __future__ import annotations
 
+import json
 from dataclasses import dataclass
 from typing import Any, Iterator, Mapping, Union
 
@@ -21,17 +22,33 @@ class Axis:
     values: np.ndarray  # numbers, or labels
     kind: str  # sample, sweep or pose for the study's axes; own for a result's
     description: str
+    captions: tuple[str, ...] = ()  # for an axis that keys of different units share, where `values` are one key's
 
     def __len__(self) -> int:
         return len(self.values)
+
+    @property
+    def labels(self) -> list[str]:
+        """What each position is called, or nothing for an axis of plain numbers."""
+        return list(self.captions) or (self.values.tolist() if self.values.dtype.kind == "U" else [])
+
+    @property
+    def short_labels(self) -> list[str]:
+        """For ticks and legends: a caption such as "#1 (conductivity 58 MS/m, inductance 2.6 mH)" is cut to "#1"."""
+        return [caption.partition(" (")[0] for caption in self.captions] or self.labels
+
+    @property
+    def coordinates(self) -> np.ndarray:
+        """Where each position is drawn: at its value, or in the study's order where it has a label."""
+        return np.arange(len(self)) if self.labels else self.values
 
 
 def read_axis(scale: h5py.Dataset) -> Axis:
     values = np.array([text(label) for label in scale[()]]) if scale.dtype.hasobject else scale[()]
     attributes = scale.attrs
-    return Axis(
-        scale.name[1:], text(attributes["units"]), values, text(attributes["kind"]), text(attributes["description"])
-    )
+    unit, kind, description = (text(attributes[name]) for name in ("units", "kind", "description"))
+    captions = tuple(json.loads(text(attributes.get("captions", "[]"))))
+    return Axis(scale.name[1:], unit, values, kind, description, captions)
 
 
 class Result:
@@ -47,6 +64,10 @@ class Result:
         self.axes = axes[:-1] if self.is_complex else axes
         self.point_axes = [axis for axis in self.axes if axis.kind != "own"]
         self.own_axes = self.axes[len(self.point_axes) :]
+
+    def attribute(self, name: str) -> str:
+        """Empty where the dataset has none such."""
+        return text(self._dataset.attrs.get(name, ""))
 
     @property
     def values(self) -> np.ndarray:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Mapping
 
 import h5py
+import numpy as np
 
 from .errors import NotKept, ResultError, unknown
 from .result import Result, text
@@ -46,6 +47,7 @@ class Stage:
         self.not_kept: list[str] = json.loads(text(self.attributes.get("not_kept", "[]")))
         self._at_worst = {f"worst_point.{name}" for name in self.not_kept} & set(self._file)
         self._aliases: dict[str, str] = {}
+        self._chosen: Mapping[str, int] | None = None  # the place of a view from at_case
         self.results = [
             name for name, dataset in self._file.items() if "kind" not in dataset.attrs and name not in self._at_worst
         ]
@@ -73,9 +75,26 @@ class Stage:
         view.results = [*self.results, *view._aliases]
         return view
 
+    def _of_case(self, attribute: str, where: Mapping[str, int], common: dict[str, Any]) -> dict[str, Any]:
+        """A stage with swept words or files stores a list, with an entry for each combination of them."""
+        if attribute not in self.attributes:
+            return common
+        names = json.loads(text(self.attributes["case_axes"]))
+        flat = np.ravel_multi_index([where.get(name, 0) for name in names], [len(self._file[name]) for name in names])
+        return dict(json.loads(text(self.attributes[attribute]))[flat])
+
+    def at_case(self, where: Mapping[str, int]) -> Stage:
+        """The stage, and through it its inputs, with the settings and findings that swept words and files give here."""
+        view = copy.copy(self)
+        view._chosen = where
+        view.settings = self._of_case("case_settings", where, self.settings)
+        view.findings = self._of_case("case_findings", where, self.findings)
+        return view
+
     def input(self, key: str) -> Stage:
         """The stage that this key names."""
-        return self.run.stage(self.settings[key])
+        stage = self.run.stage(self.settings[key])
+        return stage if self._chosen is None else stage.at_case(self._chosen)
 
     def coil(self, side: str) -> Stage:
         """Of a link or a coupling: its primary or its secondary."""
@@ -83,7 +102,7 @@ class Stage:
 
     def setting(self, path: str, where: Mapping[str, int], absent: Any = None) -> Any:
         """A key's value at one point, in SI, even where it is swept or drawn: "source.resistance"."""
-        value: Any = self.settings
+        value: Any = self._of_case("case_settings", where, self.settings)
         for part in path.split("."):
             if isinstance(value, dict) and part not in value:
                 return absent
@@ -92,7 +111,8 @@ class Stage:
             result = self[f"{self.name}.{path}"]
             return float(result.values[where.get(result.axes[0].name, 0)])
         if isinstance(value, dict) and "axis" in value:
-            return float(self._file[value["axis"]][where.get(value["axis"], 0)])
+            position = where.get(value["axis"], 0)
+            return value["values"][position] if "values" in value else float(self._file[value["axis"]][position])
         return value
 
 
@@ -133,6 +153,10 @@ class Run:
                 raise ResultError(f"stage {name} is stale: it was made from another {other}. Run the study again")
         self._open[name] = stage
         return stage
+
+    def stages_of(self, *jobs: str) -> list[Stage]:
+        """Those of these jobs, or else all, in the study's order."""
+        return [stage for stage in map(self.stage, self.stages) if not jobs or stage.job in jobs]
 
     def __getitem__(self, name: str) -> Any:
         stage, _, result = name.partition(".")

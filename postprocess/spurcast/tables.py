@@ -1,105 +1,185 @@
 """The figures that the report states for each stage, as rows of text. The first row holds the titles."""
 from __future__ import annotations
 
+import json
+
 import numpy as np
 
-from .figures.statistics import place_text, shown_place, variables
+from .figures.statistics import shown_place, variables
 from .result import Result
 from .run import Stage
-from .units import quantity
-from .verdict import flag_notes, judge
+from .units import describe, percent, quantity, reading, typeset
+from .verdict import judge
 
 Table = list[list[str]]
 
+SHARES = ("yield", "yield_interval", "inside_share", "misfit", "efficiency")  # given in per cent
+ROUNDING = 1e-9  # of a range's larger end; a smaller one is a null
+MOST_STATISTICS_ROWS = 100  # for each result; beyond that, one place stands for all
+MOST_HARMONIC_ROWS = 12
+CURVE_RESULTS = {
+    "peak_parameter": "Peak at",
+    "peak_response": "Height of the peak",
+    "peak_shift": "Shift of the peak",
+    "bandwidth": "Bandwidth",
+    "quality": "Q",
+    "fold_parameter": "The response jumps at",
+}
+# Each job's results, with their titles.
 STATED = {
-    "coil": ["dc_inductance", "dc_resistance", "capacitance", "self_resonance", "holds_to", "ferrite_factor", "misfit"],
-    "coupling": ["mutual", "coupling_factor"],
-    "field": ["magnitude"],
-    "link": [
-        "fundamental",
-        "drive_amplitude",
-        "series_capacitor",
-        "tuning_capacitor",
-        "secondary_voltage",
-        "primary_current",
-        "core_flux_density",
-        "solver_harmonics",
-    ],
-    "chamber": [
-        "rod_capacitance",
-        "effective_height",
-        "harness_capacitance",
-        "primary_capacitance",
-        "secondary_capacitance",
-        "primary_mutual",
-        "secondary_mutual",
-    ],
-    "emission": ["worst_margin", "single_source_ratio"],
-    "orientation": ["worst_rotation", "worst_elevation", "worst_roll", "worst_margin"],
-    "region": ["yield", "inside_share", "length", "area", "volume", "depth"],
-    "front_end": ["equivalent_resistance", "equivalent_capacitance", "misfit"],
-    "resonance": ["peak_parameter", "peak_response", "peak_shift", "bandwidth", "quality", "fold_parameter"],
-    "duffing": ["peak_parameter", "peak_response", "fold_parameter"],
-    "measurement": ["resistance", "capacitance", "mutual", "calibration"],
-    "filter": ["series_inductance", "series_capacitance", "shunt_inductance", "shunt_capacitance"],
+    "coil": {
+        "dc_inductance": "DC inductance",
+        "dc_resistance": "DC resistance",
+        "capacitance": "Self-capacitance",
+        "self_resonance": "Self-resonance",
+        "holds_to": "The model holds up to",
+        "ferrite_factor": "The core multiplies L by",
+        "misfit": "Misfit to the measurement",
+    },
+    "coupling": {"mutual": "Mutual inductance", "coupling_factor": "Coupling factor"},
+    "field": {"magnitude": "Flux density"},
+    "link": {
+        "fundamental": "Carrier",
+        "drive_amplitude": "Drive, peak",
+        "series_capacitor": "Series capacitor",
+        "tuning_capacitor": "Tuning capacitor",
+        "secondary_voltage": "Secondary voltage, peak",
+        "primary_current": "Primary current, peak",
+        "power_in": "Power in",
+        "power_out": "Power out",
+        "efficiency": "Efficiency",
+        "core_flux_density": "Flux density in the core",
+    },
+    "chamber": {
+        "rod_capacitance": "Rod antenna's capacitance",
+        "effective_height": "Its effective height",
+        "harness_capacitance": "Capacitance, harness to rod",
+        "primary_capacitance": "Capacitance, primary to rod",
+        "secondary_capacitance": "Capacitance, secondary to rod",
+        "primary_mutual": "Mutual L, primary to rod",
+        "secondary_mutual": "Mutual L, secondary to rod",
+    },
+    "emission": {"worst_margin": "Worst margin"},
+    "orientation": {
+        "worst_rotation": "Worst rotation",
+        "worst_elevation": "Worst elevation",
+        "worst_roll": "Worst roll",
+        "worst_margin": "Worst margin",
+    },
+    "region": {
+        "yield": "Yield",
+        "inside_share": "Poses that meet the conditions",
+        "length": "Usable length",
+        "area": "Usable area",
+        "volume": "Usable volume",
+        "depth": "Room around the safest place",
+    },
+    "front_end": {
+        "equivalent_resistance": "Equivalent resistance",
+        "equivalent_capacitance": "Equivalent capacitance",
+        "misfit": "Misfit to the table",
+    },
+    "resonance": CURVE_RESULTS,
+    "duffing": CURVE_RESULTS,
+    "measurement": {
+        "resistance": "Resistance",
+        "capacitance": "Capacitance",
+        "mutual": "Mutual inductance",
+        "calibration": "Calibration",
+    },
+    "filter": {
+        "series_inductance": "Series inductance",
+        "series_capacitance": "Series capacitance",
+        "shunt_inductance": "Shunt inductance",
+        "shunt_capacitance": "Shunt capacitance",
+    },
 }
 
 
-def value_range(result: Result, status: Result | None = None) -> str:
-    """Over all points; of a phasor, its fundamental's peak. Empty where it has no value.
-
-    A whole number cannot be NaN, so the stage's `status` tells where it has none.
-    """
+def value_range(result: Result) -> str:
+    """Over all points; of a phasor, its fundamental's peak. Empty where it has no value."""
     low = high = np.nan
     for where in result.pieces():
         values = np.abs(result.at(where)[..., 1]) if result.is_complex else result.at(where)
-        if status is not None and values.dtype.kind == "u":
-            values = np.where(status.at(where) == 0, values, np.nan)
         low = np.fmin(low, np.fmin.reduce(values, axis=None))
         high = np.fmax(high, np.fmax.reduce(values, axis=None))
     if not low < np.inf:
         return ""
-    as_share = result.name in ("yield", "inside_share", "misfit")
-    texts = (f"{100 * end:.1f} %" if as_share else quantity(end, result.unit) for end in (low, high))
+    null = ROUNDING * max(abs(end) for end in (0, low, high) if np.isfinite(end))
+    ends = (0 if abs(end) < null else end for end in (low, high))
+    texts = (percent(end) if result.name in SHARES else reading(end, result.unit) for end in ends)
     return " to ".join(dict.fromkeys(texts))
 
 
+def condition_texts(region: Stage) -> list[str]:
+    """Such as "link.secondary_voltage (harmonic 1) ≥ 2 V"."""
+    texts = []
+    for condition in region.settings["require"]:
+        owner, _, name = condition["result"].partition(".")
+        is_stored = owner in region.run.stages and name in region.run.stage(owner)
+        unit = region.run[condition["result"]].unit if is_stored else "1"
+        subject = condition["result"] + (f" (harmonic {condition['harmonic']})" if "harmonic" in condition else "")
+        for key, sign in (("min", "≥"), ("max", "≤")):
+            if key in condition:
+                bound = condition[key]
+                texts.append(
+                    f"{subject} {sign} {'a varied bound' if isinstance(bound, dict) else quantity(bound, unit)}"
+                )
+    return texts
+
+
 def _statistics(stage: Stage) -> Table:
-    rows = [["Result", "Mean", "Deviation", "Least", "Greatest", "Without an answer"]]
+    """A row for each result and design."""
+    rows = [["Result", "At", "Mean", "Deviation", "Least", "Greatest", "Without an answer"]]
     for name in variables(stage):
-        parts = (stage[f"{name}.{part}"] for part in ("mean", "deviation", "min", "max", "missing"))
-        rows.append(
-            [
-                name + place_text(stage, name),
-                *(quantity(part.at(shown_place(stage, name)), part.unit) for part in parts),
-            ]
-        )
-    return rows
+        parts = [stage[f"{name}.{part}"] for part in ("mean", "deviation", "min", "max", "missing")]
+        shown = shown_place(stage, name)
+        places = parts[0].some_places(MOST_STATISTICS_ROWS + 1)
+        for place in places if len(places) <= MOST_STATISTICS_ROWS else [{}]:
+            where = {**shown, **place}
+            rows.append(
+                [name, describe(parts[0].axes, where), *(quantity(part.at(where), part.unit) for part in parts)]
+            )
+    filled = [k for k in range(len(rows[0])) if any(row[k] not in ("", "0") for row in rows[1:])]
+    return [[row[k] for k in filled] for row in rows] if filled else [rows[0]]
+
+
+def _working_points(coil: Stage) -> Table:
+    """R and Q at the frequency of each link that uses the coil."""
+    rows = {}
+    for link in coil.run.stages_of("link"):
+        for entry in json.loads(link.findings.get("coils", "[]")):
+            if entry["stage"] == coil.name:
+                rows[f"Resistance at {entry['frequency']}"] = typeset(entry["resistance"])
+                rows[f"Q at {entry['frequency']}"] = entry["quality"]
+    return [list(row) for row in rows.items()]
+
+
+def _is_worth_stating(stage: Stage, name: str) -> bool:
+    if name == "inside_share":
+        return any(axis.kind == "pose" for axis in stage.axes)
+    # A length is a mean over the angles, and the read range says it better.
+    return name != "length" or not stage.computes("read_range")
 
 
 def stage_table(stage: Stage) -> Table:
     if stage.job == "statistics":
         return _statistics(stage)
     rows = [
-        [
-            name.replace("_", " ").capitalize().replace("Dc", "DC")
-            + (" (fundamental, peak)" if stage[name].is_complex else ""),
-            value_range(stage[name], stage["status"]),
-        ]
-        for name in STATED.get(stage.job, [])
-        if name in stage
+        [title, value_range(stage[name])]
+        for name, title in STATED.get(stage.job, {}).items()
+        if name in stage and _is_worth_stating(stage, name)
     ]
+    if stage.job == "coil":
+        rows[2:2] = _working_points(stage)
     if "deepest" in stage and not stage["deepest"].point_axes:
         place = zip(stage["deepest"].own_axes[0].values, stage["deepest"].values)
-        rows.append(
-            [
-                "Deepest inside",
-                ", ".join(f"{name} = {quantity(value, 'm')}" for name, value in place if np.isfinite(value)),
-            ]
-        )
-    if "share_flags" in stage:
-        rows.append(["The shares rest on points flagged", ", ".join(flag_notes(stage, stage["share_flags"]))])
-    return [["Result", "Value" if not stage.axes else "Over all points"], *(row for row in rows if row[1])]
+        parts = (f"{name} = {quantity(value, 'm')}" for name, value in place if np.isfinite(value))
+        rows.append(["Safest place", ", ".join(parts)])
+    return [
+        ["Result", "Value" if not stage.axes else "Over all points"],
+        *(row for row in rows if row[1] not in ("", "0 F")),
+    ]
 
 
 def harmonic_table(emission: Stage, where: dict[str, int]) -> Table:
@@ -110,18 +190,9 @@ def harmonic_table(emission: Stage, where: dict[str, int]) -> Table:
         value = emission[name].at(where)[k]
         return f"{value:.1f}" if np.isfinite(value) else absent
 
-    estimates = {
-        name: title
-        for name, title in (
-            ("loop_estimate", "Loop estimate"),
-            ("dipole_estimate", "Dipole estimate"),
-            ("current_estimate", "Current estimate"),
-        )
-        if name in emission and np.isfinite(emission[name].at(where)).any()
-    }
     frequencies = emission["harmonic_frequency"].at(where)
     end = judge(emission).limits_end
-    rows = [["Harmonic", "Frequency", "Level (dBµV/m)", "Limit", "Margin (dB)", "Bound", *estimates.values()]]
+    rows = [["Harmonic", "Frequency", "Level (dBµV/m)", "Limit", "Margin (dB)"]]
     for k in np.flatnonzero(np.isfinite(emission["field"].at(where))):
         rows.append(
             [
@@ -130,11 +201,18 @@ def harmonic_table(emission: Stage, where: dict[str, int]) -> Table:
                 level("field", k),
                 level("limit", k, "no limit" if frequencies[k] <= end else "not judged"),
                 level("margin", k),
-                level("field_bound", k),
-                *(level(name, k) for name in estimates),
             ]
         )
     return rows
+
+
+def nearest_harmonics(rows: Table) -> Table:
+    """Of a long table of harmonics, the first and those with the least margins."""
+    titles, *lines = rows
+    if len(lines) <= MOST_HARMONIC_ROWS:
+        return rows
+    by_margin = sorted(range(1, len(lines)), key=lambda k: float(lines[k][-1] or "inf"))
+    return [titles, *(lines[k] for k in sorted([0, *by_margin[: MOST_HARMONIC_ROWS - 1]]))]
 
 
 def band_table(emission: Stage, where: dict[str, int]) -> Table:
@@ -142,11 +220,11 @@ def band_table(emission: Stage, where: dict[str, int]) -> Table:
     stage = emission.at_worst_point()
     bands, detectors = stage["band_reading"].own_axes
     names = ("band_frequency", "band_reading", "band_limit", "band_margin")
-    frequency, reading, limit, margin = (stage[name].at(where) for name in names)
+    frequency, level, limit, margin = (stage[name].at(where) for name in names)
     rows = [["Band", "Detector", "Frequency", "Reading (dBµV/m)", "Limit", "Margin (dB)"]]
-    for band, detector in np.argwhere(np.isfinite(reading)).tolist():
+    for band, detector in np.argwhere(np.isfinite(level)).tolist():
         at = band, detector
         judged = [f"{limit[at]:.1f}", f"{margin[at]:.1f}"] if np.isfinite(limit[at]) else ["no limit", ""]
         place = [bands.values[band], detectors.values[detector].replace("_", "-"), quantity(frequency[at], "Hz")]
-        rows.append([*place, f"{reading[at]:.1f}", *judged])
+        rows.append([*place, f"{level[at]:.1f}", *judged])
     return rows

@@ -11,8 +11,8 @@ from .errors import ResultError
 from .result import Axis
 
 PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
-PREFIXED = {"m", "s", "Hz", "V", "A", "W", "ohm", "S", "F", "H", "T"}
-SYMBOLS = {"ohm": "Ω", "deg": "°", "1": "", "SI": "", "m2": "m²", "m3": "m³"}
+PREFIXED = {"m", "s", "Hz", "V", "A", "W", "ohm", "S", "F", "H", "T", "S/m"}
+SYMBOLS = {"ohm": "Ω", "deg": "°", "1": "", "SI": "", "m2": "m²", "m3": "m³", "degC": "°C"}
 SYMBOLS.update({unit: unit.replace("u", "µ") for unit in ("dBuV", "dBuV/m", "dBuA", "dBuA/m")})
 
 
@@ -29,17 +29,49 @@ def scale(values: Any, unit: str) -> tuple[float, str]:
 def quantity(value: Any, unit: str, digits: int = 4) -> str:
     if np.isnan(value):
         return "none"
-    factor, symbol = scale(value, unit)
-    return f"{float(value) * factor:.{digits}g} {symbol}".strip().replace(" °", "°").replace("inf", "∞")
+    rounded = float(f"{float(value):.{digits}g}")  # first, so that 999.99 mA becomes 1 A
+    factor, symbol = scale(rounded, unit)
+    number = f"{rounded * factor + 0:.{max(digits, 6)}g}".replace("inf", "∞")
+    return number + symbol if symbol == "°" else f"{number} {symbol}".strip()
+
+
+def reading(value: Any, unit: str) -> str:
+    """A result as a person reads it: decibels to a tenth, and anything else to four digits."""
+    if unit.startswith("dB") and np.isfinite(value):
+        return f"{value:.1f} {SYMBOLS.get(unit, unit)}"
+    return quantity(value, unit)
+
+
+def percent(share: Any) -> str:
+    """Only all is 100 %, and only none is 0 %."""
+    if np.isnan(share):
+        return "none"
+    return f"{np.clip(100 * share, 0.1, 99.9) if 0 < share < 1 else 100 * share:.1f} %"
+
+
+def typeset(words: str) -> str:
+    """The program writes its units in ASCII."""
+    words = re.sub(r"(?<=\d )([kMGm]?)ohm\b", r"\1Ω", words)
+    words = re.sub(r"(?<=\d) deg\b", "°", words.replace(" degC", " °C"))
+    return re.sub(r"(?<=\d )(dB)?u(?=(?:V|A|H|F|T|s|m)\b)", r"\1µ", words)
+
+
+def sentence(words: str) -> str:
+    return words if not words or words.endswith(".") else words + "."
 
 
 def title(name: str, symbol: str) -> str:
     return (name if "." in name else name.replace("_", " ")) + (f" ({symbol})" if symbol else "")
 
 
-def describe(axes: Iterable[Axis], where: Mapping[str, int]) -> str:
+def position_text(axis: Axis, position: int, is_short: bool = False) -> str:
+    labels = axis.short_labels if is_short else axis.labels
+    return typeset(labels[position]) if labels else quantity(axis.values[position], axis.unit, 6)
+
+
+def describe(axes: Iterable[Axis], where: Mapping[str, int], is_short: bool = False) -> str:
     return ", ".join(
-        f"{axis.name} = {quantity(axis.values[where[axis.name]], axis.unit, 6)}" for axis in axes if axis.name in where
+        f"{axis.name} = {position_text(axis, where[axis.name], is_short)}" for axis in axes if axis.name in where
     )
 
 

@@ -1,18 +1,18 @@
-"""The verdict that a stage has stored, and the counts of its status and flags."""
+"""The verdict that a stage has stored."""
 from __future__ import annotations
 
-from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from .migration import verdict_findings
-from .result import Result
-from .run import Stage
+from .result import Axis
+from .run import Run, Stage
 
 UNCERTAINTY = 6  # decibels, as CISPR 25 states it
 JUDGED_JOBS = ("emission", "orientation")
+FINDING_WORDS = {"fail": "FAIL", "pass": "PASS", "partial_pass": "PASS in part"}
 
 
 @dataclass(frozen=True)
@@ -27,18 +27,17 @@ class Verdict:
     headline: str
     notes: list[str]  # what it rests on and leaves out
 
+    @property
+    def kind(self) -> str:
+        """How the page colours it: pass, marginal, fail, or nothing."""
+        if self.finding == "pass" and self.margin < UNCERTAINTY:
+            return "marginal"
+        return {"pass": "pass", "fail": "fail", "partial_pass": "marginal"}.get(self.finding, "")
+
 
 def first_answered(stage: Stage) -> dict[str, int] | None:
     where = stage["status"].least()
     return where if where is not None and stage["status"].at(where) == 0 else None
-
-
-def tally(stage: Stage, name: str) -> Counter[int]:
-    counts: Counter[int] = Counter()
-    for where in stage[name].pieces():
-        values, numbers = np.unique(stage[name].at(where), return_counts=True)
-        counts.update(dict(zip(values.tolist(), numbers.tolist())))
-    return counts
 
 
 @lru_cache(maxsize=16)
@@ -59,24 +58,33 @@ def judge(stage: Stage) -> Verdict:
     )
 
 
-def caveats(stage: Stage) -> list[str]:
-    """A line for each status and flag that some point has."""
-    statuses, masks = tally(stage, "status"), tally(stage, "flags")
-    points = sum(statuses.values())
-    lines = []
-    for value, name, meaning in stage["status"].meanings():
-        if value and statuses[value]:
-            reason = f" {stage.reasons[name]}." if name in stage.reasons else ""
-            lines.append(f"No answer at {statuses[value]:,} of {points:,} points: {meaning}.{reason}")
-    for bit, _, meaning in stage["flags"].meanings():
-        if count := sum(number for mask, number in masks.items() if mask & bit):
-            lines.append(f"At {count:,} of {points:,} points: {meaning}.")
-    return lines
+def finding_word(finding: str) -> str:
+    return FINDING_WORDS.get(finding, "no answer" if finding == "no_answer" else "no verdict")
 
 
-def flag_notes(stage: Stage, masks: Result) -> list[str]:
-    """The name and meaning of each flag that is set anywhere in a result of flags."""
-    found = 0
-    for where in masks.pieces():
-        found |= int(np.bitwise_or.reduce(masks.at(where), axis=None))
-    return [f"{name} ({meaning})" for bit, name, meaning in stage["flags"].meanings() if found & bit]
+def worst_place(run: Run, axes: list[Axis]) -> dict[str, int]:
+    """Where the first verdict's worst point lies on those of these axes that its stage has."""
+    for stage in run.stages_of(*JUDGED_JOBS):
+        if (worst := judge(stage).worst) is not None:
+            own = {(axis.name, len(axis)) for axis in stage.axes}
+            return {axis.name: worst[axis.name] for axis in axes if (axis.name, len(axis)) in own}
+    return {}
+
+
+def shown_point(stage: Stage) -> dict[str, int] | None:
+    """The point that a stage's figures show: the verdict's worst, or else the first that has an answer."""
+    first = first_answered(stage)
+    if first is None:
+        return None
+    worst = {**first, **worst_place(stage.run, stage.axes)}
+    return worst if stage["status"].at(worst) == 0 else first
+
+
+def limits_name(stage: Stage) -> str:
+    """What a verdict's worst point is judged against."""
+    worst = judge(stage).worst or {}
+    emission = (stage if stage.job == "emission" else stage.input("emission")).at_case(worst)
+    limits = emission.settings["limits"]
+    if "file" in limits:
+        return str(limits["file"]["file"])
+    return f"{limits['standard']} class {emission.setting('limits.class', worst):.0f}"

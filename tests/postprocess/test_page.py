@@ -69,7 +69,7 @@ def test_it_leads_with_the_verdict_and_stands_alone(page, results):
         "return [...document.images].every(i => i.naturalWidth > 0 && i.src.startsWith('data:'))"
     )
     assert page.get_log("browser") == []
-    spectrum = page.find_element(By.TAG_NAME, "img").get_attribute("src").split(",")[1]
+    spectrum = page.find_element(By.CSS_SELECTOR, ".wide img").get_attribute("src").split(",")[1]
     assert b"measured: trace.csv" in base64.b64decode(spectrum)
 
 
@@ -94,3 +94,26 @@ def test_pointing_reads_the_chosen_harmonic_in_the_chosen_slice(page, results):
     assert float(re.search(r"Worst margin: (\S+) dB", text)[1]) == approx(
         results["emission.worst_margin"][place], abs=0.07
     )
+
+
+def test_the_colours_follow_the_slice_on_view(page, results):
+    Select(page.find_element(By.TAG_NAME, "select")).select_by_visible_text("Field strength, harmonic 3 (emission)")
+    slider = next(slider for slider in page.find_elements(By.TAG_NAME, "input") if slider.is_displayed())
+    bars = []
+    for key, row in ((Keys.HOME, 0), (Keys.END, -1)):
+        slider.send_keys(key)
+        bars.append(page.find_element(By.TAG_NAME, "canvas").get_attribute("aria-label"))
+        top = float(re.findall(r"(-?[\d.]+) dB", bars[-1])[-1])
+        levels = results["emission.field"][:, row, :, 3]
+        assert np.nanquantile(levels[levels > -np.inf], 0.95) - 0.1 < top < np.nanmax(levels) + 0.1
+    assert bars[0] != bars[1]
+
+
+def test_an_outlier_takes_no_colours_and_one_failing_point_stays_red(page):
+    script = """const scale = colourScale({unit: "dB", isMargin: arguments[0]}, arguments[1]);
+        return [scale.labels, [-0.1, 0.1].map(scale.paint)];"""
+    labels, _ = page.execute_script(script, False, [*range(100), 1e6])
+    assert labels[-1] == "≥ 122.0 dB"  # the 98th of 100 steps, and a quarter of the 96 between the 2nd and it
+    labels, colours = page.execute_script(script, True, [-0.1, *np.linspace(20, 30, 200)])
+    (red, _, blue), passing = (list(map(int, re.findall(r"\d+", colour))) for colour in colours)
+    assert labels[::2] == ["-0.1 dB", "0.0 dB", "30.0 dB"] and red > blue and passing[2] > passing[0]

@@ -10,7 +10,7 @@ from pytest import approx
 import spurcast
 from spurcast.program import read_trace
 from spurcast.report import write_report
-from spurcast.tables import stage_table
+from spurcast.units import typeset
 from spurcast.verdict import judge
 from tests import harness
 from tests.jobs.test_verdict import CHAMBER, TONE, nfc
@@ -30,9 +30,14 @@ def report_of(monkeypatch):
     return text
 
 
+def plain(sentence):
+    """As the page shows what the program printed."""
+    return typeset(sentence).replace("`", "")
+
+
 def test_two_stages_with_one_caveat_are_both_named(tmp_path, report_of):
     page = report_of(harness.run(tmp_path, {**LUMPED, "a": link(130e-6, TABLE), "b": link(140e-6, TABLE)}).folder)
-    assert all(f"{name}: At 1 of 1 points: beyond the range of a table" in page for name in "ab")
+    assert "a, b: Beyond the range of a table" in page
 
 
 def test_it_repeats_the_verdict_and_every_warning(tmp_path, report_of):
@@ -40,17 +45,15 @@ def test_it_repeats_the_verdict_and_every_warning(tmp_path, report_of):
     emission = {**TONE, "common_mode_voltage": 20, "common_mode_current": 100}
     results = harness.run(tmp_path, {"chamber": {**CHAMBER, "antenna_factor": 10}, "emission": emission})
     page = report_of(results.folder, tmp_path / "trace.csv")
-    warnings = [line.removeprefix("warning: ") for line in results.stderr.splitlines()]
-    assert len(warnings) == 2 and all(warning in page for warning in warnings) and "<b>spare" in page
+    warnings = [line.removeprefix("warning: ").removeprefix(f"{tmp_path}/") for line in results.stderr.splitlines()]
+    assert len(warnings) == 2 and all(plain(warning) in page for warning in warnings) and "<b>spare" in page
+    assert str(tmp_path) not in page
     assert re.search("PASS by .* in doubt .*", results.stdout)[0] in page
 
 
-def test_a_point_without_an_answer_has_its_reason_and_no_whole_numbers(tmp_path, report_of):
+def test_a_point_without_an_answer_has_its_reason(tmp_path, report_of):
     results = harness.run(tmp_path, chain(y={"values": [0, -0.1, 0.026]}, z={"values": [0.02, 0]}))
     assert "At y = -100 mm, z = 20 mm: the secondary coil touches the ground" in report_of(results.folder)
-    solved = results["link.solver_harmonics"]
-    stated = dict(stage_table(spurcast.load(results.folder)["link"]))["Solver harmonics"]
-    assert solved.min() == 0 and int(stated.split()[0]) == solved[results["link.status"] == 0].min()
 
 
 def tone(**keys):

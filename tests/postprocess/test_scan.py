@@ -22,7 +22,9 @@ def test_the_report_draws_the_scan_with_a_trace_and_the_envelopes(results, tmp_p
     (tmp_path / "lab.csv").write_text("frequency [Hz],level [dBuV/m]\n150e3,70\n300e3,40\n1e6,20\n")
     assert spurcast("report", results.folder, "--trace", tmp_path / "lab.csv").returncode == 0
     page = (results.folder / "report.html").read_text()
-    scan, envelopes = (base64.b64decode(image).decode() for image in re.findall('base64,([^"]*)"', page)[:2])
+    scan, envelopes = (
+        base64.b64decode(image).decode() for image in re.findall('wide"><img[^>]*base64,([^"]*)"', page)[:2]
+    )
     assert all(words in scan for words in ("measured: lab.csv", "quasi-peak limit", "average limit", "peak limit"))
     assert "primary voltage" in envelopes and "secondary voltage" in envelopes
     assert "Governed by LW on quasi-peak at 150 kHz" in page

@@ -19,11 +19,10 @@ WIDEST = 256  # values at each point, of a result that was not asked for by name
 
 def _position(axis: Axis, written: str) -> int:
     values = axis.values
+    if written.strip() in axis.short_labels:
+        return axis.short_labels.index(written.strip())
     if values.dtype.kind == "U":
-        labels = values.tolist()
-        if written.strip() not in labels:
-            raise unknown(axis.name, written.strip(), labels)
-        return int(labels.index(written.strip()))
+        raise unknown(axis.name, written.strip(), axis.labels)
     wanted = parse(written, axis.unit)
     distances = np.abs(values - wanted)
     nearest = int(distances.argmin())

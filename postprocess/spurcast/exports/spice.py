@@ -9,7 +9,6 @@ import numpy as np
 
 from ..errors import ResultError
 from ..program import fit_ladder
-from ..result import text
 from ..run import Stage
 from .netlists import has_ground, has_netlist, netlist_lines
 from .network import measured_band
@@ -152,7 +151,7 @@ def _load(link: Stage, where: Point) -> list[str]:
 
 def _elements(link: Stage, where: Point, secondary_return: str) -> Iterator[str]:
     """The circuit around the coils and the load. Each value is a result of the link, or else one of its keys."""
-    stated = json.loads(text(link.attributes.get("findings", "{}"))).get("circuit")
+    stated = link.findings.get("circuit")
     for element in UNSTATED_CIRCUIT if stated is None else json.loads(stated):
         if element["from"] == "secondary":
             element = {**element, "to": secondary_return}
@@ -209,9 +208,9 @@ def _link(link: Stage, where: Point) -> Iterator[str]:
 
 
 def spice_lines(request: Request) -> Iterator[str]:
-    stage = request.stage
     request.require_job("coil", "link")
     where = request.one_point()
+    stage = request.stage.at_case(where)
     yield f"* {stage.job.capitalize()} {stage.name}, from spurcast"
     if stage.job == "link":
         yield from _link(stage, where)

@@ -15,7 +15,7 @@ def _cell(text: str) -> str:
 
 
 def _title(name: str, unit: str) -> str:
-    return _cell(name if unit in ("1", "SI") else f"{name} [{unit}]")
+    return _cell(name if unit in ("", "1", "SI") else f"{name} [{unit}]")
 
 
 def _cells(values: np.ndarray) -> Iterator[str]:

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import re
+import sys
 from typing import Iterator
 from xml.sax.saxutils import quoteattr
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from ..errors import ResultError
 from ..files import replacing
+from ..result import Axis
 from ..run import open_file
 from .request import Request, columns, spread
 
@@ -24,6 +26,10 @@ def _is_ours(request: Request, name: str) -> bool:
         return bool(file.attrs.get("content") == MARKER)
 
 
+def _places(axis: Axis) -> np.ndarray:
+    return axis.coordinates if axis.values.dtype.kind == "U" else axis.values
+
+
 def xdmf_lines(request: Request) -> Iterator[str]:
     axes, results = request.results()
     free = [axis for axis in axes if len(axis) > 1 and axis.name not in request.where]
@@ -32,7 +38,10 @@ def xdmf_lines(request: Request) -> Iterator[str]:
     # A map over x and z stands upright in space.
     by_name = {axis.name: axis for axis in free}
     grid = [by_name.get(name) for name in "xyz"] if set(by_name) <= set("xyz") else [*free, None][:3]
-    orders = [np.argsort(axis.values) if axis is not None else np.zeros(1, int) for axis in grid]
+    for words in free:
+        if words.values.dtype.kind == "U":
+            print(f"warning: the grid counts {words.name} from 0: {', '.join(words.labels)}", file=sys.stderr)
+    orders = [np.argsort(_places(axis)) if axis is not None else np.zeros(1, int) for axis in grid]
     size = " ".join(str(len(order)) for order in reversed(orders))
     where = {name: slice(i, i + 1) for name, i in request.where.items()}
     ordered = [axis for axis in grid if axis is not None] + [axis for axis in axes if axis not in free]
@@ -54,7 +63,7 @@ def xdmf_lines(request: Request) -> Iterator[str]:
         yield f'<Grid Name={quoteattr(request.stage.name)} GridType="Uniform">'
         yield f'<Topology TopologyType="3DRectMesh" Dimensions="{size}"/>\n<Geometry GeometryType="VXVYVZ">'
         for axis, order in zip(grid, orders):
-            yield item(order if axis is None else axis.values[order], str(len(order)))
+            yield item(order if axis is None else _places(axis)[order], str(len(order)))
         yield "</Geometry>"
         for result in results:
             values = spread(result, where, ordered)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from ..errors import NotKept
 from ..maps import find_maps
 from ..run import Run, Stage
-from ..verdict import first_answered
+from ..verdict import shown_point
 from .canvas import Plot
 from .circuit import curve_plots, filter_plots, front_end_plots, link_plots, measurement_plots
 from .coil import coil_plots
@@ -31,7 +31,7 @@ BY_JOB = {
 
 
 def stage_plots(stage: Stage) -> list[Plot]:
-    where = first_answered(stage)
+    where = shown_point(stage)
     if where is None:
         return []
     plots = []

@@ -10,11 +10,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, FuncFormatter, MaxNLocator, NullFormatter
 
-from ..result import Result
+from ..result import Axis, Result
 from ..units import PREFIXED, SYMBOLS, describe, scale, title
 
 Point = dict[str, int]
 BLUE, ORANGE, GREEN, RED, GREY = "#1f5f9f", "#e08214", "#2a8a55", "#c0392b", "#777777"
+MOST_IN_LEGEND = 4  # a longer one would cover the curves
+MOST_TICK_LABELS = 12
+WIDE, NARROW = (10.4, 4), (5.2, 3.5)  # inches
+LEGEND_LETTERS = 78  # fit across a narrow figure
 STYLE = {
     "text.parse_math": False,  # a name with a dollar sign stays text
     "font.size": 9,
@@ -42,10 +46,13 @@ class Plot:
     draw: Callable[[Axes], None]
     wide: bool = False
     polar: bool = False
+    height: float | None = None  # inches, where it is not the usual one
+    is_telling: bool = True  # the report leaves out one that shows nothing, such as a level line
 
     def figure(self) -> Figure:
         with styled(), np.errstate(all="ignore"):
-            figure = Figure(figsize=(10.4, 4) if self.wide else (5.2, 3.5), layout="constrained")
+            width, height = WIDE if self.wide else NARROW
+            figure = Figure(figsize=(width, self.height or height), layout="constrained")
             self.draw(figure.add_subplot(polar=self.polar))
         return figure
 
@@ -70,8 +77,36 @@ def finish(axes: Axes, x: tuple[str, str], y: tuple[str, str], log: str = "") ->
     """`x` and `y` are each a name and a unit; `log` names the logarithmic axes."""
     label(axes.xaxis, *x, log="x" in log)
     label(axes.yaxis, *y, log="y" in log)
-    if axes.get_legend_handles_labels()[0]:
+    entries = len(axes.get_legend_handles_labels()[0])
+    if entries > MOST_IN_LEGEND:
+        legend_outside(axes)
+    elif entries:
         axes.legend()
+
+
+def legend_outside(axes: Axes) -> None:
+    """Clear of the curves: to the right of a wide figure, and above a narrow one."""
+    if axes.figure.get_figwidth() > NARROW[0]:
+        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+        return
+    longest = max(map(len, axes.get_legend_handles_labels()[1]))
+    columns = max(1, LEGEND_LETTERS // (longest + 8))  # a line's sample and the gap take about eight
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=columns, frameon=False, columnspacing=1)
+
+
+def shown_text(words: str) -> str:
+    """A legend hides a label that starts with an underscore."""
+    return " " + words if words.startswith("_") else words
+
+
+def name_positions(side: Any, axis: Axis) -> None:
+    """After `finish`, puts an axis's labels, where it has any, in place of its numbers."""
+    if axis.labels:
+        step = -(-len(axis) // MOST_TICK_LABELS)
+        side.set_ticks(axis.coordinates[::step], axis.short_labels[::step])
+        side.set_label_text(title(axis.name, ""))
+        if side.axis_name == "x" and sum(map(len, axis.short_labels[::step])) > 50:
+            side.set_tick_params(labelrotation=30)
 
 
 def at_text(result: Result, where: Point) -> str:

@@ -9,28 +9,33 @@ from matplotlib.axes import Axes
 
 from ..run import Stage
 from ..units import describe
-from .canvas import Plot, Point, at_text, draw_bars, finish
+from .canvas import Plot, Point, at_text, draw_bars, finish, shown_text
 from .schematic import draw_link
 from .waveforms import waveform_plots
 
-FAINTEST_HARMONIC = 1e-8  # of the strongest; -160 dB
+FAINTEST_HARMONIC = 1e-6  # of the strongest; a transient leaves about as much in those that are zero
 # Places on the last axis of a measurement's `uncertainty`.
 UNCERTAINTY_OF = {"resistance": 2, "capacitance": 3}
+
+
+def _curve_name(stage: Stage, where: Point) -> str | None:
+    """A sample's number tells a reader nothing."""
+    return shown_text(describe([axis for axis in stage.axes if axis.kind != "sample"], where, is_short=True)) or None
 
 
 def _family(stage: Stage, y: str, names: tuple[str, str], log: str, most: int, axes: Axes) -> None:
     """`y` against its own axis, at a few points."""
     along = stage[y].own_axes[0]
     for where in stage[y].some_places(most):
-        axes.plot(along.values, stage[y].at(where), label=describe(stage.axes, where) or None)
+        axes.plot(along.values, stage[y].at(where), label=_curve_name(stage, where))
     finish(axes, (names[0], along.unit), (names[1], stage[y].unit), log)
 
 
-def _startup(stage: Stage, name: str, where: Point) -> Plot:
+def _startup(stage: Stage, name: str) -> Plot:
     what = name.removeprefix("startup_").replace("_", " ")
     return Plot(
         name,
-        f"The {what} from rest{at_text(stage[name], where)}.",
+        f"The {what} from rest{at_text(stage[name], stage[name].place(0))}.",
         partial(_family, stage, name, ("time (periods)", what), "", 1),
     )
 
@@ -45,44 +50,47 @@ def _harmonics(stage: Stage, name: str, where: Point, axes: Axes) -> None:
 def link_plots(link: Stage, where: Point) -> Iterator[Plot]:
     yield Plot(
         "circuit",
-        "The circuit. A netlist takes the place of all within its frame.",
-        partial(draw_link, link),
+        f"The circuit{at_text(link['status'], where)}.",
+        partial(draw_link, link.at_case(where), where),
         wide=True,
+        height=3.3,
     )
     if not link.axes:
-        yield Plot("harmonics", "The secondary's voltage.", partial(_harmonics, link, "secondary_voltage", where))
+        yield Plot(
+            "harmonics",
+            "The harmonics of the secondary's voltage.",
+            partial(_harmonics, link, "secondary_voltage", where),
+        )
     yield from waveform_plots(link, where)
     if "periods" in link:
-        yield from (_startup(link, name, where) for name in ("startup_secondary_voltage", "startup_primary_current"))
+        yield from (_startup(link, name) for name in ("startup_secondary_voltage", "startup_primary_current"))
 
 
 def _loop(stage: Stage, axes: Axes) -> None:
     for where in stage["status"].some_places(5):
         u, i = (np.pad(stage[name].at(where), (0, 1), "wrap") for name in ("voltage_waveform", "current_waveform"))
-        axes.plot(u, i, label=describe(stage.axes, where) or None)
+        axes.plot(u, i, label=_curve_name(stage, where))
     finish(axes, ("voltage", "V"), ("current", "A"))
 
 
 def front_end_plots(stage: Stage, where: Point) -> Iterator[Plot]:
-    yield Plot("trajectory", "The trajectory i(u) over one period.", partial(_loop, stage))
+    yield Plot("trajectory", "The current against the voltage over one period.", partial(_loop, stage))
     yield Plot(
         "waveform",
         "The current over one period.",
         partial(_family, stage, "current_waveform", ("angle of the source", "current"), "", 5),
     )
     if not stage.axes:
-        yield Plot("harmonics", "The load's current.", partial(_harmonics, stage, "current", where))
+        yield Plot("harmonics", "The harmonics of the load's current.", partial(_harmonics, stage, "current", where))
     if "periods" in stage:
-        yield _startup(stage, "startup_current", where)
+        yield _startup(stage, "startup_current")
 
 
 def _resonance(stage: Stage, axes: Axes) -> None:
     for k, where in enumerate(stage["status"].some_places(8)):
         x, y, stable = (stage[name].at(where) for name in ("parameter", "response", "stable"))
         on_fold = np.isin(x, stage["fold_parameter"].at(where))
-        axes.plot(
-            x, np.where((stable == 1) | on_fold, y, np.nan), color=f"C{k}", label=describe(stage.axes, where) or None
-        )
+        axes.plot(x, np.where((stable == 1) | on_fold, y, np.nan), color=f"C{k}", label=_curve_name(stage, where))
         axes.plot(x, np.where((stable == 0) | on_fold, y, np.nan), ":", color=f"C{k}")
         axes.plot(stage["peak_parameter"].at(where), stage["peak_response"].at(where), "o", color=f"C{k}", markersize=3)
     response = "response" if stage.job == "duffing" else "secondary voltage"

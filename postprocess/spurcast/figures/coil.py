@@ -12,7 +12,9 @@ from matplotlib.patches import Circle, Rectangle
 from ..outlines import COLOURS, mounted_outlines
 from ..run import Stage
 from ..units import quantity
-from .canvas import BLUE, ORANGE, Plot, Point, at_text, finish
+from .canvas import BLUE, ORANGE, Plot, Point, at_text, finish, legend_outside
+
+LEAST_LOSS_SHARE = 0.005  # a bar would not show less
 
 
 def _plain(name: str) -> str:
@@ -37,7 +39,7 @@ def _losses(coil: Stage, where: Point, axes: Axes) -> None:
     axes.set_xticks(places, [f"{quantity(f, 'Hz')}\n{quantity(r, 'ohm', 3)}" for f, r in zip(frequency, total)])
     axes.set_ylabel("share of the computed resistance (%)")
     axes.grid(False)
-    axes.legend(loc="lower left")
+    legend_outside(axes)
 
 
 def _section(coil: Stage, where: Point, axes: Axes) -> None:
@@ -98,7 +100,10 @@ def coil_plots(coil: Stage, where: Point) -> Iterator[Plot]:
         )
     if "turn_resistance" in coil and (coil.computes("core_resistance") or coil.computes("body_resistance")):
         caption = f"Where the loss arises{at_text(coil['status'], where)}."
-        yield Plot("losses", caption, partial(_losses, coil, where))
+        others = [name for name in ("core_resistance", "body_resistance") if name in coil]
+        beside_wire = sum(np.nansum(coil[name].at(where)) for name in others)
+        is_telling = beside_wire > LEAST_LOSS_SHARE * np.nansum(coil["turn_resistance"].at(where))
+        yield Plot("losses", caption, partial(_losses, coil, where), is_telling=bool(is_telling))
     if np.isnan(coil["band_impedance"].at(where)).all():
         return
     yield Plot(

@@ -19,22 +19,25 @@ DEPTH_DRAWN = 40  # dB below the lowest limit
 WIDEST_STEP = 5.01e3  # Hz; a wider one is a stretch that was not scanned
 
 
+def scan_curves(scan: Scan, floor: float) -> tuple[np.ndarray, np.ndarray]:
+    """Frequencies and levels, broken where nothing was scanned."""
+    gaps = np.flatnonzero(np.diff(scan.frequency) > WIDEST_STEP) + 1
+    return np.insert(scan.frequency, gaps, np.nan), np.insert(np.maximum(scan.levels, floor), gaps, np.nan, axis=0)
+
+
 def _scan(emission: Stage, where: Point, scan: Scan, trace: Trace | None, axes: Axes) -> None:
     if trace:
         draw_trace(emission, where, trace, axes)
     bottom = np.nanmin(emission["band_limit"].at(where)) - DEPTH_DRAWN
-    gaps = np.flatnonzero(np.diff(scan.frequency) > WIDEST_STEP) + 1
-    frequency = np.insert(scan.frequency, gaps, np.nan)
-    levels = np.insert(np.maximum(scan.levels, bottom - DEPTH_DRAWN), gaps, np.nan, axis=0)
+    frequency, levels = scan_curves(scan, bottom - DEPTH_DRAWN)
     for detector, colour, curve in zip(DETECTORS, (BLUE, ORANGE, GREEN), levels.T):
         axes.plot(frequency, curve, color=colour, linewidth=1, label=detector.replace("_", "-"))
     start, top = scan.frequency[0], 1.05 * scan.frequency[-1]
-    draw_limits(emission, where, axes, top, (BLUE, ORANGE, GREEN))
+    draw_limits(emission, where, axes, (start, top), (BLUE, ORANGE, GREEN))
     axes.set_xlim(start, top)
     axes.set_ylim(bottom, max(axes.dataLim.y1, bottom + DEPTH_DRAWN) + 8)
     finish(axes, ("frequency", "Hz"), ("field strength", "dBuV/m"), "x")
     mark_frequencies(axes, start, top)
-    axes.legend(ncol=2, loc="upper right")
 
 
 def _envelopes(envelopes: Envelopes, axes: Axes) -> None:

@@ -38,7 +38,7 @@ def shown_place(stage: Stage, name: str) -> Point:
 
 
 def place_text(stage: Stage, name: str) -> str:
-    axes = [axis for axis in stage[f"{name}.mean"].axes if axis.values.dtype.kind != "U"]
+    axes = [axis for axis in stage[f"{name}.mean"].axes if axis.kind != "own" or not axis.labels]
     return f" at {describe(axes, shown_place(stage, name))}" if axes else ""
 
 
@@ -100,7 +100,7 @@ def statistics_plots(stage: Stage, where: Point) -> Iterator[Plot]:
         if f"{name}.first_order" in stage and len(stage[f"{name}.first_order"].own_axes[-1]) > 1:
             yield Plot(
                 f"causes.{name}",
-                f"What causes the spread of {name}{place_text(stage, name)}: Sobol indices.",
+                f"What causes the spread of {name}{place_text(stage, name)}, by Sobol indices.",
                 partial(_causes, stage, name),
             )
     single = [name for name in varying if "covariance" in stage and name in stage["covariance"].own_axes[0].values]
@@ -116,7 +116,7 @@ def _yield(stage: Stage, axes: Axes) -> None:
     places = stage["yield"].some_places(MOST_YIELD_BARS)
     shares = np.array([100 * stage["yield"].at(where) for where in places])
     bounds = np.array([100 * stage["yield_interval"].at(where) for where in places]).T
-    names = [describe(stage["yield"].axes, where) or "all samples" for where in places]
+    names = [describe(stage["yield"].axes, where, is_short=True) or "all samples" for where in places]
     axes.barh(names, shares, 0.5, color=GREEN, xerr=np.abs(bounds - shares), capsize=4, label="pass")
     axes.barh(names, 100 - shares, 0.5, shares, color=RED, alpha=0.35, label="fail")
     axes.set(xlabel="share of the samples (%)", xlim=(0, 100), ylim=(-1, len(places)))
@@ -125,4 +125,9 @@ def _yield(stage: Stage, axes: Axes) -> None:
 
 def region_plots(stage: Stage, where: Point) -> Iterator[Plot]:
     if "yield" in stage:
-        yield Plot("yield", "The yield, with its binomial interval.", partial(_yield, stage))
+        yield Plot(
+            "yield",
+            "The yield, with its confidence interval.",
+            partial(_yield, stage),
+            is_telling=bool(stage["yield"].axes),
+        )

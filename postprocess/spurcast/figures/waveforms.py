@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..run import Stage
-from .canvas import Plot, Point, at_text, finish
+from .canvas import BLUE, ORANGE, Plot, Point, at_text, finish, label, legend_outside
 
 SAMPLES = 2048  # four for each cycle of the highest harmonic that a link reports
 
@@ -19,12 +19,31 @@ def waveform(phasors: np.ndarray) -> np.ndarray:
     return np.pad(np.fft.ifft(phasors, SAMPLES).real * SAMPLES, (0, 1), "wrap")
 
 
+def _times(link: Stage, where: Point) -> np.ndarray:
+    return np.linspace(0, 1 / float(link["fundamental"].at(where)), SAMPLES + 1)
+
+
 def _draw(link: Stage, names: list[str], where: Point, axes: Axes) -> None:
-    times = np.linspace(0, 1 / float(link["fundamental"].at(where)), SAMPLES + 1)
     for name in names:
-        axes.plot(times, waveform(link[name].at(where)), label=name.replace("_", " ").strip())
+        axes.plot(_times(link, where), waveform(link[name].at(where)), label=name.replace("_", " ").strip())
     unit = link[names[0]].unit
     finish(axes, ("time", "s"), ("voltage" if unit == "V" else "current", unit))
+    legend_outside(axes)
+
+
+def _draw_pair(link: Stage, names: list[str], where: Point, axes: Axes) -> None:
+    """Each on its own scale, because a key's signals are far smaller than a reader's."""
+    other = axes.twinx()
+    for side, name, colour, headroom in zip((axes, other), names, (BLUE, ORANGE), (1.1, 1.5)):
+        values = waveform(link[name].at(where))
+        side.plot(_times(link, where), values, color=colour, label=name.replace("_", " "))
+        reach = headroom * np.abs(values).max() or 1
+        side.set_ylim(-reach, reach)
+        label(side.yaxis, name, link[name].unit)
+        side.yaxis.label.set_color(colour)
+    other.grid(False)
+    other.spines["right"].set_visible(True)
+    label(axes.xaxis, "time", "s")
 
 
 def waveform_plots(link: Stage, where: Point) -> Iterator[Plot]:
@@ -38,8 +57,8 @@ def waveform_plots(link: Stage, where: Point) -> Iterator[Plot]:
         if not kept or "fundamental" not in link:
             continue
         result = link[kept[0]]
-        caption = (
-            f"{subject} over one period{at_text(result, where)}. They are the sum of {len(result.own_axes[0]) - 1} "
-            "harmonics, so they ring at a sharper edge."
-        )
-        yield Plot(plot, caption, partial(_draw, link, kept, where))
+        caption = f"{subject} over one period{at_text(result, where)}, from {len(result.own_axes[0]) - 1} harmonics."
+        if plot == "probes":
+            caption += " A sharp edge rings for want of higher ones."
+        draw = _draw_pair if plot != "probes" and len(kept) == 2 else _draw
+        yield Plot(plot, caption, partial(draw, link, kept, where))

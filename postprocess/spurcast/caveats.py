@@ -1,0 +1,97 @@
+"""What a run's results rest on and leave out: the verdicts' notes, the statuses, the flags and the warnings."""
+from __future__ import annotations
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from .run import Run, Stage
+from .units import sentence
+from .verdict import JUDGED_JOBS, UNCERTAINTY, judge
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A status or a flag that some points of a stage have."""
+
+    name: str
+    statement: str
+    advice: str  # empty in results of release 1.0.0
+
+
+def _tally(stage: Stage, name: str) -> Counter[int]:
+    counts: Counter[int] = Counter()
+    for where in stage[name].pieces():
+        values, numbers = np.unique(stage[name].at(where), return_counts=True)
+        counts.update(dict(zip(values.tolist(), numbers.tolist())))
+    return counts
+
+
+def _advice(stage: Stage, result: str) -> dict[str, str]:
+    names = [name for _, name, _ in stage[result].meanings()]
+    return dict(zip(names, stage[result].attribute("flag_advice").split("\n")))
+
+
+def _sentence(words: str) -> str:
+    return sentence(words[:1].upper() + words[1:])
+
+
+def _without_folder(warning: str) -> str:
+    """A warning may start with a file's whole path and a line, and the path does not belong in a page."""
+    return re.sub(r"^[^:]*/(?=[^/:]*:\d+: )", "", warning)
+
+
+@lru_cache(maxsize=64)
+def marks(stage: Stage) -> list[Mark]:
+    statuses, masks = _tally(stage, "status"), _tally(stage, "flags")
+    points = sum(statuses.values())
+    advice = {**_advice(stage, "status"), **_advice(stage, "flags")}
+
+    def share(count: int) -> str:
+        return f"at {count:,} of {points:,} points" if points > 1 else ""
+
+    statements = {}
+    for value, name, meaning in stage["status"].meanings():
+        if value and statuses[value]:
+            reason = f" {stage.reasons[name]}." if name in stage.reasons else ""
+            statements[name] = f"No answer {share(statuses[value])}".strip() + f": {meaning}.{reason}"
+    for bit, name, meaning in stage["flags"].meanings():
+        if count := sum(number for mask, number in masks.items() if mask & bit):
+            statements[name] = _sentence(f"{share(count)}: {meaning}".removeprefix(": "))
+    return [Mark(name, statement, _sentence(advice.get(name, ""))) for name, statement in statements.items()]
+
+
+def marks_by_stage(run: Run) -> list[str]:
+    """Every stage's statuses and flags. Later stages inherit them, so one line names all that have the same."""
+    owners: dict[str, list[str]] = {}
+    for stage in run.stages_of():
+        for mark in marks(stage):
+            owners.setdefault(mark.statement, []).append(stage.name)
+    return [f"{', '.join(names)}: {statement}" for statement, names in owners.items()]
+
+
+def basis(run: Run) -> list[str]:
+    """Those of the verdicts' notes that say how it was reached, and ask for nothing."""
+    lines = (line for stage in run.stages_of(*JUDGED_JOBS) for line in stage.findings.get("basis", "").splitlines())
+    return list(dict.fromkeys(lines))
+
+
+def caveats(run: Run) -> list[str]:
+    """Each once, with what to do about it. A status or flag is told as the first stage that has it counts it."""
+    verdicts = [judge(stage) for stage in run.stages_of(*JUDGED_JOBS)]
+    facts = basis(run)
+    lines = [note for verdict in verdicts for note in verdict.notes if note not in facts]
+    lines += [
+        f"{stage.name}: {sentence(_without_folder(warning))}" for stage in run.stages_of() for warning in stage.warnings
+    ]
+    # That some points of a map lie near the limit says nothing of a verdict that is far from it.
+    told = set() if any(abs(verdict.margin) < UNCERTAINTY for verdict in verdicts) else {"marginal"}
+    for stage in run.stages_of():
+        for mark in marks(stage):
+            if mark.name not in told:
+                told.add(mark.name)
+                lines.append(f"{stage.name}: {mark.statement} {mark.advice}".strip())
+    return list(dict.fromkeys(lines))

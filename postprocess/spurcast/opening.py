@@ -1,0 +1,91 @@
+"""What a report opens with: the verdicts and their causes, the yield and range, the designs, and the caveats."""
+from __future__ import annotations
+
+from typing import Iterator
+
+from .caveats import basis, caveats
+from .designs import MOST_ROWS, design_table, stage_columns
+from .figures.causes import sensitivity_plots
+from .markup import banner, figures, heading, listing, long_table, note, preformatted, tag
+from .program import Trace
+from .run import Run, Stage
+from .tables import condition_texts, value_range
+from .units import describe, sentence
+from .verdict import JUDGED_JOBS, judge, limits_name
+
+
+def _verdict(stage: Stage) -> str:
+    verdict = judge(stage)
+    if verdict.worst is None:
+        return banner("", verdict.headline, [f"Stage {stage.name}."])
+    turned = "" if stage.job == "emission" else ", in the worst orientation"
+    details = f"Stage {stage.name}{turned}, against {limits_name(stage)}."
+    if stage.axes:
+        details += f" The worst point is {describe(stage.axes, verdict.worst)}."
+    return banner(verdict.kind, verdict.headline, [details])
+
+
+def _yield_details(region: Stage) -> str:
+    where = ""
+    if any(axis.kind == "pose" for axis in region.axes):
+        where = " at every pose" if region.setting("yield", {}) == "every_pose" else " at some pose"
+    words = f"The yield is the share of {len(region.axes[0]):,} samples that meet this{where}."
+    if "yield_interval" in region and not region["yield"].axes:
+        words += (
+            f" With {100 * region.settings['confidence']:g} % confidence it is {value_range(region['yield_interval'])}."
+        )
+    return words
+
+
+def _region(region: Stage) -> str:
+    """Its yield and read range, or else the share of its poses that meet its conditions."""
+    headlines = []
+    details = [f"Stage {region.name} requires {' and '.join(condition_texts(region))}."]
+    if "yield" in region:
+        headlines.append(f"Yield {value_range(region['yield'])}")
+        details.append(_yield_details(region))
+    spans = {column.title: column.span() for column in stage_columns(region)}
+    if "Range" in spans:
+        best = f" at the worst orientation, {spans['Best range']} at the best" if "Best range" in spans else ""
+        headlines.append(f"Read range {spans['Range']}{best}")
+    details += map(sentence, region.findings.get("range", "").splitlines())
+    if not headlines and "inside_share" in region and any(axis.kind == "pose" for axis in region.axes):
+        headlines.append(f"The conditions hold at {value_range(region['inside_share'])} of the poses")
+    return banner("", ". ".join(headlines), details) if headlines else ""
+
+
+def _best_design(stage: Stage) -> str:
+    headline = stage.findings.get("headline", "")
+    summary = stage.findings.get("summary", "").removeprefix(headline).strip("\n")
+    detail = f"Stage {stage.name} searched for it. The rest of this page is about the study as it is written."
+    return banner("best", headline, [detail]) + preformatted(summary)
+
+
+def design_rows(run: Run) -> str:
+    rows, count = design_table(run)
+    left_out = f"These are the first {MOST_ROWS:,} of {count:,} designs. `spurcast export` gives all."
+    return long_table(rows) + note(left_out * (count > MOST_ROWS))
+
+
+def _why(stage: Stage) -> str:
+    sentences = listing(stage.findings.get("why", "").splitlines())
+    return figures(
+        sensitivity_plots(stage), sentences + note(" ".join(stage.findings.get("sensitivity_note", "").splitlines()))
+    )
+
+
+def opening(run: Run, trace: Trace | None) -> Iterator[str]:
+    if run.not_run:
+        yield banner("", "Not complete", [f"Not run yet: {', '.join(run.not_run)}."])
+    judged = run.stages_of(*JUDGED_JOBS)
+    yield from map(_best_design, run.stages_of("optimize"))
+    yield from map(_verdict, judged)
+    yield from map(_region, run.stages_of("region"))
+    for stage in judged:
+        if why := _why(stage):
+            yield heading("Why" if len(judged) == 1 else f"Why, in stage {stage.name}") + why
+    if designs := design_rows(run):
+        yield heading("Each design") + designs
+    if lines := [*caveats(run), *(trace.warnings if trace else ())]:
+        yield heading("Caveats") + tag("div", listing(lines), "warnings")
+    yield note(" ".join(basis(run)))
