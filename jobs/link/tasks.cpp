@@ -16,13 +16,11 @@ constexpr double transient_cost = 1;
 constexpr double parts_cost = 3e-6;
 constexpr double load_curve_cost = 1e-3;
 
-// A grid of solutions pays where each circuit has this many values of M, one after another.
-constexpr std::uint64_t fewest_mapped_poses = 200;
-
-bool has_many_poses(const Axes& all, const Axes& circuit, const PlannedLoad& load) {
+// How many values of M, one after another, can share one circuit's grid of solutions.
+std::uint64_t mapped_poses(const Axes& all, const Axes& circuit, const PlannedLoad& load) {
   std::uint64_t in_a_row = 1;
   for (const AxisRef& axis : all) in_a_row = circuit.contains(*axis) ? 1 : in_a_row * axis->size();
-  return in_a_row >= fewest_mapped_poses && !load.waves;
+  return load.waves ? 1 : in_a_row;
 }
 
 // A block's results, looked up once for all its poses.
@@ -104,7 +102,7 @@ class LinkStage::PoseWorker : public Worker {
       : link_(link),
         builder_(link),
         posed_(link.coupling_),
-        many_poses_(has_many_poses(link.stage().axes(), link.circuit_axes_, link.load_)) {}
+        poses_(mapped_poses(link.stage().axes(), link.circuit_axes_, link.load_)) {}
 
   void compute(Block& block) override {
     const std::vector<double> mutuals = link_.mutuals_of(block);
@@ -127,14 +125,14 @@ class LinkStage::PoseWorker : public Worker {
  private:
   Standing set_circuit(const Point& point) {
     Outcome<BuiltLink> built = builder_.at(point);
-    if (built.ok()) solver_.set(std::move(built.value.parts), built.value.load, link_.method_, many_poses_);
+    if (built.ok()) solver_.set(std::move(built.value.parts), built.value.load, link_.method_, poses_);
     return built.standing();
   }
 
   const LinkStage& link_;
   Builder builder_;
   PosedWindings posed_;
-  bool many_poses_;
+  std::uint64_t poses_;  // of each circuit
   std::optional<std::uint64_t> circuit_key_;
   Standing circuit_;  // the solver holds this key's circuit only where this is ok
   LinkSolver solver_;
@@ -163,7 +161,7 @@ class LinkStage::PartsWorker : public Worker {
 };
 
 void LinkStage::add_tasks(StagePlan& plan) const {
-  const bool many_poses = has_many_poses(stage().axes(), circuit_axes_, load_);
+  const bool many_poses = mapped_poses(stage().axes(), circuit_axes_, load_) >= LinkSolver::fewest_mapped_poses;
   const double cost = method_.transient ? transient_cost : many_poses ? mapped_cost : alone_cost;
   const bool is_shot = has_netlist() || (method_.transient && method_.harmonics > most_reported_harmonics);
   Task& task = is_shot ? add_netlist_task(plan, many_poses) : plan.add_task<PoseWorker>(stage().axes(), cost, *this);

@@ -61,6 +61,13 @@ const LinkMap::Node& LinkMap::node(std::int64_t position, bool negative) {
   const auto [entry, is_new] = nodes_.try_emplace(2 * position + (negative ? 1 : 0));
   Node& made = entry->second;
   if (!is_new) return made;
+  if (negative && solver_.load().is_symmetric) {
+    // The drive turns round, and with it the solution. The Jacobian stays.
+    made = node(position, false);
+    for (double& value : made.solution.x) value = -value;
+    for (double& value : made.slope) value = -value;
+    return made;
+  }
   const double mutual = (negative ? -1 : 1) * std::exp2(static_cast<double>(position) / per_octave);
   solve_circuit(*circuit_, mutual, made.solution);
   if (!made.solution.converged || made.solution.is_small_signal || made.solution.level > highest_node_level)

@@ -3,6 +3,9 @@
 namespace spurcast {
 namespace {
 
+// A table's label holds the flags, and below them the highest harmonic that was solved.
+constexpr int harmonic_bits = 16;
+
 double inductance_product(const CoilModel& primary, const CoilModel& secondary) {
   return primary.low_frequency_inductance() * secondary.low_frequency_inductance();
 }
@@ -33,21 +36,82 @@ Standing check_mutual(const LinkParts& parts, double mutual) {
   return no_answer(Status::overcoupled, "M is more than the root of the two inductances' product");
 }
 
-void LinkSolver::set(LinkParts parts, LoadRef load, const CircuitMethod& method, bool many_poses) {
+void LinkSolver::set(LinkParts parts, LoadRef load, const CircuitMethod& method, std::uint64_t poses) {
   const double frequency = parts.source.frequency;
   const bool is_trusted = parts.primary.is_trusted_at(frequency) && parts.secondary.is_trusted_at(frequency);
   coil_flags_ = is_trusted ? 0 : flag::accuracy_missed;
   cores_ = LinkCores(parts);
   method_ = method;
-  uses_grid_ = many_poses;
+  uses_grid_ = poses >= fewest_mapped_poses;
+  const bool may_tabulate = !parts.posed && !method.transient && !load->is_linear;
   // So many settle the wave's shape, from which the tail follows.
   constexpr int harmonics_before_tail = 31;
   const bool has_tail = method.harmonics > most_reported_harmonics;
   if (has_tail && !tail_) tail_ = std::make_unique<HarmonicTail>();
   map_.set(std::move(parts), std::move(load), has_tail ? harmonics_before_tail : method.harmonics, method.branch);
+  table_.reset();
+  if (may_tabulate) make_table(poses);
+}
+
+void LinkSolver::set_pose(Windings posed) {
+  table_.reset();
+  map_.set_pose(std::move(posed));
+}
+
+void LinkSolver::make_table(std::uint64_t poses) {
+  // An octave in which every cell fails has then cost 2 % of the poses' solutions. The second bounds the memory.
+  constexpr std::uint64_t poses_per_cell = 1000;
+  constexpr std::uint64_t most_cells = 256;
+  const std::uint64_t cells = std::min(poses / poses_per_cell, most_cells);
+  if (cells < QuarticTable::fewest_cells) return;
+  const int lines = map_.solver().is_odd() ? (method_.harmonics + 1) / 2 : method_.harmonics + 1;
+  table_.emplace(lines, cells, std::bind_front(&LinkSolver::tabulate, this));
+}
+
+std::optional<QuarticTable::Label> LinkSolver::tabulate(double mutual, std::span<QuarticTable::Line> lines) {
+  const Standing standing = by_equations(mutual, tabulated_);
+  if (!standing.ok()) return std::nullopt;
+  const bool is_odd = map_.solver().is_odd();
+  for (std::size_t n = 0; n < lines.size(); ++n) {
+    const LinkSignals& signals = tabulated_.spectrum[is_odd ? 2 * n + 1 : n].signals;
+    lines[n] = {
+        {signals.primary_voltage, signals.primary_current, signals.secondary_voltage, signals.secondary_current}};
+  }
+  return QuarticTable::Label{standing.flags} << harmonic_bits | tabulated_.solved_harmonics;
+}
+
+// Gives the flags, where the table holds.
+std::optional<Flags> LinkSolver::by_table(double mutual, LinkSolution& solution) {
+  // Behind a symmetric load, M's sign only turns the secondary round.
+  const double sense = mutual < 0 && map_.solver().load().is_symmetric ? -1 : 1;
+  const std::optional<QuarticTable::Label> label = table_->interpolate(sense * mutual);
+  if (!label) return std::nullopt;
+  // Adding 0 keeps a zero from becoming -0, whose phase would read as 180 degrees.
+  const auto turned = [&](Complex phasor) { return sense * phasor + Complex(); };
+  lay_out_lines(solution.spectrum, map_.circuit().parts().source.frequency, method_.harmonics);
+  const bool is_odd = map_.solver().is_odd();
+  for (int k = 0; k <= method_.harmonics; ++k) {
+    LinkSignals& signals = solution.spectrum[k].signals;
+    if (is_odd && k % 2 == 0) {
+      signals = {};
+      continue;
+    }
+    const auto& [primary_voltage, primary_current, voltage, current] = table_->lines()[is_odd ? k / 2 : k].signals;
+    signals = {primary_voltage, primary_current, turned(voltage), turned(current)};
+  }
+  const LinkSignals& first = solution.spectrum[1].signals;
+  solution.core_flux_density =
+      cores_.any() ? cores_.drive(mutual, first.primary_current, first.secondary_current).flux_density : 0;
+  solution.solved_harmonics = static_cast<int>(*label % (1U << harmonic_bits));
+  return static_cast<Flags>(*label >> harmonic_bits);
 }
 
 Standing LinkSolver::solve(double mutual, LinkSolution& solution) {
+  const std::optional<Flags> flags = table_ ? by_table(mutual, solution) : std::nullopt;
+  return flags ? Standing{.flags = *flags} : by_equations(mutual, solution);
+}
+
+Standing LinkSolver::by_equations(double mutual, LinkSolution& solution) {
   const LinkParts& parts = map_.circuit().parts();
   if (Standing coupled = check_mutual(parts, mutual); !coupled.ok()) return coupled;
   lay_out_lines(solution.spectrum, parts.source.frequency, method_.harmonics);

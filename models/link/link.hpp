@@ -4,6 +4,7 @@
 
 #include "kernels/circuit/harmonic_tail.hpp"
 #include "kernels/circuit/link_map.hpp"
+#include "kernels/numerics/quartic_table.hpp"
 #include "models/link/cores.hpp"
 #include "models/link/description.hpp"
 #include "models/link/spectrum.hpp"
@@ -29,14 +30,24 @@ Standing check_mutual(const LinkParts& parts, double mutual);
 // has solved before.
 class LinkSolver {
  public:
-  // With `many_poses`, harmonic balance starts each pose from a grid of solutions, which pays from some hundreds on.
-  void set(LinkParts parts, LoadRef load, const CircuitMethod& method, bool many_poses = false);
+  LinkSolver() = default;
+  LinkSolver(const LinkSolver&) = delete;  // its table refers to it
+  LinkSolver& operator=(const LinkSolver&) = delete;
+
+  // From so many poses on, harmonic balance starts each from a grid of solutions.
+  static constexpr std::uint64_t fewest_mapped_poses = 200;
+  // `poses` is how many share the circuit. Where they are many thousands, most are interpolated.
+  void set(LinkParts parts, LoadRef load, const CircuitMethod& method, std::uint64_t poses = 1);
   // For the solutions that follow, as LinkParts::posed.
-  void set_pose(Windings posed) { map_.set_pose(std::move(posed)); }
+  void set_pose(Windings posed);
   // The solution is filled in place, so that a pose allocates nothing.
   Standing solve(double mutual, LinkSolution& solution);
 
  private:
+  void make_table(std::uint64_t poses);
+  std::optional<QuarticTable::Label> tabulate(double mutual, std::span<QuarticTable::Line> lines);
+  std::optional<Flags> by_table(double mutual, LinkSolution& solution);
+  Standing by_equations(double mutual, LinkSolution& solution);
   Standing by_balance(double mutual, LinkSolution& solution);
   Standing by_transient(double mutual, const TransientLimits& limits, LinkSolution& solution);
   Flags judge_cores(double mutual, Complex third_harmonic, LinkSolution& solution);
@@ -48,6 +59,8 @@ class LinkSolver {
   Flags coil_flags_ = 0;
   PortSolution port_;
   std::unique_ptr<HarmonicTail> tail_;  // only for more than most_reported_harmonics
+  std::optional<QuarticTable> table_;   // over M, of the lines that the solver solves
+  LinkSolution tabulated_;
 };
 
 Outcome<LinkSolution> solve_link(const LinkDescription& link, CoilModel primary, CoilModel secondary, double mutual);

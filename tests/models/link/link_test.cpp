@@ -98,9 +98,9 @@ TEST(LinkModel, NearANullDiodesAreTheirConductanceAtRest) {
     const LinkDescription linear = tuned(resistor(1 / (1 / 2e5 + (both_ways ? 2 : 1) * diode_conductance)));
     const Complex per_henry = secondary_voltage(solve_link(linear, reader, key, 1e-12)) / 1e-12;
     const LinkDescription link = tuned(leaky_diodes(both_ways));
-    for (const bool many_poses : {false, true}) {
+    for (const std::uint64_t poses : {1, 200, 100000}) {
       LinkSolver solver;
-      solver.set(find_parts(link, reader, key).value, link.load, link.method, many_poses);
+      solver.set(find_parts(link, reader, key).value, link.load, link.method, poses);
       LinkSolution solution;
       for (int step = 0; step < 110; ++step) {
         const double mutual = 1e-11 / std::pow(-1.5, step);
@@ -111,6 +111,37 @@ TEST(LinkModel, NearANullDiodesAreTheirConductanceAtRest) {
       }
     }
   }
+}
+
+// The loads are symmetric, one-sided, and a varactor that is bistable over some M.
+TEST(LinkModel, InterpolatedPosesAreThoseOfTheEquations) {
+  Flags seen = 0;
+  for (const LoadRef& load : {leaky_diodes(true), leaky_diodes(false), polynomial_load(1e5, 2e-10, {}, {0, 0.02})}) {
+    const LinkDescription link = tuned(load);
+    LinkSolver corrected;
+    LinkSolver interpolated;
+    corrected.set(find_parts(link, reader, key).value, load, link.method, 200);
+    interpolated.set(find_parts(link, reader, key).value, load, link.method, 32000);
+    LinkSolution exact;
+    LinkSolution found;
+    for (int step = 0; step < 300; ++step) {
+      const double mutual = 1e-7 * std::pow(-1.017, step);
+      const Standing expected = corrected.solve(mutual, exact);
+      const Standing standing = interpolated.solve(mutual, found);
+      ASSERT_EQ(standing.status, expected.status) << mutual;
+      if (!standing.ok()) continue;
+      ASSERT_EQ(standing.flags, expected.flags) << mutual;
+      seen |= standing.flags;
+      for (const auto signal : {&LinkSignals::primary_voltage, &LinkSignals::primary_current,
+                                &LinkSignals::secondary_voltage, &LinkSignals::secondary_current}) {
+        for (std::size_t k = 0; k < exact.spectrum.size(); ++k) {
+          const double error = std::abs(found.spectrum[k].signals.*signal - exact.spectrum[k].signals.*signal);
+          ASSERT_LE(error, 3e-6 * std::abs(exact.spectrum[1].signals.*signal)) << mutual << " " << k;
+        }
+      }
+    }
+  }
+  EXPECT_NE(seen, 0U);
 }
 
 TEST(LinkModel, ASolverForgetsItsLastCircuit) {

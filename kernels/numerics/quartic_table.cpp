@@ -1,0 +1,121 @@
+#include "kernels/numerics/quartic_table.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "kernels/numerics/vectorised.hpp"
+
+namespace spurcast {
+namespace {
+
+using Line = QuarticTable::Line;
+
+constexpr int intervals = 8;  // in a cell
+constexpr std::size_t quartic_nodes = 5;
+
+// The check's quartic must meet each phasor within both of these: a share of the signal's largest phasor, and a share
+// of the phasor itself (0.001 dB). The quartics that are used span half as much, so they are closer still.
+constexpr double share_of_signal = 1e-6;
+constexpr double share_of_phasor = 1e-4;
+
+// The fields of an IEEE 754 double.
+constexpr int mantissa_bits = 52;
+constexpr std::uint64_t mantissa_mask = (std::uint64_t{1} << mantissa_bits) - 1;
+constexpr std::size_t signs_and_exponents = 1 << 12;
+
+// Lagrange's quartic through nodes at 0, 1, ... 4, whose lines begin `stride` apart.
+SPURCAST_VECTORISED void quartic(const Line* nodes, std::size_t stride, double x, std::span<Line> found) {
+  const double left = x * (x - 1);
+  const double right = (x - 3) * (x - 4);
+  const std::array<double, quartic_nodes> weights = {
+      (x - 1) * (x - 2) * right * (1.0 / 24), x * (x - 2) * right * (-1.0 / 6), left * right * (1.0 / 4),
+      left * (x - 2) * (x - 4) * (-1.0 / 6), left * (x - 2) * (x - 3) * (1.0 / 24)};
+  for (std::size_t k = 0; k < found.size(); ++k) {
+    Eight sum = {};
+#pragma GCC unroll 5
+    for (std::size_t n = 0; n < quartic_nodes; ++n)
+      sum += weights[n] * *reinterpret_cast<const Eight*>(&nodes[n * stride + k]);
+    *reinterpret_cast<Eight*>(&found[k]) = sum;
+  }
+}
+
+// A phasor that is exactly zero must be met exactly.
+bool agree(std::span<const Line> exact, std::span<const Line> found) {
+  for (std::size_t s = 0; s < exact.front().signals.size(); ++s) {
+    double largest = 0;
+    for (const Line& line : exact) largest = std::max(largest, std::norm(line.signals[s]));
+    for (std::size_t k = 0; k < exact.size(); ++k) {
+      const double allowed = std::min(share_of_signal * share_of_signal * largest,
+                                      share_of_phasor * share_of_phasor * std::norm(exact[k].signals[s]));
+      if (!(std::norm(found[k].signals[s] - exact[k].signals[s]) <= allowed)) return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace
+
+QuarticTable::QuarticTable(std::size_t lines, std::uint64_t most_cells, Function function)
+    : slot_bits_(std::countr_zero(std::bit_floor(std::max(most_cells, fewest_cells)))),
+      function_(std::move(function)),
+      found_(lines),
+      octaves_(signs_and_exponents) {}
+
+// Whether the quartic through the even nodes meets the odd ones.
+bool QuarticTable::is_smooth(const Cell& cell) {
+  const std::size_t lines = found_.size();
+  for (int node = 1; node < intervals; node += 2) {
+    quartic(cell.nodes.data(), 2 * lines, node / 2.0, found_);
+    if (!agree(std::span(cell.nodes).subspan(node * lines, lines), found_)) return false;
+  }
+  return true;
+}
+
+// Tries the next cell over this slot, and tells all slots under it what came of that.
+void QuarticTable::refine(std::span<Slot> octave, std::size_t slot, double octave_start) {
+  const std::uint64_t cut = octave[slot].next_cut;
+  const std::size_t covered = octave.size() / cut;
+  const std::size_t position = slot / covered;
+  const double width = octave_start / static_cast<double>(cut);
+  const std::size_t lines = found_.size();
+  Cell cell{.start = octave_start + static_cast<double>(position) * width,
+            .intervals_per_unit = intervals / width,
+            .nodes = std::vector<Line>((intervals + 1) * lines)};
+  std::array<std::optional<Label>, intervals + 1> labels;
+  for (int node = 0; node <= intervals; ++node)
+    labels[node] = function_(cell.start + width * node / intervals, std::span(cell.nodes).subspan(node * lines, lines));
+
+  const std::optional<Label> first = labels.front();
+  const bool are_alike = std::ranges::count(labels, first) == std::ssize(labels);
+  Slot outcome;
+  if (are_alike && first && is_smooth(cell)) {
+    cell.label = *first;
+    outcome.cell = &cells_.emplace_back(std::move(cell));
+  } else if (covered > 1 && (first || !are_alike)) {
+    outcome.next_cut = 2 * cut;
+  }
+  std::ranges::fill(octave.subspan(position * covered, covered), outcome);
+}
+
+std::optional<QuarticTable::Label> QuarticTable::interpolate(double place) {
+  // Beyond these, the squares in the check or a cell's own numbers could leave the range of a double.
+  constexpr double least_place = 1e-30;
+  constexpr double greatest_place = 1e30;
+  if (!(std::abs(place) >= least_place && std::abs(place) <= greatest_place)) return std::nullopt;
+  const auto bits = std::bit_cast<std::uint64_t>(place);
+  std::vector<Slot>& octave = octaves_[bits >> mantissa_bits];
+  if (octave.empty()) octave.assign(std::size_t{1} << slot_bits_, {.next_cut = fewest_cells});
+  const std::size_t slot = (bits & mantissa_mask) >> (mantissa_bits - slot_bits_);
+  while (octave[slot].next_cut != 0) refine(octave, slot, std::bit_cast<double>(bits & ~mantissa_mask));
+  const Cell* cell = octave[slot].cell;
+  if (cell == nullptr) return std::nullopt;
+
+  // Of the five nodes that are nearest.
+  const double x = (place - cell->start) * cell->intervals_per_unit;
+  const int first = std::clamp(static_cast<int>(x - 1.5), 0, intervals - 4);
+  quartic(&cell->nodes[first * found_.size()], found_.size(), x - first, found_);
+  return cell->label;
+}
+
+}  // namespace spurcast
