@@ -72,7 +72,7 @@ class ShareWorker : public Worker {
     block.real("inside_share")[i] = survey.inside_share();
     if (region_.dimensions() == 0) return;
     if (region_.has_extent()) block.real(region_.extent_name())[i] = survey.extent();
-    const std::optional<DeepestPlace> deepest = survey.deepest();
+    const std::optional<DeepestPlace> deepest = survey.deepest(block.is_shared() ? &block.share() : nullptr);
     if (!deepest) return;
     block.real("depth")[i] = deepest->depth;
     const std::vector<PosePath>& paths = region_.paths;

@@ -98,7 +98,7 @@ void Blame::first_order(const Series& y, std::span<double> out) const {
   std::vector<const Cause*> causes(suspects_.size());
   std::ranges::transform(suspects_, causes.begin(),
                          [](const Suspect& suspect) { return suspect.cause ? &*suspect.cause : nullptr; });
-  std::ranges::copy(first_order_indices(causes, stretch(y, 0, samples_), independent_), out.begin());
+  std::ranges::copy(first_order_indices(causes, stretch(y, 0, samples_), independent_, y.share), out.begin());
   // A lone input causes all of the variance, however well a fit follows it.
   const bool alone = std::ranges::count(suspects_, true, &Suspect::upstream) == 1;
   for (std::size_t j = 0; j < suspects_.size(); ++j) {
@@ -108,13 +108,14 @@ void Blame::first_order(const Series& y, std::span<double> out) const {
 
 void Blame::total(const Series& y, const Series& redrawn, std::span<double> out) const {
   const std::vector<double> values = stretch(y, 0, samples_);
-  for (std::size_t j = 0; j < suspects_.size(); ++j) {
+  const auto index_of = [&](std::size_t j) {
     std::vector<double> again = stretch(redrawn, j * y.size, samples_);
     if (variable_.is_angle()) {
       for (std::size_t i = 0; i < again.size(); ++i) again[i] -= 360 * std::round((again[i] - values[i]) / 360);
     }
-    out[j] = total_index(values, again);
-  }
+    return total_index(values, again);
+  };
+  std::ranges::copy(shared_indices(suspects_.size(), y.share, index_of), out.begin());
 }
 
 std::vector<double> input_covariance(const Stage& stage) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <numeric>
 
 namespace spurcast {
@@ -37,27 +38,78 @@ void add_to_envelope(std::vector<Parabola>& envelope, Parabola next) {
   envelope.push_back(next);
 }
 
+// The lines of a grid along one of its axes.
+class Lines {
+ public:
+  Lines(std::span<const double> x, std::size_t stride, std::span<float> squared)
+      : x_(x), order_(ascending(x)), stride_(stride), squared_(squared) {}
+
+  std::size_t count() const { return squared_.size() / x_.size(); }
+
+  void transform(std::size_t line) {
+    float* const values = start(line);
+    if (std::ranges::all_of(order_, [&](std::size_t i) { return values[i * stride_] == 0; })) return;  // all outside
+    // The line's two ends count as outside.
+    envelope_.assign(1, {x_[order_.front()], 0});
+    for (const std::size_t i : order_) add_to_envelope(envelope_, {x_[i], values[i * stride_]});
+    add_to_envelope(envelope_, {x_[order_.back()], 0});
+    std::size_t k = 0;
+    for (const std::size_t i : order_) {
+      while (k + 1 < envelope_.size() && envelope_[k + 1].lowest_from < x_[i]) ++k;
+      values[i * stride_] = static_cast<float>(envelope_[k].height + std::pow(x_[i] - envelope_[k].vertex, 2));
+    }
+  }
+
+  void clear(std::size_t line) {
+    float* const values = start(line);
+    for (std::size_t i = 0; i < x_.size(); ++i) values[i * stride_] = 0;
+  }
+
+ private:
+  float* start(std::size_t line) const { return &squared_[line / stride_ * stride_ * x_.size() + line % stride_]; }
+
+  std::span<const double> x_;
+  std::vector<std::size_t> order_;
+  std::size_t stride_;
+  std::span<float> squared_;
+  std::vector<Parabola> envelope_;
+};
+
+// Each process transforms some lines and clears the others, so that joining their bits gives all lines to all.
+void transform_together(Lines& lines, std::span<float> squared, const Sharing& share) {
+  std::vector<bool> is_mine(lines.count());
+  const auto transform = [&](std::uint64_t line) {
+    lines.transform(line);
+    is_mine[line] = true;
+  };
+  share(lines.count(), transform, {}, {});
+  for (std::size_t line = 0; line < lines.count(); ++line) {
+    if (!is_mine[line]) lines.clear(line);
+  }
+  constexpr std::size_t most_joined = 1 << 20;  // at a time, which bounds the memory
+  std::vector<std::uint64_t> words;
+  for (std::size_t first = 0; first < squared.size(); first += most_joined) {
+    const std::span<float> part = squared.subspan(first, std::min(most_joined, squared.size() - first));
+    words.assign((part.size() + 1) / 2, 0);
+    std::memcpy(words.data(), part.data(), part.size_bytes());
+    share(0, {}, {}, words);
+    std::memcpy(part.data(), words.data(), part.size_bytes());
+  }
+}
+
 }  // namespace
 
 // Felzenszwalb and Huttenlocher's transform: along each axis in turn, the lower envelope of parabolas.
-void squared_depth(const std::vector<std::vector<double>>& grid, std::span<float> squared) {
+void squared_depth(const std::vector<std::vector<double>>& grid, std::span<float> squared, const Sharing* share) {
   std::size_t stride = squared.size();
-  std::vector<Parabola> envelope;
   for (const std::vector<double>& x : grid) {
     stride /= x.size();
     if (x.size() == 1) continue;
-    const std::vector<std::size_t> order = ascending(x);
-    for (std::size_t line = 0; line < squared.size() / x.size(); ++line) {
-      float* const values = &squared[line / stride * stride * x.size() + line % stride];
-      // The line's two ends count as outside.
-      envelope.assign(1, {x[order.front()], 0});
-      for (const std::size_t i : order) add_to_envelope(envelope, {x[i], values[i * stride]});
-      add_to_envelope(envelope, {x[order.back()], 0});
-      std::size_t k = 0;
-      for (const std::size_t i : order) {
-        while (k + 1 < envelope.size() && envelope[k + 1].lowest_from < x[i]) ++k;
-        values[i * stride] = static_cast<float>(envelope[k].height + std::pow(x[i] - envelope[k].vertex, 2));
-      }
+    Lines lines(x, stride, squared);
+    if (share != nullptr && squared.size() >= Stretches::least_shared_size) {
+      transform_together(lines, squared, *share);
+    } else {
+      for (std::size_t line = 0; line < lines.count(); ++line) lines.transform(line);
     }
   }
 }

@@ -1,6 +1,7 @@
 #include "kernels/statistics/sensitivity.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <numeric>
 
@@ -89,9 +90,14 @@ struct LineSums {
 
 }  // namespace
 
-Cause::Cause(std::vector<double> values) : values_(std::move(values)), order_(values_.size()) {
+Cause::Cause(std::vector<double> values) : values_(std::move(values)) {}
+
+const std::vector<std::size_t>& Cause::order() const {
+  if (order_.size() == values_.size()) return order_;
+  order_.resize(values_.size());
   std::iota(order_.begin(), order_.end(), 0);
   std::ranges::stable_sort(order_, {}, [&](std::size_t i) { return values_[i]; });
+  return order_;
 }
 
 Cause::Cause(const Columns& features, const Columns& others) {
@@ -114,11 +120,12 @@ double Cause::first_order(std::span<const double> y, std::span<double> rest) con
   }
 
   // More samples make both more groups and fuller ones.
+  const std::span<const std::size_t> sorted = order();
   const auto groups =
-      order_.empty() ? 0 : static_cast<std::size_t>(std::clamp(std::sqrt(c.count) / 3, 1.0, most_groups));
+      sorted.empty() ? 0 : static_cast<std::size_t>(std::clamp(std::sqrt(c.count) / 3, 1.0, most_groups));
   for (std::size_t group = 0; group < groups; ++group) {
-    const std::size_t begin = group * order_.size() / groups;
-    const auto members = std::span(order_).subspan(begin, (group + 1) * order_.size() / groups - begin);
+    const std::size_t begin = group * sorted.size() / groups;
+    const auto members = sorted.subspan(begin, (group + 1) * sorted.size() / groups - begin);
     const double origin = values_[members[0]];
     LineSums sums;
     for (const std::size_t i : members) {
@@ -138,21 +145,35 @@ double Cause::first_order(std::span<const double> y, std::span<double> rest) con
   return std::clamp(1 - (1 - explained / c.squares) * (c.count - 1) / (c.count - 1 - freedom), 0.0, 1.0);
 }
 
+std::vector<double> shared_indices(std::size_t count, const Sharing* share,
+                                   const std::function<double(std::size_t)>& index_of) {
+  std::vector<std::uint64_t> bits(count);
+  const auto find = [&](std::uint64_t j) { bits[j] = std::bit_cast<std::uint64_t>(index_of(j)); };
+  if (share != nullptr) {
+    (*share)(count, find, {}, bits);
+  } else {
+    for (std::size_t j = 0; j < count; ++j) find(j);
+  }
+  std::vector<double> indices(count);
+  std::ranges::transform(bits, indices.begin(), [](std::uint64_t word) { return std::bit_cast<double>(word); });
+  return indices;
+}
+
 std::vector<double> first_order_indices(std::span<const Cause* const> causes, std::span<const double> y,
-                                        bool independent) {
-  std::vector<double> indices(causes.size());
-  std::ranges::transform(causes, indices.begin(),
-                         [&](const Cause* cause) { return cause != nullptr ? cause->first_order(y) : 0; });
+                                        bool independent, const Sharing* share) {
+  std::vector<double> indices = shared_indices(
+      causes.size(), share, [&](std::size_t j) { return causes[j] != nullptr ? causes[j]->first_order(y) : 0; });
   if (!independent || !(std::ranges::max(indices) > strong)) return indices;
   std::vector<double> rest(y.begin(), y.end());
   for (std::size_t j = 0; j < causes.size(); ++j) {
     if (indices[j] > strong) causes[j]->first_order(std::vector(rest), rest);
   }
   const double left = centred(rest).squares / centred(y).squares;
-  for (std::size_t j = 0; j < causes.size(); ++j) {
-    if (causes[j] != nullptr && indices[j] <= strong) indices[j] = left > 0 ? left * causes[j]->first_order(rest) : 0;
-  }
-  return indices;
+  return shared_indices(causes.size(), share, [&](std::size_t j) {
+    const bool is_weak = causes[j] != nullptr && indices[j] <= strong;
+    if (!is_weak) return indices[j];
+    return left > 0 ? left * causes[j]->first_order(rest) : 0;
+  });
 }
 
 double total_index(std::span<const double> y, std::span<const double> redrawn) {

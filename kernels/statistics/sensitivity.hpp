@@ -5,6 +5,8 @@
 #include <span>
 #include <vector>
 
+#include "kernels/statistics/series.hpp"
+
 namespace spurcast {
 
 // Estimates Var(E[y | input]) / Var(y) from any samples, by regression, less what its freedom fits by chance.
@@ -20,17 +22,24 @@ class Cause {
   double first_order(std::span<const double> y, std::span<double> rest = {}) const;
 
  private:
+  const std::vector<std::size_t>& order() const;
+
   // For a number.
   std::vector<double> values_;
-  std::vector<std::size_t> order_;  // of the samples, by ascending value
+  // Of the samples, by ascending value. It is found on first use, so only by the process that has this cause.
+  mutable std::vector<std::size_t> order_;
   // For features: orthonormal columns over the samples.
   std::vector<std::vector<double>> basis_;
 };
 
+// index_of(j) for each j below `count`. With a `share`, each is worked out by one of the processes, and all get all.
+std::vector<double> shared_indices(std::size_t count, const Sharing* share,
+                                   const std::function<double(std::size_t)>& index_of);
+
 // Each cause's index; 0 for a null one. Where they are independent, the strong causes are taken out of y first, so that
 // their scatter does not drown the weak ones.
 std::vector<double> first_order_indices(std::span<const Cause* const> causes, std::span<const double> y,
-                                        bool independent);
+                                        bool independent, const Sharing* share = nullptr);
 
 // Jansen's estimator, from the same samples with one input drawn again.
 double total_index(std::span<const double> y, std::span<const double> redrawn);

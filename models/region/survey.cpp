@@ -112,7 +112,7 @@ double RegionSurvey::extent() const {
   return tally_.cells * static_cast<double>(places_) / static_cast<double>(poses_);
 }
 
-std::optional<DeepestPlace> RegionSurvey::deepest() const {
+std::optional<DeepestPlace> RegionSurvey::deepest(const Sharing* share) const {
   if (outside_.empty()) return {};
   std::vector<float> squared(places_);
   for (std::uint64_t place = 0; place < places_; ++place) squared[place] = is_always_inside(place) ? HUGE_VALF : 0;
@@ -121,7 +121,7 @@ std::optional<DeepestPlace> RegionSurvey::deepest() const {
   for (const Walk& walk : walks_) {
     if (!walk.widths.empty()) grid.push_back(walk.axis.distances);
   }
-  squared_depth(grid, squared);
+  squared_depth(grid, squared, share);
   // A place on the map's edge has no depth either, yet it beats one outside.
   for (std::uint64_t place = 0; place < places_; ++place) {
     if (!is_always_inside(place)) squared[place] = -1;

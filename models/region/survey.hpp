@@ -7,6 +7,8 @@
 #include <span>
 #include <vector>
 
+#include "kernels/statistics/series.hpp"
+
 namespace spurcast {
 
 // How far along its path each step of a sweep lies, given each Cartesian coordinate that it sweeps. The steps of a
@@ -47,8 +49,8 @@ class RegionSurvey {
   double inside_share() const;
   // Length, area or volume, as one, two or three axes have distances; the mean over the other axes.
   double extent() const;
-  // Of the places that are inside at every step of the other axes.
-  std::optional<DeepestPlace> deepest() const;
+  // Of the places that are inside at every step of the other axes. Processes that share the work must all call it.
+  std::optional<DeepestPlace> deepest(const Sharing* share = nullptr) const;
 
  private:
   // An axis as the survey walks along it.

@@ -68,6 +68,19 @@ def test_a_yield_of_many_samples_is_shared_with_equal_bits(tmp_path):
     assert 0.1 < passing < 0.9 and one["good.yield"] == one["good.probability"] == passing
 
 
+def test_sobol_indices_are_shared_with_equal_bits(tmp_path):
+    """A voltage that is the product of two inputs, whose indices follow from their relative variances."""
+    stage = link({"uniform": [1e-9, 3e-9]}, LINEAR, harmonics=1)
+    stage["source"] = {"frequency": 125e3, "amplitude": {"uniform": [4, 6]}, "resistance": 50}
+    spread = {"job": "statistics", "of": [{"result": "link.secondary_voltage", "harmonic": 1}]}
+    stages = {**LUMPED, "link": stage, "spread": spread}
+    one = run(tmp_path / "one", stages, samples=2**17)
+    assert run(tmp_path / "three", stages, ranks=3, samples=2**17).bits() == one.bits()
+    variances = np.array([1 / 75, 1 / 12])
+    indices = np.sort(one["spread.link.secondary_voltage.1.magnitude.first_order"])
+    assert indices == pytest.approx(variances / (np.prod(1 + variances) - 1), abs=0.01)
+
+
 def test_shards_give_the_same_bits(tmp_path, alone):
     words = ["run", write_study(tmp_path, STAGES, samples=SAMPLES), "-o", tmp_path / "out", "--stage"]
     assert "--stage reader" in spurcast(*words, "link", "--shard", "0/3").stderr
