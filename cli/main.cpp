@@ -1,8 +1,12 @@
 // The command line. CLI11 is slow to compile, so it stays in this file.
 #include <malloc.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include <CLI/CLI.hpp>
+#include <cstdint>
 #include <cstdio>
+#include <cstdlib>
 
 #include "cli/commands.hpp"
 #include "jobs/catalog.hpp"
@@ -18,6 +22,25 @@ void add_study_options(CLI::App& command, StudyOptions& options) {
   command.add_option("--set", options.overrides, "Override a value: STAGE.KEY=VALUE, or samples=N")
       ->allow_extra_args(false);
   command.add_option("--stage", options.stages, "Only this stage, with what it needs")->allow_extra_args(false);
+}
+
+// A fault for each small page of the heap is a large part of a short run.
+void prepare_heap() {
+  constexpr int largest_piece = 16 << 20;
+  constexpr int usual_heap = 64 << 20;
+  // Each block's buffers are freed and taken again, so they are not handed back to the system.
+  mallopt(M_MMAP_THRESHOLD, largest_piece);
+  mallopt(M_TRIM_THRESHOLD, usual_heap);
+  // All threads share one heap, which grows at once to its usual size and asks for huge pages. Only the pages that are
+  // used take memory.
+  mallopt(M_ARENA_MAX, 1);
+  mallopt(M_TOP_PAD, usual_heap);
+  char* start = static_cast<char*>(sbrk(0));
+  void* volatile piece = std::malloc(largest_piece / 2);
+  std::free(piece);
+  const char* end = static_cast<char*>(sbrk(0));
+  start -= reinterpret_cast<std::uintptr_t>(start) % sysconf(_SC_PAGESIZE);
+  madvise(start, end - start, MADV_HUGEPAGE);  // where there are none, small pages serve
 }
 
 int dispatch_command(int argc, char** argv) {
@@ -99,9 +122,7 @@ int report_failure() {
 }  // namespace spurcast
 
 int main(int argc, char** argv) {
-  // Each block's buffers are freed and taken again; handing them back to the system would cost a fault for every page.
-  mallopt(M_MMAP_THRESHOLD, 16 << 20);
-  mallopt(M_TRIM_THRESHOLD, 64 << 20);
+  spurcast::prepare_heap();
   try {
     return spurcast::dispatch_command(argc, argv);
   } catch (...) {

@@ -30,9 +30,11 @@ Lease Dealer::deal(int rank) {
   // Leases grow with the ranks, which holds the dealer to about 500 requests a second, and shrink near the end, so
   // that all ranks finish together.
   constexpr double seconds_per_request = 0.002;
+  // A lease must outlast the dealer's pause between its looks, even where the work takes a tenth of its estimate.
+  constexpr double least_seconds = 0.04;
   const auto ranks = static_cast<double>(territories_.size());
   const double share = (total_seconds() - dealt_) / ranks;
-  const double wanted = std::min(seconds_per_request * ranks, share / 4);
+  const double wanted = std::min(std::max(seconds_per_request * ranks, least_seconds), share / 4);
 
   Territory& own = territories_[rank];
   if (own.next == own.end) own = take_over();

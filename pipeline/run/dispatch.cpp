@@ -2,6 +2,7 @@
 
 #include <mpi.h>
 
+#include <algorithm>
 #include <chrono>
 #include <condition_variable>
 #include <exception>
@@ -137,7 +138,10 @@ void work_remotely(Hand& hand) {
 }
 
 void serve(const Ranks& ranks, Hand& hand, Desk& desk) {
-  constexpr auto pause = std::chrono::milliseconds(2);
+  // Each look takes the core from the thread that computes. So the pause grows, from one that suits a short stage.
+  constexpr auto shortest_pause = std::chrono::microseconds(100);
+  constexpr auto longest_pause = std::chrono::microseconds(2000);
+  auto pause = shortest_pause;
   std::future<void> own;
   if (ranks.has_threads()) own = std::async(std::launch::async, [&] { work_beside_dealer(hand, desk); });
   for (int working = ranks.size() - 1; working > 0 || own.valid();) {
@@ -149,10 +153,11 @@ void serve(const Ranks& ranks, Hand& hand, Desk& desk) {
       if (lease.empty()) --working;
     }
     if (!own.valid()) {
-      std::this_thread::sleep_for(pause / 10.0);
+      std::this_thread::sleep_for(shortest_pause);
     } else if (own.wait_for(pause) == std::future_status::ready) {
       own.get();
     }
+    pause = std::min(2 * pause, longest_pause);
   }
 }
 

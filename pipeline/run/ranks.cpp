@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 #include <mpi.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -39,6 +42,20 @@ bool is_below_interactive_shell() {
 
 bool has_terminal() { return isatty(STDIN_FILENO) != 0 || isatty(STDOUT_FILENO) != 0 || isatty(STDERR_FILENO) != 0; }
 
+// A rank talks to its launcher through PMIx, over TCP on the loopback. As MPI ends it sends several short messages in a
+// row, and Nagle's algorithm holds them back for the 40 ms of a delayed acknowledgement.
+void send_without_delay_on_loopback() {
+  constexpr int searched_descriptors = 64;  // that connection is among the first that a rank opens
+  for (int descriptor = STDERR_FILENO + 1; descriptor < searched_descriptors; ++descriptor) {
+    sockaddr_in peer{};
+    socklen_t size = sizeof peer;
+    if (getpeername(descriptor, reinterpret_cast<sockaddr*>(&peer), &size) != 0) continue;
+    if (peer.sin_family != AF_INET || peer.sin_addr.s_addr != htonl(INADDR_LOOPBACK)) continue;
+    const int on = 1;
+    setsockopt(descriptor, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);  // a failure costs only that time
+  }
+}
+
 }  // namespace
 
 bool started_by_launcher() {
@@ -64,10 +81,13 @@ void wait_until(const std::function<bool()>& ready) {
 
 Ranks::Ranks() {
   setenv("HWLOC_COMPONENTS", "-gl", 0);  // or every start probes for X displays
+  // MPI has no use for these, and loading them with their own libraries is a tenth of its start.
+  setenv("HWLOC_PLUGINS_BLACKLIST", "hwloc_gl,hwloc_opencl,hwloc_xml_libxml", 0);
   for (const char* name : {"PETSC_OPTIONS", "PETSC_OPTIONS_YAML"}) unsetenv(name);  // -fp_trap would end a run
   if (started_by_launcher()) {
     int level = 0;
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_MULTIPLE, &level);
+    send_without_delay_on_loopback();
     MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
     MPI_Comm_size(MPI_COMM_WORLD, &size_);
     has_threads_ = level == MPI_THREAD_MULTIPLE;
