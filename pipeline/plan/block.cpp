@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <limits>
 #include <numeric>
+#include <optional>
 #include <stdexcept>
 
 namespace spurcast {
@@ -22,6 +23,20 @@ bool is_floating(const Result& result) { return result.type == Type::real || res
 void do_every_piece(std::uint64_t count, const std::function<void(std::uint64_t)>& work,
                     std::span<std::uint64_t> /*sums*/, std::span<std::uint64_t> /*marks*/) {
   for (std::uint64_t piece = 0; piece < count; ++piece) work(piece);
+}
+
+// Where `axes` are the first of `all`: how many points of `all` lie at each of theirs, one after another.
+std::optional<std::uint64_t> points_per_step(const Axes& all, const Axes& axes) {
+  if (axes.size() > all.size()) return std::nullopt;
+  std::uint64_t points = 1;
+  for (std::size_t k = 0; k < all.size(); ++k) {
+    if (k >= axes.size()) {
+      points *= all[k]->size();
+    } else if (axes[k]->id != all[k]->id) {
+      return std::nullopt;
+    }
+  }
+  return points;
 }
 
 }  // namespace
@@ -59,9 +74,15 @@ std::vector<std::uint64_t> Block::indices(const Axes& axes) const {
 }
 
 std::vector<Run> Block::runs(const Axes& axes) const {
-  if (axes.empty()) return {{0, size_, 0}};
-  const std::vector<std::uint64_t> keys = indices(axes);
   std::vector<Run> runs;
+  if (const std::optional<std::uint64_t> length = points_per_step(task_.axes, axes)) {
+    for (std::uint64_t key = first_ / *length; runs.empty() || runs.back().end < size_; ++key) {
+      const std::size_t begin = runs.empty() ? 0 : runs.back().end;
+      runs.push_back({begin, std::min<std::uint64_t>(size_, (key + 1) * *length - first_), key});
+    }
+    return runs;
+  }
+  const std::vector<std::uint64_t> keys = indices(axes);
   for (std::size_t i = 0; i < size_; ++i) {
     if (i == 0 || keys[i] != keys[i - 1]) runs.push_back({i, i, keys[i]});
     ++runs.back().end;
@@ -93,8 +114,14 @@ Rows Block::read(const Stage& input, std::string_view name) const {
   const Result& result = input.result(name);
   Rows rows;
   rows.width_ = result.point_doubles();
-  const std::vector<std::uint64_t> wanted = indices(result.point_axes);
   rows.start_.resize(size_);
+  if (points_per_step(task_.axes, result.point_axes) == 1U) {  // the same points, as is usual
+    rows.values_.resize(size_ * rows.width_);
+    input.stored().read(result, first_, size_, rows.values_);
+    for (std::size_t i = 0; i < size_; ++i) rows.start_[i] = i * rows.width_;
+    return rows;
+  }
+  const std::vector<std::uint64_t> wanted = indices(result.point_axes);
   const auto range = std::ranges::minmax(wanted);
   if (const std::uint64_t span = range.max - range.min + 1; span <= size_) {
     rows.values_.resize(span * rows.width_);
@@ -158,7 +185,10 @@ void Block::inherit_status() {
     const Axes& theirs = input->tasks().front().axes;
     if (!task_.axes.contains(theirs)) continue;
     const StoredResults& stored = input->stored();
-    if (theirs.empty() && stored.read_value("status", {}) == 0 && stored.read_value("flags", {}) == 0) continue;
+    const std::optional<std::uint64_t> length = points_per_step(task_.axes, theirs);
+    const bool is_one_point = length && first_ / *length == (first_ + size_ - 1) / *length;
+    if (is_one_point && stored.read_value("status", point(0)) == 0 && stored.read_value("flags", point(0)) == 0)
+      continue;
     const Rows their_status = read(*input, "status");
     const Rows their_flags = read(*input, "flags");
     for (std::size_t i = 0; i < size_; ++i) {

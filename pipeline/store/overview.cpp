@@ -1,5 +1,6 @@
 #include "pipeline/store/overview.hpp"
 
+#include <algorithm>
 #include <bit>
 
 #include "pipeline/plan/stage.hpp"
@@ -7,27 +8,67 @@
 namespace spurcast {
 namespace {
 
-void count_value(Overview& found, double value, std::uint64_t point) {
+// So many `times` over, from this point on.
+void count_value(Overview& found, double value, std::uint64_t point, std::uint64_t times) {
   if (found.count == 0 || value < found.lowest) {
     found.lowest = value;
     found.lowest_at = point;
     found.lowest_ties = 0;
   }
-  if (value == found.lowest) ++found.lowest_ties;
+  if (value == found.lowest) found.lowest_ties += times;
   if (found.count == 0 || value > found.highest) {
     found.highest = value;
     found.highest_at = point;
   }
-  ++found.count;
-  if (value < 0) ++found.negative;
+  found.count += times;
+  if (value < 0) found.negative += times;
 }
 
-void tally_value(Overview& found, Type type, std::uint32_t value) {
+void tally_value(Overview& found, Type type, std::uint32_t value, std::uint64_t times) {
   if (type == Type::byte) {
-    if (value < found.tally.size()) ++found.tally[value];
+    if (value < found.tally.size()) found.tally[value] += times;
     return;
   }
-  for (std::uint32_t bits = value; bits != 0; bits &= bits - 1) ++found.tally[std::countr_zero(bits)];
+  for (std::uint32_t bits = value; bits != 0; bits &= bits - 1) found.tally[std::countr_zero(bits)] += times;
+}
+
+// A piece of a scan, in which one of each point's values counts.
+struct Column {
+  std::span<const double> values;  // from the first that counts
+  std::size_t stride;
+  std::uint64_t first_point;
+};
+
+// Statuses and flags come in long runs of equal values.
+void count_whole_numbers(Overview& found, Type type, const Column& column) {
+  std::uint64_t point = column.first_point;
+  for (std::size_t at = 0; at < column.values.size();) {
+    const double value = column.values[at];
+    std::uint64_t times = 0;
+    for (; at < column.values.size() && column.values[at] == value; at += column.stride) ++times;
+    count_value(found, value, point, times);
+    if (value > 0) tally_value(found, type, static_cast<std::uint32_t>(value), times);
+    point += times;
+  }
+}
+
+// Nearly all lie between the extremes so far, and need only be counted.
+void count_reals(Overview& found, bool is_complex, const Column& column) {
+  std::uint64_t between = 0;
+  std::uint64_t negative = 0;
+  std::uint64_t point = column.first_point;
+  for (std::size_t at = 0; at < column.values.size(); at += column.stride, ++point) {
+    const double* parts = &column.values[at];
+    const double value = is_complex ? std::sqrt(parts[0] * parts[0] + parts[1] * parts[1]) : parts[0];
+    if (value > found.lowest && value < found.highest) {
+      ++between;
+      negative += value < 0 ? 1 : 0;
+    } else if (!std::isnan(value)) {
+      count_value(found, value, point, 1);
+    }
+  }
+  found.count += between;
+  found.negative += negative;
 }
 
 }  // namespace
@@ -55,12 +96,11 @@ Overview scan_share(const Stage& stage, const Result& result, std::size_t index,
   const std::uint64_t points = result.point_axes.points();
   Overview found;
   const auto visit = [&](std::uint64_t point, std::span<const double> values) {
-    for (std::size_t at = is_complex ? 2 * index : index; at < values.size(); at += width, ++point) {
-      const double value =
-          is_complex ? std::sqrt(values[at] * values[at] + values[at + 1] * values[at + 1]) : values[at];
-      if (std::isnan(value)) continue;
-      count_value(found, value, point);
-      if (is_whole && value > 0) tally_value(found, result.type, static_cast<std::uint32_t>(value));
+    const Column column{values.subspan(std::min(is_complex ? 2 * index : index, values.size())), width, point};
+    if (is_whole) {
+      count_whole_numbers(found, result.type, column);
+    } else {
+      count_reals(found, is_complex, column);
     }
   };
   stage.stored().scan(result.name, visit, points * share / shares, points * (share + 1) / shares);
