@@ -61,6 +61,11 @@ struct HarmonicReading {
 struct WorstMargin {
   double margin = NAN;
   Flags flags = 0;
+
+  // Once every harmonic is added.
+  void flag_if_marginal() {
+    if (std::abs(margin) < marginal_decibels) flags |= flag::marginal;
+  }
 };
 
 // All that does not change from pose to pose.
@@ -93,15 +98,24 @@ class FieldMeter {
       const double level = field_level(paths.field);
       const double margin = channel.limit - level;
       take(harmonic, HarmonicReading{level, margin, paths});
-      if ((channel.caveats & ~worst.flags) != 0 && (!is_silent(signals) || gains_[harmonic].has_measured_source()))
-        worst.flags |= earned_caveats(channel, signals, paths);
-      // A terminated harness's current has a computed field, and needs no estimate.
-      if (margin >= 0 && channel.current_estimate > channel.limit && !chamber_.full_wave)
-        worst.flags |= flag::current_over_limit;
-      if (margin < worst.margin || std::isnan(worst.margin)) worst.margin = margin;
+      if ((channel.caveats & ~worst.flags) != 0) worst.flags |= earned_caveats(harmonic, signals, paths);
+      add_margin(channel, margin, worst);
     }
-    if (std::abs(worst.margin) < marginal_decibels) worst.flags |= flag::marginal;
+    worst.flag_if_marginal();
     return worst;
+  }
+
+  // Those of a harmonic's caveats that hold for this reading.
+  Flags earned_caveats(std::size_t harmonic, const LinkSignals& signals, const PathSum& paths) const {
+    const bool has_source = !is_silent(signals) || gains_[harmonic].has_measured_source();
+    return has_source ? earned_caveats(channels_[harmonic], signals, paths) : 0;
+  }
+
+  void add_margin(const Channel& channel, double margin, WorstMargin& worst) const {
+    // A terminated harness's current has a computed field, and needs no estimate.
+    if (channel.current_estimate > channel.limit && margin >= 0 && !chamber_.full_wave)
+      worst.flags |= flag::current_over_limit;
+    if (margin < worst.margin || std::isnan(worst.margin)) worst.margin = margin;
   }
 
  private:
