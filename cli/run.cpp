@@ -89,8 +89,8 @@ int run_on(const Ranks& ranks, const Catalog& catalog, const RunOptions& options
   if (shard) return exit_done;
 
   const Summary summary = summarize(ranks, stages, catalog);
-  for (const std::string& line : summary.lines) console.line(line);
   for (const std::string& warning : summary.warnings) console.warning(warning);
+  for (const std::string& line : summary.lines) console.line(line);
   console.line(fmt::format("\nResults are in {}", folder.path().string()));
   if (ranks.is_root() && is_report_stale(folder, stages))
     console.line("The report.html there is of earlier results; `spurcast report` writes it anew");

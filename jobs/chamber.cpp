@@ -100,6 +100,8 @@ bool ChamberStage::has_given_couplings() const { return settings().has("given");
 
 bool ChamberStage::is_full_wave() const { return is_terminated(settings()); }
 
+bool ChamberStage::assumes_uniform_rod() const { return !has_given_couplings() && !settings().written("rod.current"); }
+
 bool ChamberStage::leaves_out(const Path& path) const {
   return has_given_couplings() && !settings().written(given_key(path));
 }
@@ -161,6 +163,10 @@ Outcome<ChamberSolution> ChamberStage::solution(const Point& point) const {
   return {found, static_cast<Flags>(stored.read_value("flags", point))};
 }
 
+Outcome<std::shared_ptr<const Chamber>> ChamberStage::fixed_parts(const Point& point) const {
+  return *fixed_parts_.get(layout_axes().flat(point), [&] { return solve_fixed_parts(layout_of(description(point))); });
+}
+
 ChamberResponse ChamberStage::response(const Point& point) const {
   const ChamberDescription described = description(point);
   if (stage().is_overridden(point)) return ChamberWaves(described).response(described, solve(point).value.antenna);
@@ -218,8 +224,7 @@ void ChamberStage::summarize(Summary& summary) const {
 }
 
 const Outcome<std::shared_ptr<const Chamber>>& ChamberParts::fixed_parts(const Point& point) {
-  return fixed_parts_.get(layout_axes_.flat(point),
-                          [&] { return solve_fixed_parts(layout_of(chamber_.description(point))); });
+  return fixed_parts_.get(layout_axes_.flat(point), [&] { return chamber_.fixed_parts(point); });
 }
 
 const Radiator& ChamberParts::primary(const Point& point) {

@@ -1,6 +1,7 @@
 // The `emission` job: each harmonic's field strength at the rod antenna, and its margin to the limit.
 #include <algorithm>
 
+#include "jobs/causes/sensitivities.hpp"
 #include "jobs/emission/coils.hpp"
 #include "jobs/emission/keys.hpp"
 #include "jobs/receiver/receiver.hpp"
@@ -158,6 +159,17 @@ EmissionStage::EmissionStage(StagePlan& plan)
                  std::bind_front(&EmissionStage::store_estimates, this))
       .is_dispensable = true;
   plan.add_results({"transmission", "antenna_factor", "loop_estimate", "dipole_estimate", "single_source_ratio"});
+  sensitivities_ = std::make_shared<const Sensitivities>(plan, *this);
+}
+
+SensitivityScope EmissionStage::sensitivities() const {
+  const std::string& word = settings().word("sensitivities");
+  if (word == "none") return SensitivityScope::none;
+  return word == "all" ? SensitivityScope::all : SensitivityScope::quick;
+}
+
+std::unique_ptr<Inquiry> EmissionStage::inquiry(std::uint64_t worst_point) const {
+  return sensitivities_->inquiry(worst_point);
 }
 
 const Number& EmissionStage::fundamental() const {
@@ -270,7 +282,7 @@ Job emission_job() {
   Job job = {
       "emission",
       "Each harmonic's field strength at the rod antenna, and its margin to the limit",
-      4,
+      5,
       emission_keys(),
       {by_harmonic("field", "dBuV/m", "Field strength, rms, from the phasor sum of all paths"),
        by_harmonic("limit", "dBuV/m", "The lowest of the detectors' limits; NaN where no band applies"),

@@ -3,6 +3,8 @@
 
 #include <fmt/format.h>
 
+#include "jobs/causes/explanation.hpp"
+#include "jobs/causes/sensitivities.hpp"
 #include "jobs/receiver/receiver.hpp"
 #include "jobs/summaries.hpp"
 #include "jobs/verdict/verdict.hpp"
@@ -43,7 +45,7 @@ class OrientationWorker : public Worker {
     }
   }
 
- private:
+  // The point is number i of the block that `signals` is of. The turntable refers to this worker.
   Turntable turntable_at(const Point& point, const LinkRows& signals, std::size_t i) {
     const FieldMeter& meter = meter_.get(meter_axes_.flat(point), [&] { return emission_.meter(point); });
     const ChamberDescription chamber = emission_.chamber().description(point);
@@ -60,6 +62,7 @@ class OrientationWorker : public Worker {
             .spectrum = std::move(spectrum)};
   }
 
+ private:
   static void store_worst(Block& block, std::size_t i, const WorstOrientation& worst) {
     block.real("worst_rotation")[i] = worst.orientation.rotation;
     block.real("worst_elevation")[i] = worst.orientation.elevation;
@@ -83,7 +86,8 @@ class OrientationWorker : public Worker {
 
 class OrientationStage : public Handle {
  public:
-  explicit OrientationStage(StagePlan& plan) : Handle(plan), emission_(settings().input<EmissionStage>("emission")) {
+  explicit OrientationStage(StagePlan& plan)
+      : Handle(plan), emission_(settings().input<EmissionStage>("emission")), sensitivities_(plan, emission_) {
     const ChamberStage& chamber = emission_.chamber();
     if (emission_.link() == nullptr || chamber.coupling() == nullptr || chamber.has_given_couplings())
       settings().refuse("emission", "this needs a link, and a chamber with a coupling and without given values");
@@ -118,18 +122,23 @@ class OrientationStage : public Handle {
   Findings conclude() const override {
     Verdict verdict = reach_verdict({stage(), stage().result("worst_margin"), stage().result("field")},
                                     emission_.coverage(), emission_.fundamental().axis != nullptr);
-    if (emission_.receiver() != nullptr) note_governing(stage(), emission_, verdict);
+    if (verdict.finding != Finding::no_answer) explain(stage(), emission_, couplings_at_worst(verdict.worst), verdict);
     if (search_.harmonic) {
-      verdict.notes.push_back(fmt::format(
-          "This is the orientation in which harmonic {} is highest; another may have less margin.", *search_.harmonic));
+      verdict.notes.push_back(
+          fmt::format("This is the orientation in which harmonic {} is highest; another may have less margin. Leave "
+                      "`harmonic` out to find the least.",
+                      *search_.harmonic));
     }
     if (emission_.stage().stored().findings().texts.contains("hangs_on")) {
       verdict.notes.push_back(
-          fmt::format("It hangs on the grounding that the study leaves unsaid, as the verdict of stage {} does, which "
-                      "gives a range.",
+          fmt::format("It hangs on the grounding that the study leaves unsaid; set that in stage {}.",
                       emission_.stage().study_name()));
     }
     return findings_of(stage(), verdict);
+  }
+
+  std::unique_ptr<Inquiry> inquiry(std::uint64_t worst_point) const override {
+    return sensitivities_.inquiry(worst_point);
   }
 
   void summarize(Summary& summary) const override {
@@ -138,15 +147,23 @@ class OrientationStage : public Handle {
       summary.line(fmt::format("Worst rotation {:.1f} deg, elevation {:.1f} deg, roll {:.1f} deg{}",
                                value("worst_rotation"), value("worst_elevation"), value("worst_roll"),
                                at_point(stage().axes(), *worst)));
-      if (std::isfinite(value("worst_margin")))
-        summary.line(fmt::format("Its margin is {:.1f} dB", value("worst_margin")));
     }
     state_verdict(stage(), summary);
   }
 
  private:
+  PathValues couplings_at_worst(const Point& point) const {
+    const Task one_point{.axes = stage().axes()};
+    const Block block(stage(), one_point, stage().axes().flat(point), 1, {});
+    const auto angle = [&](std::string_view result) { return stage().stored().read_value(result, point); };
+    OrientationWorker worker(emission_, search_);
+    return couplings_at(worker.turntable_at(point, emission_.link()->signals(block), 0),
+                        {angle("worst_rotation"), angle("worst_elevation"), angle("worst_roll")});
+  }
+
   const EmissionStage& emission_;
   OrientationSearch search_;
+  Sensitivities sensitivities_;
 };
 
 }  // namespace
@@ -156,7 +173,7 @@ Job orientation_job() {
   Job job = {
       "orientation",
       "The rotation of the two coils, about the primary's centre, that gives the highest emission",
-      3,
+      4,
       {stage("emission", {"emission"}, "Gives the link, the chamber and the limits").required(),
        word("about", {"vertical", "all"}, "Turn about the vertical axis, or about all three").by_default("vertical"),
        integer("harmonic", 1, highest_harmonic_limit, "Seek this one's highest level, in place of the least margin")

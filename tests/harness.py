@@ -28,7 +28,8 @@ ONE_NODE = {
 }
 # Test files run side by side, and an mpirun that ends removes the folder in which another may be starting.
 MPI_FOLDER = tempfile.TemporaryDirectory(prefix="mpi", ignore_cleanup_errors=True)
-ENVIRONMENT = {**os.environ, **ONE_NODE, "OMPI_MCA_orte_tmpdir_base": MPI_FOLDER.name}
+# So wide a summary wraps no sentence.
+ENVIRONMENT = {**os.environ, **ONE_NODE, "OMPI_MCA_orte_tmpdir_base": MPI_FOLDER.name, "COLUMNS": "1000"}
 
 
 def command(*arguments, ranks=None):

@@ -101,12 +101,9 @@ Cost cost_of(const Stage& stage, const EmissionStage& emission) {
     return cost;
   }
   if (Alterations::reaches(emission.stage().study_name(), stage)) {
-    // It turns the coils in a chamber of its own.
+    // An orientation.
     const bool is_keyed = emission.link() != nullptr && emission.link()->is_keyed();
-    return {.setup = layout_seconds(chamber),
-            .setup_axes = chamber.layout_axes(),
-            .point = is_keyed ? seconds_per_telegram : stated,
-            .grids = layout_seconds(chamber)};
+    return {.point = is_keyed ? seconds_per_telegram : stated};
   }
   // A bench or a measurement, which is read whole.
   return {.once = stated * static_cast<double>(stage.axes().points())};
@@ -185,7 +182,8 @@ std::vector<std::uint64_t> points_to_try(const Stage& judged, const EmissionStag
                                          const std::vector<RaisedInput>& inputs) {
   std::vector<Group> groups;
   for (const RaisedInput& input : inputs) {
-    if (std::ranges::count(groups, input.stage, &Group::owner) == 0) groups.emplace_back(*input.stage, judged, emission);
+    if (std::ranges::count(groups, input.stage, &Group::owner) == 0)
+      groups.emplace_back(*input.stage, judged, emission);
   }
   const auto is_link = [&](const Group& group) { return &group.owner()->handle() == emission.link(); };
   const auto count_of = [&](const Group& group) {

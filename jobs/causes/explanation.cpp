@@ -139,7 +139,8 @@ std::string describe_path(const EmissionStage& emission, const Part& part) {
   const Path& path = path_named(part.name);
   std::string source = "the harness";
   if (path.from_coil && emission.link() != nullptr) {
-    const CoilStage& coil = path.name.starts_with("primary") ? emission.link()->primary() : emission.link()->secondary();
+    const CoilStage& coil =
+        path.name.starts_with("primary") ? emission.link()->primary() : emission.link()->secondary();
     source = "coil " + coil.stage().study_name();
   }
   const char* field = path.is_capacitive ? "electric field" : path.from_coil ? "magnetic field" : "current";

@@ -108,8 +108,8 @@ class Sensitivities::Trials : public Inquiry {
       const double change = step * std::round((std::stod(answers[found.size()]) - margin_) / step) + 0.0;
       found.push_back({&inputs_[i], points_[i], std::isfinite(change) ? change : NAN});
     }
-    std::ranges::stable_sort(found, {},
-                             [](const Sensitivity& each) { return std::isnan(each.change) ? 1 : -std::abs(each.change); });
+    std::ranges::stable_sort(
+        found, {}, [](const Sensitivity& each) { return std::isnan(each.change) ? 1 : -std::abs(each.change); });
     findings.texts["sensitivities"] = as_json(found);
     describe(found, findings.texts);
   }

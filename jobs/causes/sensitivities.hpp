@@ -1,5 +1,5 @@
-// How far a verdict's margin moves where one input is 10 % higher. Each figure comes from the stages as they are planned
-// after that `--set` flag, so at every point that is tried it has the bits of such a rerun. See docs/causes.md.
+// How far a verdict's margin moves where one input is 10 % higher. Each figure comes from the stages as they are
+// planned after that `--set` flag, so at every point that is tried it has the bits of such a rerun. See docs/causes.md.
 #pragma once
 
 #include "jobs/emission/stage.hpp"

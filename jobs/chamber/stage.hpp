@@ -44,6 +44,8 @@ class ChamberStage : public Handle {
   bool has_given_couplings() const;
   bool is_full_wave() const;
   bool has_site() const { return !files_.site.empty(); }
+  // Whether its magnetic paths are computed for a uniform current in the rod only because the study does not say.
+  bool assumes_uniform_rod() const;
   // Whether a path is 0 only because the given couplings do not mention it.
   bool leaves_out(const Path& path) const;
 
@@ -54,6 +56,8 @@ class ChamberStage : public Handle {
   ChamberDescription description(const Point& point) const;
   // Stored, or solved where the point is overridden.
   Outcome<ChamberSolution> solution(const Point& point) const;
+  // The antenna, the harness and the test table, at a point without overrides. Later stages share the latest.
+  Outcome<std::shared_ptr<const Chamber>> fixed_parts(const Point& point) const;
   // Of a point that has an answer.
   ChamberResponse response(const Point& point) const;
   CouplingRows couplings(const Block& block) const;
@@ -72,6 +76,7 @@ class ChamberStage : public Handle {
 
   const CouplingStage* coupling_;
   ChamberFiles files_;
+  Latest<Outcome<std::shared_ptr<const Chamber>>> fixed_parts_;
   Latest<ChamberWaves> waves_;
   Latest<Conductor> primary_conductor_;
   Latest<Conductor> secondary_conductor_;

@@ -101,6 +101,12 @@ PlannedNetlist::PlannedNetlist(StagePlan& plan, const std::string& owner, const 
     parameters_.push_back(settings.has(path, Kind::word) ? nullptr : &settings.number(path));
     input_names_.push_back(name);
   }
+  for (const auto& [name, value] : netlist_.defaults) {
+    defaults_.push_back({.name = fmt::format("{}.{}.{}", plan.stage().study_name(), parameters, name),
+                         .unit = "1",
+                         .nominal = value,
+                         .owner = &plan.stage()});
+  }
   axes_ = settings.axes_of({parameters, "temperature"});
 }
 

@@ -20,6 +20,8 @@ class PlannedNetlist {
   // The temperature, and then the study's parameters.
   const std::vector<std::string>& input_names() const { return input_names_; }
   std::vector<double> inputs(const Point& point, double frequency) const;
+  // The netlist's own values of the parameters that the study leaves out, under the keys that would set them.
+  const std::vector<Number>& defaults() const { return defaults_; }
   // Its parts are the netlist's elements, in their order.
   Outcome<nodal::Subcircuit> at(const Point& point, double frequency) const;
   // Refuses `path` of a stage that uses it where a value has no meaning, or a source is not periodic.
@@ -30,6 +32,7 @@ class PlannedNetlist {
   const Number* temperature_ = nullptr;
   std::vector<const Number*> parameters_;  // null for one that is the frequency
   std::vector<std::string> input_names_ = {"temperature"};
+  std::vector<Number> defaults_;
   Axes axes_;
 };
 

@@ -220,13 +220,15 @@ void CoilStage::summarize(Summary& summary) const {
   summary.line(fmt::format("L {}, R_dc {}, C {}, self-resonance {}", range_of(stage(), "dc_inductance"),
                            range_of(stage(), "dc_resistance"), range_of(stage(), "capacitance"),
                            range_of(stage(), "self_resonance")));
-  if (!nominal_.bodies.empty()) {
-    const auto nearest = std::ranges::min_element(frequencies_, {},
-                                                  [](double f) { return std::abs(std::log(f / reference_frequency)); });
-    const auto k = static_cast<std::size_t>(nearest - frequencies_.begin());
-    summary.line(fmt::format("With its bodies, at {}: L {}, R {}, Q {}", hertz(*nearest),
-                             range_of(stage(), "inductance", k), range_of(stage(), "resistance", k),
-                             range_of(stage(), "quality", k)));
+  // A link knows the working frequency. Without one, the listed frequency nearest to the usual carrier stands for it.
+  const auto nearest =
+      std::ranges::min_element(frequencies_, {}, [](double f) { return std::abs(std::log(f / reference_frequency)); });
+  const auto k = static_cast<std::size_t>(nearest - frequencies_.begin());
+  if (!nominal_.bodies.empty())
+    summary.line(fmt::format("With its bodies, at {}: L {}", hertz(*nearest), range_of(stage(), "inductance", k)));
+  if (facts_.has_resistance) {
+    summary.provisional.push_back(fmt::format("At {}: R {}, Q {}", hertz(*nearest), range_of(stage(), "resistance", k),
+                                              range_of(stage(), "quality", k)));
   }
   summarize_resonances(*this, summary);
   if (measured_) measured_->summarize(stage(), summary);

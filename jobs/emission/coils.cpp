@@ -121,9 +121,10 @@ void note_failing_coils(const EmissionStage& emission, Verdict& verdict) {
       is_judged = is_judged || (standings[k].failing.*fails && !std::isnan(meter.channels()[k].limit));
     if (!is_judged) return;
     const bool could_reach = coil.facts().has_turns && coil.facts().bandwidth == 0;
-    verdict.notes.push_back(fmt::format("The model of coil {} holds up to {}, and harmonics above that are judged{}",
-                                        coil.stage().study_name(), format_quantity(coil.holds_to(verdict.worst), "Hz"),
-                                        could_reach ? "; `bandwidth` on that coil extends it." : "."));
+    verdict.notes.push_back(
+        fmt::format("The model of coil {} holds up to {}, and harmonics above that are judged{}",
+                    coil.stage().study_name(), format_quantity(coil.holds_to(verdict.worst), "Hz"),
+                    could_reach ? "; `bandwidth` on that coil extends it." : "; confirm those by a measurement."));
   };
   note(emission.link()->primary(), &FieldMeter::FailingCoils::primary);
   note(emission.link()->secondary(), &FieldMeter::FailingCoils::secondary);

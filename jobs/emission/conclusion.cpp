@@ -4,6 +4,7 @@
 #include <map>
 #include <numeric>
 
+#include "jobs/causes/explanation.hpp"
 #include "jobs/emission/coils.hpp"
 #include "jobs/receiver/receiver.hpp"
 #include "jobs/summaries.hpp"
@@ -65,7 +66,7 @@ void note_envelope(const EmissionDescription& description, std::vector<std::stri
   const auto first = std::ranges::find(channels, true, &Channel::on_envelope);
   notes.push_back(fmt::format(
       "The measured spectrum has no row near {} of the harmonics, the first at {}, and is read there as an envelope: a "
-      "line between its rows.",
+      "line between its rows. Measure at the harmonics themselves to be sure of them.",
       count, format_quantity(first->frequency, "Hz")));
 }
 
@@ -82,12 +83,13 @@ void warn_of_overlooked_tone(const EmissionDescription& description, const Harne
       format_quantity(description.fundamental, "Hz")));
 }
 
-// Of many harmonics, each band's worst; and the loudest where none lies in a band.
+// None that is exactly zero. Of many, each band's worst; and the loudest where none lies in a band.
 std::vector<std::size_t> listed_harmonics(const std::vector<Channel>& channels, const Limits& limits,
                                           const std::vector<double>& field) {
-  constexpr std::size_t most_rows = 32;
+  constexpr std::size_t most_rows = 16;
   std::vector<std::size_t> listed(channels.size() - 1);
   std::iota(listed.begin(), listed.end(), 1);
+  std::erase_if(listed, [&](std::size_t k) { return std::isinf(field[k]); });
   if (listed.size() <= most_rows) return listed;
   std::map<const Band*, std::size_t> loudest;
   for (const std::size_t k : listed) {
@@ -107,7 +109,8 @@ void list_harmonics(const EmissionStage& emission, const Point& point, Summary& 
   const std::vector<std::string> caveats = harmonic_caveats(emission, point);
   const std::vector<double> field = emission.stage().stored().read("field", point);
   const std::vector<std::size_t> listed = listed_harmonics(channels, description.limits, field);
-  if (listed.size() + 1 < field.size())
+  if (listed.empty()) return;
+  if (std::ssize(listed) < std::ranges::count_if(field, [](double level) { return std::isfinite(level); }))
     summary.line(fmt::format("Of {} harmonics, each band's worst:", field.size() - 1));
   summary.line("harmonic  frequency  level dBuV/m  band      limit  margin dB");
   for (const std::size_t k : listed) {
@@ -118,26 +121,6 @@ void list_harmonics(const EmissionStage& emission, const Point& point, Summary& 
     summary.line(fmt::format("{:8}  {:>9}  {:>12.1f}  {}{}", k, format_quantity(channel.frequency, "Hz"), field[k],
                              judged, caveats[k]));
   }
-  if (std::ranges::any_of(listed, [&](std::size_t k) { return std::isinf(field[k]); }))
-    summary.line("A level of -inf is a harmonic that is exactly zero.");
-}
-
-// Beside the harmonic with the least margin.
-void list_estimates(const Stage& stage, const Point& point, Summary& summary) {
-  const StoredResults& stored = stage.stored();
-  const std::vector<double> margin = stored.read("margin", point);
-  const auto deciding = std::ranges::find(margin, stored.read_value("worst_margin", point));
-  if (deciding == margin.end()) return;
-  const std::size_t harmonic = deciding - margin.begin();
-  std::vector<std::string> found;
-  for (const char* kind : {"loop", "dipole", "current"}) {
-    const std::string name = fmt::format("{}_estimate", kind);
-    if (!stored.is_in_file(stage.result(name))) continue;  // it would take the link at every pose once more
-    const double level = stored.read(name, point)[harmonic];
-    if (std::isfinite(level)) found.push_back(fmt::format("{} {:.1f}", kind, level));
-  }
-  if (found.empty()) return;
-  summary.line(fmt::format("Quick estimates of harmonic {} in dBuV/m: {}", harmonic, fmt::join(found, ", ")));
 }
 
 }  // namespace
@@ -168,6 +151,9 @@ Findings EmissionStage::conclude() const {
   warn_of_overlooked_tone(at_worst, at_worst.harness_current, "common_mode_current", "dBuA", warnings);
   note_envelope(at_worst, verdict.notes);
   NamedTexts plots = conclude_reception(*this, verdict, warnings);
+  const Task one_point{.axes = stage().axes()};
+  const Block block(stage(), one_point, stage().axes().flat(verdict.worst), 1, {});
+  explain(stage(), *this, couplings(block).at(0), verdict);
   note_failing_coils(*this, verdict);
   if (note_grounding(*this, verdict)) plots["hangs_on"] = "grounding";
   Findings findings = findings_of(stage(), verdict, std::move(warnings));
@@ -186,7 +172,6 @@ void EmissionStage::summarize(Summary& summary) const {
       list_bands(*this, *worst, summary);
     } else {
       list_harmonics(*this, *worst, summary);
-      list_estimates(stage(), *worst, summary);
     }
   }
   state_verdict(stage(), summary);

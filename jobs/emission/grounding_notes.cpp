@@ -121,7 +121,7 @@ bool note_grounding(const EmissionStage& emission, Verdict& verdict) {
   if (coils == nullptr) return false;
   for (const PlannedCoil* planned : {&coils->primary, &coils->secondary}) {
     if (planned->grounding == Grounding::whole) continue;
-    verdict.notes.push_back(fmt::format("The grounding of coil {} is `{}`.", planned->coil.stage().study_name(),
+    verdict.basis.push_back(fmt::format("The grounding of coil {} is `{}`.", planned->coil.stage().study_name(),
                                         name_of(planned->grounding)));
     note_capacitance(*planned, verdict);
   }
@@ -132,10 +132,10 @@ bool note_grounding(const EmissionStage& emission, Verdict& verdict) {
   const std::vector<GroundingRange> ranges =
       notable_ranges((is_received ? received_margins : steady_margins)(emission, verdict.worst, primary, secondary));
   if (ranges.empty()) return false;
-  verdict.notes.emplace_back(
-      "This verdict hangs on a grounding that the study leaves unsaid, so that a whole coil stands at its voltage.");
+  std::string& note = verdict.notes.emplace_back(
+      "This verdict hangs on a grounding that the study leaves unsaid; set it as the coils are wired.");
   for (const GroundingRange& range : ranges)
-    verdict.notes.push_back(describe_range(*coils, range, is_received && !emission.stage().axes().empty()));
+    note += " " + describe_range(*coils, range, is_received && !emission.stage().axes().empty());
   return true;
 }
 

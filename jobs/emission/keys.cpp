@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "jobs/causes/sensitivities.hpp"
 #include "jobs/emission/coils.hpp"
 #include "jobs/receiver/receiver.hpp"
 #include "models/link/method.hpp"
@@ -69,6 +70,7 @@ std::vector<Key> emission_keys() {
       file("limits.file", "Table of from, to, and any of peak, quasi_peak, average and band")};
   for (Key& added : grounding_keys()) keys.push_back(std::move(added));
   for (Key& added : receiver_keys()) keys.push_back(std::move(added));
+  keys.push_back(sensitivities_key());
   return keys;
 }
 

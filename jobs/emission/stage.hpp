@@ -9,7 +9,10 @@
 namespace spurcast {
 
 class PlannedReceiver;
+class Sensitivities;
 struct PlannedCoils;
+
+enum class SensitivityScope { quick, all, none };
 
 class EmissionStage : public Handle {
  public:
@@ -36,8 +39,10 @@ class EmissionStage : public Handle {
   static Axis detector_axis();
   // With all that the meter needs of each pose.
   CouplingRows couplings(const Block& block) const;
+  SensitivityScope sensitivities() const;
 
   Findings conclude() const override;
+  std::unique_ptr<Inquiry> inquiry(std::uint64_t worst_point) const override;
   void summarize(Summary& summary) const override;
 
  private:
@@ -53,6 +58,7 @@ class EmissionStage : public Handle {
   std::shared_ptr<const MeasuredSpectrum> voltage_file_;
   std::shared_ptr<const MeasuredSpectrum> current_file_;
   std::shared_ptr<const PlannedReceiver> receiver_;
+  std::shared_ptr<const Sensitivities> sensitivities_;
 };
 
 }  // namespace spurcast

@@ -19,6 +19,14 @@ namespace {
 constexpr std::size_t most_probes = 32;
 constexpr double seconds_per_copy = 1e-6;
 
+std::string percent_range_of(const Stage& stage, std::string_view result) {
+  const std::optional<ValueRange> range = find_range(stage, result);
+  if (!range || range->empty()) return range_of(stage, result);
+  const std::string low = fmt::format("{:.3g} %", 100 * range->lowest);
+  const std::string high = fmt::format("{:.3g} %", 100 * range->highest);
+  return low == high ? low : low + " to " + high;
+}
+
 bool is_reserved(const std::string& name, const Job& job) {
   return std::ranges::count(job.results, name, &ResultDeclaration::name) > 0 ||
          std::ranges::count(std::array{"status", "flags", "harmonic", "cycle", "part", "sample", "load_step",
@@ -143,6 +151,15 @@ Outcome<NetlistLink> LinkStage::Netlists::at(const Point& point, BuiltLink built
   return link;
 }
 
+std::vector<Number> LinkStage::Netlists::defaults() const {
+  std::vector<Number> found;
+  for (const Side& side : sides())
+    found.insert(found.end(), side.netlist->defaults().begin(), side.netlist->defaults().end());
+  return found;
+}
+
+std::vector<Number> LinkStage::netlist_defaults() const { return netlists_->defaults(); }
+
 void LinkStage::Netlists::add_parameter_task(StagePlan& plan) const {
   const std::vector<Side> all = sides();
   if (all.empty()) return;
@@ -172,10 +189,16 @@ void LinkStage::Netlists::summarize(Summary& summary) const {
   if (sides().empty()) return;
   const Stage& stage = link_.stage();
   summary.line(fmt::format("Power in {}, out {}, efficiency {}", range_of(stage, "power_in"),
-                           range_of(stage, "power_out"), range_of(stage, "efficiency")));
+                           range_of(stage, "power_out"), percent_range_of(stage, "efficiency")));
   for (const std::string& name : probe_names_) {
-    summary.line(fmt::format("Probe {}: mean {} in size, fundamental {}", name, range_of(stage, name, 0),
-                             range_of(stage, name, 1)));
+    // A supply has no fundamental to speak of, and a symmetric node no mean.
+    constexpr double negligible = 1e-4;
+    const double mean = find_range(stage, name, 0).value_or(ValueRange()).highest;
+    const double fundamental = find_range(stage, name, 1).value_or(ValueRange()).highest;
+    std::vector<std::string> parts;
+    if (!(mean < negligible * fundamental)) parts.push_back("mean " + range_of(stage, name, 0) + " in size");
+    if (!(fundamental < negligible * mean)) parts.push_back("fundamental " + range_of(stage, name, 1));
+    summary.line(fmt::format("Probe {}: {}", name, fmt::join(parts, ", ")));
   }
 }
 

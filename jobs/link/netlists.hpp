@@ -19,6 +19,8 @@ class LinkStage::Netlists {
   // From the built-in parts, which stand where a side has no netlist.
   Outcome<NetlistLink> at(const Point& point, BuiltLink built) const;
 
+  std::vector<Number> defaults() const;
+
   // The task of the parameters' values, which an export needs.
   void add_parameter_task(StagePlan& plan) const;
   void conclude(NamedTexts& texts) const;

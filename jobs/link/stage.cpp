@@ -12,6 +12,7 @@
 #include "jobs/posed_windings.hpp"
 #include "jobs/summaries.hpp"
 #include "pipeline/json.hpp"
+#include "pipeline/study/units.hpp"
 
 namespace spurcast {
 namespace {
@@ -57,6 +58,44 @@ std::string circuit_as_json() {
                                      {"value", json::string(holders.at(part.name))}}));
   }
   return json::array(elements);
+}
+
+// "14.4 ohm", or "52 to 55"
+std::string span_of(std::span<const double> values, std::string_view unit) {
+  constexpr int digits = 3;
+  const auto range = std::ranges::minmax(values);
+  const std::string low = format_quantity(range.min, unit, digits);
+  const std::string high = format_quantity(range.max, unit, digits);
+  return low == high ? low : low + " to " + high;
+}
+
+// A coil's series resistance and Q at the carrier's frequency.
+struct WorkingCoil {
+  std::vector<double> frequency;
+  std::vector<double> resistance;
+  std::vector<double> quality;
+  bool is_sampled = false;  // at some of its points only
+};
+
+// One rank does this, so of many points it takes some, and none where `keep` has dropped what it reads.
+WorkingCoil working_coil(const CoilStage& coil, const Number& fundamental) {
+  const Stage& stage = coil.stage();
+  constexpr std::uint64_t most_points = 100;
+  if (!stage.axes().empty() && !stage.stored().is_in_file(stage.result("capacitance"))) return {};
+  Axes axes = stage.axes();
+  if (fundamental.axis) axes.add(fundamental.axis);
+  const std::uint64_t count = std::min(axes.points(), most_points);
+  WorkingCoil found{.is_sampled = count < axes.points()};
+  for (std::uint64_t k = 0; k < count; ++k) {
+    const Point point = axes.point(k * (axes.points() - 1) / std::max<std::uint64_t>(count - 1, 1));
+    const Outcome<CoilModel> model = coil.model(point);
+    if (!model.ok()) continue;
+    const Complex impedance = model.value.series_impedance(fundamental.at(point));
+    found.frequency.push_back(fundamental.at(point));
+    found.resistance.push_back(impedance.real());
+    found.quality.push_back(impedance.imag() / impedance.real());
+  }
+  return found;
 }
 
 }  // namespace
@@ -124,8 +163,56 @@ double LinkStage::greatest_mutual(const Point& point) const {
   return is_swept ? std::max(-mutual.lowest, mutual.highest) : std::abs(mutual.at(point));
 }
 
+double LinkStage::seconds_to_prepare() const {
+  constexpr double seconds_to_read = 5e-4;
+  constexpr double seconds_per_check = 1e-5;
+  constexpr std::uint64_t most_checks = 10000;
+  constexpr double disordered_windings = 9;  // of which the nominal coil is the middle one
+  double seconds =
+      seconds_to_read + seconds_per_check * static_cast<double>(std::min(circuit_axes_.points(), most_checks));
+  for (const CoilStage* coil : {primary_, secondary_}) {
+    if (!holds_nominal_ || coil->stage().axes().of_kind(AxisKind::sample).empty()) continue;
+    // Once for the check, and once for the results.
+    const double solves = 2 * (coil->description({}).disorder.uniform ? disordered_windings : 1);
+    seconds += solves * coil->stage().tasks().front().seconds_per_point;
+  }
+  return seconds;
+}
+
+double LinkStage::seconds_alone() const {
+  constexpr double built_in = 5e-5;
+  constexpr double netlist = 3e-3;
+  constexpr double usual_harmonics = 30;
+  if (method_.transient) return stage().tasks().front().seconds_per_point;
+  return (has_netlist() ? netlist : built_in) * std::max(1.0, harmonics() / usual_harmonics);
+}
+
+// `coils` is for the report, and `coil.STAGE` for the summary.
+NamedTexts LinkStage::describe_coils() const {
+  NamedTexts texts;
+  std::vector<std::string> items;
+  for (const CoilStage* coil : {primary_, secondary_}) {
+    const WorkingCoil working = working_coil(*coil, fundamental());
+    if (working.frequency.empty()) continue;
+    const std::string about = working.is_sampled ? "about " : "";
+    const std::string lowest = format_quantity(std::ranges::min(working.frequency), "Hz");
+    const std::string highest = format_quantity(std::ranges::max(working.frequency), "Hz");
+    const std::string frequency = lowest == highest ? lowest : fmt::format("{} to {}", lowest, highest);
+    const std::string resistance = about + span_of(working.resistance, "ohm");
+    const std::string quality = about + span_of(working.quality, "1");
+    texts["coil." + coil->stage().study_name()] = fmt::format("At {}: R {}, Q {}", frequency, resistance, quality);
+    items.push_back(json::object({{"stage", json::string(coil->stage().study_name())},
+                                  {"frequency", json::string(frequency)},
+                                  {"resistance", json::string(resistance)},
+                                  {"quality", json::string(quality)}}));
+  }
+  texts["coils"] = json::array(items);
+  return texts;
+}
+
 Findings LinkStage::conclude() const {
   Findings findings{{{"circuit", circuit_as_json()}}, {}};
+  findings.texts.merge(describe_coils());
   if (has_netlist()) netlists_->conclude(findings.texts);
   return findings;
 }
@@ -141,6 +228,12 @@ void LinkStage::summarize(Summary& summary) const {
   if (settings().has("tuning_capacitance", Kind::word))
     summary.line("Tuning capacitor " + range_of(stage(), "tuning_capacitor"));
   summarize_modulation(summary);
+  const NamedTexts& texts = stage().stored().findings().texts;
+  for (const CoilStage* coil : {primary_, secondary_}) {
+    const std::string& name = coil->stage().study_name();
+    if (const auto working = texts.find("coil." + name); working != texts.end())
+      summary.in_place_of_provisional[name].push_back(working->second);
+  }
 }
 
 }  // namespace spurcast

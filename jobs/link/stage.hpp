@@ -54,6 +54,12 @@ class LinkStage : public Handle {
   bool has_driver() const { return settings().has("driver"); }
   bool has_netlist() const { return has_driver() || load_.netlist != nullptr; }
 
+  // The netlists' own values of the parameters that the study leaves out.
+  std::vector<Number> netlist_defaults() const;
+  // Rough costs in seconds: of checking it and finding its nominal parts, and of one point that is solved by itself.
+  double seconds_to_prepare() const;
+  double seconds_alone() const;
+
   // These three hold at an overridden point too. With a netlist, the first has only the built-in parts.
   Outcome<BuiltLink> circuit(const Point& point) const;  // with its capacitors and drive as found
   Outcome<NetlistLink> netlist_link(const Point& point) const;
@@ -87,6 +93,7 @@ class LinkStage : public Handle {
   void name_coils();
   void check_circuit() const;
   void check_modulation(StagePlan& plan) const;
+  NamedTexts describe_coils() const;
   void summarize_modulation(Summary& summary) const;
   void warn_of_hidden_tolerances(StagePlan& plan) const;
   void add_tasks(StagePlan& plan) const;

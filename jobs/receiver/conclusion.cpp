@@ -10,19 +10,11 @@
 namespace spurcast {
 namespace {
 
-constexpr std::array<const char*, detector_count> detector_words = {"peak", "quasi-peak", "average"};
-constexpr std::array<const char*, detector_count> detector_names = {"peak", "quasi_peak", "average"};
-constexpr int frequency_digits = 6;
-
 std::vector<Readings> stored_rows(const Stage& stage, std::string_view result, const Point& point) {
   const std::vector<double> values = stage.stored().read(result, point);
   std::vector<Readings> rows(values.size() / detector_count);
   for (std::size_t i = 0; i < values.size(); ++i) rows[i / detector_count][i % detector_count] = values[i];
   return rows;
-}
-
-Scan stored_bands(const Stage& stage, const Point& point) {
-  return {{}, stored_rows(stage, "band_reading", point), stored_rows(stage, "band_frequency", point)};
 }
 
 // A level that is not finite is null.
@@ -78,7 +70,7 @@ std::vector<double> plotted_frequencies(const ReceiverDescription& description) 
 NamedTexts plots_at(const PlannedReceiver& planned, const Point& point, std::string& method) {
   const EmissionStage& emission = planned.emission();
   const std::vector<double> frequencies = plotted_frequencies(planned.description(point, {}));
-  const Outcome<std::unique_ptr<Receiver>> receiver = planned.at(point, frequencies);
+  const Outcome<std::unique_ptr<Receiver>> receiver = planned.held_at(point, frequencies);
   if (!receiver.ok()) return {};
   const Task one_point{emission.stage().axes()};
   const Block block(emission.stage(), one_point, one_point.axes.flat(point), 1, {});
@@ -107,7 +99,7 @@ void note_leak(const EmissionStage& emission, Verdict& verdict, std::vector<std:
   const std::string figures = fmt::format(
       "the {} carrier's leak through the receiver's filter into {} could decide the verdict: while it is on, it reads "
       "{:.1f} dBuV/m through `gaussian` and {:.1f} through `transformers`, against {}'s {:.0f}. That depends on the "
-      "laboratory's receiver",
+      "laboratory's receiver: ask for its filter, and set `receiver.filter`",
       format_quantity(carrier, "Hz"), format_quantity(leak->frequency, "Hz"), leak->gaussian, leak->transformers,
       limits.bands[leak->band].name, leak->limit);
   if (passes_any_filter) {
@@ -125,17 +117,16 @@ bool has_measured_source(const EmissionStage& emission, const Point& point) {
 
 }  // namespace
 
-void note_governing(const Stage& stage, const EmissionStage& emission, Verdict& verdict) {
-  if (verdict.finding == Finding::no_answer) return;
-  const Scan scan = stored_bands(stage, verdict.worst);
-  const Limits limits = emission.limits(verdict.worst);
-  const auto [band, detector, margin] = governing_reading(scan, limits);
-  if (!std::isfinite(margin)) return;
-  verdict.notes.insert(verdict.notes.begin(),
-                       fmt::format("Governed by {} on {} at {}: {:.1f} dBuV/m against a limit of {:.1f}.",
-                                   limits.bands[band].name, detector_words[detector],
-                                   format_quantity(scan.band_frequencies[band][detector], "Hz", frequency_digits),
-                                   scan.band_levels[band][detector], limits_of(limits.bands[band])[detector]));
+Scan stored_bands(const Stage& stage, const Point& point) {
+  return {{}, stored_rows(stage, "band_reading", point), stored_rows(stage, "band_frequency", point)};
+}
+
+std::optional<Telegram> telegram_at(const PlannedReceiver& planned, const Point& point, bool is_plotted) {
+  const Outcome<std::unique_ptr<Receiver>> receiver =
+      planned.held_at(point, is_plotted ? plotted_frequencies(planned.description(point, {})) : std::vector<double>());
+  if (!receiver.ok() || receiver.value->keyed() == nullptr) return std::nullopt;
+  return Telegram{receiver.value->keyed()->keying(),
+                  receiver.value->lines(planned.emission().link()->mutual(point).value).value};
 }
 
 NamedTexts conclude_reception(const EmissionStage& emission, Verdict& verdict, std::vector<std::string>& warnings) {
@@ -146,17 +137,16 @@ NamedTexts conclude_reception(const EmissionStage& emission, Verdict& verdict, s
   const PlannedReceiver* planned = emission.receiver();
   if (planned == nullptr) return {};
 
-  note_governing(emission.stage(), emission, verdict);
   std::string method;
   NamedTexts texts = plots_at(*planned, verdict.worst, method);
-  verdict.notes.push_back(
+  verdict.basis.push_back(
       fmt::format("The receiver is CISPR 16-1-1's for band B, with the {} filter; its figures are second-hand.",
                   planned->filter() == IfFilter::gaussian ? "gaussian" : "transformers"));
   if (method.empty()) return texts;
-  verdict.notes.push_back(fmt::format("It watches a whole period at each frequency. The telegram is solved by {}{}.",
+  verdict.basis.push_back(fmt::format("It watches a whole period at each frequency. The telegram is solved by {}{}.",
                                       method, emission.stage().axes().empty() ? "" : " at the worst point"));
   if (has_measured_source(emission, verdict.worst))
-    verdict.notes.emplace_back(
+    verdict.basis.emplace_back(
         "The measured common mode is taken as the steady carrier's, and is keyed like the source.");
   return texts;
 }
@@ -164,16 +154,18 @@ NamedTexts conclude_reception(const EmissionStage& emission, Verdict& verdict, s
 void list_bands(const EmissionStage& emission, const Point& point, Summary& summary) {
   const Scan scan = stored_bands(emission.stage(), point);
   const Limits limits = emission.limits(point);
+  const auto is_received = [](const Readings& levels) { return std::isfinite(levels[peak_detector]); };
+  if (std::ranges::none_of(scan.band_levels, is_received)) return;
   summary.line(fmt::format("{:8}  {:10}  frequency  reading dBuV/m  limit  margin dB", "band", "detector"));
   for (std::size_t band = 0; band < limits.bands.size(); ++band) {
     const Readings allowed = limits_of(limits.bands[band]);
     for (std::size_t d = 0; d < detector_count; ++d) {
       const double level = scan.band_levels[band][d];
-      if (std::isnan(level)) continue;
+      if (!std::isfinite(level)) continue;
       const double frequency = scan.band_frequencies[band][d];
       summary.line(fmt::format(
           "{:8}  {:10}  {:>9}  {:>14.1f}  {}", limits.bands[band].name, detector_words[d],
-          std::isinf(level) ? "" : format_quantity(frequency, "Hz"), level,
+          format_quantity(frequency, "Hz"), level,
           std::isnan(allowed[d]) ? "no limit" : fmt::format("{:5.1f}  {:>9.1f}", allowed[d], allowed[d] - level)));
     }
   }

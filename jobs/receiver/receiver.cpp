@@ -131,18 +131,28 @@ ReceiverDescription PlannedReceiver::description(const Point& point, std::vector
 }
 
 Outcome<std::unique_ptr<Receiver>> PlannedReceiver::at(const Point& point, std::vector<double> listed) const {
+  return make(point, std::move(listed), emission_.stage().axes().empty());
+}
+
+Outcome<std::unique_ptr<Receiver>> PlannedReceiver::held_at(const Point& point, std::vector<double> listed) const {
+  return make(point, std::move(listed), true);
+}
+
+Outcome<std::unique_ptr<Receiver>> PlannedReceiver::make(const Point& point, std::vector<double> listed,
+                                                         bool is_held) const {
   const ReceiverDescription described = description(point, std::move(listed));
   const auto receiver_of = [&](std::shared_ptr<KeyedLink> link) {
     return std::make_unique<Receiver>(described, emission_.meter(point), std::move(link));
   };
   if (!is_keyed(emission_)) return receiver_of(nullptr);
-  if (sole_link_ && sole_highest_line_ == highest_line(described)) return receiver_of(sole_link_);
+  const std::uint64_t flat = emission_.stage().axes().flat(point);
+  if (is_held && held_.link && held_.point == flat && held_.highest_line == highest_line(described))
+    return receiver_of(held_.link);
   Outcome<std::unique_ptr<KeyedLink>> keyed = emission_.link()->keyed_link(point);
   if (!keyed.ok()) return keyed.standing();
-  if (!keyed.value || !emission_.stage().axes().empty()) return receiver_of(std::move(keyed.value));
-  sole_link_ = std::make_shared<RememberingLink>(std::move(keyed.value));
-  sole_highest_line_ = highest_line(described);
-  return receiver_of(sole_link_);
+  if (!keyed.value || !is_held) return receiver_of(std::move(keyed.value));
+  held_ = {std::make_shared<RememberingLink>(std::move(keyed.value)), flat, highest_line(described)};
+  return receiver_of(held_.link);
 }
 
 LinkState PlannedReceiver::link_state(const Point& point, const LinkRows& signals, std::size_t i) const {

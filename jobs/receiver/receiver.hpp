@@ -12,6 +12,9 @@ std::vector<Key> receiver_keys();
 std::vector<ResultDeclaration> receiver_results();
 std::vector<ResultDeclaration> band_results();  // those of them that `orientation` has too
 
+inline constexpr std::array<const char*, detector_count> detector_words = {"peak", "quasi-peak", "average"};
+inline constexpr std::array<const char*, detector_count> detector_names = {"peak", "quasi_peak", "average"};
+
 class PlannedReceiver {
  public:
   // Null where the study has neither a receiver nor a modulation.
@@ -28,6 +31,8 @@ class PlannedReceiver {
   ReceiverDescription description(const Point& point, std::vector<double> listed) const;
   // At a point that has an answer so far. It serves all points that agree on axes().
   Outcome<std::unique_ptr<Receiver>> at(const Point& point, std::vector<double> listed = {}) const;
+  // The same, for a point that will be asked for again: its telegram is solved only once.
+  Outcome<std::unique_ptr<Receiver>> held_at(const Point& point, std::vector<double> listed) const;
   const Axes& axes() const { return axes_; }
   bool is_mapped() const { return is_mapped_; }
   // A rough cost of a point that is solved by itself.
@@ -37,15 +42,21 @@ class PlannedReceiver {
 
  private:
   void check(StagePlan& plan) const;
+  Outcome<std::unique_ptr<Receiver>> make(const Point& point, std::vector<double> listed, bool is_held) const;
 
   const EmissionStage& emission_;
   IfFilter filter_ = IfFilter::gaussian;
   std::vector<double> tuned_;
   Axes axes_;
   bool is_mapped_ = false;
-  // A stage of one point reads it for its results, for the report and in other orientations, and solves it only once.
-  mutable std::shared_ptr<KeyedLink> sole_link_;
-  mutable double sole_highest_line_ = 0;
+  // The worst point is read for the report and for its cause. A stage's only point is also read for its results, and in
+  // other orientations.
+  struct Held {
+    std::shared_ptr<KeyedLink> link;
+    std::uint64_t point = 0;
+    double highest_line = 0;
+  };
+  mutable Held held_;
 };
 
 // The worker of a first task with a receiver. `steady` fills the harmonics' results.
@@ -72,8 +83,16 @@ class TurningReceiver {
 // Adds to the verdict's notes what it assumes of the carrier and the receiver, with or without one.
 // Returns further texts for the stage's findings.
 NamedTexts conclude_reception(const EmissionStage& emission, Verdict& verdict, std::vector<std::string>& warnings);
-// "Governed by LW on quasi-peak at 150 kHz: ...", as the first note of a stage that has the band_results.
-void note_governing(const Stage& stage, const EmissionStage& emission, Verdict& verdict);
+// A keyed link's lines at one point.
+struct Telegram {
+  Keying keying;
+  std::vector<LinkSignals> lines;
+};
+// None under a steady carrier. With `is_plotted` they are those that conclude_reception reads, and are solved only
+// once.
+std::optional<Telegram> telegram_at(const PlannedReceiver& planned, const Point& point, bool is_plotted);
+// Of a stage that has the band_results.
+Scan stored_bands(const Stage& stage, const Point& point);
 // Each band's readings, for the summary of a stage with a receiver.
 void list_bands(const EmissionStage& emission, const Point& point, Summary& summary);
 

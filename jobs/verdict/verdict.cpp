@@ -112,28 +112,45 @@ std::vector<std::string> uncounted_points(const MarginTally& tally) {
   std::vector<std::string> notes;
   if (tally.answered < tally.points)
     notes.push_back(format_count(tally.points - tally.answered, "point") +
-                    " without an answer, not counted as passing.");
+                    " without an answer, not counted as passing. Leave out those that cannot occur.");
   if (tally.limited > 0 && tally.limited < tally.answered) {
     notes.push_back(format_count(tally.answered - tally.limited, "point") +
-                    " with no harmonic in a band, not counted as passing.");
+                    " with no harmonic in a band, not counted as passing. Raise `harmonics`, or give limits there.");
   }
   if (tally.doubted > 0) {
-    notes.push_back(
-        format_count(tally.doubted, "point") +
-        " in doubt, not counted as passing: the quick estimate from the common-mode current is over a limit.");
+    notes.push_back(format_count(tally.doubted, "point") +
+                    " in doubt, not counted as passing: the quick estimate from the common-mode current is over a "
+                    "limit. Give the harness its real route as `harness.points`.");
   }
   return notes;
 }
 
 NamedTexts texts_of(const Stage& stage, const Verdict& verdict) {
-  return {{"verdict", std::string(std::ranges::find(finding_names, verdict.finding, &FindingName::finding)->name)},
-          {"headline", verdict.headline},
-          {"notes", fmt::format("{}", fmt::join(verdict.notes, "\n"))},
-          {"worst_point", std::to_string(stage.axes().flat(verdict.worst))},
-          {"worst_margin", fmt::format("{}", verdict.tally.least_margin)},
-          {"limits_end", fmt::format("{}", verdict.limits_end)},
-          {"failing", std::to_string(verdict.tally.failing)},
-          {"unanswered", std::to_string(verdict.tally.points - verdict.tally.answered)}};
+  std::vector<std::string> notes = verdict.notes;
+  notes.insert(notes.end(), verdict.basis.begin(), verdict.basis.end());
+  NamedTexts texts = {
+      {"verdict", std::string(std::ranges::find(finding_names, verdict.finding, &FindingName::finding)->name)},
+      {"headline", verdict.headline},
+      {"notes", fmt::format("{}", fmt::join(notes, "\n"))},
+      {"basis", fmt::format("{}", fmt::join(verdict.basis, "\n"))},
+      {"worst_point", std::to_string(stage.axes().flat(verdict.worst))},
+      {"worst_margin", fmt::format("{}", verdict.tally.least_margin)},
+      {"limits_end", fmt::format("{}", verdict.limits_end)},
+      {"failing", std::to_string(verdict.tally.failing)},
+      {"unanswered", std::to_string(verdict.tally.points - verdict.tally.answered)}};
+  if (!verdict.why.empty()) texts["why"] = fmt::format("{}", fmt::join(verdict.why, "\n"));
+  if (!verdict.cause.empty()) texts["cause"] = verdict.cause;
+  return texts;
+}
+
+// None where there is no such text.
+std::vector<std::string> stored_lines(const Stage& stage, std::string_view name) {
+  const NamedTexts& texts = stage.stored().findings().texts;
+  const auto found = texts.find(name);
+  std::istringstream text(found == texts.end() ? "" : found->second);
+  std::vector<std::string> lines;
+  for (std::string line; std::getline(text, line);) lines.push_back(line);
+  return lines;
 }
 
 const FindingName& stored_finding(const Stage& stage) {
@@ -145,9 +162,10 @@ const FindingName& stored_finding(const Stage& stage) {
 std::string describe_coverage(const Coverage& coverage, bool fundamental_varies) {
   const std::string above =
       fmt::format("Harmonics above {} are not judged", format_quantity(coverage.judged_up_to(), "Hz"));
-  if (coverage.limits_end <= coverage.highest_harmonic) return above + ": the limits end there.";
+  if (coverage.limits_end <= coverage.highest_harmonic)
+    return above + ": the limits end there. `limits.file` takes others.";
   const std::string where = fundamental_varies ? " at the lowest fundamental" : "";
-  if (coverage.left_out.empty()) return above + where + ".";
+  if (coverage.left_out.empty()) return above + where + "; `harmonics` sets the highest.";
   std::vector<std::string> names;
   names.reserve(coverage.left_out.size());
   for (const Coverage::Gap& gap : coverage.left_out)
@@ -184,10 +202,18 @@ std::optional<Point> stored_worst_point(const Stage& stage) {
 }
 
 void state_verdict(const Stage& stage, Summary& summary) {
-  const NamedTexts& texts = stage.stored().findings().texts;
-  summary.line(texts.at("headline"));
-  std::istringstream notes(texts.at("notes"));
-  for (std::string note; std::getline(notes, note);) summary.line(note);
+  summary.title = "Verdict of " + stage.study_name();
+  for (const char* name : {"headline", "why", "levers"}) {
+    for (const std::string& line : stored_lines(stage, name)) summary.close(line);
+  }
+  const std::vector<std::string> basis = stored_lines(stage, "basis");
+  for (const std::string& line : basis) summary.line(line);
+  for (const std::string& note : stored_lines(stage, "notes")) {
+    if (std::ranges::count(basis, note) == 0) summary.caveat(note);
+  }
+  for (const std::string& line : stored_lines(stage, "sensitivity_caveat")) summary.close(line);
+  if (const std::optional<Point> worst = stored_worst_point(stage))
+    summary.closing_flags = static_cast<Flags>(stage.stored().read_value("flags", *worst));
   summary.judge(stored_finding(stage).judgement);
 }
 

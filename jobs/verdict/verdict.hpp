@@ -22,7 +22,10 @@ struct Verdict {
   Point worst;  // the least margin; among equals, and where none is finite, the loudest
   double limits_end = 0;
   std::string headline;
-  std::vector<std::string> notes;  // what it rests on and leaves out
+  std::vector<std::string> why;    // its worst line, and what makes that
+  std::string cause;               // the same as JSON
+  std::vector<std::string> notes;  // its caveats: what it assumes and leaves out, and what to do about each
+  std::vector<std::string> basis;  // facts of how it was reached, which call for nothing
 };
 
 // For planning, once the stage's first task has its results: the verdict then needs none that `keep` drops.

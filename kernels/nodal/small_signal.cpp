@@ -36,7 +36,9 @@ class Equations {
     Lu factors;
     factors.factor(matrix_);
     factors.solve(values);
-    const auto at = [&](int node) { return node > 0 ? Complex(values[node - 1], values[size_ + node - 1]) : Complex(); };
+    const auto at = [&](int node) {
+      return node > 0 ? Complex(values[node - 1], values[size_ + node - 1]) : Complex();
+    };
     return {at(pins.plus) - at(pins.minus), (at(pins.plus) + at(pins.minus)) / 2.0};
   }
 

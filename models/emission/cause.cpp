@@ -109,7 +109,9 @@ Cause keyed_cause(const FieldMeter& meter, const PathValues& couplings, const Tu
     fields[i] = gains.fields(couplings, line);
     of_load[i] = gains.field(couplings, load_part(frequency, line));
   }
-  const auto read_path = [&](Complex Fields::*path) { return band.read([&](std::size_t i) { return fields[i].*path; }); };
+  const auto read_path = [&](Complex Fields::*path) {
+    return band.read([&](std::size_t i) { return fields[i].*path; });
+  };
   const double by_voltage = read_measured(meter, couplings, keying, band, &PathGains::harness_voltage);
   const double by_current = read_measured(meter, couplings, keying, band, &PathGains::harness_current);
   return {.paths = {.harness_capacitance = read_path(&Fields::harness) + by_voltage,

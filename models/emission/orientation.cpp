@@ -19,20 +19,6 @@ struct ScanPlan {
 constexpr ScanPlan about_vertical{.step = 10, .refined = 4};
 constexpr ScanPlan about_all_axes{.step = 30, .refined = 8};
 
-// NaN where a coil touches something.
-PathValues couplings_at(const Turntable& turntable, const Orientation& orientation) {
-  const Placement placement(turntable.position, orientation);
-  const PlacedCoils coils(turntable.chamber, turntable.primary, turntable.secondary, placement);
-  Outcome<PathValues> couplings = coils.couplings(turntable.pose);
-  if (!couplings.ok()) return {NAN, NAN, NAN, NAN, NAN, NAN};
-  if (turntable.meter.gains(1).is_refined) {
-    const DipolePaths dipoles{turntable.chamber.layout().antenna_top, placement, conductor_of(turntable.primary),
-                              conductor_of(turntable.secondary)};
-    dipoles.complete(turntable.pose, couplings.value);
-  }
-  return couplings.value;
-}
-
 double level_of(const Turntable& turntable, const PathValues& couplings, std::size_t harmonic) {
   return field_level(turntable.meter.gains(harmonic).sum(couplings, turntable.spectrum[harmonic].signals).field);
 }
@@ -110,6 +96,19 @@ Directivity directivity_of(const std::array<PathValues, directivity_steps>& scan
 }
 
 }  // namespace
+
+PathValues couplings_at(const Turntable& turntable, const Orientation& orientation) {
+  const Placement placement(turntable.position, orientation);
+  const PlacedCoils coils(turntable.chamber, turntable.primary, turntable.secondary, placement);
+  Outcome<PathValues> couplings = coils.couplings(turntable.pose);
+  if (!couplings.ok()) return {NAN, NAN, NAN, NAN, NAN, NAN};
+  if (turntable.meter.gains(1).is_refined) {
+    const DipolePaths dipoles{turntable.chamber.layout().antenna_top, placement, conductor_of(turntable.primary),
+                              conductor_of(turntable.secondary)};
+    dipoles.complete(turntable.pose, couplings.value);
+  }
+  return couplings.value;
+}
 
 Outcome<WorstOrientation> find_worst_orientation(const Turntable& turntable, const OrientationSearch& search) {
   const std::vector<double> references = references_of(turntable, search);

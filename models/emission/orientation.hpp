@@ -28,6 +28,9 @@ struct Turntable {
   std::function<double(const PathValues&)> receiver_margin;
 };
 
+// NaN where a coil touches something.
+PathValues couplings_at(const Turntable& turntable, const Orientation& orientation);
+
 struct WorstOrientation {
   Orientation orientation;  // each angle between -180 and 180
   Emission emission;        // of the steady carrier

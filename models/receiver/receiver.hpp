@@ -60,8 +60,9 @@ class Receiver {
   Outcome<PathScannerRef> scanner(const LinkState& link, const PathValues& couplings, Moving moving);
   Outcome<Scan> read(const LinkState& link, const PathValues& couplings);
 
-  // These two need a keyed link. The envelopes are of the signal that was last read.
+  // These three need a keyed link. The envelopes are of the signal that was last read.
   TelegramEnvelopes envelopes() const;
+  Outcome<std::vector<LinkSignals>> lines(double mutual) { return keyed_->lines(mutual, lines_); }
   std::string_view method(double mutual) { return keyed_->method(mutual, lines_); }
 
  private:

@@ -4,6 +4,7 @@
 
 #include <memory>
 
+#include "pipeline/plan/inquiry.hpp"
 #include "pipeline/plan/stage_plan.hpp"
 #include "pipeline/store/findings.hpp"
 
@@ -17,10 +18,14 @@ class Handle {
   virtual ~Handle() = default;
 
   const Stage& stage() const { return stage_; }
+  // For a job that varies another's numbers without knowing what they mean.
+  std::vector<const Setting*> numbers() const { return settings_.numbers(); }
 
   // What the stage's results come to as a whole, such as a verdict. It runs once, when they are complete, and what it
   // returns is stored with them for the summary and the report.
   virtual Findings conclude() const { return {}; }
+  // What all ranks then add to findings that have a worst point; null for nothing.
+  virtual std::unique_ptr<Inquiry> inquiry(std::uint64_t /*worst_point*/) const { return nullptr; }
   // Adds the stage's lines to the run's summary, from its stored results and findings.
   virtual void summarize(Summary& /*summary*/) const {}
 

@@ -22,6 +22,7 @@ std::map<std::string, std::string> meaning_attributes(const std::vector<Meaning>
     append(list, std::to_string(meaning.value), ' ');
     append("flag_meanings", meaning.name, ' ');
     append("flag_descriptions", meaning.help, '\n');
+    append("flag_advice", meaning.advice, '\n');
   }
   return attributes;
 }

@@ -41,12 +41,12 @@ bool inquire(const RunContext& context, const Stage& stage, Findings& findings) 
 
   std::string mine;
   context.console.begin_progress(stage.name() + ", its sensitivities", 0);
-  const bool finished =
-      dispatch(ranks, {.items = questions.size(),
-                       .estimated_seconds = [](std::uint64_t /*i*/) { return seconds_per_question; },
-                       .run = [&](std::uint64_t i) { mine += fmt::format("{}:{}\n", i, inquiry->answer(questions[i])); },
-                       .report = [&](double share) { context.console.progress(share); },
-                       .give_up = context.give_up});
+  const bool finished = dispatch(
+      ranks, {.items = questions.size(),
+              .estimated_seconds = [](std::uint64_t /*i*/) { return seconds_per_question; },
+              .run = [&](std::uint64_t i) { mine += fmt::format("{}:{}\n", i, inquiry->answer(questions[i])); },
+              .report = [&](double share) { context.console.progress(share); },
+              .give_up = context.give_up});
   if (!finished) return false;
   const std::vector<std::string> of_ranks = ranks.gather(mine);
   ranks.on_root([&] { inquiry->record(in_order(of_ranks, questions.size()), findings); });

@@ -107,8 +107,7 @@ bool Runner::run_pass(const Pass& pass) {
   std::deque<StageRun> runs;
   if (!start_pass(pass, std::nullopt, runs)) return false;
   for (std::size_t k = 0; k < pass.size(); ++k) {
-    if (!runs[k].compute()) return false;
-    runs[k].publish();
+    if (!runs[k].compute() || !runs[k].publish()) return false;
     context_.console.line(fmt::format("{}: {} in {}", pass[k]->name(), format_count(pass[k]->axes().points(), "point"),
                                       format_duration(runs[k].seconds())));
   }

@@ -10,6 +10,7 @@
 #include "pipeline/plan/keeping.hpp"
 #include "pipeline/plan/search_handle.hpp"
 #include "pipeline/run/dispatch.hpp"
+#include "pipeline/run/inquiring.hpp"
 #include "pipeline/run/shared_reading.hpp"
 #include "pipeline/run/signals.hpp"
 #include "pipeline/store/freshness.hpp"
@@ -282,7 +283,7 @@ bool StageRun::compute() {
   return true;
 }
 
-void StageRun::publish() {
+bool StageRun::publish() {
   const Stopwatch watch;
   const Ranks& ranks = context_.ranks;
   for (const std::string& theirs : ranks.gather(reasons_.encode())) reasons_.add_encoded(theirs);
@@ -290,6 +291,7 @@ void StageRun::publish() {
   stage_.stored().set_gleanings(gleanings_);
   Findings findings;
   if (!stage_.is_replay()) with_shared_reading(ranks, stage_.chain(), [&] { findings = stage_.handle().conclude(); });
+  if (!inquire(context_, stage_, findings)) return false;
   std::array<double, 4> sums = {timing_.compute, timing_.wait, timing_.input, timing_.output};
   ranks.sum(sums);
   ranks.on_root([&] {
@@ -307,6 +309,7 @@ void StageRun::publish() {
     context_.folder.remove_work(stage_, "");
   });
   timing_.wall += watch.seconds();
+  return true;
 }
 
 }  // namespace spurcast

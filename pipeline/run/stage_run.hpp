@@ -45,7 +45,7 @@ class StageRun {
   // All that is missing.
   bool compute();
   // Concludes the stage, and gives it its file.
-  void publish();
+  bool publish();
 
   double seconds() const { return timing_.wall; }
 

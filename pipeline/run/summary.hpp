@@ -1,6 +1,8 @@
 // The text that ends a run.
 #pragma once
 
+#include <cstdint>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -18,19 +20,31 @@ enum class Judgement {
   fail,     // some point is over a limit
 };
 
-// A job's lines stand under its stage's name. The pipeline adds the counts of `status` and `flags`, and the warnings
-// among the stage's findings.
+// A summary has three parts: each stage's details, what the stages come to, and the caveats on that. The pipeline adds
+// the counts of `status` and `flags` with their advice, and the warnings among the findings, and wraps long sentences.
 struct Summary {
+  // A detail, under the stage's name.
   void line(std::string text) { lines.push_back(std::move(text)); }
+  // For the stage's closing block, which follows the details of all stages.
+  void close(std::string text) { closing.push_back(std::move(text)); }
+  // For the list at the very end. It says what to do.
+  void caveat(std::string text) { caveats.push_back(std::move(text)); }
   // Each stage that compares with a limit calls this once. --fail-on-limit and --require-pass rest on it.
   void judge(Judgement judgement) { judgements.push_back(judgement); }
 
   std::vector<std::string> lines;
+  // The last of the details, for which a later stage may have better ones: it enters those under the stage's name.
+  std::vector<std::string> provisional;
+  std::map<std::string, std::vector<std::string>> in_place_of_provisional;
+  std::string title;  // of the closing block; by default the stage's name
+  std::vector<std::string> closing;
+  std::vector<std::string> caveats;
+  std::uint32_t closing_flags = 0;    // those that are caveats on what it comes to, and so stand in that list
   std::vector<std::string> warnings;  // for standard error
   std::vector<Judgement> judgements;
 };
 
-// Of stages whose results are stored. It is collective, and the root gets the summary.
+// Of stages whose results are stored. It is collective, and the root gets the summary: all three parts as `lines`.
 Summary summarize(const Ranks& ranks, const std::vector<const Stage*>& stages, const Catalog& catalog);
 
 }  // namespace spurcast

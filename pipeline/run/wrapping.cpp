@@ -42,6 +42,8 @@ std::vector<std::string> wrapped(const std::string& lead, const std::string& tex
   const std::size_t start = text.find_first_not_of(' ');
   if (start == std::string::npos) return {""};
   if (text.find("  ", start) != std::string::npos || text.find("--set") != std::string::npos) return {lead + text};
+  // So does a verdict, which scripts look for.
+  if (text.starts_with("PASS") || text.starts_with("FAIL")) return {lead + text};
   std::vector<std::string> lines;
   std::string indent = lead + text.substr(0, start);
   std::string_view rest = std::string_view(text).substr(start);

@@ -92,6 +92,7 @@ struct Meaning {
   std::uint32_t value;
   std::string name;
   std::string help;
+  std::string advice = {};  // what to do about it, in whole sentences
 };
 
 struct Catalog {

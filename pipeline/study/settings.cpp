@@ -39,6 +39,14 @@ const Setting& Settings::setting(std::string_view path, std::initializer_list<Ki
   return found->second;
 }
 
+std::vector<const Setting*> Settings::numbers() const {
+  std::vector<const Setting*> found;
+  for (const auto& [path, entry] : entries_) {
+    if (entry.kind == Kind::quantity || entry.kind == Kind::integer) found.push_back(&entry);
+  }
+  return found;
+}
+
 const Number& Settings::number(std::string_view path) const {
   return setting(path, {Kind::quantity, Kind::integer}).number;
 }

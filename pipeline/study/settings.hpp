@@ -49,6 +49,8 @@ class Settings {
   // The keys of a map that is declared as "PATH.*", in the study's order; none where it is absent.
   std::vector<std::string> names(std::string_view path) const;
 
+  // Those that hold a number, the defaults too, in the order of their paths.
+  std::vector<const Setting*> numbers() const;
   const Number& number(std::string_view path) const;
   double value(std::string_view path, const Point& point) const { return number(path).at(point); }
   // Of a key that the study may leave out, or give as something other than a number.

@@ -159,7 +159,7 @@ def test_shares_and_yield_carry_their_points_flags(tmp_path):
     assert (r["good.probability_flags"] == joined(flags, 0)).all()
     assert (r["of_probability.flags"] == joined(flags, (0, 1))).all()
     assert (r["beside.flags"] == joined(flags, 2)[..., None]).all()
-    for name in ("good", "of_yield", "of_share"):
+    for name in ("link", "of_yield", "of_share"):
         assert "Flagged beyond_table" in r.stdout.split(f"\n{name}\n")[1].split("\n\n")[0]
     assert spurcast("report", r.folder).returncode == 0
 

@@ -144,6 +144,21 @@ void refuse_unused(const std::string& name, const Definition& top, const DataFil
                                suggestion(name, names)));
 }
 
+std::map<std::string, double> plain_parameters(const Definition& top, const Definition& whole) {
+  Expressions all = top.parameters;
+  all.insert(whole.parameters.begin(), whole.parameters.end());
+  std::map<std::string, double> plain;
+  for (const auto& [name, expression] : all) {
+    std::string_view text = expression.text;
+    text.remove_prefix(std::min(text.find_first_not_of(" {'"), text.size()));
+    const double sign = text.starts_with('-') ? -1 : 1;
+    if (sign < 0) text.remove_prefix(1);
+    const std::optional<double> number = take_number(text);
+    if (number && text.find_first_not_of(" }'") == std::string_view::npos) plain[name] = sign * *number;
+  }
+  return plain;
+}
+
 }  // namespace
 
 std::optional<int> Netlist::find_node(std::string_view written) const {
@@ -188,7 +203,9 @@ Netlist read_netlist(const DataFile& file, const NetlistRequest& request) {
       netlist.elements.push_back({'v', "v#" + name, top.line->where, {pin, 0}, netlist.formulas.constant(0)});
   }
   Flattener(netlist, *whole, evaluation, file).add(scope, "", pins, 0);
+  netlist.defaults = plain_parameters(top, *whole);
   for (const auto& [name, value] : given) {
+    netlist.defaults.erase(name);
     if (!evaluation.used.contains(value)) refuse_unused(name, top, file);
   }
   refuse_outer_supplies(*whole, netlist);

@@ -34,6 +34,8 @@ struct Netlist {
   // Its inputs are the temperature in degrees Celsius, and then the request's parameters.
   Formulas formulas;
   std::vector<DataFile> included;
+  // The parameters that a study could give and does not, where the netlist has a plain number for them.
+  std::map<std::string, double> defaults;
 
   // By any spelling that the netlist itself could use.
   std::optional<int> find_node(std::string_view written) const;
