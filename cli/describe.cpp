@@ -37,7 +37,7 @@ std::vector<Row> key_rows(const Job& job) {
     std::string form = form_of(key);
     if (key.fallback) form += "; default " + *key.fallback;
     if (key.is_required) form += "; required";
-    if (key.is_fixed) form += "; no sweep";
+    if (key.is_fixed) form += "; no tolerance";
     if (!key.condition_key.empty())
       form += fmt::format("; with {}: {}", key.condition_key, fmt::join(key.condition_words, " or "));
     rows.push_back({key.path, form, key.help});
@@ -89,6 +89,7 @@ int describe_command(const Catalog& catalog, const std::string& name) {
     if (job.name != name) continue;
     fmt::print("{}: {}\n", job.name, job.help);
     print_text("Keys", key_rows(job));
+    fmt::print("\nAny key may be swept, a word, a file or a whole map too: {{values: [A, B]}}.\n");
     print_text("Results, beside status and flags", result_rows(job));
     return exit_done;
   }

@@ -18,10 +18,15 @@ constexpr std::string_view top = R"({"$schema": "http://json-schema.org/draft-07
   "file": {"type": ["string", "object"], "required": ["name"], "additionalProperties": false, "properties": {
     "name": {"type": "string"}, "columns": {"type": "object"},
     "connection": {"enum": ["reflection", "series_through", "shunt_through"]}}},
+  "labels": {"type": "array", "items": {"type": ["number", "string"]}},
+  "listed": {"type": "object", "required": ["values"], "additionalProperties": false, "properties": {
+    "values": {"type": "array", "minItems": 1}, "axis": {"type": "string"}, "labels": {"$ref": "#/definitions/labels"}}},
+  "swept": {"allOf": [{"$ref": "#/definitions/varied"}, {"anyOf": [{"required": ["from"]}, {"required": ["values"]}]}]},
   "varied": {"type": "object", "additionalProperties": false, "properties": {
     "from": {"$ref": "#/definitions/quantity"}, "to": {"$ref": "#/definitions/quantity"},
     "step": {"$ref": "#/definitions/quantity"}, "count": {"$ref": "#/definitions/quantity"},
     "scale": {"type": "string"}, "axis": {"type": "string"}, "values": {"$ref": "#/definitions/quantities"},
+    "labels": {"$ref": "#/definitions/labels"},
     "normal": {"$ref": "#/definitions/quantities"}, "uniform": {"$ref": "#/definitions/quantities"},
     "nominal": {"$ref": "#/definitions/quantity"}, "tolerance": {"$ref": "#/definitions/quantity"}}}},
 "properties": {
@@ -52,12 +57,21 @@ std::string map_schema(const Shape& shape, json::Members members) {
                        {"properties", json::object(members)}});
 }
 
+// The maps and lists among the values are left to `check`, since repeating them would double the schema at each level.
+std::string listed_schema(const Shape& shape, std::vector<std::string> forms) {
+  if (!shape.members.empty() || shape.is_list()) return R"({"$ref": "#/definitions/listed"})";
+  forms.emplace_back(R"({"type": "null"})");
+  const std::string values = json::object({{"items", json::object({{"anyOf", json::array(forms)}})}});
+  return json::object({{"allOf", json::array({R"({"$ref": "#/definitions/listed"})",
+                                              json::object({{"properties", json::object({{"values", values}})}})})}});
+}
+
 std::string schema_of(const Shape& shape) {
   std::vector<std::string> forms;
   for (const Key* key : shape.keys) {
     if (key->kind == Kind::quantity || key->kind == Kind::integer) {
       forms.emplace_back(R"({"$ref": "#/definitions/quantity"})");
-      if (!key->is_fixed) forms.push_back(varied);
+      forms.push_back(key->is_fixed ? R"({"$ref": "#/definitions/swept"})" : varied);
     } else if (key->kind == Kind::word) {
       forms.push_back(json::object({{"enum", json::strings(key->choices)}}));
     } else if (key->kind == Kind::file) {
@@ -81,6 +95,8 @@ std::string schema_of(const Shape& shape) {
       shape.item[0].keys[0]->kind != Kind::group) {
     forms.insert(forms.end(), {R"({"$ref": "#/definitions/quantity"})", varied});
   }
+  // Each of a sweep's values has one of those forms, or is null and leaves the key out.
+  if (!shape.has_own_keys()) forms.push_back(listed_schema(shape, forms));
   const std::vector<const Key*> keys = shape.governing_keys();
   return json::object(
       {{"description", json::string(keys.empty() ? "" : keys[0]->help)}, {"anyOf", json::array(forms)}});

@@ -9,6 +9,12 @@
 
 namespace spurcast {
 
+std::string Axis::step_text(std::uint64_t i) const {
+  if (!labels.empty()) return labels[i];
+  if (!captions.empty()) return captions[i];
+  return values.empty() ? std::to_string(i) : format_quantity(values[i], unit, 6);
+}
+
 void Axes::add(const AxisRef& axis) {
   if (contains(*axis)) return;
   axes_.insert(std::ranges::find_if(axes_, [&](const AxisRef& other) { return other->kind > axis->kind; }), axis);
@@ -71,11 +77,7 @@ Point Axes::point(std::uint64_t flat, Point base) const {
 std::string Axes::describe(const Point& point) const {
   std::string text;
   for (const AxisRef& axis : axes_) {
-    const std::uint32_t index = point.index[axis->id];
-    const std::string value = !axis->labels.empty()  ? axis->labels[index]
-                              : axis->values.empty() ? std::to_string(index)
-                                                     : format_quantity(axis->values[index], axis->unit, 6);
-    text += fmt::format("{}{} = {}", text.empty() ? "" : ", ", axis->name, value);
+    text += fmt::format("{}{} = {}", text.empty() ? "" : ", ", axis->name, axis->step_text(point.index[axis->id]));
   }
   return text;
 }

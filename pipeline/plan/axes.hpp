@@ -37,13 +37,16 @@ struct Axis {
   std::string unit;
   std::string description;
   std::vector<double> values = {};       // none: the axis counts 0, 1, ... `count` - 1
-  std::vector<std::string> labels = {};  // in place of values
+  std::vector<std::string> labels = {};  // in place of values; a sweep of numbers may have both
   std::uint64_t count = 0;
   AxisKind kind = AxisKind::own;
   int id = -1;  // point axes only
+  // What a reader is shown in place of the values, where unlike keys share the axis.
+  std::vector<std::string> captions = {};
 
   std::uint64_t size() const { return !values.empty() ? values.size() : !labels.empty() ? labels.size() : count; }
   double value(std::uint64_t i) const { return values.empty() ? static_cast<double>(i) : values[i]; }
+  std::string step_text(std::uint64_t i) const;  // "20 mm"
 };
 
 using AxisRef = std::shared_ptr<const Axis>;

@@ -7,6 +7,7 @@
 
 #include "pipeline/error.hpp"
 #include "pipeline/hash.hpp"
+#include "pipeline/plan/captions.hpp"
 #include "pipeline/plan/handle.hpp"
 #include "pipeline/plan/keeping.hpp"
 #include "pipeline/plan/settings_reader.hpp"
@@ -39,7 +40,8 @@ void check_replay(const Stage& replay, const Stage& original) {
 
 }  // namespace
 
-Planner::Planner(Study study, const Catalog& catalog) : study_(std::move(study)), catalog_(catalog) {
+Planner::Planner(Study study, const Catalog& catalog)
+    : study_(std::move(study)), catalog_(catalog), choices_(study_.stages, catalog) {
   sample_sets_.emplace_back().axis = sample_axis("", study_.sampler.samples());
   for (const Node& stage : study_.stages.children) plan(stage.key, sample_sets_.front());
   if (!study_.keep) return;
@@ -50,7 +52,11 @@ Planner::Planner(Study study, const Catalog& catalog) : study_(std::move(study))
 }
 
 Planner::Planner(Study altered, const Planner& base)
-    : study_(std::move(altered)), catalog_(base.catalog_), sample_sets_{base.sample_sets_.front()}, axes_(base.axes_) {}
+    : study_(std::move(altered)),
+      catalog_(base.catalog_),
+      choices_(base.choices_),
+      sample_sets_{base.sample_sets_.front()},
+      axes_(base.axes_) {}
 
 const Planner& Planner::behind(const StagePlan& plan) { return plan.planner_; }
 
@@ -76,19 +82,43 @@ const Stage& Planner::plan(const std::string& name, const SampleSet& samples) {
   auto stage = std::make_unique<Stage>(name, find_job(node), study_.sampler, samples);
 
   planning_.push_back(full_name);
-  stage->provenance_.settings = SettingsReader(*this, *stage).read(node);
-  check_size(*stage);
-  StagePlan stage_plan(*this, *stage);
-  stage->handle_ = stage->job().plan(stage_plan);
-  stage_plan.finish();
-  check_names(*stage);
-  check_size(*stage);
+  SettingsReader reader(*this, *stage);
+  stage->provenance_.settings = reader.read(node);
+  if (reader.choices().empty()) {
+    plan_job(*stage);
+  } else {
+    stage = plan_cases(node, samples, reader.choices());
+  }
   if (stage->is_replay()) check_replay(*stage, *stages_.at(name));
-  stage->provenance_.fingerprint = fingerprint(*stage);
   planning_.pop_back();
 
   order_.push_back(stage.get());
   return *(stages_[full_name] = std::move(stage));
+}
+
+void Planner::plan_job(Stage& stage) {
+  check_size(stage);
+  caption_axes(stage);
+  StagePlan stage_plan(*this, stage);
+  stage.handle_ = stage.job().plan(stage_plan);
+  stage_plan.finish();
+  seal(stage);
+}
+
+void Planner::caption_axes(Stage& stage) const {
+  Axes axes;
+  for (const AxisRef& axis : stage.axes()) {
+    const SweptAxis* swept = axis->kind == AxisKind::sweep ? choices_.axis_of(axis->description) : nullptr;
+    const bool is_unnamed = swept != nullptr && swept->is_mixed && !swept->is_choice && axis->labels.empty();
+    axes.add(is_unnamed ? captioned(*axis, stage) : axis);
+  }
+  stage.axes_ = axes;
+}
+
+void Planner::seal(Stage& stage) const {
+  check_names(stage);
+  check_size(stage);
+  stage.provenance_.fingerprint = fingerprint(stage);
 }
 
 const Stage& Planner::plan_input(const Stage& asking, const std::string& name, const Node& where,

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "pipeline/plan/stage.hpp"
+#include "pipeline/study/choices.hpp"
 #include "pipeline/study/study.hpp"
 #include "pipeline/study/variation.hpp"
 
@@ -46,6 +47,8 @@ class Planner {
                          const Node& node);
   std::string bind_tolerance(Stage& stage, Number& number, const Key& key, const Distribution& distribution,
                              const Node& node);
+  const Choices& choices() const { return choices_; }
+  AxisRef choice_axis(const SweptAxis& choice);
   Noise make_noise(Stage& stage, std::string_view path);
   int axis_id(const std::string& identity, std::uint64_t size, const std::string& origin);
 
@@ -64,6 +67,16 @@ class Planner {
   };
 
   const Stage& plan(const std::string& name, const SampleSet& samples);
+  // Once its settings are read.
+  void plan_job(Stage& stage);
+  void caption_axes(Stage& stage) const;
+  // For a stage that depends on these choices, at least.
+  std::unique_ptr<Stage> plan_cases(const Node& node, const SampleSet& samples, const Axes& first_choices);
+  Axes all_choices(const Stage& whole, const Node& node, Axes choices);
+  void plan_case(Stage& one, const Axes& choices);
+  void take_on_case(Stage& whole, const Stage& one);
+  // Checks a stage that has its tasks, and gives it its fingerprint.
+  void seal(Stage& stage) const;
   const Job& find_job(const Node& node) const;
   AxisRef sample_axis(const std::string& identity, std::uint64_t size);
   void check_names(const Stage& stage) const;
@@ -71,6 +84,7 @@ class Planner {
 
   Study study_;
   const Catalog& catalog_;
+  Choices choices_;
   std::deque<SampleSet> sample_sets_;
   std::map<std::string, std::shared_ptr<Stage>> stages_;  // alterations share them
   std::vector<const Stage*> order_;

@@ -2,7 +2,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
 #include <cmath>
 
 #include "pipeline/hash.hpp"
@@ -13,14 +12,6 @@ namespace spurcast {
 namespace {
 
 constexpr std::string_view needs_samples = "needs 'samples' at the top of the study, such as 'samples: 500'";
-
-// The key's own name; a list's item has the list's name and its position.
-std::string default_axis_name(const std::string& path) {
-  const std::size_t dot = path.rfind('.');
-  const std::string last = path.substr(dot + 1);
-  return std::isdigit(static_cast<unsigned char>(last[0])) != 0 ? default_axis_name(path.substr(0, dot)) + "_" + last
-                                                                : last;
-}
 
 std::uint64_t position(const SampleSet& samples, const std::string& input) {
   return std::ranges::find(samples.inputs, input) - samples.inputs.begin();
@@ -82,9 +73,6 @@ std::string Planner::bind_sweep(const Stage& stage, Number& number, const Key& k
                                 const Node& node) {
   const std::uint64_t size = reader.sweep_length(node);
   const Node* name = node.find("axis");
-  if (name != nullptr && (!is_plain_word(name->text) || name->text == "sample")) {
-    name->refuse(number.name, "expected a plain word other than 'sample' as the axis's name, found " + name->found());
-  }
   auto axis = std::make_shared<Axis>();
   axis->name = name != nullptr ? name->text : default_axis_name(number.name);
   axis->unit = number.unit;
@@ -97,6 +85,13 @@ std::string Planner::bind_sweep(const Stage& stage, Number& number, const Key& k
                                          points, max_stage_points));
   }
   axis->values = reader.sweep(node);
+  if (const SweptAxis* swept = choices_.axis_of(number.name)) axis->labels = swept->labels;
+  if (key.is_pose && node.find("labels") != nullptr)
+    node.refuse(number.name, "a pose's axis shows its own values, and takes no 'labels'");
+  if (!axis->labels.empty() && axis->labels.size() != size) {
+    node.refuse(number.name, fmt::format("expected {} values, one for each label of the axis {}, found {}",
+                                         axis->labels.size(), axis->name, size));
+  }
 
   number.axis = axis;
   number.on_axis = [values = axis->values.data()](std::uint64_t i) { return values[i]; };
@@ -105,11 +100,13 @@ std::string Planner::bind_sweep(const Stage& stage, Number& number, const Key& k
   number.lowest = range.min;
   number.highest = range.max;
   const std::string_view bytes(reinterpret_cast<const char*>(axis->values.data()), size * sizeof(double));
-  return json::object({{"axis", json::string(axis->name)},
-                       {"from", json::number(axis->values.front())},
-                       {"to", json::number(axis->values.back())},
-                       {"count", std::to_string(size)},
-                       {"hash", json::string(digest(bytes))}});
+  json::Members resolved = {{"axis", json::string(axis->name)},
+                            {"from", json::number(axis->values.front())},
+                            {"to", json::number(axis->values.back())},
+                            {"count", std::to_string(size)},
+                            {"hash", json::string(digest(bytes))}};
+  if (!axis->labels.empty()) resolved.emplace_back("labels", json::strings(axis->labels));
+  return json::object(resolved);
 }
 
 std::string Planner::bind_tolerance(Stage& stage, Number& number, const Key& key, const Distribution& distribution,

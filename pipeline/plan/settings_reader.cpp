@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
 
 #include "pipeline/error.hpp"
 #include "pipeline/hash.hpp"
@@ -32,23 +31,6 @@ const Key* first(const std::vector<const Key*>& keys, Test test) {
 
 const Key* of_kind(const std::vector<const Key*>& keys, Kind kind) {
   return first(keys, [&](const Key* key) { return key->kind == kind; });
-}
-
-std::string folded(std::string_view word) {
-  std::string result;
-  for (const unsigned char letter : word) {
-    if (letter != ' ') result += static_cast<char>(std::tolower(letter));
-  }
-  return result;
-}
-
-// 0xE2 begins the Unicode minus sign.
-bool begins_like_number(const std::string& text) { return text.find_first_of("0123456789+-.\xE2") == 0; }
-
-// Whether the text ends like "rod.csv" or "sweep.s2p", as no misspelt quantity does.
-bool has_extension(const std::string& text) {
-  const std::string extension = std::filesystem::path(text).extension();
-  return extension.size() > 1 && std::isalpha(static_cast<unsigned char>(extension[1])) != 0;
 }
 
 const std::vector<std::string> file_keys = {"name", "columns", "connection"};
@@ -161,6 +143,9 @@ SettingsReader::Keys SettingsReader::active(Keys keys, const std::string& group)
 }
 
 std::string SettingsReader::read_value(const Shape& shape, const Node& node, const Place& place) {
+  if (const SweptAxis* choice =
+          is_sweep(node) && !place.is_chosen ? planner_.choices().choice_at(full(place.path)) : nullptr)
+    return read_choice(shape, node, place, *choice);
   const Keys keys = active(shape.keys, place.group);
   const Key* numeric = first(keys, is_numeric);
   const bool varies = is_sweep(node) || is_tolerance(node);
@@ -183,7 +168,7 @@ std::string SettingsReader::read_value(const Shape& shape, const Node& node, con
     return read_group(shape, Node{Form::map, "", "", node.where, {}}, place);
   }
   const Key* word = of_kind(keys, Kind::word);
-  const std::string hint = numeric != nullptr && node.is(Form::list) && !numeric->is_fixed
+  const std::string hint = node.is(Form::list) && !keys.empty() && !place.is_chosen
                                ? " For a sweep, write {values: [...]}."
                            : word != nullptr ? suggestion(node.text, word->choices)
                                              : "";
@@ -200,10 +185,11 @@ std::string SettingsReader::read_group(const Shape& shape, const Node& node, con
 
   json::Members resolved;
   for (const Shape& member : shape.members) {
-    const Place inner{join(place.path, member.name), place.path, place.written};
+    const Place inner{join(place.path, member.name), place.path, place.written, true};
     const Node* child = node.find(member.name);
     const Keys declared = member.governing_keys();
     if (child != nullptr && !declared.empty() && active(declared, place.path).empty()) {
+      if (serves_other_case(declared, place.path)) continue;
       const Key& key = *declared.front();
       const Setting* word = sibling(place.path, key.condition_key);
       child->refuse(full(inner.path),
@@ -270,7 +256,10 @@ std::string SettingsReader::read_range(const Shape& item, const Node& node, cons
   constexpr std::uint64_t longest = 100'000;
   const Key& key = *first(item.keys, is_numeric);
   const NumberReader reader(key, key.unit, full(place.path));
-  if (node.find("axis") != nullptr) node.refuse(full(place.path), "this is a list, not a sweep: it takes no 'axis'");
+  for (const char* name : {"axis", "labels"}) {
+    if (node.find(name) != nullptr)
+      node.refuse(full(place.path), fmt::format("this is a list, not a sweep: it takes no '{}'", name));
+  }
   if (reader.sweep_length(node) > longest)
     node.refuse(full(place.path), fmt::format("more than the limit of {} values", longest));
   Node list{Form::list, "", "", node.where, {}};
@@ -321,14 +310,14 @@ std::string SettingsReader::read_number(const Key& key, const Node& node, const 
   number.owner = &stage_;
   number.unit = subject != nullptr && subject->named.result != nullptr ? subject->named.result->unit : key.unit;
   const NumberReader reader(key, number.unit, number.name);
-  if (node.is(Form::scalar)) {
-    number.nominal = reader.value(node);
+  if (node.is(Form::scalar) || (place.is_chosen && is_sweep(node))) {
+    const std::size_t step = node.is(Form::scalar) ? 0 : chosen_step(reader, node, place);
+    number.nominal = node.is(Form::scalar) ? reader.value(node) : reader.sweep(node)[step];
     number.lowest = number.nominal;
     number.highest = number.nominal;
     return json::number(number.nominal);
   }
-  if (key.is_fixed)
-    node.refuse(number.name, "expected a single value: this key can be neither a sweep nor a tolerance");
+  if (key.is_fixed) node.refuse(number.name, "expected a single value or a sweep: this key takes no tolerance");
   if (!is_sweep(node) && !is_tolerance(node)) {
     node.allow_only(number.name, {"from", "to", "step", "count", "scale", "axis", "values", "normal", "uniform",
                                   "nominal", "tolerance"});
@@ -345,7 +334,9 @@ std::string SettingsReader::read_reference(const Key& key, const Node& node, con
   const std::string path = full(place.path);
   const std::size_t dot = key.kind == Kind::result ? node.text.find('.') : node.text.size();
   if (dot == std::string::npos) node.refuse(path, "expected STAGE.RESULT, found " + node.found());
-  const Stage& input = planner_.plan_input(stage_, node.text.substr(0, dot), node, path);
+  const Stage& named = planner_.plan_input(stage_, node.text.substr(0, dot), node, path);
+  // A result is read with its choices as axes, but a handle knows one case only.
+  const Stage& input = key.kind == Kind::stage ? case_of(named) : named;
   if (!key.choices.empty() && std::ranges::find(key.choices, input.job().name) == key.choices.end()) {
     node.refuse(
         path, fmt::format("expected {}, found {}, whose job is {}", expectation(key), node.found(), input.job().name));

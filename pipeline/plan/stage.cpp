@@ -6,6 +6,7 @@
 #include <set>
 
 #include "pipeline/error.hpp"
+#include "pipeline/plan/cases.hpp"
 #include "pipeline/plan/handle.hpp"
 #include "pipeline/plan/planner.hpp"
 
@@ -68,7 +69,9 @@ std::vector<const Number*> Stage::stored_numbers() const {
   std::map<std::string, const Number*> by_name;
   for (const Number* number : varied_numbers()) {
     if (!used.contains(*number->axis)) continue;
-    const bool is_the_axis = !number->distribution && used.find(number->axis->name)->description == number->name;
+    const Axis& axis = *used.find(number->axis->name);
+    const bool is_the_axis =
+        !number->distribution && axis.description == number->name && axis.labels.empty() && axis.captions.empty();
     if (!is_the_axis) by_name[number->name] = number;
   }
   std::vector<const Number*> numbers;
@@ -115,6 +118,11 @@ std::string no_such_result(const Stage& stage, const std::string& name) {
   const std::string near = suggestion(name, names);
   return fmt::format("stage {} has no result {}.{}", stage.name(), in_quotes(name),
                      near.empty() ? fmt::format(" It has: {}.", fmt::join(names, ", ")) : near);
+}
+
+void Stage::attach(std::unique_ptr<StoredResults> stored) const {
+  stored_ = std::move(stored);
+  if (cases_) cases_->attach(stored_->findings());
 }
 
 const StoredResults& Stage::stored() const {

@@ -16,6 +16,7 @@
 
 namespace spurcast {
 
+class Cases;
 struct SampleSet;
 
 // What tells a stage's file from that of any other study.
@@ -39,6 +40,11 @@ class Stage {
   const Handle& handle() const { return *handle_; }
   const Provenance& provenance() const { return provenance_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
+
+  // Where words or files are swept (see cases.hpp): a whole has cases, and each case its whole. Else both are null.
+  const Cases* cases() const { return cases_.get(); }
+  const Stage* whole() const { return whole_; }
+  std::size_t case_index() const { return case_index_; }
 
   // The point axes: the stage's own sweeps and tolerances, and those of the stages that it names.
   const Axes& axes() const { return axes_; }
@@ -64,7 +70,7 @@ class Stage {
   // Once the stage has run: for the workers of later stages, and for its own findings and summary.
   bool is_stored() const { return stored_ != nullptr; }
   const StoredResults& stored() const;
-  void attach(std::unique_ptr<StoredResults> stored) const { stored_ = std::move(stored); }
+  void attach(std::unique_ptr<StoredResults> stored) const;
 
  private:
   friend class Planner;
@@ -84,6 +90,9 @@ class Stage {
   std::deque<Task> tasks_;
   std::vector<std::string> warnings_;
   Provenance provenance_;
+  std::unique_ptr<Cases> cases_;
+  const Stage* whole_ = nullptr;
+  std::size_t case_index_ = 0;
   std::unique_ptr<Handle> handle_;
   mutable std::unique_ptr<StoredResults> stored_;
 };

@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "pipeline/error.hpp"
+#include "pipeline/plan/cases.hpp"
 #include "pipeline/plan/planner.hpp"
 #include "pipeline/store/hdf5.hpp"
 #include "pipeline/store/posix_file.hpp"
@@ -80,6 +81,7 @@ std::string explain_change(const Stage& stage, hid_t file) {
   if (!changes.empty()) return fmt::format("{} changed", fmt::join(changes, ", "));
   if (h5::read_integer(file, "job_revision") != stage.job().revision) return "the job's method was revised";
   if (h5::read_text(file, "stage") != stage.name()) return "the file holds another stage";
+  if (stage.cases() != nullptr) return "a key, an included file or the draws of one of its swept values changed";
   return "its draws changed (seed, samples, sampling or correlations)";
 }
 
@@ -145,6 +147,8 @@ FileIndex read_file_index(const Stage& stage, const fs::path& path) {
   }
   FileIndex index{result_offsets(stage, file, path)};
   index.findings.texts = read_named_texts(file, "findings");
+  if (const std::optional<std::string> listed = h5::read_text(file, case_findings))
+    index.findings.texts[case_findings] = *listed;
   for (const Node& warning : read_json(file, "result_warnings").children)
     index.findings.warnings.push_back(warning.text);
   index.reasons = read_named_texts(file, "reasons");

@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include "pipeline/json.hpp"
+#include "pipeline/plan/cases.hpp"
 #include "pipeline/plan/planner.hpp"
 #include "pipeline/store/freshness.hpp"
 #include "pipeline/store/hdf5.hpp"
@@ -104,6 +105,7 @@ class Writer {
     }
     constexpr const char* kinds[] = {"sample", "sweep", "pose", "own"};
     write_attribute(dataset, "kind", kinds[static_cast<int>(axis.kind)]);
+    if (!axis.captions.empty()) write_attribute(dataset, "captions", json::strings(axis.captions));
     check(H5DSset_scale(dataset, axis.name.c_str()));
     return scales_.emplace(axis.name, std::move(dataset)).first->second;
   }
@@ -112,6 +114,15 @@ class Writer {
   std::map<std::string, Id> scales_;
   AxisRef part_ = std::make_shared<Axis>(Axis{"part", "1", "0 is the real part and 1 the imaginary", {}, {}, 2});
 };
+
+void write_cases(hid_t file, const Cases& cases) {
+  std::vector<std::string> axes;
+  for (const AxisRef& axis : cases.axes()) axes.push_back(axis->name);
+  std::vector<std::string> settings(cases.size());
+  for (std::size_t k = 0; k < cases.size(); ++k) settings[k] = cases[k].provenance().settings;
+  write_attribute(file, "case_axes", json::strings(axes));
+  write_attribute(file, "case_settings", json::array(settings));
+}
 
 void write_root_attributes(hid_t file, const Stage& stage, const std::string& program_version) {
   // Of fixed length, so that its letters stand in the file's first header.
@@ -133,6 +144,7 @@ void write_root_attributes(hid_t file, const Stage& stage, const std::string& pr
   write_attribute(file, "fingerprint", stage.provenance().fingerprint);
   write_attribute(file, "inputs", json::object(inputs));
   write_attribute(file, "warnings", json::strings(stage.warnings()));
+  if (stage.cases() != nullptr) write_cases(file, *stage.cases());
   std::vector<std::string> dropped;
   for (const Task& task : stage.tasks()) {
     for (const Result& result : task.results) {
@@ -190,7 +202,9 @@ void finish_stage_file(const Stage& stage, const std::filesystem::path& path, co
   Id file(H5Fopen(path.c_str(), H5F_ACC_RDWR, h5::file_access()));
   const Findings& findings = stage.stored().findings();
   if (findings.worst_point) write_worst_point(file, stage, *findings.worst_point);
-  write_attribute(file, "findings", texts_as_json(findings.texts));
+  NamedTexts texts = findings.texts;
+  if (const auto listed = texts.extract(case_findings)) write_attribute(file, case_findings, listed.mapped());
+  write_attribute(file, "findings", texts_as_json(texts));
   write_attribute(file, "result_warnings", json::strings(findings.warnings));
   write_attribute(file, "reasons", texts_as_json(stage.stored().reasons()));
   if (const std::string gleanings = stage.stored().gleanings().encode(); !gleanings.empty())
@@ -207,6 +221,8 @@ void finish_stage_file(const Stage& stage, const std::filesystem::path& path, co
 double stage_file_bytes(const Stage& stage) {
   constexpr double header = 1024;
   double bytes = 8 * header + static_cast<double>(stage.provenance().settings.size());
+  for (std::size_t k = 0; stage.cases() != nullptr && k < stage.cases()->size(); ++k)
+    bytes += static_cast<double>((*stage.cases())[k].provenance().settings.size()) + header;
   for (const Task& task : stage.tasks()) {
     bytes += static_cast<double>(task.axes.points()) * static_cast<double>(task.kept_bytes()) +
              header * static_cast<double>(task.results.size());

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "pipeline/plan/stage.hpp"
+#include "pipeline/plan/cases.hpp"
 #include "pipeline/stopwatch.hpp"
 #include "pipeline/store/block_cache.hpp"
 #include "pipeline/store/posix_file.hpp"
@@ -44,6 +44,12 @@ StoredResults::StoredResults(const Stage& stage, const std::string& path, FileIn
 
 StoredResults::~StoredResults() = default;
 
+bool StoredResults::is_in_file(const Result& result) const {
+  const Stage* whole = stage_.whole();
+  if (whole != nullptr) return whole->stored().is_in_file(*whole->cases()->placement(result).whole);
+  return offsets_.at(&result) != not_stored;
+}
+
 void StoredResults::set_conclusions(Findings findings, NamedTexts reasons) const {
   index_.findings = std::move(findings);
   index_.reasons = std::move(reasons);
@@ -78,6 +84,7 @@ void StoredResults::read(const Result& result, std::uint64_t first, std::uint64_
     throw std::logic_error(fmt::format("{}.{} is read out of bounds", stage_.name(), result.name));
   }
   out = out.first(points * result.point_doubles());
+  if (const Stage* whole = stage_.whole()) return whole->cases()->read(stage_, result, first, points, out);
   const auto widen = [&](auto narrow) {
     narrow.resize(out.size());
     fetch(result, first, std::as_writable_bytes(std::span(narrow)));
@@ -124,6 +131,7 @@ void StoredResults::scan(std::string_view name,
 }
 
 Overview StoredResults::overview(std::string_view name, std::size_t index) const {
+  if (stage_.whole() != nullptr) return scan_share(stage_, stage_.result(name), index, 0, 1);
   return overview_reader_(stage_.result(name), index);
 }
 

@@ -33,13 +33,13 @@ struct FileIndex {
 };
 
 // Results are contiguous, so they are read as plain bytes, by one thread at a time. One that is not in the file is
-// computed again where it is read, with the same bits.
+// computed again where it is read, with the same bits. A case reads its whole's.
 class StoredResults {
  public:
   StoredResults(const Stage& stage, const std::string& path, FileIndex index);
   ~StoredResults();
 
-  bool is_in_file(const Result& result) const { return offsets_.at(&result) != not_stored; }
+  bool is_in_file(const Result& result) const;
 
   // `first` is a flat index on the result's point_axes.
   void read(const Result& result, std::uint64_t first, std::uint64_t points, std::span<double> out) const;

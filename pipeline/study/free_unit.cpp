@@ -9,7 +9,7 @@ namespace spurcast {
 namespace {
 
 void find_unit(Node& node, const std::string& path, std::string& unit) {
-  if (node.key == "axis" || node.key == "scale" || node.key == "count") return;
+  if (node.key == "axis" || node.key == "labels" || node.key == "scale" || node.key == "count") return;
   for (Node& child : node.children) find_unit(child, path, unit);
   if (!node.is(Node::Form::scalar) || parse_number(node.text)) return;
   for (const char* candidate : {"1", "Hz", "s", "V", "A", "W", "ohm", "S", "F", "H", "deg"}) {

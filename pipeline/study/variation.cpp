@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
+#include <filesystem>
 
 #include "pipeline/error.hpp"
 #include "pipeline/study/study.hpp"
@@ -37,6 +39,22 @@ class DecimalGrid {
 bool is_sweep(const Node& node) { return has_any(node, {"from", "to", "values"}); }
 
 bool is_tolerance(const Node& node) { return has_any(node, {"normal", "uniform", "nominal"}); }
+
+std::string folded(std::string_view word) {
+  std::string result;
+  for (const unsigned char letter : word) {
+    if (letter != ' ') result += static_cast<char>(std::tolower(letter));
+  }
+  return result;
+}
+
+// 0xE2 begins the Unicode minus sign.
+bool begins_like_number(const std::string& text) { return text.find_first_of("0123456789+-.\xE2") == 0; }
+
+bool has_extension(const std::string& text) {
+  const std::string extension = std::filesystem::path(text).extension();
+  return extension.size() > 1 && std::isalpha(static_cast<unsigned char>(extension[1])) != 0;
+}
 
 std::string range_text(const Key& key) {
   const auto text = [&](double value) { return format_quantity(value, key.unit, 9); };
@@ -81,12 +99,12 @@ const Node& NumberReader::need(const Node& node, const std::string& name) const 
 
 std::uint64_t NumberReader::sweep_length(const Node& node) const {
   if (const Node* values = node.find("values")) {
-    node.allow_only(path_, {"values", "axis"});
+    node.allow_only(path_, {"values", "axis", "labels"});
     if (!values->is(Node::Form::list)) values->refuse(path_, "expected a list of values, found " + values->found());
     if (values->children.empty()) values->refuse(path_, "expected one or more values, found an empty list");
     return values->children.size();
   }
-  node.allow_only(path_, {"from", "to", "step", "count", "scale", "axis"});
+  node.allow_only(path_, {"from", "to", "step", "count", "scale", "axis", "labels"});
   const double from = value(need(node, "from"));
   const double to = value(need(node, "to"));
   const Node* step = node.find("step");

@@ -14,6 +14,12 @@ namespace spurcast {
 bool is_sweep(const Node& node);
 bool is_tolerance(const Node& node);
 
+// Words are matched like this: in lower case, and without spaces.
+std::string folded(std::string_view word);
+bool begins_like_number(const std::string& text);
+// Whether the text ends like "rod.csv" or "sweep.s2p", as no misspelt quantity does.
+bool has_extension(const std::string& text);
+
 // Reads the values of one key; `path` is for messages.
 class NumberReader {
  public:
