@@ -4,7 +4,7 @@ import os
 import sys
 from dataclasses import astuple
 
-GROUPS = ["coupling", "link", "netlist", "receiver", "coil", "bodies", "band", "scaling", "production"]
+GROUPS = ["coupling", "link", "netlist", "receiver", "coil", "bodies", "band", "scaling", "production", "optimize"]
 
 
 def main() -> None:

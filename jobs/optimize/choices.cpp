@@ -51,6 +51,13 @@ Place find_place(const Node& stages, const std::string& key) {
   return place;
 }
 
+// A key that holds a word may still take a number, as one with `auto` does. Only its reader can tell.
+bool holds_no_number(const Place& place) {
+  if (place.node == nullptr || place.node == place.tolerance) return false;
+  return !place.node->is(Node::Form::scalar) ||
+         (place.node->text != "auto" && place.node->text.find_first_of("0123456789") == std::string::npos);
+}
+
 void check_key(const std::string& key, const Alterations& alterations) {
   const std::size_t dot = key.find('.');
   const auto is_allowed = [](unsigned char letter) {
@@ -157,7 +164,13 @@ Choice read_choice(const Settings& settings, const std::string& item, const std:
   const std::string& to_text = settings.word(item + ".to");
   if (is_width(place, key) && is_relative(from_text) != is_relative(to_text))
     throw InputError("expected a percentage at both ends of the range, or at neither");
-  const NumberAsRead from = read_value(alterations, place, key, from_text);
+  NumberAsRead from;
+  try {
+    from = read_value(alterations, place, key, from_text);
+  } catch (const InputError&) {
+    if (holds_no_number(place)) throw InputError("it names no number, but " + place.node->found());
+    throw;
+  }
   const NumberAsRead to = read_value(alterations, place, key, to_text);
   // A netlist's parameter has the unit in which it is written, if any.
   if (from.unit != to.unit && from.unit != "1" && to.unit != "1")

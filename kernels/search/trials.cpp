@@ -103,7 +103,6 @@ const Trial* Excursion::attempt(const Values& values) {
   if (trial == nullptr) {
     if (is_spent()) return nullptr;
     trial = &own_.add({values, problem_.evaluate(values)});
-    if (problem_.progress) problem_.progress(earlier_.size() + own_.size());
   }
   if (best_ == nullptr || scales_.is_better(*trial, *best_)) best_ = trial;
   return trial;
@@ -116,9 +115,12 @@ void run_excursions(const Problem& problem, const Scales& scales, std::size_t co
   const std::size_t row_words = variables + 1 + problem.bounds + problem.notes;
   const std::size_t piece_words = 1 + allowance * row_words;
   std::vector<std::uint64_t> words(count * piece_words);
+  std::size_t tried = trials.size();  // as far as this process knows
   const auto run_piece = [&](std::uint64_t piece) {
     Excursion excursion(problem, trials, scales, allowance);
     work(piece, excursion);
+    tried += excursion.own().size();
+    if (problem.progress) problem.progress(tried);
     std::size_t at = piece * piece_words;
     words[at++] = excursion.own().size();
     for (const Trial& trial : excursion.own().all()) {
