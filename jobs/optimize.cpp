@@ -47,8 +47,10 @@ class OptimizeStage : public SearchHandle {
   Findings conclude() const override { return conclude_optimization(optimization_); }
 
   void summarize(Summary& summary) const override {
+    summary.title = "Design found by " + stage().name();
+    summary.closing_flags = ~harmless_flags;
     std::istringstream lines(stage().stored().findings().texts.at("summary"));
-    for (std::string line; std::getline(lines, line);) summary.line(line);
+    for (std::string line; std::getline(lines, line);) summary.close(line);
   }
 
  private:

@@ -279,6 +279,13 @@ std::vector<std::string> assignments_of(const std::vector<Choice>& choices, cons
   return assignments;
 }
 
+std::string describe_design(const std::vector<Choice>& choices, const search::Values& values) {
+  std::vector<std::string> parts;
+  parts.reserve(choices.size());
+  for (std::size_t k = 0; k < choices.size(); ++k) parts.push_back(choices[k].key + " = " + choices[k].text(values[k]));
+  return fmt::format("{}", fmt::join(parts, ", "));
+}
+
 // A key has only plain letters, and a value is a number with its unit, so neither holds a quote.
 std::string flags_of(const std::vector<Choice>& choices, const search::Values& values) {
   std::vector<std::string> flags = assignments_of(choices, values);

@@ -38,6 +38,8 @@ std::vector<std::string> series_names();
 std::vector<Choice> read_choices(const Settings& settings, const Alterations& alterations);
 
 std::vector<std::string> assignments_of(const std::vector<Choice>& choices, const search::Values& values);
+// "link.source.amplitude = 7.25 V, reader.winding.turns = 94", for a message.
+std::string describe_design(const std::vector<Choice>& choices, const search::Values& values);
 // "--set 'link.source.amplitude=7.25 V' --set reader.winding.turns=94", for a shell.
 std::string flags_of(const std::vector<Choice>& choices, const search::Values& values);
 

@@ -14,8 +14,6 @@ namespace spurcast {
 namespace {
 
 constexpr std::uint64_t most_searches_shown = 12;
-// Every design that passes by less than 6 dB has this flag, and its figures are as good as any.
-constexpr Flags harmless_flags = flag::marginal;
 
 bool is_feasible(const Assessment& design) {
   return !std::isnan(design.objective) && std::ranges::all_of(design.slacks, [](double slack) { return slack >= 0; });
@@ -36,11 +34,8 @@ class Account {
 
   std::string headline() const {
     if (!is_feasible(design_)) return place_ + "No design meets every condition. The nearest misses " + misses();
-    std::vector<std::string> values;
-    for (std::size_t k = 0; k < best_.size(); ++k)
-      values.push_back(optimization_.choices[k].key + " = " + optimization_.choices[k].text(best_[k]));
     return fmt::format("{}The best design has {} {}, with {}", place_, goals_.objective().name, objective_text(design_),
-                       fmt::join(values, ", "));
+                       describe_design(optimization_.choices, best_));
   }
 
   void add_lines(std::vector<std::string>& lines) const {
@@ -165,9 +160,9 @@ class Account {
       if (!sound || sign * objectives[t] > sign * objectives[*sound]) sound = t;
     }
     if (!sound) return doubt + ", and no feasible design that was tried is free of flags; run it to see where";
-    return fmt::format("{}. The best that was tried without a flag reaches {}: {}", doubt,
+    return fmt::format("{}. The best that was tried without a flag reaches {}, with {}", doubt,
                        format_quantity(objectives[*sound], goals_.objective().unit),
-                       flags_of(optimization_.choices, values_of(*sound)));
+                       describe_design(optimization_.choices, values_of(*sound)));
   }
 
   // Of the designs without an answer, or "".
@@ -180,9 +175,10 @@ class Account {
     const search::Values values = values_of(first - objectives.begin());
     const Standing why = optimization_.assess(values, point_).standing;
     const bool was_refused = why.status == Status::impossible;
-    return fmt::format("{} of the {} designs have no answer and were passed over. The first is {}: {}{}",
-                       std::ranges::count_if(objectives, is_missing), tried_, flags_of(optimization_.choices, values),
-                       why.reason, why.ok() || was_refused ? "" : ", since " + status_text(why.status));
+    return fmt::format("{} of the {} designs have no answer and were passed over. With {}, for one: {}{}",
+                       std::ranges::count_if(objectives, is_missing), tried_,
+                       describe_design(optimization_.choices, values), why.reason,
+                       why.ok() || was_refused ? "" : ", since " + status_text(why.status));
   }
 
   // What planning says of this design, and has not said of the study as it is written.
@@ -244,17 +240,23 @@ Findings conclude_optimization(const Optimization& optimization) {
   for (std::uint64_t flat = 0; flat < searches; ++flat) {
     const Point point = optimization.sweeps.point(flat);
     if (stored.read_value("feasible", point) != 0) ++feasible;
+    if (flat >= most_searches_shown) continue;
     if (stored.read_value("status", point) != 0) continue;  // the pipeline gives the reason
     const Account account(optimization, point);
     account.add_warnings(findings.warnings);
     headline = account.headline();
-    if (flat < most_searches_shown) account.add_lines(lines);
+    account.add_lines(lines);
   }
   if (searches > 1) {
     headline = fmt::format("Each point of the sweeps has a search of its own, and {} of {} found a feasible design",
                            feasible, searches);
     lines.insert(lines.begin(), headline + ". For one design that serves them all, write 'sweeps: worst'.");
-    if (searches > most_searches_shown) lines.emplace_back("The result 'best' holds the designs of the other points.");
+  }
+  if (searches > most_searches_shown) {
+    findings.warnings.push_back(
+        fmt::format("the summary covers the first {} of {} searches, of which {} in all are feasible; for the others "
+                    "read the results 'best', 'feasible', 'ending' and 'flags'",
+                    most_searches_shown, searches, feasible));
   }
   if (stored.overview("status").highest > 0)
     findings.warnings.emplace_back("a search found no design with an answer; narrow the ranges, or mend the cause");

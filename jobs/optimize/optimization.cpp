@@ -113,7 +113,7 @@ class SearchWorker : public Worker {
     const Standing why = optimization_.assess(best.values, block.point(i)).standing;
     block.fail(i, static_cast<std::uint8_t>(why.ok() ? Status::impossible : why.status),
                fmt::format("none of the {} designs tried has an answer. With {}: {}", found.trials.size(),
-                           flags_of(optimization_.choices, best.values), why.reason));
+                           describe_design(optimization_.choices, best.values), why.reason));
   }
 
   const Optimization& optimization_;

@@ -7,6 +7,9 @@
 
 namespace spurcast {
 
+// Every design that passes by less than 6 dB has this flag, and its figures are as good as any.
+inline constexpr Flags harmless_flags = flag::marginal;
+
 struct Optimization {
   // Throws InputError.
   explicit Optimization(const StagePlan& plan);

@@ -64,10 +64,10 @@ def test_turns_are_whole_and_a_few_are_all_tried(tmp_path):
         winding = {"bobbin_diameter": 0.02, "length": 0.01, "pitch": 5e-4, "turns_per_layer": 20, "turns": turns}
         return {"coil": {"job": "coil", "wire": {"radius": 1e-4, "insulation": 1e-5}, "winding": winding}}
 
-    swept = run(tmp_path / "swept", coil({"values": [6, 7]}))["coil.inductance"]
-    require = [{"result": "coil.inductance", "min": float(swept.mean())}]
+    swept = run(tmp_path / "swept", coil({"values": [6, 7]}))["coil.dc_inductance"]
+    require = [{"result": "coil.dc_inductance", "min": float(swept.mean())}]
     turns = {"key": "coil.winding.turns", "from": 3, "to": 10}
-    r = run(tmp_path, optimizing(coil(4), turns, minimize="coil.inductance", require=require))
+    r = run(tmp_path, optimizing(coil(4), turns, minimize="coil.dc_inductance", require=require))
     assert r["best.objective"] == swept[1] and r["best.tried"] == 8 and "all 8 designs" in r.stdout
     assert printed_flags(r) == [["--set", "coil.winding.turns=7"]]
 
@@ -169,7 +169,7 @@ def test_a_flagged_best_is_named_beside_the_best_without_a_flag(tmp_path):
     r = run(tmp_path, optimizing(stages, {**AMPLITUDE, "series": "whole"}))
     assert r["best.best"] == [20] and r["best.flags"] & 1
     sound = int(5 / solved(amplitude=1)["voltage"])
-    assert "flagged beyond_table" in said(r) and f"--set 'link.source.amplitude={sound} V'" in said(r)
+    assert "flagged beyond_table" in said(r) and f"link.source.amplitude = {sound} V" in said(r)
 
 
 def test_check_gives_the_cost(tmp_path):
