@@ -17,6 +17,7 @@ constexpr double seconds_per_plan = 3e-4;
 class OptimizeStage : public SearchHandle {
  public:
   explicit OptimizeStage(StagePlan& plan) : SearchHandle(plan), optimization_(plan) {
+    absorb_axes(plan);
     define_axes(plan);
     Task& task = plan.add_task(optimization_.sweeps, seconds_per_search(),
                                [this] { return search_worker(optimization_, *this); });
@@ -65,9 +66,18 @@ class OptimizeStage : public SearchHandle {
     return seconds * static_cast<double>(optimization_.budget);
   }
 
+  // The stage has one point for each search.
+  void absorb_axes(StagePlan& plan) const {
+    for (const Measure& measure : optimization_.goals.measures()) {
+      const std::string path = settings().has(measure.item, Kind::result) ? measure.item : measure.item + ".result";
+      for (const AxisRef& axis : measure.source.result->point_axes.without(optimization_.sweeps))
+        plan.absorb(path, *axis);
+    }
+  }
+
   void define_axes(StagePlan& plan) const {
     Axis variables{"variable", "1", "Entry of vary"};
-    for (const Choice& choice : optimization_.choices) variables.labels.push_back(choice.key);
+    for (const DesignVariable& variable : optimization_.variables) variables.labels.push_back(variable.key);
     Axis conditions{"condition", "1", "Entry of require"};
     for (const Measure& measure : std::span(optimization_.goals.measures()).subspan(1))
       conditions.labels.push_back(measure.name);

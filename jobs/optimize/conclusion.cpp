@@ -35,7 +35,7 @@ class Account {
   std::string headline() const {
     if (!is_feasible(design_)) return place_ + "No design meets every condition. The nearest misses " + misses();
     return fmt::format("{}The best design has {} {}, with {}", place_, goals_.objective().name, objective_text(design_),
-                       describe_design(optimization_.choices, best_));
+                       describe_design(optimization_.variables, best_));
   }
 
   void add_lines(std::vector<std::string>& lines) const {
@@ -50,7 +50,7 @@ class Account {
       return std::isnan(written.objective) ? "" : "; as written " + text;
     };
     std::vector<std::pair<std::string, std::string>> rows;
-    for (std::size_t k = 0; k < best_.size(); ++k) rows.emplace_back(optimization_.choices[k].key, value_text(k));
+    for (std::size_t k = 0; k < best_.size(); ++k) rows.emplace_back(optimization_.variables[k].key, value_text(k));
     rows.emplace_back(goals_.objective().name,
                       fmt::format("{} ({}{})", objective_text(design_), goals_.maximizes() ? "maximised" : "minimised",
                                   before(objective_text(written))));
@@ -62,7 +62,7 @@ class Account {
     std::size_t width = 0;
     for (const auto& row : rows) width = std::max(width, row.first.size());
     for (const auto& row : rows) lines.push_back(fmt::format("  {:{}}  {}", row.first, width, row.second));
-    lines.push_back(flags_of(optimization_.choices, best_));
+    lines.push_back(flags_of(optimization_.variables, best_));
   }
 
   void add_warnings(std::vector<std::string>& warnings) const {
@@ -101,11 +101,11 @@ class Account {
   }
 
   std::string value_text(std::size_t k) const {
-    const Choice& choice = optimization_.choices[k];
-    const char* end = best_[k] == choice.range.lowest()    ? " (the lowest of its range)"
-                      : best_[k] == choice.range.highest() ? " (the highest of its range)"
-                                                           : "";
-    return choice.text(best_[k]) + end;
+    const DesignVariable& variable = optimization_.variables[k];
+    const char* end = best_[k] == variable.range.lowest()    ? " (the lowest of its range)"
+                      : best_[k] == variable.range.highest() ? " (the highest of its range)"
+                                                             : "";
+    return variable.text(best_[k]) + end;
   }
 
   // "at least 3 dB". The limit follows from the slack, since it may differ from point to point.
@@ -162,7 +162,7 @@ class Account {
     if (!sound) return doubt + ", and no feasible design that was tried is free of flags; run it to see where";
     return fmt::format("{}. The best that was tried without a flag reaches {}, with {}", doubt,
                        format_quantity(objectives[*sound], goals_.objective().unit),
-                       describe_design(optimization_.choices, values_of(*sound)));
+                       describe_design(optimization_.variables, values_of(*sound)));
   }
 
   // Of the designs without an answer, or "".
@@ -177,14 +177,14 @@ class Account {
     const bool was_refused = why.status == Status::impossible;
     return fmt::format("{} of the {} designs have no answer and were passed over. With {}, for one: {}{}",
                        std::ranges::count_if(objectives, is_missing), tried_,
-                       describe_design(optimization_.choices, values), why.reason,
+                       describe_design(optimization_.variables, values), why.reason,
                        why.ok() || was_refused ? "" : ", since " + status_text(why.status));
   }
 
   // What planning says of this design, and has not said of the study as it is written.
   std::set<std::string> own_warnings() const {
     std::set<std::string> warnings;
-    for (const auto& last : optimization_.alterations.alter(assignments_of(optimization_.choices, best_))) {
+    for (const auto& last : optimization_.alterations.alter(assignments_of(optimization_.variables, best_))) {
       for (const Stage* stage : last->chain()) warnings.insert(stage->warnings().begin(), stage->warnings().end());
     }
     for (const Stage* stage : optimization_.alterations.chain()) {
@@ -222,7 +222,7 @@ void add_labels(const Optimization& optimization, NamedTexts& texts) {
   std::vector<std::string> variable_units;
   for (const Measure& measure : std::span(optimization.goals.measures()).subspan(1))
     condition_units.push_back(measure.unit);
-  for (const Choice& choice : optimization.choices) variable_units.push_back(choice.unit);
+  for (const DesignVariable& variable : optimization.variables) variable_units.push_back(variable.unit);
   texts["objective"] = optimization.goals.objective().name;
   texts["condition_units"] = json::strings(condition_units);
   texts["variable_units"] = json::strings(variable_units);

@@ -23,7 +23,7 @@ void check_designs(const Optimization& optimization, const Settings& settings) {
   std::string first_reason;
   for (const search::Values& values : designs) {
     try {
-      optimization.alterations.alter(assignments_of(optimization.choices, values));
+      optimization.alterations.alter(assignments_of(optimization.variables, values));
       return;
     } catch (const InputError& error) {
       if (first_reason.empty()) first_reason = error.what();
@@ -113,7 +113,7 @@ class SearchWorker : public Worker {
     const Standing why = optimization_.assess(best.values, block.point(i)).standing;
     block.fail(i, static_cast<std::uint8_t>(why.ok() ? Status::impossible : why.status),
                fmt::format("none of the {} designs tried has an answer. With {}: {}", found.trials.size(),
-                           describe_design(optimization_.choices, best.values), why.reason));
+                           describe_design(optimization_.variables, best.values), why.reason));
   }
 
   const Optimization& optimization_;
@@ -129,7 +129,7 @@ Optimization::Optimization(const StagePlan& plan)
       goals(plan.settings()),
       sweeps(plan.settings().word("sweeps") == "each" ? stage.axes().of_kind(AxisKind::sweep) : Axes()),
       alterations(plan, goals.stages(), sweeps),
-      choices(read_choices(plan.settings(), alterations)) {
+      variables(read_design_variables(plan.settings(), alterations)) {
   const Settings& settings = plan.settings();
   for (const Measure& measure : goals.measures()) {
     if (changes(*measure.source.stage)) continue;
@@ -138,35 +138,35 @@ Optimization::Optimization(const StagePlan& plan)
   }
   check_designs(*this, settings);
   const double most = settings.has("designs") ? settings.constant("designs")
-                                              : static_cast<double>(designs_per_variable * choices.size());
+                                              : static_cast<double>(designs_per_variable * variables.size());
   budget = static_cast<std::size_t>(std::min(most, search::count_designs(ranges())));
 }
 
 std::vector<search::Range> Optimization::ranges() const {
   std::vector<search::Range> found;
-  found.reserve(choices.size());
-  for (const Choice& choice : choices) found.push_back(choice.range);
+  found.reserve(variables.size());
+  for (const DesignVariable& variable : variables) found.push_back(variable.range);
   return found;
 }
 
 bool Optimization::changes(const Stage& other) const {
   const auto reaches = [&](const Target& target) { return Alterations::reaches(target.stage(), other); };
-  return std::ranges::any_of(choices,
-                             [&](const Choice& choice) { return std::ranges::any_of(choice.targets, reaches); });
+  return std::ranges::any_of(
+      variables, [&](const DesignVariable& variable) { return std::ranges::any_of(variable.targets, reaches); });
 }
 
 std::optional<search::Values> Optimization::as_written() const {
   search::Values values;
-  for (const Choice& choice : choices) {
-    if (!choice.as_written) return {};
-    values.push_back(*choice.as_written);
+  for (const DesignVariable& variable : variables) {
+    if (!variable.as_written) return {};
+    values.push_back(*variable.as_written);
   }
   return values;
 }
 
 Assessment Optimization::assess(const search::Values& values, const Point& point) const {
   try {
-    const Alterations::Stages altered = alterations.alter(assignments_of(choices, values));
+    const Alterations::Stages altered = alterations.alter(assignments_of(variables, values));
     std::vector<const Stage*> stages;
     stages.reserve(altered.size());
     for (const auto& each : altered) stages.push_back(each.get());
@@ -174,7 +174,7 @@ Assessment Optimization::assess(const search::Values& values, const Point& point
   } catch (const InputError& error) {
     return goals.without_answer(impossible(error.what()));
   } catch (const std::exception& error) {
-    throw std::runtime_error(fmt::format("with {}: {}", flags_of(choices, values), error.what()));
+    throw std::runtime_error(fmt::format("with {}: {}", flags_of(variables, values), error.what()));
   }
 }
 

@@ -1,8 +1,8 @@
 // What the parts of the `optimize` job share: the question, and the trying of one design.
 #pragma once
 
-#include "jobs/optimize/choices.hpp"
 #include "jobs/optimize/goals.hpp"
+#include "jobs/optimize/variables.hpp"
 #include "pipeline/plan/search_handle.hpp"
 
 namespace spurcast {
@@ -26,7 +26,7 @@ struct Optimization {
   Goals goals;
   Axes sweeps;  // each of their points has a search of its own
   Alterations alterations;
-  std::vector<Choice> choices;
+  std::vector<DesignVariable> variables;
   std::size_t budget = 0;  // of each search
 };
 

@@ -144,6 +144,28 @@ def test_each_point_of_a_sweep_gets_its_own_design_unless_the_worst_is_to_count(
     assert r["best.best"] == approx([most.min()], rel=1e-4)
 
 
+def test_each_swept_word_gets_its_own_design(tmp_path):
+    stages = linear_link()
+    stages["link"]["source"]["waveform"] = {"values": ["sine", "square"]}
+    r = run(tmp_path, optimizing(stages, AMPLITUDE, require=[{**CURRENT, "max": 0.1}], designs=50))
+    assert r["best.best"][:, 0] == approx(5 * 0.1 / abs(r["link.primary_current"][:, 1]), rel=1e-4)
+
+
+def test_a_figure_of_replayed_samples_and_a_place_on_a_results_axis(tmp_path):
+    """The voltage is proportional to the drive, and so are its deviation and its quantiles."""
+    stages = linear_link(amplitude={"normal": [5, "2 %"]})
+    stages["spread"] = {"job": "statistics", "of": [VOLTAGE], "linear": True, "quantiles": [0.1, 0.5]}
+    name = "spread.link.secondary_voltage.1.magnitude"
+    keys = {"maximize": {"result": f"{name}.quantiles", "at": {"probability": 0.5}}, "designs": 50}
+    r = run(
+        tmp_path,
+        optimizing(stages, AMPLITUDE, require=[{"result": f"{name}.linear_deviation", "max": 0.2}], **keys),
+        samples=9,
+    )
+    assert r["best.best"] == approx([0.2 / 0.02 / solved(amplitude=1)["voltage"]], rel=1e-4)
+    assert r["best.objective"] == approx(r[f"{name}.quantiles"][1] * r["best.best"][0] / 5, rel=1e-9)
+
+
 def test_where_nothing_is_feasible_it_gives_the_nearest_and_what_that_misses(tmp_path):
     peak = solved(series=resonant_series())["voltage"]
     require = [{**VOLTAGE, "min": float(peak + 2)}]

@@ -1,4 +1,4 @@
-#include "jobs/optimize/choices.hpp"
+#include "jobs/optimize/variables.hpp"
 
 #include <fmt/format.h>
 
@@ -15,7 +15,7 @@ namespace {
 
 using search::Range;
 
-constexpr std::size_t most_choices = 32;
+constexpr std::size_t most_variables = 32;
 constexpr double most_whole_numbers = 1e12;  // a place from 0 to 1 tells this many apart
 
 // Where a key leads in the study as it is written.
@@ -141,23 +141,23 @@ std::string aim_at_centre(Target& target, const Place& place, const Alterations&
 }
 
 // Only a value that the search could have chosen itself.
-std::optional<double> admitted(const Choice& choice, const Place& place, const std::string& text,
+std::optional<double> admitted(const DesignVariable& variable, const Place& place, const std::string& text,
                                const Alterations& alterations) {
-  if (is_width(place, choice.key) && is_relative(text) != choice.is_percentage) return {};
+  if (is_width(place, variable.key) && is_relative(text) != variable.is_percentage) return {};
   double value = 0;
   try {
-    value = read_value(alterations, place, choice.key, text).value;
+    value = read_value(alterations, place, variable.key, text).value;
   } catch (const InputError&) {
     return {};  // a word, such as auto
   }
-  const Range& range = choice.range;
+  const Range& range = variable.range;
   if (value < range.lowest() || value > range.highest()) return {};
   if (range.is_discrete() && range.stepped(value, 0) != value) return {};
   return value;
 }
 
-Choice read_choice(const Settings& settings, const std::string& item, const std::string& key,
-                   const Alterations& alterations) {
+DesignVariable read_entry(const Settings& settings, const std::string& item, const std::string& key,
+                          const Alterations& alterations) {
   check_key(key, alterations);
   const Place place = find_place(alterations.written(), key);
   const std::string& from_text = settings.word(item + ".from");
@@ -175,29 +175,30 @@ Choice read_choice(const Settings& settings, const std::string& item, const std:
   // A netlist's parameter has the unit in which it is written, if any.
   if (from.unit != to.unit && from.unit != "1" && to.unit != "1")
     throw InputError(fmt::format("'from' is in {} and 'to' in {}", from.unit, to.unit));
-  Choice choice{.key = key,
-                .unit = from.unit != "1" ? from.unit : to.unit,
-                .range = make_range(from, to, settings.has(item + ".series") ? settings.word(item + ".series") : ""),
-                .is_percentage = is_width(place, key) && is_relative(from_text)};
+  DesignVariable variable{
+      .key = key,
+      .unit = from.unit != "1" ? from.unit : to.unit,
+      .range = make_range(from, to, settings.has(item + ".series") ? settings.word(item + ".series") : ""),
+      .is_percentage = is_width(place, key) && is_relative(from_text)};
   Target target{key};
   if (place.node != nullptr) {
     const std::string written =
         place.node == place.tolerance ? aim_at_centre(target, place, alterations) : place.node->text;
-    choice.as_written = admitted(choice, place, written, alterations);
+    variable.as_written = admitted(variable, place, written, alterations);
   }
   // With its tolerance, too, the value must fit its key at both ends.
-  for (const double end : {choice.range.lowest(), choice.range.highest()})
-    read_number(alterations, choice.assignment(target, end), place.number);
-  choice.targets = {target};
-  return choice;
+  for (const double end : {variable.range.lowest(), variable.range.highest()})
+    read_number(alterations, variable.assignment(target, end), place.number);
+  variable.targets = {target};
+  return variable;
 }
 
 // Gives a variable one more key, which has been read as if it stood alone.
-void join(Choice& choice, const Choice& other) {
-  if (other.unit != choice.unit || other.range.count() != choice.range.count())
-    throw InputError("it takes other values than " + choice.key);
-  if (other.as_written != choice.as_written) choice.as_written.reset();
-  choice.targets.push_back(other.targets.front());
+void join(DesignVariable& variable, const DesignVariable& other) {
+  if (other.unit != variable.unit || other.range.count() != variable.range.count())
+    throw InputError("it takes other values than " + variable.key);
+  if (other.as_written != variable.as_written) variable.as_written.reset();
+  variable.targets.push_back(other.targets.front());
 }
 
 // With dots before a list's positions.
@@ -222,7 +223,7 @@ bool reads_as(const std::string& text, const std::string& unit, double value) {
 
 }  // namespace
 
-std::string Choice::text(double value) const {
+std::string DesignVariable::text(double value) const {
   constexpr int least_digits = 6;  // fewer would write 1200 as 1.2e+03
   constexpr int most_digits = 17;
   for (int digits = least_digits; digits <= most_digits; ++digits) {
@@ -233,7 +234,7 @@ std::string Choice::text(double value) const {
   return json::number(value);
 }
 
-std::string Choice::assignment(const Target& target, double value) const {
+std::string DesignVariable::assignment(const Target& target, double value) const {
   if (!target.half_width) return target.path + "=" + text(value);
   // To twelve digits, which drops the sums' rounding errors.
   const auto end = [&](double exact) { return text(parse_number(fmt::format("{:.12g}", exact)).value_or(exact)); };
@@ -242,53 +243,54 @@ std::string Choice::assignment(const Target& target, double value) const {
 
 std::vector<std::string> series_names() { return {"E3", "E6", "E12", "E24", "E48", "E96", "E192", "whole"}; }
 
-std::vector<Choice> read_choices(const Settings& settings, const Alterations& alterations) {
-  if (settings.count("vary") > most_choices)
-    settings.refuse("vary", fmt::format("more than the limit of {} variables", most_choices));
-  std::vector<Choice> choices;
+std::vector<DesignVariable> read_design_variables(const Settings& settings, const Alterations& alterations) {
+  if (settings.count("vary") > most_variables)
+    settings.refuse("vary", fmt::format("more than the limit of {} variables", most_variables));
+  std::vector<DesignVariable> variables;
   std::vector<std::string> taken;
   for (std::size_t i = 0; i < settings.count("vary"); ++i) {
     const std::string item = fmt::format("vary.{}", i);
     for (const std::string& key : keys_of(settings, item + ".key")) {
       try {
-        const Choice alone = read_choice(settings, item, key, alterations);
+        const DesignVariable alone = read_entry(settings, item, key, alterations);
         const std::string path = alone.targets.front().path + ".";
         const auto overlaps = [&](const std::string& other) {
           return path.starts_with(other) || other.starts_with(path);
         };
         if (std::ranges::any_of(taken, overlaps)) throw InputError("it is varied twice");
         taken.push_back(path);
-        if (choices.size() == i) {
-          choices.push_back(alone);
+        if (variables.size() == i) {
+          variables.push_back(alone);
         } else {
-          join(choices.back(), alone);
+          join(variables.back(), alone);
         }
       } catch (const InputError& error) {
         settings.refuse(item, fmt::format("cannot vary {}: {}", in_quotes(key), error.what()));
       }
     }
   }
-  return choices;
+  return variables;
 }
 
-std::vector<std::string> assignments_of(const std::vector<Choice>& choices, const search::Values& values) {
+std::vector<std::string> assignments_of(const std::vector<DesignVariable>& variables, const search::Values& values) {
   std::vector<std::string> assignments;
-  for (std::size_t k = 0; k < choices.size(); ++k) {
-    for (const Target& target : choices[k].targets) assignments.push_back(choices[k].assignment(target, values[k]));
+  for (std::size_t k = 0; k < variables.size(); ++k) {
+    for (const Target& target : variables[k].targets) assignments.push_back(variables[k].assignment(target, values[k]));
   }
   return assignments;
 }
 
-std::string describe_design(const std::vector<Choice>& choices, const search::Values& values) {
+std::string describe_design(const std::vector<DesignVariable>& variables, const search::Values& values) {
   std::vector<std::string> parts;
-  parts.reserve(choices.size());
-  for (std::size_t k = 0; k < choices.size(); ++k) parts.push_back(choices[k].key + " = " + choices[k].text(values[k]));
+  parts.reserve(variables.size());
+  for (std::size_t k = 0; k < variables.size(); ++k)
+    parts.push_back(variables[k].key + " = " + variables[k].text(values[k]));
   return fmt::format("{}", fmt::join(parts, ", "));
 }
 
 // A key has only plain letters, and a value is a number with its unit, so neither holds a quote.
-std::string flags_of(const std::vector<Choice>& choices, const search::Values& values) {
-  std::vector<std::string> flags = assignments_of(choices, values);
+std::string flags_of(const std::vector<DesignVariable>& variables, const search::Values& values) {
+  std::vector<std::string> flags = assignments_of(variables, values);
   for (std::string& flag : flags)
     flag = flag.find(' ') == std::string::npos ? fmt::format("--set {}", flag) : fmt::format("--set '{}'", flag);
   return fmt::format("{}", fmt::join(flags, " "));

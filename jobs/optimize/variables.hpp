@@ -18,7 +18,7 @@ struct Target {
   std::string stage() const { return path.substr(0, path.find('.')); }
 };
 
-struct Choice {
+struct DesignVariable {
   std::string key;  // the first of its keys, as STAGE.KEY with dots before a list's positions
   std::string unit;
   search::Range range;
@@ -35,12 +35,12 @@ struct Choice {
 std::vector<std::string> series_names();
 
 // Throws InputError for a key that names no number, and for a range without values.
-std::vector<Choice> read_choices(const Settings& settings, const Alterations& alterations);
+std::vector<DesignVariable> read_design_variables(const Settings& settings, const Alterations& alterations);
 
-std::vector<std::string> assignments_of(const std::vector<Choice>& choices, const search::Values& values);
+std::vector<std::string> assignments_of(const std::vector<DesignVariable>& variables, const search::Values& values);
 // "link.source.amplitude = 7.25 V, reader.winding.turns = 94", for a message.
-std::string describe_design(const std::vector<Choice>& choices, const search::Values& values);
+std::string describe_design(const std::vector<DesignVariable>& variables, const search::Values& values);
 // "--set 'link.source.amplitude=7.25 V' --set reader.winding.turns=94", for a shell.
-std::string flags_of(const std::vector<Choice>& choices, const search::Values& values);
+std::string flags_of(const std::vector<DesignVariable>& variables, const search::Values& values);
 
 }  // namespace spurcast
