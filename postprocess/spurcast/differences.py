@@ -51,8 +51,13 @@ def _leaf(stage: Stage, path: str, value: Any, unit: str) -> Setting:
     if isinstance(value, list):
         texts = [_leaf(stage, f"{path}.{k}", item, unit).shown for k, item in enumerate(value)]
         return Setting(value, f"[{_series(texts)}]", "with other values")
+    if value is None:
+        return Setting(value, "none")
     if not isinstance(value, dict):
         return Setting(value, _number(value, unit), repr(value))
+    if not _is_leaf(value):  # a group of keys, as one value of a sweep
+        members = (f"{key}: {_leaf(stage, f'{path}.{key}', item, '1').shown}" for key, item in value.items())
+        return Setting(value, "{" + ", ".join(members) + "}", "with other values")
     if "axis" in value:
         return _sweep(stage, path, value, unit)
     if "distribution" in value:

@@ -60,16 +60,15 @@ class Map:
 
     def first_layer(self) -> int | None:
         """The first whose values differ in that slice, a single line's level aside; or else the first with any."""
-        with_values = None
+        where = self.first_slice()
         for k, layer in enumerate(self.layers):
-            values = self.read(layer, self.first_slice())
+            if layer.own.get("harmonic", 0) > 1 or layer.result.name == "field":
+                continue
+            values = self.read(layer, where)
             finite = values[np.isfinite(values)]
-            varies = finite.size and np.ptp(finite) > (LEAST_DECIBELS if layer.result.unit.startswith("dB") else 0)
-            if varies and layer.own.get("harmonic", 0) <= 1 and layer.result.name != "field":
+            if finite.size and np.ptp(finite) > (LEAST_DECIBELS if layer.result.unit.startswith("dB") else 0):
                 return k
-            if with_values is None and not np.isnan(values).all():
-                with_values = k
-        return with_values
+        return next((k for k, layer in enumerate(self.layers) if not np.isnan(self.read(layer, where)).all()), None)
 
     def read(self, source: Layer | Result, where: dict[str, Any]) -> np.ndarray:
         """Row by row, because HDF5 is slow to pick scattered values."""
@@ -115,7 +114,7 @@ class Map:
     def coils(self) -> dict[str, Any]:
         """Outlines in metres, each as its two radii, its two faces and its kind; the pose; and its keys' axes."""
         run = self.layers[0].stage.run
-        for stage in run.stages_of("coupling", "field"):
+        for stage in (stage.at_case(self.focus) for stage in run.stages_of("coupling", "field")):
             keys = stage.settings.get("pose", {}) if stage.job == "coupling" else stage.settings
             swept = {
                 key: value["axis"]

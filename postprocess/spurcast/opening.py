@@ -55,10 +55,11 @@ def _region(region: Stage) -> str:
 
 
 def _best_design(stage: Stage) -> str:
-    headline = stage.findings.get("headline", "")
-    summary = stage.findings.get("summary", "").removeprefix(headline).strip("\n")
+    """The summary below the banner lists the design's values, so the headline does without them."""
+    headline = stage.findings["headline"].partition(", with ")[0]
+    kind = "best" if stage["feasible"].values.all() else "fail"
     detail = f"Stage {stage.name} searched for it. The rest of this page is about the study as it is written."
-    return banner("best", headline, [detail]) + preformatted(summary)
+    return banner(kind, headline, [detail]) + preformatted(stage.findings["summary"])
 
 
 def design_rows(run: Run) -> str:

@@ -83,7 +83,8 @@ def shown_point(stage: Stage) -> dict[str, int] | None:
 def limits_name(stage: Stage) -> str:
     """What a verdict's worst point is judged against."""
     worst = judge(stage).worst or {}
-    emission = (stage if stage.job == "emission" else stage.input("emission")).at_case(worst)
+    stage = stage.at_case(worst)
+    emission = stage if stage.job == "emission" else stage.input("emission")
     limits = emission.settings["limits"]
     if "file" in limits:
         return str(limits["file"]["file"])

@@ -6,7 +6,7 @@ from contextlib import suppress
 from ..errors import NotKept
 from ..maps import find_maps
 from ..run import Run, Stage
-from ..verdict import shown_point
+from ..verdict import JUDGED_JOBS, shown_point
 from .canvas import Plot
 from .circuit import curve_plots, filter_plots, front_end_plots, link_plots, measurement_plots
 from .coil import coil_plots
@@ -34,9 +34,11 @@ def stage_plots(stage: Stage) -> list[Plot]:
     where = shown_point(stage)
     if where is None:
         return []
+    # A verdict's findings are those of all cases together.
+    shown = stage if stage.job in JUDGED_JOBS else stage.at_case(where)
     plots = []
     with suppress(NotKept):  # those that came before it stay
-        for plot in BY_JOB[stage.job](stage, where) if stage.job in BY_JOB else ():
+        for plot in BY_JOB[stage.job](shown, where) if stage.job in BY_JOB else ():
             plots.append(plot)
     return [*plots, *sweep_plots(stage)]
 

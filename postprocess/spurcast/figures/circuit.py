@@ -51,7 +51,7 @@ def link_plots(link: Stage, where: Point) -> Iterator[Plot]:
     yield Plot(
         "circuit",
         f"The circuit{at_text(link['status'], where)}.",
-        partial(draw_link, link.at_case(where), where),
+        partial(draw_link, link, where),
         wide=True,
         height=3.3,
     )
