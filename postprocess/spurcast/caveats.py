@@ -18,8 +18,16 @@ class Mark:
     """A status or a flag that some points of a stage have."""
 
     name: str
-    statement: str
+    is_status: bool
+    count: int
+    points: int
+    meaning: str  # of a status, with the reason of its first point
     advice: str  # empty in results of release 1.0.0
+
+    def statement(self, stages: list[str]) -> str:
+        owners = f"{'stages' if len(stages) > 1 else 'stage'} {', '.join(stages)}"
+        place = f"at {self.count:,} of {self.points:,} points of {owners}" if self.points > 1 else f"in {owners}"
+        return _sentence(f"{'no answer ' if self.is_status else ''}{place}: {self.meaning}")
 
 
 def _tally(stage: Stage, name: str) -> Counter[int]:
@@ -49,28 +57,24 @@ def marks(stage: Stage) -> list[Mark]:
     statuses, masks = _tally(stage, "status"), _tally(stage, "flags")
     points = sum(statuses.values())
     advice = {**_advice(stage, "status"), **_advice(stage, "flags")}
-
-    def share(count: int) -> str:
-        return f"at {count:,} of {points:,} points" if points > 1 else ""
-
-    statements = {}
+    found = []
     for value, name, meaning in stage["status"].meanings():
         if value and statuses[value]:
-            reason = f" {stage.reasons[name]}." if name in stage.reasons else ""
-            statements[name] = f"No answer {share(statuses[value])}".strip() + f": {meaning}.{reason}"
+            reason = f". {stage.reasons[name]}" if name in stage.reasons else ""
+            found.append(Mark(name, True, statuses[value], points, meaning + reason, advice.get(name, "")))
     for bit, name, meaning in stage["flags"].meanings():
         if count := sum(number for mask, number in masks.items() if mask & bit):
-            statements[name] = _sentence(f"{share(count)}: {meaning}".removeprefix(": "))
-    return [Mark(name, statement, _sentence(advice.get(name, ""))) for name, statement in statements.items()]
+            found.append(Mark(name, False, count, points, meaning, advice.get(name, "")))
+    return found
 
 
 def marks_by_stage(run: Run) -> list[str]:
     """Every stage's statuses and flags. Later stages inherit them, so one line names all that have the same."""
-    owners: dict[str, list[str]] = {}
+    owners: dict[Mark, list[str]] = {}
     for stage in run.stages_of():
         for mark in marks(stage):
-            owners.setdefault(mark.statement, []).append(stage.name)
-    return [f"{', '.join(names)}: {statement}" for statement, names in owners.items()]
+            owners.setdefault(mark, []).append(stage.name)
+    return [mark.statement(names) for mark, names in owners.items()]
 
 
 def basis(run: Run) -> list[str]:
@@ -93,5 +97,5 @@ def caveats(run: Run) -> list[str]:
         for mark in marks(stage):
             if mark.name not in told:
                 told.add(mark.name)
-                lines.append(f"{stage.name}: {mark.statement} {mark.advice}".strip())
+                lines.append(f"{mark.statement([stage.name])} {_sentence(mark.advice)}".strip())
     return list(dict.fromkeys(lines))

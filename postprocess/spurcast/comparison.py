@@ -33,7 +33,7 @@ from .report import computed_by, require_emission
 from .run import Run, Stage
 from .tables import Table, stage_table, value_range
 from .units import quantity, reading
-from .verdict import JUDGED_JOBS, finding_word, judge, limits_name
+from .verdict import JUDGED_JOBS, finding_word, judge, limit_values, limits_name
 
 Runs = Mapping[str, Run]  # by the name that the page gives each
 ORIGINS = {"driver": "made by the driver", "load": "made by the load", "measured": "from the measured source"}
@@ -103,7 +103,7 @@ def _summary(runs: Runs, numbered: list[str]) -> Iterator[str]:
             yield banner("", f"{name} is not complete", [f"Not run yet: {', '.join(run.not_run)}."])
     yield table(overview(runs, numbered), "overview")
     judged = [(name, stage) for name, run in runs.items() for stage in run.stages_of(*JUDGED_JOBS)]
-    if len({limits_name(stage) for _, stage in judged}) > 1:
+    if len({limit_values(stage) for _, stage in judged if judge(stage).worst is not None}) > 1:
         yield banner("marginal", "The limits differ", ["These margins are not against the same limits."])
     yield listing(
         f"{name}, {stage.name} against {limits_name(stage)}: {judge(stage).headline}." for name, stage in judged

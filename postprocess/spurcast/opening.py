@@ -69,10 +69,10 @@ def design_rows(run: Run) -> str:
 
 
 def _why(stage: Stage) -> str:
-    sentences = listing(stage.findings.get("why", "").splitlines())
-    return figures(
-        sensitivity_plots(stage), sentences + note(" ".join(stage.findings.get("sensitivity_note", "").splitlines()))
-    )
+    words = listing(stage.findings.get("why", "").splitlines())
+    words += note(" ".join(stage.findings.get("sensitivity_note", "").splitlines()))
+    plots = list(sensitivity_plots(stage))
+    return figures(plots, words) if plots else words
 
 
 def opening(run: Run, trace: Trace | None) -> Iterator[str]:

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import json
+from typing import Any
 
 import numpy as np
 
@@ -111,20 +112,23 @@ def value_range(result: Result) -> str:
     return " to ".join(dict.fromkeys(texts))
 
 
+def _bound_text(bound: Any, name: str, unit: str) -> str:
+    if isinstance(bound, dict):
+        return "a bound that varies"
+    return f"{100 * bound:g} %" if name in SHARES else quantity(bound, unit)
+
+
 def condition_texts(region: Stage) -> list[str]:
     """Such as "link.secondary_voltage (harmonic 1) ≥ 2 V"."""
     texts = []
     for condition in region.settings["require"]:
         owner, _, name = condition["result"].partition(".")
         is_stored = owner in region.run.stages and name in region.run.stage(owner)
-        unit = region.run[condition["result"]].unit if is_stored else "1"
+        unit = region.run[condition["result"]].unit if is_stored else "in its own unit"  # that of a result not kept
         subject = condition["result"] + (f" (harmonic {condition['harmonic']})" if "harmonic" in condition else "")
         for key, sign in (("min", "≥"), ("max", "≤")):
             if key in condition:
-                bound = condition[key]
-                texts.append(
-                    f"{subject} {sign} {'a varied bound' if isinstance(bound, dict) else quantity(bound, unit)}"
-                )
+                texts.append(f"{subject} {sign} {_bound_text(condition[key], name, unit)}")
     return texts
 
 

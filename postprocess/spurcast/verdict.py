@@ -80,11 +80,23 @@ def shown_point(stage: Stage) -> dict[str, int] | None:
     return worst if stage["status"].at(worst) == 0 else first
 
 
+def _worst_emission(stage: Stage) -> tuple[Stage, dict[str, int]]:
+    """The emission stage behind a verdict, and the worst point."""
+    worst = judge(stage).worst or {axis.name: 0 for axis in stage.axes}
+    stage = stage.at_case(worst)
+    return stage if stage.job == "emission" else stage.input("emission"), worst
+
+
+def limit_values(stage: Stage) -> bytes:
+    """Equal for two verdicts whose worst points have the same limits."""
+    emission, worst = _worst_emission(stage)
+    bands = np.column_stack([emission[name].at(worst) for name in ("band_start", "band_stop", "band_limit")])
+    return np.nan_to_num(bands).tobytes()
+
+
 def limits_name(stage: Stage) -> str:
     """What a verdict's worst point is judged against."""
-    worst = judge(stage).worst or {}
-    stage = stage.at_case(worst)
-    emission = stage if stage.job == "emission" else stage.input("emission")
+    emission, worst = _worst_emission(stage)
     limits = emission.settings["limits"]
     if "file" in limits:
         return str(limits["file"]["file"])

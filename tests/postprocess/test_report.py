@@ -37,7 +37,7 @@ def plain(sentence):
 
 def test_two_stages_with_one_caveat_are_both_named(tmp_path, report_of):
     page = report_of(harness.run(tmp_path, {**LUMPED, "a": link(130e-6, TABLE), "b": link(140e-6, TABLE)}).folder)
-    assert "a, b: Beyond the range of a table" in page
+    assert "In stages a, b: beyond the range of a table" in page
 
 
 def test_it_repeats_the_verdict_and_every_warning(tmp_path, report_of):

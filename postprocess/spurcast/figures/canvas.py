@@ -67,7 +67,9 @@ def label(axis: Any, name: str, unit: str, log: bool = False) -> None:
         axis.set_label_text(title(name, SYMBOLS.get(unit, unit)))
     else:
         factor, symbol = scale([low, high], unit)
-        axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=name in ("harmonic", "pose")))
+        axis.set_major_locator(
+            MaxNLocator(7 if axis.axis_name == "x" else 8, steps=[1, 2, 5, 10], integer=name in ("harmonic", "pose"))
+        )
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value * factor, 12) + 0:.7g}"))
         axis.set_label_text(title(name, symbol))
     axis.set_minor_formatter(NullFormatter())

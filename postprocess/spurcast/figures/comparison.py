@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from ..program import Trace
 from ..run import Run, Stage
 from ..scan import DETECTORS, worst_scan
-from ..verdict import judge
+from ..verdict import judge, limit_values
 from .canvas import Plot, Point, finish, legend_outside, shown_text
 from .emission import DETECTOR_STYLES, LOWEST_DRAWN, draw_limits, draw_trace, frequency_range, mark_frequencies
 from .receiver import scan_curves
@@ -24,12 +24,6 @@ class Spectrum:
     name: str
     emission: Stage
     worst: Point
-
-    def limits(self) -> bytes:
-        """Equal for equal limits."""
-        return b"".join(
-            self.emission[name].at(self.worst).tobytes() for name in ("band_start", "band_stop", "band_limit")
-        )
 
 
 def _draw_levels(spectrum: Spectrum, number: int, axes: Axes) -> np.ndarray:
@@ -54,7 +48,7 @@ def _draw(spectra: list[Spectrum], trace: Trace | None, axes: Axes) -> None:
     if trace:
         draw_trace(first.emission, first.worst, trace, axes)
     start, top = frequency_range(np.concatenate([_draw_levels(each, k, axes) for k, each in enumerate(spectra)]))
-    if len({spectrum.limits() for spectrum in spectra}) == 1:
+    if len({limit_values(spectrum.emission) for spectrum in spectra}) == 1:
         draw_limits(first.emission, first.worst, axes, (start, top), ("black",) * 3)
     else:
         for k, spectrum in enumerate(spectra):
@@ -77,7 +71,7 @@ def comparison_plots(runs: Mapping[str, Run], trace: Trace | None = None) -> Ite
     caption = "Each at its own worst point. Markers are a steady carrier's harmonics."
     if any(worst_scan(spectrum.emission) for spectrum in spectra):
         caption += " Curves are a receiver's readings, each in the line style of its detector's limit."
-    if len({spectrum.limits() for spectrum in spectra}) > 1:
+    if len({limit_values(spectrum.emission) for spectrum in spectra}) > 1:
         caption += " Each one's limits have its colour."
     if trace and trace.unit == "dBuV":
         caption += f" The trace has the antenna factor of {spectra[0].name}."
