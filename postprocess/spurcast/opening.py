@@ -1,6 +1,7 @@
 """What a report opens with: the verdicts and their causes, the yield and range, the designs, and the caveats."""
 from __future__ import annotations
 
+import itertools
 from typing import Iterator
 
 from .caveats import basis, caveats
@@ -10,7 +11,7 @@ from .markup import banner, figures, heading, listing, long_table, note, preform
 from .program import Trace
 from .run import Run, Stage
 from .tables import condition_texts, value_range
-from .units import describe, sentence
+from .units import describe, sentence, typeset
 from .verdict import JUDGED_JOBS, judge, limits_name
 
 
@@ -25,11 +26,14 @@ def _verdict(stage: Stage) -> str:
     return banner(verdict.kind, verdict.headline, [details])
 
 
+def _yield_poses(region: Stage) -> str:
+    if not any(axis.kind == "pose" for axis in region.axes):
+        return ""
+    return " at every pose" if region.setting("yield", {}) == "every_pose" else " at some pose"
+
+
 def _yield_details(region: Stage) -> str:
-    where = ""
-    if any(axis.kind == "pose" for axis in region.axes):
-        where = " at every pose" if region.setting("yield", {}) == "every_pose" else " at some pose"
-    words = f"The yield is the share of {len(region.axes[0]):,} samples that meet this{where}."
+    words = f"The yield is the share of {len(region.axes[0]):,} samples that meet this{_yield_poses(region)}."
     if "yield_interval" in region and not region["yield"].axes:
         words += (
             f" With {100 * region.settings['confidence']:g} % confidence it is {value_range(region['yield_interval'])}."
@@ -41,14 +45,14 @@ def _region(region: Stage) -> str:
     """Its yield and read range, or else the share of its poses that meet its conditions."""
     headlines = []
     details = [f"Stage {region.name} requires {' and '.join(condition_texts(region))}."]
-    if "yield" in region:
-        headlines.append(f"Yield {value_range(region['yield'])}")
-        details.append(_yield_details(region))
     spans = {column.title: column.span() for column in stage_columns(region)}
     if "Range" in spans:
         best = f" at the worst orientation, {spans['Best range']} at the best" if "Best range" in spans else ""
         headlines.append(f"Read range {spans['Range']}{best}")
     details += map(sentence, region.findings.get("range", "").splitlines())
+    if "yield" in region:
+        headlines.append(f"Yield{_yield_poses(region)} {value_range(region['yield'])}")
+        details.append(_yield_details(region))
     if not headlines and "inside_share" in region and any(axis.kind == "pose" for axis in region.axes):
         headlines.append(f"The conditions hold at {value_range(region['inside_share'])} of the poses")
     return banner("", ". ".join(headlines), details) if headlines else ""
@@ -58,8 +62,16 @@ def _best_design(stage: Stage) -> str:
     """The summary below the banner lists the design's values, so the headline does without them."""
     headline = stage.findings["headline"].partition(", with ")[0]
     kind = "best" if stage["feasible"].values.all() else "fail"
-    detail = f"Stage {stage.name} searched for it. The rest of this page is about the study as it is written."
-    return banner(kind, headline, [detail]) + preformatted(stage.findings["summary"])
+    parts = [
+        banner(kind, headline, [f"Found by stage {stage.name}. The verdict below is that of the study as written."])
+    ]
+    # Its table is indented, and its flags are for copying. All else is prose.
+    for start, lines in itertools.groupby(stage.findings["summary"].splitlines(), lambda line: line[:2]):
+        words = "\n".join(lines)
+        parts.append(
+            preformatted(typeset(words)) if start == "  " else preformatted(words) if start == "--" else note(words)
+        )
+    return "".join(parts)
 
 
 def design_rows(run: Run) -> str:

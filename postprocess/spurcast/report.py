@@ -90,7 +90,7 @@ def _maps(run: Run) -> Iterator[str]:
         yield folded(title, content) if k else content
 
 
-def _stage(stage: Stage) -> str:
+def _stage_section(stage: Stage) -> Section:
     plots = [plot for plot in stage_plots(stage) if plot.name not in SHOWN_EARLIER and plot.is_telling]
     rows = stage_table(stage)
     content = long_table(rows) + figures(plots) if len(rows[0]) > 2 else figures(plots, table(rows))
@@ -99,7 +99,7 @@ def _stage(stage: Stage) -> str:
     if stage.not_kept:
         advice = f"For the figures that need them, add {stage.name} to the study's `keep`."
         content += note(f"Not kept: {', '.join(stage.not_kept)}. {advice}")
-    return content
+    return Section(stage.name, content, stage.job if stage.job != stage.name else "")
 
 
 def _limits(run: Run) -> str:
@@ -109,10 +109,10 @@ def _limits(run: Run) -> str:
 
 def _sections(run: Run, trace: Trace | None) -> Iterator[Section]:
     yield Section("Summary", "".join(opening(run, trace)))
+    yield from map(_stage_section, run.stages_of("optimize"))
     yield Section("Spectrum", "".join(_spectra(run, trace)))
     yield Section("Maps", "".join(_maps(run)))
-    for stage in run.stages_of():
-        yield Section(stage.name, _stage(stage), stage.job if stage.job != stage.name else "")
+    yield from (_stage_section(stage) for stage in run.stages_of() if stage.job != "optimize")
     yield Section("Limits of the model", _limits(run))
     study = run.study or json.dumps({stage.name: stage.settings for stage in run.stages_of()}, indent=1)
     yield Section("Study", preformatted(study) + "".join(note(f"With --set {override}") for override in run.overrides))

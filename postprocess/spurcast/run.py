@@ -83,6 +83,10 @@ class Stage:
         flat = np.ravel_multi_index([where.get(name, 0) for name in names], [len(self._file[name]) for name in names])
         return dict(json.loads(text(self.attributes[attribute]))[flat])
 
+    @property
+    def findings_by_case(self) -> list[dict[str, str]]:
+        return list(json.loads(text(self.attributes.get("case_findings", "[]")))) or [self.findings]
+
     def at_case(self, where: Mapping[str, int]) -> Stage:
         """The stage, and through it its inputs, with the settings and findings that swept words and files give here."""
         view = copy.copy(self)

@@ -149,14 +149,14 @@ def _statistics(stage: Stage) -> Table:
 
 
 def _working_points(coil: Stage) -> Table:
-    """R and Q at the frequency of each link that uses the coil."""
-    rows = {}
+    """R and Q at the frequency of each link that uses the coil. Swept words and files may give several."""
+    texts: dict[str, list[str]] = {}
     for link in coil.run.stages_of("link"):
-        for entry in json.loads(link.findings.get("coils", "[]")):
-            if entry["stage"] == coil.name:
-                rows[f"Resistance at {entry['frequency']}"] = typeset(entry["resistance"])
-                rows[f"Q at {entry['frequency']}"] = entry["quality"]
-    return [list(row) for row in rows.items()]
+        entries = (entry for findings in link.findings_by_case for entry in json.loads(findings.get("coils", "[]")))
+        for entry in (entry for entry in entries if entry["stage"] == coil.name):
+            texts.setdefault(f"Resistance at {entry['frequency']}", []).append(typeset(entry["resistance"]))
+            texts.setdefault(f"Q at {entry['frequency']}", []).append(entry["quality"])
+    return [[title, "\n".join(dict.fromkeys(values))] for title, values in texts.items()]
 
 
 def _is_worth_stating(stage: Stage, name: str) -> bool:

@@ -46,7 +46,10 @@ def percent(share: Any) -> str:
     """Only all is 100 %, and only none is 0 %."""
     if np.isnan(share):
         return "none"
-    return f"{np.clip(100 * share, 0.1, 99.9) if 0 < share < 1 else 100 * share:.1f} %"
+    if 0 < share < 0.001:
+        return f"{100 * share:.2g} %"
+    decimals = math.ceil(-math.log10(100 * (1 - share))) if 0.999 < share < 1 else 1
+    return f"{100 * share:.{decimals}f} %"
 
 
 def typeset(words: str) -> str:

@@ -11,6 +11,7 @@ from .canvas import Plot
 from .circuit import curve_plots, filter_plots, front_end_plots, link_plots, measurement_plots
 from .coil import coil_plots
 from .emission import orientation_plots
+from .optimize import optimize_plots
 from .receiver import received_emission_plots
 from .statistics import region_plots, statistics_plots
 from .sweeps import map_plots, sweep_plots
@@ -27,6 +28,7 @@ BY_JOB = {
     "orientation": orientation_plots,
     "statistics": statistics_plots,
     "region": region_plots,
+    "optimize": optimize_plots,
 }
 
 

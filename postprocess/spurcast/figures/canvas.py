@@ -107,6 +107,7 @@ def name_positions(side: Any, axis: Axis) -> None:
         step = -(-len(axis) // MOST_TICK_LABELS)
         side.set_ticks(axis.coordinates[::step], axis.short_labels[::step])
         side.set_label_text(title(axis.name, ""))
+        side.axes.set(**{f"{side.axis_name}lim": (-0.5, len(axis) - 0.5)})
         if side.axis_name == "x" and sum(map(len, axis.short_labels[::step])) > 50:
             side.set_tick_params(labelrotation=30)
 

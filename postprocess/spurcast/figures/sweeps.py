@@ -21,6 +21,8 @@ from .colours import MARGIN_REACH, map_colours
 
 MOST_POINTS = 2000  # on a curve
 MOST_CURVES = 10
+MOST_HARMONICS = 8
+LOG_DEPTH = 1e-6  # a logarithmic axis ends this far below the highest value
 MOST_PHASES = 3  # those of higher harmonics are a tangle, and mere rounding at a low drive
 LEAST_VARIATION = 1e-6  # relative; a curve that varies less is level
 
@@ -49,7 +51,7 @@ def _draw_curves(layer: Layer, along: Axis, curves: Curves, axes: Axes) -> None:
     values = values[np.isfinite(values) & ((values != 0) | (not layer.is_logarithmic))]
     log = "y" if layer.is_logarithmic and values.size and 0 < 20 * values.min() < values.max() else ""
     if log:
-        axes.set_ylim(max(values.min() / 2, values.max() * 1e-6), values.max() * 2)
+        axes.set_ylim(max(values.min() / 2, values.max() * LOG_DEPTH), values.max() * 2)
     elif values.size and unit in ("dBm", "dBuV/m"):
         axes.set_ylim(max(values.min() - 5, values.max() - 130), values.max() + 5)
     elif values.size and layer.is_margin:
@@ -70,8 +72,12 @@ def _varies(curve: np.ndarray) -> bool:
 def _harmonic_curves(group: list[Layer], along: Axis) -> Curves:
     where: dict[str, Any] = {axis.name: 0 for axis in group[0].result.point_axes}
     where[along.name] = _stretch(along)
-    shown = group[: MOST_PHASES if group[0].result.unit == "deg" else 8]
-    return {f"harmonic {layer.own['harmonic']}" if layer.own else "": layer.at(where) for layer in shown}
+    curves = {f"harmonic {layer.own['harmonic']}" if layer.own else "": layer.at(where) for layer in group}
+    if group[0].result.is_complex:
+        peaks = {name: np.nan_to_num(curve).max() for name, curve in curves.items()}
+        curves = {name: curve for name, curve in curves.items() if peaks[name] >= LOG_DEPTH * max(peaks.values())}
+    most = MOST_PHASES if group[0].result.unit == "deg" else MOST_HARMONICS
+    return dict(itertools.islice(curves.items(), most))
 
 
 def _design_curves(layer: Layer, along: Axis, designs: list[Axis]) -> Curves:
