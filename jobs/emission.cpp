@@ -5,6 +5,7 @@
 #include "jobs/emission/coils.hpp"
 #include "jobs/emission/keys.hpp"
 #include "jobs/receiver/receiver.hpp"
+#include "jobs/verdict/designs.hpp"
 #include "jobs/verdict/verdict.hpp"
 #include "models/emission/estimates.hpp"
 
@@ -125,7 +126,7 @@ void store_curves(Block& block, std::size_t i, const ChamberResponse& chamber, c
 }  // namespace
 
 EmissionStage::EmissionStage(StagePlan& plan)
-    : Handle(plan),
+    : VerdictHandle(plan),
       link_(settings().has("link") ? &settings().input<LinkStage>("link") : nullptr),
       chamber_(settings().input<ChamberStage>("chamber")),
       harmonics_(link_ != nullptr ? link_->harmonics() : static_cast<int>(settings().value_or("harmonics", {}, 1))) {
@@ -159,6 +160,7 @@ EmissionStage::EmissionStage(StagePlan& plan)
                  std::bind_front(&EmissionStage::store_estimates, this))
       .is_dispensable = true;
   plan.add_results({"transmission", "antenna_factor", "loop_estimate", "dipole_estimate", "single_source_ratio"});
+  add_design_task(plan);
   sensitivities_ = std::make_shared<const Sensitivities>(plan, *this);
 }
 
@@ -310,6 +312,7 @@ Job emission_job() {
         "About 1 / k^2 at the closest pose: far above 1, one coil may stand for both as the source"}},
       plan_with<EmissionStage>};
   for (ResultDeclaration& added : receiver_results()) job.results.push_back(std::move(added));
+  for (ResultDeclaration& added : design_results()) job.results.push_back(std::move(added));
   return job;
 }
 

@@ -7,6 +7,7 @@
 #include "jobs/causes/sensitivities.hpp"
 #include "jobs/receiver/receiver.hpp"
 #include "jobs/summaries.hpp"
+#include "jobs/verdict/designs.hpp"
 #include "jobs/verdict/verdict.hpp"
 
 namespace spurcast {
@@ -84,10 +85,10 @@ class OrientationWorker : public Worker {
   Cached<FieldMeter> meter_;
 };
 
-class OrientationStage : public Handle {
+class OrientationStage : public VerdictHandle {
  public:
   explicit OrientationStage(StagePlan& plan)
-      : Handle(plan), emission_(settings().input<EmissionStage>("emission")), sensitivities_(plan, emission_) {
+      : VerdictHandle(plan), emission_(settings().input<EmissionStage>("emission")), sensitivities_(plan, emission_) {
     const ChamberStage& chamber = emission_.chamber();
     if (emission_.link() == nullptr || chamber.coupling() == nullptr || chamber.has_given_couplings())
       settings().refuse("emission", "this needs a link, and a chamber with a coupling and without given values");
@@ -117,11 +118,15 @@ class OrientationStage : public Handle {
       plan.add_results({"band_reading", "band_margin", "band_frequency"});
     }
     plan_verdict(task, "worst_margin", "field");
+    add_design_task(plan);
   }
 
+  Coverage coverage() const override { return emission_.coverage(); }
+  bool fundamental_varies() const override { return emission_.fundamental_varies(); }
+
   Findings conclude() const override {
-    Verdict verdict = reach_verdict({stage(), stage().result("worst_margin"), stage().result("field")},
-                                    emission_.coverage(), emission_.fundamental().axis != nullptr);
+    Verdict verdict = reach_verdict({stage(), stage().result("worst_margin"), stage().result("field")}, coverage(),
+                                    fundamental_varies());
     if (verdict.finding != Finding::no_answer) explain(stage(), emission_, couplings_at_worst(verdict.worst), verdict);
     if (search_.harmonic) {
       verdict.notes.push_back(
@@ -190,6 +195,7 @@ Job orientation_job() {
        {"peak_rotation", "deg", "Where each of those curves peaks", {"path"}}},
       plan_with<OrientationStage>};
   for (ResultDeclaration& added : band_results()) job.results.push_back(std::move(added));
+  for (ResultDeclaration& added : design_results()) job.results.push_back(std::move(added));
   return job;
 }
 

@@ -127,7 +127,7 @@ void list_harmonics(const EmissionStage& emission, const Point& point, Summary& 
 
 Findings EmissionStage::conclude() const {
   const Coverage covered = coverage();
-  const bool varies = fundamental().axis != nullptr;
+  const bool varies = fundamental_varies();
   Verdict verdict = reach_verdict({stage(), stage().result("worst_margin"), stage().result("field")}, covered, varies);
   if (verdict.finding == Finding::no_answer) return findings_of(stage(), verdict);
 

@@ -3,6 +3,7 @@
 
 #include "jobs/chamber/stage.hpp"
 #include "jobs/link/stage.hpp"
+#include "jobs/verdict/verdict_handle.hpp"
 #include "models/emission/emission.hpp"
 #include "models/emission/verdict.hpp"
 
@@ -14,7 +15,7 @@ struct PlannedCoils;
 
 enum class SensitivityScope { quick, all, none };
 
-class EmissionStage : public Handle {
+class EmissionStage : public VerdictHandle {
  public:
   explicit EmissionStage(StagePlan& plan);
 
@@ -28,7 +29,7 @@ class EmissionStage : public Handle {
 
   Limits limits(const Point& point) const;
   // Of the lowest fundamental, which reaches least far.
-  Coverage coverage() const;
+  Coverage coverage() const override;
   EmissionDescription description(const Point& point) const;
   // At a point where the chamber has an answer. It varies on meter_axes() alone.
   FieldMeter meter(const Point& point) const { return {description(point), chamber_.response(point)}; }
@@ -39,6 +40,7 @@ class EmissionStage : public Handle {
   static Axis detector_axis();
   // With all that the meter needs of each pose.
   CouplingRows couplings(const Block& block) const;
+  bool fundamental_varies() const override { return fundamental().axis != nullptr; }
   SensitivityScope sensitivities() const;
 
   Findings conclude() const override;

@@ -41,8 +41,9 @@ void list_size(const Region& region, Summary& summary) {
 void list_range(const Stage& stage, Summary& summary) {
   const NamedTexts& texts = stage.stored().findings().texts;
   if (!texts.contains("range")) return;
+  summary.title = "Range of " + stage.study_name();
   std::istringstream sentences(texts.at("range"));
-  for (std::string sentence; std::getline(sentences, sentence);) summary.line(sentence);
+  for (std::string sentence; std::getline(sentences, sentence);) summary.close(sentence);
 }
 
 void list_yield(const Region& region, Summary& summary) {

@@ -4,6 +4,7 @@
 
 #include "jobs/coil/stage.hpp"
 #include "kernels/numerics/constants.hpp"
+#include "pipeline/plan/cases.hpp"
 
 namespace spurcast {
 namespace {
@@ -23,6 +24,9 @@ std::vector<double> stretch(const Series& series, std::uint64_t first, std::uint
 // A winding's disorder has hundreds of dimensions, but it acts through a few values of its coil.
 Cause disorder_cause(const Stage& stage, Point point, std::uint64_t samples) {
   const auto& coil = dynamic_cast<const CoilStage&>(stage.handle());
+  const std::vector<UncertainInput> inputs = stage.uncertain_inputs();
+  // A case without the disorder that another has.
+  if (std::ranges::count(inputs, nullptr, &UncertainInput::tolerance) == 0) return Cause(std::vector<double>(samples));
   std::uint32_t& sample = point.index[stage.axes().find("sample")->id];
   std::vector<std::vector<double>> features;
   for (sample = 0; sample < samples; ++sample) {
@@ -31,7 +35,7 @@ Cause disorder_cause(const Stage& stage, Point point, std::uint64_t samples) {
     for (std::size_t k = 0; k < values.size(); ++k) features[k].push_back(values[k]);
   }
   std::vector<std::vector<double>> tolerances;
-  for (const UncertainInput& input : stage.uncertain_inputs()) {
+  for (const UncertainInput& input : inputs) {
     if (input.tolerance != nullptr) tolerances.push_back(drawn(*input.tolerance, samples));
   }
   return {features, tolerances};
@@ -66,8 +70,8 @@ std::vector<const Result*> results_behind_blame(const Stage& stage) {
   std::vector<const Result*> results;
   for (const UncertainInput& input : stage.uncertain_inputs()) {
     if (input.tolerance != nullptr) continue;
-    const auto& coil = dynamic_cast<const CoilStage&>(input.stage->handle());
-    std::ranges::copy(coil.disorder_results(), std::back_inserter(results));
+    const auto& coil = dynamic_cast<const CoilStage&>(case_at(*input.stage, {}).handle());
+    for (const Result* result : coil.disorder_results()) results.push_back(&input.stage->result(result->name));
   }
   return results;
 }
@@ -89,7 +93,7 @@ void Blame::move_to(const Point& point) {
     if (!suspect.upstream || suspect.input.tolerance != nullptr) continue;
     const std::uint64_t coil_point = suspect.input.stage->axes().flat(point);
     if (suspect.cause && coil_point == suspect.coil_point) continue;
-    suspect.cause = disorder_cause(*suspect.input.stage, point, samples_);
+    suspect.cause = disorder_cause(case_at(*suspect.input.stage, point), point, samples_);
     suspect.coil_point = coil_point;
   }
 }

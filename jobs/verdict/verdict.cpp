@@ -88,6 +88,32 @@ std::string share_of(std::uint64_t count, const MarginTally& tally) {
   return fmt::format("{} of {}", format_count(count, ""), format_count(tally.points, "point"));
 }
 
+NamedTexts texts_of(const Stage& stage, const Verdict& verdict) {
+  std::vector<std::string> notes = verdict.notes;
+  notes.insert(notes.end(), verdict.basis.begin(), verdict.basis.end());
+  NamedTexts texts = {
+      {"verdict", std::string(std::ranges::find(finding_names, verdict.finding, &FindingName::finding)->name)},
+      {"headline", verdict.headline},
+      {"notes", fmt::format("{}", fmt::join(notes, "\n"))},
+      {"basis", fmt::format("{}", fmt::join(verdict.basis, "\n"))},
+      {"worst_point", std::to_string(stage.axes().flat(verdict.worst))},
+      {"worst_margin", fmt::format("{}", verdict.tally.least_margin)},
+      {"limits_end", fmt::format("{}", verdict.limits_end)},
+      {"failing", std::to_string(verdict.tally.failing)},
+      {"unanswered", std::to_string(verdict.tally.points - verdict.tally.answered)}};
+  if (!verdict.why.empty()) texts["why"] = fmt::format("{}", fmt::join(verdict.why, "\n"));
+  if (!verdict.cause.empty()) texts["cause"] = verdict.cause;
+  return texts;
+}
+
+const FindingName& stored_finding(const Stage& stage) {
+  return *std::ranges::find(finding_names, stage.stored().findings().texts.at("verdict"), &FindingName::name);
+}
+
+}  // namespace
+
+MarginTally tally_of(const Stage& stage) { return tally_of(stage, stage.stored().overview("worst_margin")); }
+
 std::string headline_of(Finding finding, const MarginTally& tally, const Coverage& coverage, bool fundamental_varies) {
   if (finding == Finding::no_answer) return "NO VERDICT: no point has an answer";
   if (finding == Finding::no_limit) return "NO VERDICT: no harmonic lies in a band with a limit";
@@ -125,25 +151,6 @@ std::vector<std::string> uncounted_points(const MarginTally& tally) {
   return notes;
 }
 
-NamedTexts texts_of(const Stage& stage, const Verdict& verdict) {
-  std::vector<std::string> notes = verdict.notes;
-  notes.insert(notes.end(), verdict.basis.begin(), verdict.basis.end());
-  NamedTexts texts = {
-      {"verdict", std::string(std::ranges::find(finding_names, verdict.finding, &FindingName::finding)->name)},
-      {"headline", verdict.headline},
-      {"notes", fmt::format("{}", fmt::join(notes, "\n"))},
-      {"basis", fmt::format("{}", fmt::join(verdict.basis, "\n"))},
-      {"worst_point", std::to_string(stage.axes().flat(verdict.worst))},
-      {"worst_margin", fmt::format("{}", verdict.tally.least_margin)},
-      {"limits_end", fmt::format("{}", verdict.limits_end)},
-      {"failing", std::to_string(verdict.tally.failing)},
-      {"unanswered", std::to_string(verdict.tally.points - verdict.tally.answered)}};
-  if (!verdict.why.empty()) texts["why"] = fmt::format("{}", fmt::join(verdict.why, "\n"));
-  if (!verdict.cause.empty()) texts["cause"] = verdict.cause;
-  return texts;
-}
-
-// None where there is no such text.
 std::vector<std::string> stored_lines(const Stage& stage, std::string_view name) {
   const NamedTexts& texts = stage.stored().findings().texts;
   const auto found = texts.find(name);
@@ -152,12 +159,6 @@ std::vector<std::string> stored_lines(const Stage& stage, std::string_view name)
   for (std::string line; std::getline(text, line);) lines.push_back(line);
   return lines;
 }
-
-const FindingName& stored_finding(const Stage& stage) {
-  return *std::ranges::find(finding_names, stage.stored().findings().texts.at("verdict"), &FindingName::name);
-}
-
-}  // namespace
 
 std::string describe_coverage(const Coverage& coverage, bool fundamental_varies) {
   const std::string above =

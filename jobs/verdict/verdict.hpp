@@ -38,6 +38,13 @@ Findings findings_of(const Stage& stage, const Verdict& verdict, std::vector<std
 // "Harmonics above 625 kHz are not judged, which leaves out part of MW; ..."
 std::string describe_coverage(const Coverage& coverage, bool fundamental_varies);
 
+// The parts of reach_verdict, for a verdict on several cases.
+MarginTally tally_of(const Stage& stage);
+std::string headline_of(Finding finding, const MarginTally& tally, const Coverage& coverage, bool fundamental_varies);
+std::vector<std::string> uncounted_points(const MarginTally& tally);
+// Of one of the stored findings; none where there is no such text.
+std::vector<std::string> stored_lines(const Stage& stage, std::string_view name);
+
 // For Handle::summarize. There is no worst point where none has an answer.
 std::optional<Point> stored_worst_point(const Stage& stage);
 void state_verdict(const Stage& stage, Summary& summary);

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "pipeline/error.hpp"
+#include "pipeline/plan/cases.hpp"
 #include "pipeline/plan/planner.hpp"
 #include "pipeline/plan/settings_reader.hpp"
 
@@ -58,8 +59,8 @@ void check_files(const Stage& altered, const Stage& original) {
 Alterations::Alterations(const StagePlan& plan, std::vector<const Stage*> wanted, Axes held)
     : base_(Planner::behind(plan)), wanted_(std::move(wanted)), chain_(base_.stages()), held_(std::move(held)) {
   std::erase_if(chain_, [&](const Stage* stage) {
-    return std::ranges::none_of(wanted_,
-                                [&](const Stage* last) { return std::ranges::count(last->chain(), stage) > 0; });
+    return std::ranges::none_of(
+        wanted_, [&](const Stage* last) { return std::ranges::count(last->chain(), stage, whole_of) > 0; });
   });
 }
 
@@ -74,6 +75,8 @@ bool Alterations::reaches(const std::string& changed, const Stage& stage) {
 // It starts with the stages that need no planning.
 std::shared_ptr<Planner> Alterations::planner_for(const std::vector<std::string>& assignments) const {
   std::shared_ptr<Planner> planner(new Planner(with_overrides(base_.study(), assignments), base_));
+  if (const Stage* whole = wanted_.front()->whole())
+    planner->only_case_ = whole->cases()->axes().point(wanted_.front()->case_index());
   for (const Stage* original : chain_) {
     const std::vector<std::string> reaching = those_that_reach(assignments, *original);
     std::shared_ptr<Stage> known =
@@ -86,7 +89,7 @@ std::shared_ptr<Planner> Alterations::planner_for(const std::vector<std::string>
     if (known == planner->stages_.end()) continue;
     const bool has_its_inputs = std::ranges::all_of(known->second->inputs(), [&](const Stage* input) {
       const auto found = planner->stages_.find(input->name());
-      return found != planner->stages_.end() && found->second.get() == input;
+      return found != planner->stages_.end() && found->second.get() == whole_of(input);
     });
     if (!has_its_inputs) planner->stages_.erase(known);
   }
@@ -149,7 +152,7 @@ Alterations::Stages Alterations::alter(const std::vector<std::string>& assignmen
 
     const auto original = std::ranges::find(chain_, planned->name(), &Stage::name);
     if (original == chain_.end()) continue;
-    check_files(*stage, **original);
+    check_files(*stage, planner->only_case_ ? case_at(**original, *planner->only_case_) : **original);
     const std::vector<std::string> reaching = those_that_reach(assignments, **original);
     if (reaching.size() < assignments.size()) remember(**original, {cause_of(reaching), stage});
   }

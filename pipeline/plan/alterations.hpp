@@ -25,7 +25,7 @@ struct NumberAsRead {
 class Alterations {
  public:
   // `wanted` are stages of the study that have been planned. Their alterations are read at one point of `held` at a
-  // time, so their blocks are cut where those axes change.
+  // time, so their blocks are cut where those axes change. A case is altered alone, as if the study had its values.
   Alterations(const StagePlan& plan, std::vector<const Stage*> wanted, Axes held);
 
   const Catalog& catalog() const;

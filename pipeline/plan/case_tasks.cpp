@@ -130,8 +130,7 @@ class Joiner {
     const auto add_once = [](auto& list, auto item) {
       if (std::ranges::count(list, item) == 0) list.push_back(item);
     };
-    for (const Stage* input : own.inherits_from)
-      add_once(task.inherits_from, input->whole() != nullptr ? input->whole() : input);
+    for (const Stage* input : own.inherits_from) add_once(task.inherits_from, whole_of(input));
     for (const Result* needed : own.needs_stored) add_once(task.needs_stored, in_whole(one, needed));
   }
 

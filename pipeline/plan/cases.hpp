@@ -62,6 +62,9 @@ class Cases {
 // The stage whose handle knows this point: one of its cases, or itself where it has none.
 const Stage& case_at(const Stage& stage, const Point& point);
 
+// The stage that the study knows: a case's whole, or else the stage itself.
+inline const Stage* whole_of(const Stage* stage) { return stage->whole() != nullptr ? stage->whole() : stage; }
+
 std::unique_ptr<Worker> cases_worker(const Cases& cases);
 std::unique_ptr<Handle> cases_handle(const StagePlan& plan);
 

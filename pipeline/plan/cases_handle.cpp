@@ -5,7 +5,7 @@
 
 #include "pipeline/json.hpp"
 #include "pipeline/plan/cases.hpp"
-#include "pipeline/plan/handle.hpp"
+#include "pipeline/plan/judging_handle.hpp"
 #include "pipeline/run/summary.hpp"
 
 namespace spurcast {
@@ -13,6 +13,7 @@ namespace {
 
 // Of cases whose summaries differ.
 constexpr std::size_t most_summarized = 6;
+constexpr std::size_t most_joined_lines = 12;
 
 std::string as_json(const NamedTexts& texts) {
   json::Members members;
@@ -40,7 +41,7 @@ class CasesHandle : public Handle {
  public:
   explicit CasesHandle(const StagePlan& plan) : Handle(plan), cases_(*stage().cases()) {}
 
-  // The whole has the texts on which all cases agree.
+  // Unless the job judges, the whole has the texts on which all cases agree.
   Findings conclude() const override {
     std::vector<std::string> listed;
     std::vector<std::vector<std::string>> warnings;
@@ -56,21 +57,60 @@ class CasesHandle : public Handle {
         return theirs == own.texts.end() || theirs->second != text.second;
       });
     }
+    if (const auto* judge = dynamic_cast<const JudgingHandle*>(&cases_[0].handle())) all = judge->join_cases(stage());
     all.warnings = joined_lines(cases_, warnings);
     all.texts[case_findings] = json::array(listed);
     return all;
   }
 
+  std::unique_ptr<Inquiry> inquiry(std::uint64_t worst_point) const override {
+    const Point point = stage().axes().point(worst_point);
+    const Stage& worst = cases_.at(point);
+    return worst.handle().inquiry(worst.axes().flat(point));
+  }
+
   void summarize(Summary& summary) const override {
+    if (stage().stored().findings().texts.contains(worst_case)) return summarize_worst(summary);
     std::vector<Summary> own(cases_.size());
     for (std::size_t k = 0; k < cases_.size(); ++k) {
       cases_[k].handle().summarize(own[k]);
       for (const Judgement judgement : own[k].judgements) summary.judge(judgement);
     }
     list_cases(own, summary);
+    summary.title = own.front().title;
+    summary.closing = joined(own, &Summary::closing);
+    summary.caveats = joined(own, &Summary::caveats);
+    summary.provisional = joined(own, &Summary::provisional);
+    for (const Stage* earlier : stage().chain()) {
+      summary.in_place_of_provisional[earlier->name()] =
+          joined(own, [&](Summary& each) { return each.in_place_of_provisional[earlier->name()]; });
+    }
   }
 
  private:
+  // That case states the whole's findings.
+  void summarize_worst(Summary& summary) const {
+    NamedTexts texts = stage().stored().findings().texts;
+    const std::size_t k = std::stoul(texts.at(worst_case));
+    const Point point = stage().axes().point(std::stoull(texts.at("worst_point")));
+    texts["worst_point"] = std::to_string(cases_[k].axes().flat(point));
+    cases_[k].stored().set_conclusions({std::move(texts)}, {});
+    summary.line("Worst case: " + cases_.name(k));
+    cases_[k].handle().summarize(summary);
+  }
+
+  template <class Part>
+  std::vector<std::string> joined(std::vector<Summary>& own, Part part) const {
+    std::vector<std::vector<std::string>> parts(own.size());
+    std::ranges::transform(own, parts.begin(), [&](Summary& each) { return std::invoke(part, each); });
+    std::vector<std::string> lines = joined_lines(cases_, parts);
+    if (lines.size() <= most_joined_lines) return lines;
+    const std::size_t left_out = lines.size() - most_joined_lines;
+    lines.resize(most_joined_lines);
+    lines.push_back(fmt::format("Other cases have {} more such lines", left_out));
+    return lines;
+  }
+
   // Cases with the same lines stand together.
   void list_cases(const std::vector<Summary>& own, Summary& summary) const {
     std::vector<std::vector<std::size_t>> groups;

@@ -82,9 +82,9 @@ const Stage& Planner::plan(const std::string& name, const SampleSet& samples) {
   auto stage = std::make_unique<Stage>(name, find_job(node), study_.sampler, samples);
 
   planning_.push_back(full_name);
-  SettingsReader reader(*this, *stage);
+  SettingsReader reader(*this, *stage, only_case_.value_or(Point()));
   stage->provenance_.settings = reader.read(node);
-  if (reader.choices().empty()) {
+  if (only_case_ || reader.choices().empty()) {
     plan_job(*stage);
   } else {
     stage = plan_cases(node, samples, reader.choices());

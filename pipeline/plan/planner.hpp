@@ -85,6 +85,8 @@ class Planner {
   Study study_;
   const Catalog& catalog_;
   Choices choices_;
+  // For an alteration of one case: its stages are planned with these values alone, as ordinary ones.
+  std::optional<Point> only_case_;
   std::deque<SampleSet> sample_sets_;
   std::map<std::string, std::shared_ptr<Stage>> stages_;  // alterations share them
   std::vector<const Stage*> order_;

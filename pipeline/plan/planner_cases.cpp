@@ -87,7 +87,7 @@ void Planner::take_on_case(Stage& whole, const Stage& one) {
   for (const Noise& noise : one.noises_) {
     if (std::ranges::count(whole.noises_, noise.name, &Noise::name) == 0) whole.noises_.push_back(noise);
   }
-  for (const Stage* input : one.inputs()) whole.add_input(input->whole() != nullptr ? *input->whole() : *input);
+  for (const Stage* input : one.inputs()) whole.add_input(*whole_of(input));
   whole.axes_.add(one.axes());
   whole.provenance_.draws += one.provenance().fingerprint + "\n";
 }

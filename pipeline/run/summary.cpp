@@ -9,6 +9,7 @@
 
 #include "pipeline/plan/handle.hpp"
 #include "pipeline/run/console.hpp"
+#include "pipeline/run/design_table.hpp"
 #include "pipeline/run/shared_reading.hpp"
 #include "pipeline/run/wrapping.hpp"
 
@@ -143,6 +144,7 @@ Summary compose(const std::vector<const Stage*>& stages, const Catalog& catalog)
   for (const Part& part : parts) add_block(part.stage->name(), "  ", part.own.lines, all);
   for (const Part& part : parts)
     add_block(part.own.title.empty() ? part.stage->name() : part.own.title, "  ", part.own.closing, all);
+  add_block("Designs", "  ", design_table(stages), all);
   add_block("Caveats", "  - ", gather_caveats(parts), all);
   return all;
 }
