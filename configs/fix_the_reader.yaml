@@ -33,6 +33,7 @@ stages:
     load: {model: table, file: data/front_end.csv}
   usable:
     job: region
+    yield: any_pose  # the sweep runs on beyond the range
     require:
       - {result: supply.secondary_voltage, harmonic: 1, min: 4 V}
 

@@ -10,8 +10,8 @@
 namespace spurcast::search {
 namespace {
 
-// The share of the budget that may be used by the end of each phase. They were chosen on the problems of
-// tests/kernels/search. What the last leaves is for a known design that proves better.
+// The share of the budget that may be used by the end of each phase. About a third goes to the global
+// phases, and the rest to the local ones. What the last leaves is for a known design that proves better.
 constexpr double spread_until = 0.2;
 constexpr double evolve_until = 0.35;
 constexpr double descend_until = 0.6;

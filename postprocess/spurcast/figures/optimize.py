@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..run import Stage
-from .canvas import BLUE, GREY, ORANGE, RED, Plot, Point, at_text, finish
+from .canvas import BLUE, GREY, ORANGE, RED, Plot, Point, at_text, finish, legend_outside
 
 MOST_PLOTS = 4  # of each kind
 
@@ -26,6 +26,7 @@ def draw_designs(stage: Stage, where: Point, across: np.ndarray, label: tuple[st
     name = "best" if feasible[best] else "nearest"
     axes.plot(across[best], objective[best], "*", color=ORANGE, markeredgecolor="black", markersize=14, label=name)
     finish(axes, label, (stage.findings["objective"], stage["objective"].unit))
+    legend_outside(axes)
 
 
 def draw_condition(stage: Stage, where: Point, index: int, label: tuple[str, str], axes: Axes) -> None:
@@ -45,10 +46,10 @@ def optimize_plots(stage: Stage, where: Point) -> Iterator[Plot]:
         conditions = list(zip(names, json.loads(stage.findings["condition_units"])))
         margins_first = sorted(range(len(names)), key=lambda index: "margin" not in names[index])
         for index in margins_first[:MOST_PLOTS]:
-            caption = f"{tried}: the objective against {names[index]}, each at its worst"
+            caption = f"{tried}: the objective against {names[index]}, each at its worst."
             yield Plot(f"condition_{index}", caption, partial(draw_condition, stage, where, index, conditions[index]))
     variables = list(zip(stage["best"].axes[-1].values, json.loads(stage.findings["variable_units"])))
     for index, label in enumerate(variables[:MOST_PLOTS]):
         values = stage["tried_values"].at({**where, "variable": index})
-        caption = f"{tried}: the objective against {label[0]}"
+        caption = f"{tried}: the objective against {label[0]}."
         yield Plot(f"variable_{index}", caption, partial(draw_designs, stage, where, values, label))
