@@ -204,8 +204,16 @@ double AntennaCharges::potential(Vector3 point) const {
   const bool is_far = point.x * point.x + point.y * point.y > 0.5 * antenna_length_ * antenna_length_;
   double sum = 0;
   if (is_far && !lumps_.empty() && plane_ == 0.0) {
-    for (const PointCharge& lump : lumps_)
-      sum += lump.charge * (1 / length(point - lump.place) - 1 / length(mirrored(point) - lump.place));
+    for (const PointCharge& lump : lumps_) {
+      // As a pair, the lump and its image take one root and one division.
+      using Pair = double __attribute__((vector_size(16)));
+      const Vector3 direct = point - lump.place;
+      const Vector3 image = mirrored(point) - lump.place;
+      Pair distances = {dot(direct, direct), dot(image, image)};
+      for (int k = 0; k < 2; ++k) distances[k] = std::sqrt(distances[k]);
+      const Pair inverses = 1 / distances;
+      sum += lump.charge * (inverses[0] - inverses[1]);
+    }
   } else {
     for (const Element& element : elements_) sum += element.charge * with_image(element, point, plane_);
   }

@@ -8,18 +8,23 @@ namespace {
 
 thread_local bool computes_single_points = false;
 
+// Nearly all values lie between the extremes so far, so no step waits for the one before.
+ValueRange range_of(std::span<const double> values) {
+  ValueRange range;
+  for (const double value : values) {
+    if (value >= range.lowest && value <= range.highest) continue;
+    range = {std::min(range.lowest, value), std::max(range.highest, value)};  // in this order they pass over NaN
+  }
+  return range;
+}
+
 Gleanings glean(const Task& task, Block& block) {
   Gleanings found;
   if (task.kept_bytes() == task.point_bytes()) return found;
   for (std::size_t place = 0; place < task.results.size(); ++place) {
     const Result& result = task.results[place];
     if (result.is_kept || result.type != Type::real || result.width() != 1) continue;
-    ValueRange range;
-    for (const double value : block.real(result.name)) {
-      if (value < range.lowest) range.lowest = value;
-      if (value > range.highest) range.highest = value;
-    }
-    found.ranges[place] = range;
+    found.ranges[place] = range_of(block.real(result.name));
   }
   if (task.nominate) found.nominee = task.nominate(block);
   return found;

@@ -116,8 +116,9 @@ TEST(LinkModel, NearANullDiodesAreTheirConductanceAtRest) {
 // The loads are symmetric, one-sided, and a varactor that is bistable over some M.
 TEST(LinkModel, InterpolatedPosesAreThoseOfTheEquations) {
   Flags seen = 0;
-  for (const LoadRef& load : {leaky_diodes(true), leaky_diodes(false), polynomial_load(1e5, 2e-10, {}, {0, 0.02})}) {
-    const LinkDescription link = tuned(load);
+  for (const LoadRef& load : {leaky_diodes(true), leaky_diodes(false), polynomial_load(1e5, 2e-10, {}, {0, 0.02}, 8)}) {
+    LinkDescription link = tuned(load);
+    link.tuning_capacitance = 700e-12;
     LinkSolver corrected;
     LinkSolver interpolated;
     corrected.set(find_parts(link, reader, key).value, load, link.method, 200);
@@ -141,7 +142,8 @@ TEST(LinkModel, InterpolatedPosesAreThoseOfTheEquations) {
       }
     }
   }
-  EXPECT_NE(seen, 0U);
+  EXPECT_NE(seen & flag::bistable, 0U);
+  EXPECT_NE(seen & flag::beyond_table, 0U);
 }
 
 TEST(LinkModel, ASolverForgetsItsLastCircuit) {
