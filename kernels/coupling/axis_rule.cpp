@@ -1,7 +1,10 @@
 #include "kernels/coupling/axis_rule.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
+#include <deque>
+#include <tuple>
 
 #include "kernels/coupling/moment_rule.hpp"
 #include "kernels/coupling/source_tree.hpp"
@@ -58,6 +61,27 @@ std::array<double, moment_count> coil_moments(const std::vector<Ring>& rings, Ax
   return moments;
 }
 
+// The same. A coil often stays as it is while the other varies from sample to sample, so the latest are remembered.
+std::array<double, moment_count> recent_coil_moments(const std::vector<Ring>& rings, AxisRules& coil) {
+  struct Known {
+    std::vector<Ring> rings;
+    std::array<double, moment_count> moments;
+    double area;
+  };
+  constexpr std::size_t most_known = 16;  // a long coil is also taken in halves
+  thread_local std::deque<Known> known;
+  const auto numbers = [](const Ring& r) { return std::tie(r.radius, r.axial, r.height, r.length, r.turns); };
+  for (const Known& each : known) {
+    if (!std::ranges::equal(each.rings, rings, {}, numbers, numbers)) continue;
+    coil.area = each.area;
+    return each.moments;
+  }
+  if (known.size() == most_known) known.pop_back();
+  const std::array<double, moment_count> moments = coil_moments(rings, coil);
+  known.push_front({rings, moments, coil.area});
+  return moments;
+}
+
 // Of the ellipse through a point, with foci at -1 and 1: the sum of its semi-axes.
 double bernstein_parameter(Complex point) {
   const double semi_major = (std::abs(point - 1.0) + std::abs(point + 1.0)) / 2;
@@ -71,7 +95,7 @@ AxisRules make_axis_rules(const std::vector<Ring>& rings, double tolerance) {
   const double outer = box.radius + box.height / 2;
   AxisRules coil{.centre = box.axial, .half_length = std::max(box.length / 2 + overhang * outer, outer)};
   const double h = coil.half_length;
-  const std::array<double, moment_count> moments = coil_moments(rings, coil);
+  const std::array<double, moment_count> moments = recent_coil_moments(rings, coil);
   const double corner_parameter = bernstein_parameter({box.length / 2 / h, outer / h});
 
   for (int nodes = lane_padding; nodes <= most_rule_nodes; nodes += lane_padding) {
