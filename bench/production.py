@@ -6,7 +6,7 @@ from __future__ import annotations
 
 import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Iterator
 
 import yaml
@@ -49,10 +49,13 @@ class Costs:
     def busy_seconds(self, ranks: int) -> float:
         return max(self.work / ranks, (1 + READINGS) * self.written / BYTES_PER_SECOND)
 
-    def efficiency(self, ranks: int, scale: float) -> float:
+    def seconds(self, ranks: int, scale: float = 1) -> float:
         """Of a study that is `scale` times as large."""
         fixed = self.start + self.stages * self.each_stage * math.log2(ranks) + 2 * self.set_up
-        return scale * self.work / ranks / (scale * self.busy_seconds(ranks) + fixed)
+        return scale * self.busy_seconds(ranks) + fixed
+
+    def efficiency(self, ranks: int, scale: float = 1) -> float:
+        return scale * self.work / ranks / self.seconds(ranks, scale)
 
 
 def _set_up_seconds() -> float:
@@ -93,9 +96,13 @@ def rows() -> Iterator[Row]:
         f"c = {1e3 * costs.each_stage:.1f} ms, s = {1e3 * costs.set_up:.0f} ms",
         "",
     )
+    figures = ", ".join(f"{costs.seconds(ranks):.2f} s" for ranks in RANKS)
+    yield Row("Projected time for 1,000 samples on 24, 240 and 2,400 ranks at 10 GB/s", "", "", figures, "not measured")
+    figures = ", ".join(f"{100 * replace(costs, start=0).efficiency(ranks):.0f} %" for ranks in RANKS)
+    yield Row("Its efficiency once the ranks are up, so without t₀", "", "", figures, "not measured")
     for times in (1, 10, 100):
         figures = ", ".join(f"{100 * costs.efficiency(ranks, times):.0f} %" for ranks in RANKS)
-        work = f"Projected for {times * FULL_SAMPLES:,} samples on 24, 240 and 2,400 ranks at 10 GB/s"
+        work = f"The whole process's efficiency for {times * FULL_SAMPLES:,} samples"
         yield Row(work, "", "", figures, "not measured")
     figures = ", ".join(f"{100 * costs.work / ranks / costs.busy_seconds(ranks):.0f} %" for ranks in RANKS)
     yield Row("The same without the fixed costs, as the file system alone allows", "", "", figures, "not measured")
