@@ -80,7 +80,8 @@ StageRun::StageRun(const RunContext& context, const Stage& stage, std::optional<
     const Task& task = stage.tasks()[k];
     if (task.kept_bytes() > 0 && are_in_step(task, stage.tasks().front())) starts_in_step_.push_back(layout_.start(k));
   }
-  find_whole_blocks();
+  done_.assign(layout_.count(), 0);
+  find_whole_blocks(0);
   attach(0);
   if (const SearchHandle* search = as_search(stage)) open_journal(context, *search, layout_.identity(), ledger_prefix_);
   if (const auto done = static_cast<std::uint64_t>(std::ranges::count(done_, 1)); done > 0) {
@@ -133,19 +134,25 @@ double StageRun::share_done() const {
   return done > 0 ? done / (done + missing) : 0;
 }
 
-// Reads back every block that a ledger names. The ranks share the ledgers.
-void StageRun::find_whole_blocks() {
+// Reads back the blocks that a ledger names: those of this task and later ones, and the earlier ones that writing them
+// could have harmed. The ranks share the ledgers.
+void StageRun::find_whole_blocks(std::size_t first_task) {
   const Stopwatch watch;
   const Ranks& ranks = context_.ranks;
   std::vector<std::string> ledgers;
   ranks.on_root([&] { ledgers = context_.folder.ledgers(stage_, ledger_prefix_); });
   ranks.broadcast(ledgers);
-  done_.assign(layout_.count(), 0);
+  const auto is_in_doubt = [&](std::uint64_t block) {
+    return block >= layout_.start(first_task) || draft_->adjoins(block, first_task);
+  };
+  for (std::uint64_t block = 0; block < done_.size(); ++block) {
+    if (is_in_doubt(block)) done_[block] = 0;
+  }
   if (ledgers.empty()) return;
   ranks.together([&] {
     for (std::size_t k = ranks.rank(); k < ledgers.size(); k += ranks.size()) {
       read_ledger(ledgers[k], [&](const LedgerEntry& entry) {
-        if (stop_requested() || !draft_->holds(entry)) return;
+        if (stop_requested() || !is_in_doubt(entry.block) || !draft_->holds(entry)) return;
         done_[entry.block] = 1;
         reasons_.add_encoded(entry.reasons);
         gleanings_.add_encoded(entry.gleanings);
@@ -268,8 +275,9 @@ bool StageRun::compute() {
   for (std::size_t first = 0; first < stage_.tasks().size(); first = round_end(first)) {
     for (int attempt = 1;; ++attempt) {
       if (!compute_blocks(missing_blocks(0, round_end(first)))) return false;
-      // There, one node's write to a page may have undone another's.
-      if (context_.ranks.any(draft_->file_system() == FileSystem::loosely_shared)) find_whole_blocks();
+      // There, one node's write to a page may have undone another's. A later attempt may have written any block.
+      if (context_.ranks.any(draft_->file_system() == FileSystem::loosely_shared))
+        find_whole_blocks(attempt == 1 ? first : 0);
       if (context_.ranks.any(stop_requested())) return false;
       if (missing_blocks(0, round_end(first)).empty()) break;
       if (attempt == most_attempts) {

@@ -57,7 +57,7 @@ class StageRun {
   template <class Visit>
   void each_missing_in_step(std::uint64_t step, Visit visit) const;
   double share_done() const;
-  void find_whole_blocks();
+  void find_whole_blocks(std::size_t first_task);
   void attach(std::size_t whole_tasks);
   bool compute_blocks(const std::vector<std::uint64_t>& blocks);
   void compute_block(std::uint64_t block, const Share& share);  // on one rank, or with a share on all

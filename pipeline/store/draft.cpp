@@ -194,6 +194,22 @@ bool Draft::holds(const LedgerEntry& entry) {
   return sum == entry.checksum;
 }
 
+bool Draft::adjoins(std::uint64_t block, std::size_t first_task) const {
+  constexpr std::uint64_t largest_page = 1 << 16;  // of arm64 and POWER
+  bool is_near = false;
+  for (std::size_t task = first_task; task < layout_.stage().tasks().size(); ++task) {
+    if (layout_.start(task) == layout_.start(task + 1)) continue;
+    const std::uint64_t points = layout_.stage().tasks()[task].axes.points();
+    each_piece(layout_.start(task), [&](const Result& later, std::uint64_t start, std::size_t /*size*/) {
+      const std::uint64_t end = start + points * later.point_bytes();
+      each_piece(block, [&](const Result& /*result*/, std::uint64_t offset, std::size_t size) {
+        is_near = is_near || (offset < end + largest_page && start < offset + size + largest_page);
+      });
+    });
+  }
+  return is_near;
+}
+
 void Draft::add_frame() const {
   const PosixFile frame(frame_path_, O_RDONLY);
   const std::uint64_t size = frame.size() - seal_bytes;

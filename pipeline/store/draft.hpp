@@ -42,6 +42,8 @@ class Draft {
   void close();
   // Whether the block's place holds what the entry says was written there.
   bool holds(const LedgerEntry& entry);
+  // Whether the block may share a page of the file with a result of this task or a later one.
+  bool adjoins(std::uint64_t block, std::size_t first_task) const;
   // On one rank, once every block is written: makes the draft an HDF5 file.
   void add_frame() const;
 

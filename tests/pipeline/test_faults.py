@@ -47,6 +47,22 @@ def test_on_nfs_a_write_that_another_node_undid_is_found_and_repeated(tmp_path, 
     assert (Results(tmp_path / "out").bits() == unbroken) == nfs
 
 
+@pytest.mark.parametrize("after", [0, 3, 6], ids=["points", "shares", "yield"])
+def test_on_nfs_a_lost_write_is_found_in_each_round(tmp_path, after):
+    """A region writes its points, then its shares, then its yield."""
+    stages = {
+        **LUMPED,
+        "link": link({"uniform": [2e-7, 3e-6]}, LINEAR, harmonics=1),
+        "good": {"job": "region", "require": [{"result": "link.secondary_voltage", "harmonic": 1, "min": 3}]},
+    }
+    whole = run(tmp_path, stages, samples=50).bits()
+    for nfs in (True, False):
+        (tmp_path / "out" / "good.h5").unlink()
+        environment = with_fault(tmp_path, "pwrite", "lose_once", after=after, path=".draft", nfs=nfs)
+        assert spurcast("run", tmp_path / "study.yaml", "-o", tmp_path / "out", env=environment).returncode == 0
+        assert (Results(tmp_path / "out").bits() == whole) == nfs
+
+
 def test_on_nfs_writes_that_never_hold_give_no_result(tmp_path):
     environment = with_fault(tmp_path, "pwrite", "lose", path=".draft", nfs=True)
     process = spurcast("run", write_study(tmp_path, STAGES), "-o", tmp_path / "out", env=environment)
