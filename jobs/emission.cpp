@@ -4,6 +4,7 @@
 #include "jobs/causes/sensitivities.hpp"
 #include "jobs/emission/coils.hpp"
 #include "jobs/emission/keys.hpp"
+#include "jobs/emission/worker.hpp"
 #include "jobs/receiver/receiver.hpp"
 #include "jobs/verdict/designs.hpp"
 #include "jobs/verdict/verdict.hpp"
@@ -34,73 +35,6 @@ std::vector<std::string> labels_of(const Items& items, Name name) {
   for (const auto& item : items) labels.emplace_back(item.*name);
   return labels;
 }
-
-class EmissionWorker : public Worker {
- public:
-  explicit EmissionWorker(const EmissionStage& emission) : emission_(emission), meter_axes_(emission.meter_axes()) {}
-
-  void compute(Block& block) override {
-    const CouplingRows couplings = emission_.couplings(block);
-    std::optional<LinkRows> signals;
-    if (emission_.link() != nullptr) signals = emission_.link()->signals(block);
-    const Results results(block);
-    const std::size_t width = emission_.harmonics() + 1;
-    for (const Run& run : block.runs(meter_axes_)) {
-      for (std::size_t i = run.begin; i < run.end; ++i) {
-        if (!block.has_answer(i)) continue;
-        const FieldMeter& meter = meter_.get(run.key, [&] { return emission_.meter(block.point(i)); });
-        const auto signals_of = [&](std::size_t harmonic) {
-          return signals ? signals->at(i, harmonic) : LinkSignals{};
-        };
-        const auto store = [&](std::size_t harmonic, const HarmonicReading& reading) {
-          results.store(i * width + harmonic, meter.channels()[harmonic], reading);
-        };
-        const WorstMargin worst = meter.read(couplings.at(i), signals_of, store);
-        results.worst_margin[i] = worst.margin;
-        block.add_flags(i, worst.flags);
-        if (results.harness_current.empty()) continue;
-        for (std::size_t k = 1; k < width; ++k)
-          results.harness_current[i * width + k] = field_level(meter.gains(k).current_in_harness(signals_of(k)));
-      }
-    }
-  }
-
- private:
-  struct Results {
-    explicit Results(Block& block)
-        : field(block.real("field")),
-          bound(block.real("field_bound")),
-          limit(block.real("limit")),
-          margin(block.real("margin")),
-          share(block.real("share")),
-          worst_margin(block.real("worst_margin")) {
-      if (block.has("harness_current")) harness_current = block.real("harness_current");
-    }
-
-    void store(std::size_t at, const Channel& channel, const HarmonicReading& reading) const {
-      field[at] = reading.level;
-      bound[at] = field_level(reading.paths.bound);
-      limit[at] = channel.limit;
-      margin[at] = reading.margin;
-      const double inverse = reading.paths.bound > 0 ? 1 / reading.paths.bound : 0;
-#pragma GCC unroll 6
-      for (std::size_t p = 0; p < all_paths.size(); ++p)
-        share[at * all_paths.size() + p] = reading.paths.sizes.*all_paths[p].value * inverse;
-    }
-
-    std::span<double> field;
-    std::span<double> bound;
-    std::span<double> limit;
-    std::span<double> margin;
-    std::span<double> share;
-    std::span<double> worst_margin;
-    std::span<double> harness_current;  // none unless the harness is terminated
-  };
-
-  const EmissionStage& emission_;
-  Axes meter_axes_;
-  Cached<FieldMeter> meter_;
-};
 
 bool coils_have_answers(const LinkStage& link, const Point& point) {
   return link.primary().stage().stored().read_value("status", point) == 0 &&
@@ -142,7 +76,7 @@ EmissionStage::EmissionStage(StagePlan& plan)
   plan.define_axis({"path", "1", "Way to the rod", {}, labels_of(all_paths, &Path::name)});
   plan.define_axis(detector_axis());
 
-  Task& readings = plan.add_task<EmissionWorker>(stage().axes(), seconds_per_pose, *this);
+  Task& readings = plan.add_task(stage().axes(), seconds_per_pose, [this] { return readings_worker(*this); });
   plan.add_results({"field", "limit", "margin", "worst_margin", "field_bound", "share"});
   plan_verdict(readings, "worst_margin", "field");
   if (chamber_.is_full_wave()) plan.add_result("harness_current");

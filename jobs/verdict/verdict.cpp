@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <bit>
 #include <sstream>
 
@@ -67,14 +68,18 @@ std::uint64_t loudest_point(const JudgedResults& results, double margin, std::ui
 std::optional<Nominee> nominate(std::uint64_t first, std::span<const double> margins, std::span<const double> levels) {
   const std::size_t width = levels.size() / margins.size();
   std::optional<Nominee> worst;
-  for (std::size_t i = 0; i < margins.size(); ++i) {
-    const double score = std::isfinite(margins[i]) ? margins[i] : HUGE_VAL;
-    if (worst && score > worst->score) continue;
+  const auto score_of = [](double margin) { return std::isfinite(margin) ? margin : HUGE_VAL; };
+  const auto consider = [&](std::size_t i) {
+    const double score = score_of(margins[i]);
+    if (worst && score > worst->score) return;
     const double level = loudest(levels.subspan(i * width, width));
-    if (std::isnan(level)) continue;
+    if (std::isnan(level)) return;
     const Nominee candidate{score, -level, first + i};
     if (!worst || candidate < *worst) worst = candidate;
-  }
+  };
+  // With the least margin first, few other points have their levels read.
+  consider(std::ranges::min_element(margins, {}, score_of) - margins.begin());
+  for (std::size_t i = 0; i < margins.size(); ++i) consider(i);
   return worst;
 }
 
