@@ -21,6 +21,10 @@ inline const std::string case_findings = "case_findings";
 // The finding that holds the index of the case that decides a verdict.
 inline const std::string worst_case = "worst_case";
 
+// For a message that refuses a sweep.
+inline constexpr std::string_view run_apart =
+    "Run each value into a folder of its own, with --set and -o, and compare them with 'spurcast report A B'";
+
 // Where a case's result lies in the whole's.
 struct Placement {
   const Result* whole = nullptr;
@@ -66,8 +70,10 @@ const Stage& case_at(const Stage& stage, const Point& point);
 inline const Stage* whole_of(const Stage* stage) { return stage->whole() != nullptr ? stage->whole() : stage; }
 
 std::unique_ptr<Worker> cases_worker(const Cases& cases);
-std::unique_ptr<Handle> cases_handle(const StagePlan& plan);
+std::unique_ptr<Handle> cases_handle(const StagePlan& plan);  // for the findings; the summary has summarize_cases
 
+// "gauge = AWG30" where that is all that these cases have in common and no other has it; else the first few by name.
+std::string names_of(const Cases& cases, const std::vector<std::size_t>& some);
 // Each line that any case has, once. One that only some have names them: "... (with gauge = AWG30)".
 std::vector<std::string> joined_lines(const Cases& cases, const std::vector<std::vector<std::string>>& of_cases);
 

@@ -8,6 +8,7 @@
 #include "pipeline/error.hpp"
 #include "pipeline/hash.hpp"
 #include "pipeline/plan/captions.hpp"
+#include "pipeline/plan/cases.hpp"
 #include "pipeline/plan/handle.hpp"
 #include "pipeline/plan/keeping.hpp"
 #include "pipeline/plan/settings_reader.hpp"
@@ -186,6 +187,11 @@ int Planner::axis_id(const std::string& identity, std::uint64_t size, const std:
     }
     axes_.push_back({identity, size, origin});
     return static_cast<int>(axes_.size()) - 1;
+  }
+  // Only the cases of a stage come here twice with different sizes, as with swept lists of poses.
+  if (known->size != size && known->origin == origin) {
+    throw InputError(fmt::format("{}: its swept values give {} and {} poses, which cannot share one file. {}", origin,
+                                 known->size, size, run_apart));
   }
   if (known->size != size) {
     throw InputError(fmt::format("{}: expected {} values, like the sweep on the same axis at {}, found {}", origin,

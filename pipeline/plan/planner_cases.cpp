@@ -13,9 +13,6 @@
 namespace spurcast {
 namespace {
 
-constexpr std::string_view run_apart =
-    "Run each value into a folder of its own, with --set and -o, and compare them with 'spurcast report A B'";
-
 // A swept key's values, as each step of its axis has resolved them.
 struct SweptKey {
   AxisRef axis;

@@ -8,6 +8,7 @@
 #include <sstream>
 
 #include "pipeline/plan/handle.hpp"
+#include "pipeline/run/case_summary.hpp"
 #include "pipeline/run/console.hpp"
 #include "pipeline/run/design_table.hpp"
 #include "pipeline/run/shared_reading.hpp"
@@ -132,7 +133,11 @@ Summary compose(const std::vector<const Stage*>& stages, const Catalog& catalog)
   for (const Stage* stage : stages) {
     if (stage->is_replay()) continue;
     Summary own;
-    stage->handle().summarize(own);
+    if (stage->cases() != nullptr) {
+      summarize_cases(*stage, own);
+    } else {
+      stage->handle().summarize(own);
+    }
     for (const std::string& warning : stage->stored().findings().warnings)
       all.warnings.push_back(stage->name() + ": " + warning);
     for (const Judgement judgement : own.judgements) all.judge(judgement);

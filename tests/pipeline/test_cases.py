@@ -170,3 +170,10 @@ def test_an_axis_of_unlike_keys_is_not_shown_as_one_of_them(tmp_path):
 )
 def test_bad_sweeps_are_refused(tmp_path, path, value, message):
     assert message in refused(tmp_path, changed({**LUMPED, "link": link(3e-6, TABLE)}, path, value), samples=2)
+
+
+def test_lists_of_poses_must_be_equally_long(tmp_path):
+    stages = changed(chain(), "coupling.pose", None)
+    stages["coupling"]["poses"] = {"values": [[[0, 0, 0.02]], [[0, 0, 0.02], [0, 0, 0.03]]]}
+    message = refused(tmp_path, stages)
+    assert "give 1 and 2 poses" in message and "spurcast report A B" in message
