@@ -84,7 +84,7 @@ def basis(run: Run) -> list[str]:
 
 
 def caveats(run: Run) -> list[str]:
-    """Each once, with what to do about it. A status or flag is told as the first stage that has it counts it."""
+    """Each once, with what to do about it. A status or flag is told of the stage in which it arises."""
     verdicts = [judge(stage) for stage in run.stages_of(*JUDGED_JOBS)]
     facts = basis(run)
     lines = [note for verdict in verdicts for note in verdict.notes if note not in facts]
@@ -92,10 +92,10 @@ def caveats(run: Run) -> list[str]:
         f"{stage.name}: {sentence(_without_folder(warning))}" for stage in run.stages_of() for warning in stage.warnings
     ]
     # That some points of a map lie near the limit says nothing of a verdict that is far from it.
-    told = set() if any(abs(verdict.margin) < UNCERTAINTY for verdict in verdicts) else {"marginal"}
+    idle = set() if any(abs(verdict.margin) < UNCERTAINTY for verdict in verdicts) else {"marginal"}
     for stage in run.stages_of():
+        inherited = {mark.name for name in stage.inputs if name in run.stages for mark in marks(run.stage(name))}
         for mark in marks(stage):
-            if mark.name not in told:
-                told.add(mark.name)
+            if mark.name not in inherited | idle:
                 lines.append(f"{mark.statement([stage.name])} {_sentence(mark.advice)}".strip())
     return list(dict.fromkeys(lines))
