@@ -48,7 +48,8 @@ def _region(region: Stage) -> str:
     spans = {column.title: column.span() for column in stage_columns(region)}
     if "Range" in spans:
         best = f" at the worst orientation, {spans['Best range']} at the best" if "Best range" in spans else ""
-        headlines.append(f"Read range {spans['Range']}{best}")
+        subject = "Read range of the worst sample" if "least_read_range" in region else "Read range"
+        headlines.append(f"{subject} {spans['Range']}{best}")
     details += map(sentence, region.findings.get("range", "").splitlines())
     if "yield" in region:
         headlines.append(f"Yield{_yield_poses(region)} {value_range(region['yield'])}")

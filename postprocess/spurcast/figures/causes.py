@@ -32,5 +32,7 @@ def sensitivity_plots(stage: Stage) -> Iterator[Plot]:
     stored = json.loads(stage.findings.get("sensitivities", "[]"))
     inputs = [entry for entry in stored if abs(entry["change"] or 0) >= LEAST_CHANGE][:MOST_BARS]
     if inputs:
-        caption = "What moves the margin most, with one input changed at a time. Blue is better."
+        caption = "What moves the margin most, one input at a time. Blue is better."
+        if unanswered := [entry["key"] for entry in stored if entry["change"] is None]:
+            caption += f" There is no answer with a higher {', '.join(unanswered)}."
         yield Plot("sensitivities", caption, partial(_draw, inputs), height=0.8 + 0.42 * len(inputs))
