@@ -60,7 +60,7 @@ std::vector<Row> result_rows(const Job& job) {
 std::vector<Row> meaning_rows(const std::vector<Meaning>& meanings) {
   std::vector<Row> rows(meanings.size());
   std::ranges::transform(meanings, rows.begin(), [](const Meaning& m) {
-    return Row{m.name, std::to_string(m.value), m.help};
+    return Row{m.name, std::to_string(m.value), m.value == 0 ? m.help : m.help + ". " + m.advice};
   });
   return rows;
 }
@@ -115,8 +115,8 @@ int reference_command(const Catalog& catalog) {
     print_table({"Result", "Unit and own axes", "Meaning"}, result_rows(job));
   }
   fmt::print("\n## Status and flags\n");
-  print_table({"Status", "Value", "Meaning"}, meaning_rows(catalog.statuses));
-  print_table({"Flag", "Bit's value", "Meaning"}, meaning_rows(catalog.flags));
+  print_table({"Status", "Value", "Meaning, and what to do"}, meaning_rows(catalog.statuses));
+  print_table({"Flag", "Bit's value", "Meaning, and what to do"}, meaning_rows(catalog.flags));
   return exit_done;
 }
 

@@ -218,8 +218,8 @@ Point ChamberStage::first_answered_pose(Point point) const {
 }
 
 void ChamberStage::summarize(Summary& summary) const {
-  summary.line(fmt::format("Rod {}; harness to rod {}", range_of(stage(), "rod_capacitance"),
-                           range_of(stage(), "harness_capacitance")));
+  summary.line(fmt::format("Capacitance of the rod antenna {}, and between it and the harness {}",
+                           range_of(stage(), "rod_capacitance"), range_of(stage(), "harness_capacitance")));
   if (is_full_wave()) summary.line("The harness is terminated, so the emission takes its full-wave solution");
 }
 

@@ -25,6 +25,8 @@ constexpr Bounds by_default{.seconds = 0.5, .bytes = 16e6, .searched_points = 48
 constexpr Bounds for_all{.seconds = 120, .bytes = HUGE_VAL, .searched_points = 2000};
 // With fewer, a figure says little of a map. Only the link's inputs are worth having at the worst point alone.
 constexpr std::uint64_t fewest_searched_points = 8;
+// Of the time that is left, a group leaves the rest to later ones if it can.
+constexpr double fair_share = 0.6;
 
 constexpr double seconds_to_plan = 2e-4;
 constexpr double seconds_per_lone_block = 4e-5;
@@ -111,17 +113,18 @@ Cost cost_of(const Stage& stage, const EmissionStage& emission) {
 
 double at_most(std::uint64_t count, const Axes& axes) { return static_cast<double>(std::min(count, axes.points())); }
 
-// The inputs of one stage, which are tried or left out together.
+// Inputs of one stage, which are tried or left out together.
 class Group {
  public:
-  Group(const Stage& owner, const Stage& judged, const EmissionStage& emission) : owner_(&owner) {
+  Group(const RaisedInput& first, const Stage& judged, const EmissionStage& emission) : name_(first.group) {
     for (const Stage* stage : judged.chain()) {
-      if (Alterations::reaches(owner.study_name(), *stage)) reached_.push_back({stage, cost_of(*stage, emission)});
+      if (Alterations::reaches(first.stage->study_name(), *stage))
+        reached_.push_back({stage, cost_of(*stage, emission)});
     }
     all_points_ = judged.axes().points();
   }
 
-  const Stage* owner() const { return owner_; }
+  const std::string& name() const { return name_; }
 
   // For one input.
   double seconds(std::uint64_t points) const {
@@ -160,7 +163,7 @@ class Group {
     return sum;
   }
 
-  const Stage* owner_;
+  std::string name_;
   std::vector<Reached> reached_;
   std::uint64_t all_points_ = 0;
 };
@@ -182,14 +185,15 @@ std::vector<std::uint64_t> points_to_try(const Stage& judged, const EmissionStag
                                          const std::vector<RaisedInput>& inputs) {
   std::vector<Group> groups;
   for (const RaisedInput& input : inputs) {
-    if (std::ranges::count(groups, input.stage, &Group::owner) == 0)
-      groups.emplace_back(*input.stage, judged, emission);
+    if (std::ranges::count(groups, input.group, &Group::name) == 0) groups.emplace_back(input, judged, emission);
   }
-  const auto is_link = [&](const Group& group) { return &group.owner()->handle() == emission.link(); };
-  const auto count_of = [&](const Group& group) {
-    return static_cast<double>(std::ranges::count(inputs, group.owner(), &RaisedInput::stage));
+  const auto is_link = [&](const Group& group) {
+    return emission.link() != nullptr && group.name() == emission.link()->stage().study_name();
   };
-  // The circuit is what a designer changes first. Then come the cheapest.
+  const auto count_of = [&](const Group& group) {
+    return static_cast<double>(std::ranges::count(inputs, group.name(), &RaisedInput::group));
+  };
+  // The drive and the tuning are what a designer changes first. Then come the cheapest.
   std::ranges::stable_sort(groups, {},
                            [&](const Group& group) { return is_link(group) ? 0 : count_of(group) * group.seconds(1); });
 
@@ -200,11 +204,13 @@ std::vector<std::uint64_t> points_to_try(const Stage& judged, const EmissionStag
     if (emission.sensitivities() == SensitivityScope::all) {
       points = std::max<std::uint64_t>(group.points_within(HUGE_VAL, for_all, 1), 1);
     } else {
-      points = group.points_within(left / count_of(group), by_default, is_link(group) ? 1 : fewest_searched_points);
+      const double allowed = left / count_of(group);
+      points = group.points_within(fair_share * allowed, by_default, fewest_searched_points);
+      if (points == 0) points = group.points_within(allowed, by_default, is_link(group) ? 1 : fewest_searched_points);
       if (points > 0) left -= count_of(group) * group.seconds(points);
     }
     for (std::size_t i = 0; i < inputs.size(); ++i) {
-      if (inputs[i].stage == group.owner()) tried[i] = points;
+      if (inputs[i].group == group.name()) tried[i] = points;
     }
   }
   return tried;

@@ -163,10 +163,10 @@ std::string describe_origin(const WorstLine& line, const std::vector<Part>& orig
   std::string text = fmt::format("The {} makes {}", words(origins[0]), what);
   if (origins[1].share >= notable_share)
     text += fmt::format(", with {:.0f} % from the {}", 100 * origins[1].share, words(origins[1]));
-  if (origins[0].name == "measured") return text + ". A common-mode choke lowers it.";
-  if (origins[0].name == "load") return text + ". Less voltage across it, or a gentler limiter, lowers that.";
-  if (is_sideband) return text + ". Slower edges or less depth lower them.";
-  return text + (line.harmonic == 1U ? ". Less drive lowers it." : ". A filter after it, or slower edges, lower that.");
+  if (origins[0].name == "measured") return text + ". A common-mode choke would lower it.";
+  if (origins[0].name == "load") return text + ". Less voltage across it, or a gentler limiter, would lower it.";
+  if (is_sideband) return text + ". Slower edges or less depth would lower them.";
+  return text + (line.harmonic == 1U ? ". Less drive would lower it." : ". A filter or slower edges would lower it.");
 }
 
 void note_rod_current(const EmissionStage& emission, const Part& main_path, Verdict& verdict) {

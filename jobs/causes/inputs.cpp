@@ -76,7 +76,9 @@ void add_raised(const Number& number, bool is_whole, const Point& worst, std::ve
   const double raised = raised_value(number, is_whole, value);
   if (raised == value) return;  // it is zero, infinite, or a whole number below 5
   const std::string text = number.distribution ? raised_tolerance(number, is_whole, raised) : written(raised);
-  inputs.push_back({number.owner, number.name, number.unit, value, raised, number.distribution.has_value(),
+  const std::string& stage = number.owner->study_name();
+  const std::string group = number.name.starts_with(stage + ".load.") ? stage + ".load" : stage;
+  inputs.push_back({number.owner, number.name, group, number.unit, value, raised, number.distribution.has_value(),
                     number.name + "=" + text});
 }
 

@@ -8,6 +8,7 @@ namespace spurcast {
 struct RaisedInput {
   const Stage* stage = nullptr;  // that has the key
   std::string key;               // STAGE.KEY
+  std::string group;             // of those that are tried or left out together: STAGE, or STAGE.load
   std::string unit;
   double value = 0;  // a tolerance's mean, or a sweep's value at the worst point
   double raised = 0;

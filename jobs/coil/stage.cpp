@@ -224,11 +224,13 @@ void CoilStage::summarize(Summary& summary) const {
   const auto nearest =
       std::ranges::min_element(frequencies_, {}, [](double f) { return std::abs(std::log(f / reference_frequency)); });
   const auto k = static_cast<std::size_t>(nearest - frequencies_.begin());
-  if (!nominal_.bodies.empty())
-    summary.line(fmt::format("With its bodies, at {}: L {}", hertz(*nearest), range_of(stage(), "inductance", k)));
-  if (facts_.has_resistance) {
-    summary.provisional.push_back(fmt::format("At {}: R {}, Q {}", hertz(*nearest), range_of(stage(), "resistance", k),
-                                              range_of(stage(), "quality", k)));
+  const std::string loss =
+      fmt::format("R {}, Q {}", range_of(stage(), "resistance", k), range_of(stage(), "quality", k));
+  if (!nominal_.bodies.empty()) {
+    summary.provisional.push_back(
+        fmt::format("With its bodies, at {}: L {}, {}", hertz(*nearest), range_of(stage(), "inductance", k), loss));
+  } else if (facts_.has_resistance) {
+    summary.provisional.push_back(fmt::format("At {}: {}", hertz(*nearest), loss));
   }
   summarize_resonances(*this, summary);
   if (measured_) measured_->summarize(stage(), summary);

@@ -158,6 +158,8 @@ Findings CouplingStage::conclude() const {
                                    largest)}};
 }
 
-void CouplingStage::summarize(Summary& summary) const { summary.line("M " + range_of(stage(), "mutual")); }
+void CouplingStage::summarize(Summary& summary) const {
+  summary.line("Mutual inductance " + range_of(stage(), "mutual"));
+}
 
 }  // namespace spurcast

@@ -93,8 +93,9 @@ std::string describe_range(const PlannedCoils& coils, const GroundingRange& rang
     const std::string margin = std::isinf(found.margin) ? "no field at all" : fmt::format("{:+.1f} dB", found.margin);
     return fmt::format("{} ({})", margin, listed(name_of(found.primary), name_of(found.secondary)));
   };
-  return fmt::format("With {}, for coil {}, the margin{} runs from about {} to {}.",
+  return fmt::format("With {}, for {} {}, the margin{} runs from about {} to {}.",
                      listed(coils.primary.key, coils.secondary.key),
+                     range.of_primary && range.of_secondary ? "coils" : "coil",
                      listed(coils.primary.coil.stage().study_name(), coils.secondary.coil.stage().study_name()),
                      at_one_point ? " at the worst point" : "", extreme(range.lowest), extreme(range.highest));
 }
@@ -109,9 +110,9 @@ void note_capacitance(const PlannedCoil& planned, Verdict& verdict) {
   const double added = estimate_potential(coil.shape(verdict.worst).value).added_capacitance(planned.grounding);
   if (added < notable_share * coil.model(verdict.worst).value.capacitance) return;
   verdict.notes.push_back(fmt::format(
-      "That grounding adds about {:.2g} pF across coil {}, which the link leaves out; `grounding: {}` on the "
+      "The grounding of coil {} adds about {:.2g} pF across it, which the link leaves out; `grounding: {}` on the "
       "coil puts it in.",
-      added * 1e12, coil.stage().study_name(), name_of(planned.grounding)));
+      coil.stage().study_name(), added * 1e12, name_of(planned.grounding)));
 }
 
 }  // namespace

@@ -196,7 +196,7 @@ void LinkStage::Netlists::summarize(Summary& summary) const {
     const double mean = find_range(stage, name, 0).value_or(ValueRange()).highest;
     const double fundamental = find_range(stage, name, 1).value_or(ValueRange()).highest;
     std::vector<std::string> parts;
-    if (!(mean < negligible * fundamental)) parts.push_back("mean " + range_of(stage, name, 0) + " in size");
+    if (!(mean < negligible * fundamental)) parts.push_back("DC magnitude " + range_of(stage, name, 0));
     if (!(fundamental < negligible * mean)) parts.push_back("fundamental " + range_of(stage, name, 1));
     summary.line(fmt::format("Probe {}: {}", name, fmt::join(parts, ", ")));
   }

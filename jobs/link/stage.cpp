@@ -61,17 +61,17 @@ std::string circuit_as_json() {
 }
 
 // "14.4 ohm", or "52 to 55"
-std::string span_of(std::span<const double> values, std::string_view unit) {
-  constexpr int digits = 3;
+std::string span_of(std::span<const double> values, std::string_view unit, int digits = 3) {
   const auto range = std::ranges::minmax(values);
   const std::string low = format_quantity(range.min, unit, digits);
   const std::string high = format_quantity(range.max, unit, digits);
   return low == high ? low : low + " to " + high;
 }
 
-// A coil's series resistance and Q at the carrier's frequency.
+// A coil's series branch at the carrier's frequency.
 struct WorkingCoil {
   std::vector<double> frequency;
+  std::vector<double> inductance;
   std::vector<double> resistance;
   std::vector<double> quality;
   bool is_sampled = false;  // at some of its points only
@@ -92,6 +92,7 @@ WorkingCoil working_coil(const CoilStage& coil, const Number& fundamental) {
     if (!model.ok()) continue;
     const Complex impedance = model.value.series_impedance(fundamental.at(point));
     found.frequency.push_back(fundamental.at(point));
+    found.inductance.push_back(impedance.imag() / (2 * pi * fundamental.at(point)));
     found.resistance.push_back(impedance.real());
     found.quality.push_back(impedance.imag() / impedance.real());
   }
@@ -195,12 +196,15 @@ NamedTexts LinkStage::describe_coils() const {
     const WorkingCoil working = working_coil(*coil, fundamental());
     if (working.frequency.empty()) continue;
     const std::string about = working.is_sampled ? "about " : "";
-    const std::string lowest = format_quantity(std::ranges::min(working.frequency), "Hz");
-    const std::string highest = format_quantity(std::ranges::max(working.frequency), "Hz");
-    const std::string frequency = lowest == highest ? lowest : fmt::format("{} to {}", lowest, highest);
+    const std::string frequency = span_of(working.frequency, "Hz", 4);
     const std::string resistance = about + span_of(working.resistance, "ohm");
     const std::string quality = about + span_of(working.quality, "1");
-    texts["coil." + coil->stage().study_name()] = fmt::format("At {}: R {}, Q {}", frequency, resistance, quality);
+    // Metal makes L depend on the frequency too.
+    const std::string where =
+        coil->description({}).bodies.empty()
+            ? fmt::format("At {}:", frequency)
+            : fmt::format("With its bodies, at {}: L {}{},", frequency, about, span_of(working.inductance, "H", 4));
+    texts["coil." + coil->stage().study_name()] = fmt::format("{} R {}, Q {}", where, resistance, quality);
     items.push_back(json::object({{"stage", json::string(coil->stage().study_name())},
                                   {"frequency", json::string(frequency)},
                                   {"resistance", json::string(resistance)},

@@ -13,17 +13,21 @@ constexpr std::size_t usual_width = 100;
 constexpr std::size_t least_width = 60;
 constexpr std::size_t later_indent = 4;
 
-// The place of the space at which to end a line that has this much room.
+// A number keeps its unit, and what stands in backticks stays whole.
+bool may_break(std::string_view text, std::size_t at) {
+  const bool follows_digit = text[at - 1] >= '0' && text[at - 1] <= '9';
+  return text[at] == ' ' && !follows_digit && std::ranges::count(text.substr(0, at), '`') % 2 == 0;
+}
+
+// The place of the space at which to end a line that has this much room: after the strongest mark that there is.
 std::size_t break_in(std::string_view text, std::size_t room) {
-  for (const std::string_view end : {". ", "; ", ": "}) {
-    const std::size_t found = text.rfind(end, room - 1);
-    if (found != std::string_view::npos && found >= room / 4) return found + 1;
+  const std::size_t last = std::min(room, text.size() - 1);
+  for (const std::string_view marks : {".", ";:", ",", ""}) {
+    for (std::size_t at = last; at > room / (marks == "," ? 2 : 4); --at) {
+      if (may_break(text, at) && (marks.empty() || marks.find(text[at - 1]) != std::string_view::npos)) return at;
+    }
   }
-  // A number keeps its unit.
-  for (std::size_t at = std::min(room, text.size() - 1); at > 0; --at) {
-    if (text[at] == ' ' && (text[at - 1] < '0' || text[at - 1] > '9')) return at;
-  }
-  return text.find(' ', room);
+  return text.find(' ', last);
 }
 
 }  // namespace

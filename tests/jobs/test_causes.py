@@ -164,6 +164,7 @@ def test_tolerances_and_sweeps_match_reruns(tmp_path):
         "reader.lumped.inductance": "{normal: [1.1 mH, 2 %]}",
         "link.source.amplitude": 9.9,
     }
+    stages["chamber"]["given"]["primary_capacitance"] = 3e-13
     check_against_reruns(tmp_path, stages, keys, samples=6)
 
 
