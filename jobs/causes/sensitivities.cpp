@@ -130,15 +130,15 @@ class Sensitivities::Trials : public Inquiry {
   std::string describe_left_out() const {
     std::vector<std::string> stages;
     for (std::size_t i = 0; i < inputs_.size(); ++i) {
-      const std::string& name = inputs_[i].stage->study_name();
+      const std::string& name = inputs_[i].group;
       if (points_[i] == 0 && std::ranges::count(stages, name) == 0) stages.push_back(name);
     }
     if (stages.empty()) return "";
-    if (std::ranges::max(points_) == 0) return "To save time, no input was tried for its effect on the margin.";
+    if (std::ranges::max(points_) == 0) return "To save time, no input was tried for its effect";
     std::ranges::sort(stages);
     const std::string last = stages.back();
     stages.pop_back();
-    return fmt::format("To save time, the inputs of {}{}{} were not tried.", fmt::join(stages, ", "),
+    return fmt::format("To save time, the inputs of {}{}{} were not tried", fmt::join(stages, ", "),
                        stages.empty() ? "" : " and ", last);
   }
 
@@ -151,15 +151,21 @@ class Sensitivities::Trials : public Inquiry {
       texts["levers"] = shown.empty() ? "No input that was tried moves the margin by 0.1 dB for 10 % more."
                                       : lever_table(shown, search);
 
+    const std::string key = fmt::format("`{}.sensitivities: all`", owner_.emission_.stage().study_name());
     std::string caveat = describe_left_out();
-    const auto add = [&](const std::string& sentence) { caveat += (caveat.empty() ? "" : " ") + sentence; };
-    if (!search.empty()) add("A rerun with a changed input may find a worse point than those that were tried.");
-    if (!caveat.empty() && owner_.emission_.sensitivities() != SensitivityScope::all)
-      add(fmt::format("`{}.sensitivities: all` tries every input in full.", owner_.emission_.stage().study_name()));
+    if (!caveat.empty()) {
+      caveat += fmt::format("; {} tries them.", key);
+    } else if (!search.empty() && owner_.emission_.sensitivities() != SensitivityScope::all) {
+      caveat = fmt::format("A rerun may find a worse point; {} tries every point.", key);
+    }
     texts["sensitivity_caveat"] = caveat;
-    texts["sensitivity_note"] =
-        fmt::format("Each figure is the change in the least margin{} when that input alone is 10 % higher.{}",
-                    search.empty() ? "" : ", " + search + ",", caveat.empty() ? "" : " " + caveat);
+    std::vector<std::string> note;
+    if (!found.empty())
+      note.emplace_back("Each figure is the change in the least margin when that input alone is 10 % higher.");
+    if (!search.empty())
+      note.push_back(fmt::format("That margin is {}, so a figure can err on the hopeful side.", search));
+    if (!caveat.empty()) note.push_back(caveat);
+    texts["sensitivity_note"] = fmt::format("{}", fmt::join(note, " "));
   }
 
   const Sensitivities& owner_;

@@ -175,6 +175,7 @@ void EmissionStage::summarize(Summary& summary) const {
     }
   }
   state_verdict(stage(), summary);
+  summary.closing_flags &= ~flag::beyond_self_resonance;  // a note names the coil, where that bears on the verdict
 }
 
 }  // namespace spurcast
