@@ -3,10 +3,11 @@ import copy
 import json
 import shutil
 
+import jsonschema
 import numpy as np
 import pytest
 
-from tests.harness import refused, run
+from tests.harness import refused, run, spurcast
 from tests.studies import BARE_KEY, CLAMP, LINEAR, LUMPED, TABLE, chain, link, span
 
 
@@ -177,3 +178,11 @@ def test_lists_of_poses_must_be_equally_long(tmp_path):
     stages["coupling"]["poses"] = {"values": [[[0, 0, 0.02]], [[0, 0, 0.02], [0, 0, 0.03]]]}
     message = refused(tmp_path, stages)
     assert "give 1 and 2 poses" in message and "spurcast report A B" in message
+
+
+def test_the_schema_takes_swept_words_and_refuses_a_slip():
+    schema = jsonschema.Draft7Validator(json.loads(spurcast("describe", "--schema").stdout))
+    stages = changed({**LUMPED, "link": link(3e-6)}, "link.source.waveform", {"values": ["sine", "square"]})
+    stages["link"] |= {"load": {"values": [LINEAR, TABLE], "labels": ["a", "b"]}, "harmonics": span(3, 5, 2)}
+    assert schema.is_valid({"format": 1, "stages": stages})
+    assert not schema.is_valid({"format": 1, "stages": changed(stages, "link.source.waveform.values", ["sqare"])})
