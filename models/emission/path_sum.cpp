@@ -32,8 +32,4 @@ PathSum PathGains::refined_sum(const PathValues& path, const LinkSignals& signal
   return {.field = rms * size_of(each.total()) + by_voltage + by_current, .bound = total_of(sizes), .sizes = sizes};
 }
 
-double PathGains::current_in_harness(const LinkSignals& signals) const {
-  return size_of(harness.value().current) * (rms * size_of(harness_drive(signals)) + harness_voltage) + harness_current;
-}
-
 }  // namespace spurcast

@@ -1,5 +1,5 @@
 // The sum of all ways from the circuit to the antenna at one frequency: equation (128) of Oleszek (2021), in SI.
-// It runs for each harmonic of each pose, so it is inline.
+// It runs for each harmonic of each pose, so it is inline. kernels/chamber/path_lanes.hpp has it for many poses.
 #pragma once
 
 #include <cmath>
@@ -70,8 +70,6 @@ struct PathGains {
   Complex harness_drive(const LinkSignals& signals) const {
     return follows_driver ? signals.primary_common_mode : common_mode * signals.primary_voltage;
   }
-  // Rms, at the source of a terminated harness.
-  double current_in_harness(const LinkSignals& signals) const;
   bool has_measured_source() const { return harness_voltage != 0 || harness_current != 0; }
 
   PathSum sum(const PathValues& path, const LinkSignals& signals) const {

@@ -60,8 +60,10 @@ void expect_as_alone(const FieldMeter& meter) {
         const double size = reading.paths.sizes.*all_paths[p].value;
         EXPECT_NEAR(sums.shares[p][pose], size > 0 ? size / reading.paths.bound : 0, 1e-13);
       }
-      if (!meter.gains(harmonic).harness) continue;
-      const double current = meter.gains(harmonic).current_in_harness(all[pose].spectrum[harmonic].signals);
+      const PathGains& gains = meter.gains(harmonic);
+      if (!gains.harness) continue;
+      const double volts = std::abs(gains.harness_drive(all[pose].spectrum[harmonic].signals)) / std::sqrt(2);
+      const double current = std::abs(gains.harness->current) * (volts + gains.harness_voltage) + gains.harness_current;
       expect_level(sums.harness_current_level[pose], field_level(current));
     }
   };
