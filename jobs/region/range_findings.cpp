@@ -35,7 +35,10 @@ class RangeWords {
     // The points of a field are no key's.
     const bool moves_key = lines_.path->axis->description.find(".pose.") != std::string::npos;
     std::string text = fmt::format("{} along {}", moves_key ? "Read range" : "Range", lines_.name());
-    for (const PosePath* path : lines_.centred) text += ", at " + path->place_text(lines_.centre.index[path->axis->id]);
+    for (const PosePath* path : lines_.centred) {
+      text += path == lines_.centred.front() ? ", at " : ", ";
+      text += path->place_text(lines_.centre.index[path->axis->id]);
+    }
     for (const AxisRef& axis : lines_.places) text += ", at every " + axis->name;
     return text;
   }
