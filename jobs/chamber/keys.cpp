@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "jobs/planning.hpp"
+#include "jobs/read_once.hpp"
 #include "pipeline/formats/level_files.hpp"
 
 namespace spurcast {
@@ -184,8 +185,11 @@ ChamberFiles read_chamber_files(const Settings& settings) {
   const auto curve_of = [](LevelRows rows) { return LevelCurve{std::move(rows.frequency), std::move(rows.level)}; };
   ChamberFiles files;
   if (settings.has(antenna_factor_key(settings), Kind::file))
-    files.antenna_factor = curve_of(read_antenna_factor(settings.file(antenna_factor_key(settings))));
-  if (settings.has("site")) files.site = curve_of(read_field_levels(settings.file("site")));
+    files.antenna_factor = curve_of(read_once(settings.file(antenna_factor_key(settings)),
+                                              [](const DataFile& file) { return read_antenna_factor(file); }));
+  if (settings.has("site"))
+    files.site =
+        curve_of(read_once(settings.file("site"), [](const DataFile& file) { return read_field_levels(file); }));
   return files;
 }
 

@@ -9,6 +9,7 @@
 #include "jobs/front_end/stage.hpp"
 #include "jobs/measurement/stage.hpp"
 #include "jobs/planning.hpp"
+#include "jobs/read_once.hpp"
 #include "models/link/temperature.hpp"
 #include "pipeline/formats/bench_files.hpp"
 #include "pipeline/study/units.hpp"
@@ -58,7 +59,7 @@ PlannedLoad plan_values(const Settings& settings) {
 }
 
 LoadTable read_table(const Settings& settings) {
-  LoadRows rows = read_load_rows(settings.file("load.file"));
+  LoadRows rows = read_once(settings.file("load.file"), [](const DataFile& file) { return read_load_rows(file); });
   return {std::move(rows.voltage), std::move(rows.resistance), std::move(rows.capacitance)};
 }
 

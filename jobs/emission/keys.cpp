@@ -4,6 +4,7 @@
 
 #include "jobs/causes/sensitivities.hpp"
 #include "jobs/emission/coils.hpp"
+#include "jobs/read_once.hpp"
 #include "jobs/receiver/receiver.hpp"
 #include "models/link/method.hpp"
 #include "pipeline/formats/level_files.hpp"
@@ -94,7 +95,8 @@ void check_emission(StagePlan& plan, const EmissionStage& emission) {
 std::optional<Limits> read_limits_file(const Settings& settings) {
   if (!settings.has("limits.file")) return std::nullopt;
   std::vector<Band> bands;
-  for (const LimitRow& row : read_limit_rows(settings.file("limits.file")))
+  const auto read = [](const DataFile& file) { return read_limit_rows(file); };
+  for (const LimitRow& row : read_once(settings.file("limits.file"), read))
     bands.push_back({row.name, row.from, row.to, row.peak, row.quasi_peak, row.average});
   return own_limits(std::move(bands));
 }
@@ -102,7 +104,8 @@ std::optional<Limits> read_limits_file(const Settings& settings) {
 std::shared_ptr<const MeasuredSpectrum> read_spectrum_file(const Settings& settings, std::string_view path,
                                                            const std::string& unit) {
   if (!settings.has(path, Kind::file)) return nullptr;
-  LevelRows rows = read_spectrum(settings.file(path), unit);
+  const auto read = [](const DataFile& file, const std::string& wanted) { return read_spectrum(file, wanted); };
+  LevelRows rows = read_once(settings.file(path), read, unit);
   return std::make_shared<const MeasuredSpectrum>(std::move(rows.frequency), std::move(rows.level));
 }
 
