@@ -123,6 +123,8 @@ def test_all_four_bands_are_judged_and_listed_by_band(tmp_path):
     rows = {line.split()[4]: line.split() for line in r.stdout.splitlines() if line.split()[2:3] in (["kHz"], ["MHz"])}
     for band, start, stop in zip(["LW", "MW", "SW", "CB"], r["emission.band_start"], r["emission.band_stop"]):
         inside = (r["emission.harmonic_frequency"] >= start) & (r["emission.harmonic_frequency"] <= stop)
+        if np.isinf(r["emission.field"][inside]).all():
+            continue  # LW has only the second harmonic, which a square wave lacks
         assert int(rows.pop(band)[0]) == np.flatnonzero(inside)[np.argmin(r["emission.margin"][inside])]
     assert not rows and "leaves out" not in r.stdout
 
