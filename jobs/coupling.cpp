@@ -9,7 +9,7 @@ Job coupling_job() {
   Job job{
       "coupling",
       "The mutual inductance of two coils at each pose, and what each does to the other",
-      1,
+      2,
       {stage("primary", {"coil"}, "The fixed coil").required(),
        stage("secondary", {"coil"}, "The posed coil").required(),
        quantity("accuracy", "1", 1e-12, 0.1,

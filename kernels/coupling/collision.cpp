@@ -3,6 +3,7 @@
 #include <queue>
 
 #include "kernels/coil/winding.hpp"
+#include "kernels/coupling/clearance.hpp"
 
 namespace spurcast {
 namespace {
@@ -67,12 +68,23 @@ bool enters(const Ring& fixed, const Ring& posed, const PosedCircles& circles, d
 
 bool is_solid(const Ring& ring) { return ring.height > 0 && ring.length > 0; }
 
+// The depth from which two rings collide. A filament or sheet has no inside, so there coming within a hair counts.
+double threshold_of(const Ring& a, const Ring& b) {
+  const double hair = hair_share * std::min(reach(a), reach(b));
+  return is_solid(a) || is_solid(b) ? -hair : hair;
+}
+
+// Whether a plane across the fixed axis or a cylinder around it parts the two, as it does flat, stacked or nested
+// coils.
+bool is_parted(const Ring& fixed, const Ring& posed, const Pose& pose) {
+  const Gaps gaps = gaps_between(fixed, posed, pose);
+  return std::max(gaps.radial, gaps.axial) >= threshold_of(fixed, posed);
+}
+
 bool overlaps(const Ring& fixed, const Ring& posed, const Pose& pose) {
   // The search the other way round covers this case.
   if (!is_solid(fixed) && is_solid(posed)) return false;
-  // A filament or sheet has no inside, so there coming within a hair counts.
-  const double hair = hair_share * std::min(reach(fixed), reach(posed));
-  const double threshold = is_solid(fixed) ? -hair : hair;
+  const double threshold = threshold_of(fixed, posed);
   const PosedCircles circles(pose);
   // Shallow overlaps are at an edge, where a search in one dimension finds them.
   for (const double radial : {-0.5, 0.5}) {
@@ -114,7 +126,8 @@ bool collide(const Body& fixed, const Body& posed, const Pose& pose) {
   for (const Ring& a : fixed.parts) {
     if (squared_distance(a, centre) > sphere_margin * posed.radius * posed.radius) continue;
     for (const Ring& b : posed.parts) {
-      if (clear_of(a, b, pose) || clear_of(b, a, pose.inverse())) continue;
+      if (clear_of(a, b, pose) || is_parted(a, b, pose)) continue;
+      if (clear_of(b, a, pose.inverse()) || is_parted(b, a, pose.inverse())) continue;
       if (overlaps(a, b, pose) || overlaps(b, a, pose.inverse())) return true;
     }
   }

@@ -54,6 +54,7 @@ bool is_long(const Ring& box) { return box.length >= box.radius + box.height / 2
 
 MutualSolver::MutualSolver(const CoilSources& primary, const CoilSources& secondary, double accuracy)
     : swapped_(reach(bounding_ring(primary.rings())) < reach(bounding_ring(secondary.rings()))),
+      are_sections_(primary.section && secondary.section),
       large_((swapped_ ? secondary : primary).rings()),
       small_{(swapped_ ? primary : secondary).rings()},
       accuracy_(accuracy),
@@ -129,8 +130,8 @@ Mutual MutualSolver::operator()(const Pose& given) {
     }
   }
   if (found) return {flux.value};
-  if (!near_) near_.emplace(large_, small_.rings, accuracy_);
-  return (*near_)(pose);
+  if (!close_) close_.emplace(large_, small_.rings, are_sections_, accuracy_);
+  return (*close_)(pose);
 }
 
 CoilSources midpoint_filaments(CoilSources coil, int cells) {

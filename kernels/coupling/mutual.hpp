@@ -1,13 +1,13 @@
 // The mutual inductance of two coils in any pose at low frequency, in SI. The primary is at the origin along z.
-// The small coil's axis rule is applied to the large coil's field table; near coupling takes the poses that are too
+// The small coil's axis rule is applied to the large coil's field table; close coupling takes the poses that are too
 // close for that. See docs/methods/coupling.md, "Choosing a rule".
 #pragma once
 
 #include <optional>
 
 #include "kernels/coupling/axis_rule.hpp"
+#include "kernels/coupling/close_coupling.hpp"
 #include "kernels/coupling/field_table.hpp"
-#include "kernels/coupling/near_coupling.hpp"
 
 namespace spurcast {
 
@@ -42,12 +42,13 @@ class MutualSolver {
   bool apply(const AxisRule& rule, double area, const Pose& pose, Flux& flux);
 
   bool swapped_;  // the secondary is the large coil
+  bool are_sections_;
   std::vector<Ring> large_;
   Part small_;
   double accuracy_;
   FieldTable table_;
   FieldTable fine_table_;  // for rules that amplify a table's errors
-  std::optional<NearCoupling> near_;
+  std::optional<CloseCoupling> close_;
 };
 
 // Equation (34) of Oleszek (2021): the winding as cells x cells filaments at their cells' centres.

@@ -31,13 +31,26 @@ constexpr int cut_posed_nodes = 4;
 constexpr int cut_fixed_nodes = 3;
 constexpr double uneven_share = 1e-6;
 
+// A section's flux is integrated afresh within this share of its longer side, where table cells would serve few points.
+constexpr double section_skin = 0.02;
+constexpr double work_per_section_flux = 1000;
+
+// Of a point in the meridian plane.
+double corner_distance(const Ring& ring, Complex point) {
+  return length({std::abs(point.real() - ring.radius) - ring.height / 2,
+                 std::abs(point.imag() - ring.axial) - ring.length / 2, 0});
+}
+
 }  // namespace
 
 NearCoupling::NearCoupling(const std::vector<Ring>& fixed, const std::vector<Ring>& posed, double accuracy)
     : fixed_(fixed, SourceTree::Demand::potential(accuracy / rule_margin)),
       posed_(posed, SourceTree::Demand::loop_integral(accuracy / rule_margin)),
       table_(fixed, FieldTable::Of::potential, accuracy / table_margin),
-      accuracy_(accuracy) {}
+      accuracy_(accuracy) {
+  if (fixed.size() == 1 && posed.size() == 1 && fixed[0].height > 0 && fixed[0].length > 0)
+    section_.emplace(fixed[0], 0, accuracy / rule_margin);
+}
 
 // Where the coils touch, no subdivision ends by itself. But A is smooth up to a face, so cutting it short converges
 // fast: cut ever later, until the sum stays.
@@ -72,11 +85,15 @@ void NearCoupling::visit(SourceTree& fixed, SourceTree& posed, Arc arc, const Po
   if (fixed.weight() == 0 || posed.weight() == 0 || pass_.work > most_work) return;
   // In the fixed coil's meridian plane: how far the arc carries the posed piece, and how near that may bring it.
   const double sweep = circles.speed(posed.box()) * arc.half;
-  const double centre_distance = signed_distance(fixed.box(), meridian(circles.at(posed.box(), arc.middle)));
+  const Complex centre = meridian(circles.at(posed.box(), arc.middle));
+  // Outside a section, A continues smoothly through its faces and is singular at its corners alone.
+  const double centre_distance = section_ ? corner_distance(fixed.box(), centre) : signed_distance(fixed.box(), centre);
   const double distance = centre_distance - half_diagonal(posed.box()) - sweep;
   const double posed_size = posed.is_exact() && distance > 0 ? 0 : posed.half_size();
   // Outside its rectangle the whole fixed coil is in the table, so its own size does not count.
-  bool tabulated = &fixed == &fixed_ && !fixed.is_exact() && centre_distance > least_table_gap * fixed.box().radius;
+  const bool is_clear =
+      &fixed == &fixed_ && !fixed.is_exact() && centre_distance > least_table_gap * fixed.box().radius;
+  bool tabulated = is_clear || section_.has_value();
   const double fixed_size = tabulated || (fixed.is_exact() && distance > 0) ? 0 : fixed.half_size();
 
   if (distance > separation * std::max({fixed_size, posed_size, sweep})) {
@@ -139,12 +156,32 @@ void NearCoupling::place(const Filaments& posed, Arc arc, int nodes, const Posed
   }
 }
 
+void NearCoupling::add_from_section() {
+  const Ring& box = fixed_.box();
+  const double skin = section_skin * std::max(box.height, box.length);
+  double sum = 0;
+  for (std::size_t k = 0; k < rho_.size(); ++k) {
+    PatchPoint patch{};
+    if (signed_distance(box, {rho_[k], z_[k]}) > skin && table_.locate(1, &rho_[k], &z_[k], &patch)) {
+      sum += weighted_potential(1, &patch, &weights_[k]).value;
+      pass_.work += work_per_lookup;
+    } else if (rho_[k] > 0) {
+      sum += weights_[k] * (*section_)(rho_[k], z_[k]) / (2 * pi * rho_[k] * rho_[k]);
+      pass_.work += work_per_section_flux;
+    }
+  }
+  add(sum);
+}
+
 bool NearCoupling::add_from_table() {
+  if (section_) {
+    add_from_section();
+    return true;
+  }
   patches_.resize(rho_.size());
   pass_.work += work_per_lookup * static_cast<double>(patches_.size());
   if (!table_.locate(patches_.size(), rho_.data(), z_.data(), patches_.data())) return false;
-  // A table of the potential has no axial part, so any weights do for that.
-  add(weighted_field(patches_.size(), patches_.data(), weights_.data(), weights_.data()));
+  add(weighted_potential(patches_.size(), patches_.data(), weights_.data()).value);
   return true;
 }
 

@@ -46,4 +46,12 @@ struct PatchPoint {
 double weighted_field(std::size_t count, const PatchPoint* points, const double* radial_weights,
                       const double* axial_weights);
 
+struct PotentialSum {
+  double value = 0;
+  double size = 0;  // roughly the sum of its terms' magnitudes
+};
+
+// The same for a table of the potential, which has no axial part.
+PotentialSum weighted_potential(std::size_t count, const PatchPoint* points, const double* weights);
+
 }  // namespace spurcast
