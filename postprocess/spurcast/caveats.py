@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Iterator
 
 import numpy as np
 
@@ -83,14 +84,28 @@ def basis(run: Run) -> list[str]:
     return list(dict.fromkeys(lines))
 
 
+def _notes(run: Run) -> Iterator[str]:
+    """One that only some of several verdicts have names its stage."""
+    judged = run.stages_of(*JUDGED_JOBS)
+    facts = basis(run)
+    for stage in judged:
+        for note in judge(stage).notes:
+            if note not in facts:
+                yield note if all(note in judge(other).notes for other in judged) else f"{stage.name}: {note}"
+
+
+def _warnings(stage: Stage) -> Iterator[str]:
+    """Without those that its verdict's notes repeat."""
+    notes = judge(stage).notes if stage.job in JUDGED_JOBS else []
+    for warning in map(sentence, stage.warnings):
+        if warning not in notes:
+            yield f"{stage.name}: {_without_folder(warning)}"
+
+
 def caveats(run: Run) -> list[str]:
     """Each once, with what to do about it. A status or flag is told of the stage in which it arises."""
     verdicts = [judge(stage) for stage in run.stages_of(*JUDGED_JOBS)]
-    facts = basis(run)
-    lines = [note for verdict in verdicts for note in verdict.notes if note not in facts]
-    lines += [
-        f"{stage.name}: {sentence(_without_folder(warning))}" for stage in run.stages_of() for warning in stage.warnings
-    ]
+    lines = [*_notes(run), *(warning for stage in run.stages_of() for warning in _warnings(stage))]
     # That some points of a map lie near the limit says nothing of a verdict that is far from it.
     idle = set() if any(abs(verdict.margin) < UNCERTAINTY for verdict in verdicts) else {"marginal"}
     for stage in run.stages_of():

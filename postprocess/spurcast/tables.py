@@ -142,7 +142,11 @@ def _statistics(stage: Stage) -> Table:
         for place in places if len(places) <= MOST_STATISTICS_ROWS else [{}]:
             where = {**shown, **place}
             rows.append(
-                [name, describe(parts[0].axes, where), *(quantity(part.at(where), part.unit) for part in parts)]
+                [
+                    name,
+                    describe(parts[0].axes, where, is_short=True),
+                    *(quantity(part.at(where), part.unit) for part in parts),
+                ]
             )
     filled = [k for k in range(len(rows[0])) if any(row[k] not in ("", "0") for row in rows[1:])]
     return [[row[k] for k in filled] for row in rows] if filled else [rows[0]]

@@ -12,6 +12,7 @@ from ..units import typeset
 from .canvas import BLUE, RED, Plot
 
 MOST_BARS = 6
+LEAST_REACH = 1  # dB each way, so that a trifle does not fill the figure
 LEAST_CHANGE = 0.05  # dB, which rounds to a tenth
 
 
@@ -22,7 +23,7 @@ def _draw(inputs: list[dict[str, Any]], axes: Axes) -> None:
     axes.set_yticks(
         range(len(inputs)), [typeset(f"{entry['key']}\n{entry['from']} to {entry['to']}") for entry in inputs]
     )
-    reach = 1.45 * max(max(changes), -min(changes))
+    reach = 1.45 * max(max(changes), -min(changes), LEAST_REACH)
     axes.set(xlim=(-reach, reach), ylim=(len(inputs) - 0.4, -0.6), xlabel="change of the margin (dB)")
     axes.axvline(0, color="black", linewidth=0.8)
     axes.grid(axis="y", visible=False)

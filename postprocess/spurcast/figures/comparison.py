@@ -48,11 +48,10 @@ def _draw(spectra: list[Spectrum], trace: Trace | None, axes: Axes) -> None:
     if trace:
         draw_trace(first.emission, first.worst, trace, axes)
     start, top = frequency_range(np.concatenate([_draw_levels(each, k, axes) for k, each in enumerate(spectra)]))
-    if len({limit_values(spectrum.emission) for spectrum in spectra}) == 1:
-        draw_limits(first.emission, first.worst, axes, (start, top), ("black",) * 3)
-    else:
-        for k, spectrum in enumerate(spectra):
-            draw_limits(spectrum.emission, spectrum.worst, axes, (start, top), (f"C{k}",) * 3, is_named=k == 0)
+    limits = [limit_values(spectrum.emission) for spectrum in spectra]
+    for k in map(limits.index, dict.fromkeys(limits)):
+        colour = f"C{k}" if len(set(limits)) > 1 else "black"
+        draw_limits(spectra[k].emission, spectra[k].worst, axes, (start, top), (colour,) * 3, is_named=k == 0)
     axes.set_xlim(start, top)
     finish(axes, ("frequency", "Hz"), ("field strength", "dBuV/m"), "x")
     mark_frequencies(axes, start, top)
@@ -72,7 +71,7 @@ def comparison_plots(runs: Mapping[str, Run], trace: Trace | None = None) -> Ite
     if any(worst_scan(spectrum.emission) for spectrum in spectra):
         caption += " Curves are a receiver's readings, each in the line style of its detector's limit."
     if len({limit_values(spectrum.emission) for spectrum in spectra}) > 1:
-        caption += " Each one's limits have its colour."
+        caption += " Limits have the colour of the first that is judged against them."
     if trace and trace.unit == "dBuV":
         caption += f" The trace has the antenna factor of {spectra[0].name}."
     yield Plot("spectra", caption, partial(_draw, spectra, trace), wide=True)

@@ -172,7 +172,7 @@ def _directivity(stage: Stage, where: Point, axes: Axes) -> None:
     for path, curve in zip(paths.values, stage["directivity"].at(where)):
         axes.plot(np.radians([*angles.values, 360]), [*curve, curve[0]], label=path.replace("_", " "))
     axes.plot([np.radians(stage["worst_rotation"].at(where))] * 2, [0, 1.05], "k:", label="highest emission")
-    axes.set_anchor("W")
+    axes.set_position((0.04, 0.1, 0.6, 0.8))  # the automatic layout cuts a round figure's legend off
     axes.set_yticklabels([])
     axes.legend(loc="center left", bbox_to_anchor=(1.1, 0.5), frameon=False)
 
