@@ -156,7 +156,7 @@ def emission_plots(emission: Stage, where: Point) -> Iterator[Plot]:
     shares = emission.at_worst_point()["share"].at(worst)
     yield Plot(
         "shares",
-        f"Each path's share in what reaches the rod antenna{at_text(emission['status'], worst)}.",
+        f"Each path's share in the steady carrier's harmonics{at_text(emission['status'], worst)}.",
         partial(_shares, emission.at_worst_point(), worst),
         is_telling=min(np.count_nonzero((shares > 0).any(axis=k)) for k in (0, 1)) > 1,  # paths and harmonics
     )
