@@ -236,20 +236,21 @@ const Radiator& ChamberParts::secondary(const Point& point) {
 }
 
 Job chamber_job() {
-  return {"chamber",
-          "The CISPR 25 set-up: how the harness and the coils couple to the rod antenna",
-          2,
-          chamber_keys(),
-          {{"rod_capacitance", "F", "Of the rod alone"},
-           {"effective_height", "m", "Open-circuit volts for each V/m; NaN with given couplings"},
-           {"field_per_volt", "1/m", "V/m for each volt on the harness; NaN with given couplings"},
-           {"harness_capacitance", "F", "Between the harness and the rod"},
-           {"primary_capacitance", "F", "Between the primary and the rod"},
-           {"secondary_capacitance", "F", "Between the secondary and the rod"},
-           {"harness_mutual", "H", "Between the harness and the rod, with the ground's image"},
-           {"primary_mutual", "H", "Between the primary and the rod, with the ground's image"},
-           {"secondary_mutual", "H", "Between the secondary and the rod, with the ground's image"}},
-          plan_with<ChamberStage>};
+  return {
+      "chamber",
+      "The CISPR 25 set-up: how the harness and the coils couple to the rod antenna",
+      2,
+      chamber_keys(),
+      {{"rod_capacitance", "F", "The rod antenna's own capacitance to ground"},
+       {"effective_height", "m", "The antenna's open-circuit volts for each V/m; NaN with given couplings"},
+       {"field_per_volt", "1/m", "The field strength for each volt on the harness; NaN with given couplings"},
+       {"harness_capacitance", "F", "The capacitance between the harness and the antenna"},
+       {"primary_capacitance", "F", "The capacitance between the primary and the antenna"},
+       {"secondary_capacitance", "F", "The capacitance between the secondary and the antenna"},
+       {"harness_mutual", "H", "The mutual inductance of the harness and the antenna, with the ground's image"},
+       {"primary_mutual", "H", "The mutual inductance of the primary and the antenna, with the ground's image"},
+       {"secondary_mutual", "H", "The mutual inductance of the secondary and the antenna, with the ground's image"}},
+      plan_with<ChamberStage>};
 }
 
 }  // namespace spurcast

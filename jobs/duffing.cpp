@@ -35,14 +35,16 @@ Job duffing_job() {
   return {"duffing",
           "The resonance curve of x'' + damping x' + stiffness x + cubic x^3 = force cos(w t)",
           2,
-          {quantity("damping", "1", 1e-6, 1e6, "The loss; 1 / Q where the stiffness is 1").by_default("0.05"),
+          {quantity("damping", "1", 1e-6, 1e6, "The coefficient of x', which is 1 / Q where the stiffness is 1")
+               .by_default("0.05"),
            quantity("stiffness", "1", 1e-6, 1e12, "The square of the resonant w under a small drive").by_default("1"),
            quantity("cubic", "1", -1e12, 1e12, "The nonlinearity; a negative one bends the peak to lower w").required(),
-           quantity("force", "1", 1e-12, 1e12, "The drive's amplitude").by_default("0.2"),
+           quantity("force", "1", 1e-12, 1e12, "The amplitude of the driving cosine").by_default("0.2"),
            quantity("from", "1", 1e-6, 1e9, "The least angular frequency w").by_default("0.5"),
-           quantity("to", "1", 1e-6, 1e9, "The greatest w").by_default("1.5"),
-           key::integer("harmonics", 1, 47,
-                        "The highest that takes part; 1 gives the textbook's curve. By default all that matter")},
+           quantity("to", "1", 1e-6, 1e9, "The greatest angular frequency w").by_default("1.5"),
+           key::integer(
+               "harmonics", 1, 47,
+               "The highest harmonic that is solved for; 1 gives the textbook's curve. By default all that matter")},
           curve_results(),
           plan_with<DuffingStage>};
 }

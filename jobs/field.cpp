@@ -98,20 +98,30 @@ Job field_job() {
   const auto place = [](const char* name, const char* help) {
     return key::quantity(name, "m", -1000, 1000, help).by_default("0").pose_axis();
   };
-  return {"field",
-          "A coil's flux density over a grid; a point inside a wire or a conducting body counts as a collision",
-          1,
-          {key::stage("coil", {"coil"}, "At the origin, along z").required(),
-           key::quantity("current", "A", -1e6, 1e6, "In the coil").by_default("1"),
-           key::quantity("frequency", "Hz", 1, 1e8,
-                         "Of the eddy currents. If left out: 125 kHz with bodies, litz or core.offset, and else none"),
-           place("x", "Across the axis"), place("y", "Across the other way"), place("z", "Along the axis")},
-          {{"flux_density", "T", "B of the turns, the core and the bodies, in phase with the current", {"component"}},
-           {"quadrature_flux_density", "T", "The imaginary part of that B, which eddy currents make", {"component"}},
-           {"magnitude", "T", "|B| of the turns, the core and the bodies, both parts together"},
-           {"solid_flux_density", "T", "B with the turns spread evenly over their outline", {"component"}},
-           {"solid_magnitude", "T", "|B| with the turns spread evenly over their outline"}},
-          plan_with<FieldStage>};
+  return {
+      "field",
+      "A coil's flux density over a grid; a point inside a wire or a conducting body counts as a collision",
+      1,
+      {key::stage("coil", {"coil"}, "The coil whose field is wanted; it stands at the origin with its axis along z")
+           .required(),
+       key::quantity("current", "A", -1e6, 1e6,
+                     "The current in the coil; a positive one makes B along +z at its centre")
+           .by_default("1"),
+       key::quantity("frequency", "Hz", 1, 1e8,
+                     "The frequency of that current, which matters for eddy currents. If left out: 125 kHz with "
+                     "bodies, litz or core.offset, and else 0"),
+       place("x", "The point's x, across the coil's axis"),
+       place("y", "The point's y, across the coil's axis and at right angles to x"),
+       place("z", "The point's z, along the coil's axis from its centre")},
+      {{"flux_density",
+        "T",
+        "The flux density B of the turns, the core and the bodies, in phase with the current",
+        {"component"}},
+       {"quadrature_flux_density", "T", "The imaginary part of that B, which eddy currents make", {"component"}},
+       {"magnitude", "T", "The magnitude of B, with both of those parts"},
+       {"solid_flux_density", "T", "B with the current spread evenly over the winding's cross-section", {"component"}},
+       {"solid_magnitude", "T", "The magnitude of B with the current spread in that way"}},
+      plan_with<FieldStage>};
 }
 
 }  // namespace spurcast

@@ -109,8 +109,10 @@ class OptimizeStage : public SearchHandle {
 // The keys that choose among a result's values.
 std::vector<Key> measure_keys(const std::string& item) {
   using namespace key;
-  return {result(item + ".result", "STAGE.RESULT; of a phasor, its magnitude").required(),
-          integer(item + ".harmonic", 0, 511, "Only this one; else the worst of all that the result has").fixed(),
+  return {result(item + ".result", "The result, as STAGE.RESULT; of a phasor, its magnitude counts").required(),
+          integer(item + ".harmonic", 0, 511,
+                  "Take only this harmonic; left out, the worst of all that the result has counts")
+              .fixed(),
           text(item + ".at.*", "Only this label or value on another of the result's own axes, such as detector: peak")};
 }
 
@@ -120,8 +122,8 @@ std::vector<Key> optimize_keys() {
       group("vary[]", "A number that the search may change").required(),
       text("vary[].key", "STAGE.KEY, as after --set. Of a value with a tolerance, the nominal is varied").required(),
       text("vary[].key[]", "Several keys that take the same value, as one part does in two stages").required(),
-      text("vary[].from", "The lowest value, in that key's unit").required(),
-      text("vary[].to", "The highest value").required(),
+      text("vary[].from", "The lowest value to try, in that key's unit").required(),
+      text("vary[].to", "The highest value to try, in that key's unit").required(),
       word("vary[].series", series_names(), "Only preferred values of this E series, or only whole numbers")};
   const auto add = [&](const std::vector<Key>& more) { keys.insert(keys.end(), more.begin(), more.end()); };
   add({result("maximize", "STAGE.RESULT whose least value over the poses and samples is to be greatest")});
@@ -130,8 +132,10 @@ std::vector<Key> optimize_keys() {
   add(measure_keys("minimize"));
   add({group("require[]", "A condition that a design must meet at every pose and in every sample")});
   add(measure_keys("require[]"));
-  add({quantity("require[].min", "", -HUGE_VAL, HUGE_VAL, "In the result's unit").unit_of("result"),
-       quantity("require[].max", "", -HUGE_VAL, HUGE_VAL, "In the result's unit").unit_of("result"),
+  add({quantity("require[].min", "", -HUGE_VAL, HUGE_VAL, "The least value that is allowed, in the result's unit")
+           .unit_of("result"),
+       quantity("require[].max", "", -HUGE_VAL, HUGE_VAL, "The greatest value that is allowed, in the result's unit")
+           .unit_of("result"),
        word("sweeps", {"each", "worst"},
             "For sweeps that are not poses: a best design at each point, or one for the worst of them")
            .by_default("each"),
@@ -143,33 +147,44 @@ std::vector<Key> optimize_keys() {
 }  // namespace
 
 Job optimize_job() {
-  return {"optimize",
-          "The design that makes a result best under conditions, with the worst pose and sample counting",
-          1,
-          optimize_keys(),
-          {{"best",
-            "1",
-            "Each variable's value in the best design, in SI; in the nearest, where none is feasible",
-            {"variable"}},
-           {"objective", "", "That design's worst value of the result that is maximised or minimised, in its unit"},
-           {"feasible", "1", "1 where that design meets every condition", {}, Type::byte},
-           {"conditions", "1", "Its worst value of each condition's result, in that result's unit", {"condition"}},
-           {"slack", "1", "How far that lies within min and max; negative by what it misses", {"condition"}},
-           {"tried", "1", "How many designs were tried. The later rows of the tried_ results are NaN, or 0"},
-           {"best_trial", "1", "The best design's place among them"},
-           {"ending",
-            "1",
-            "0 where every design was tried, 1 where the search settled, 2 where its designs ran out",
-            {},
-            Type::byte},
-           {"tried_values", "1", "Each design's variables, in SI", {"trial", "variable"}},
-           {"tried_objective", "", "Its objective; NaN where it has no answer", {"trial"}},
-           {"tried_feasible", "1", "1 where it meets every condition", {"trial"}, Type::byte},
-           {"tried_conditions", "1", "Its worst value of each condition's result", {"trial", "condition"}},
-           {"tried_slack", "1", "How far that lies within min and max", {"trial", "condition"}},
-           {"tried_status", "1", "Why some of its points have no answer; 0 where all have one", {"trial"}, Type::byte},
-           {"tried_flags", "1", "The flags of all its points", {"trial"}, Type::mask}},
-          plan_with<OptimizeStage>};
+  return {
+      "optimize",
+      "The design that makes a result best under conditions, with the worst pose and sample counting",
+      1,
+      optimize_keys(),
+      {{"best",
+        "1",
+        "Each variable's value in the best design, in SI; in the nearest, where none is feasible",
+        {"variable"}},
+       {"objective", "", "That design's worst value of the result that is maximised or minimised, in its unit"},
+       {"feasible", "1", "1 where that design meets every condition", {}, Type::byte},
+       {"conditions",
+        "1",
+        "The best design's worst value of each condition's result, in that result's unit",
+        {"condition"}},
+       {"slack",
+        "1",
+        "How far each of those values lies within its min and max; negative where it misses them",
+        {"condition"}},
+       {"tried", "1", "How many designs were tried. The later rows of the tried_ results are NaN, or 0"},
+       {"best_trial", "1", "The best design's index among those that were tried"},
+       {"ending",
+        "1",
+        "0 where every design was tried, 1 where the search settled, 2 where its designs ran out",
+        {},
+        Type::byte},
+       {"tried_values", "1", "Each design's variables, in SI", {"trial", "variable"}},
+       {"tried_objective", "", "Each tried design's objective; NaN where it has no answer", {"trial"}},
+       {"tried_feasible", "1", "1 where a tried design meets every condition", {"trial"}, Type::byte},
+       {"tried_conditions", "1", "Each tried design's worst value of each condition's result", {"trial", "condition"}},
+       {"tried_slack", "1", "How far each of those values lies within its min and max", {"trial", "condition"}},
+       {"tried_status",
+        "1",
+        "The status of a tried design's points without an answer; 0 where all have one",
+        {"trial"},
+        Type::byte},
+       {"tried_flags", "1", "The flags of all points of each tried design", {"trial"}, Type::mask}},
+      plan_with<OptimizeStage>};
 }
 
 }  // namespace spurcast

@@ -55,14 +55,19 @@ class ResonanceStage : public Handle {
 
 Job resonance_job() {
   using namespace key;
-  Job job{"resonance",
-          "A link's secondary voltage as one value is varied, with its jumps and unstable parts",
-          3,
-          {stage("link", {"link"}, "Each of its points gets a curve, with its capacitors and drive held").required(),
-           word("over", {"frequency", "mutual", "amplitude"}, "What is varied").by_default("frequency")},
-          curve_results(),
-          plan_with<ResonanceStage>};
-  for (const auto& [end, help] : {std::pair{"from", "The range's lower end"}, {"to", "The range's upper end"}}) {
+  Job job{
+      "resonance",
+      "A link's secondary voltage as one value is varied, with its jumps and unstable parts",
+      3,
+      {stage("link", {"link"}, "The link to trace. Each of its points gets a curve, with its capacitors and drive held")
+           .required(),
+       word("over", {"frequency", "mutual", "amplitude"},
+            "What is varied along the curve: the carrier's frequency, M or the source's amplitude")
+           .by_default("frequency")},
+      curve_results(),
+      plan_with<ResonanceStage>};
+  for (const auto& [end, help] : {std::pair{"from", "The value of that quantity at which the curve begins"},
+                                  {"to", "The value of that quantity at which the curve ends"}}) {
     job.keys.push_back(quantity(end, "Hz", 1, 1e8, help).required().when("over", {"frequency"}));
     job.keys.push_back(quantity(end, "H", 0, 100, help).required().when("over", {"mutual"}));
     job.keys.push_back(quantity(end, "V", 0, 1e5, help).required().when("over", {"amplitude"}));

@@ -225,48 +225,56 @@ class StatisticsStage : public Handle {
 
 Job statistics_job() {
   using namespace key;
-  return {"statistics",
-          "Spread, extremes, covariance and causes of other stages' results",
-          3,
-          {result("of[]", "STAGE.RESULT; a phasor gives its magnitude and its phase").required(),
-           result("of[].result", "The same, with a choice of harmonic").required(),
-           integer("of[].harmonic", 0, 511, "Only this one").fixed(),
-           text("over[]", "The axes to reduce").by_default("[sample]"),
-           quantity("quantiles[]", "1", 0, 1, "Probabilities")
-               .by_default("[0.001, 0.025, 0.25, 0.5, 0.75, 0.975, 0.999]")
-               .fixed(),
-           integer("bins", 1, 10000, "Of each histogram").by_default("30").fixed(),
-           quantity("confidence", "1", 0.5, 0.999999, "Of the interval on each mean").by_default("0.95").fixed(),
-           word("blame", {"first_order", "total", "none"},
-                "Each input's share of the variance (Sobol indices); total ones run the samples again for each input")
-               .by_default("first_order"),
-           boolean("linear", "Also propagate the tolerances linearly, through each result's derivatives")
-               .by_default("false")},
-          {{"NAME.mean", "", "NAME is STAGE.RESULT, then a chosen harmonic, then magnitude or phase for a phasor"},
-           {"NAME.deviation", "", "Standard deviation"},
-           {"NAME.min", "", "Least value; of a region's inside it is 0 wherever a point has no answer"},
-           {"NAME.max", "", "Greatest value"},
-           {"NAME.mode", "", "Middle of the fullest bin"},
-           {"NAME.count", "1", "Points with an answer"},
-           {"NAME.missing", "1", "Points without one, which the other figures leave out"},
-           {"NAME.mean_interval", "", "Confidence interval of the mean", {"bound"}},
-           {"NAME.quantiles", "", "Exact, and straight between order statistics", {"probability"}},
-           {"NAME.histogram", "1", "Counts in equal bins", {"bin"}},
-           {"NAME.histogram_range", "", "The outer edges of those bins", {"bound"}},
-           {"NAME.min_at", "SI", "Where the least value lies", {"reduced_axis"}},
-           {"NAME.max_at", "SI", "Where the greatest value lies", {"reduced_axis"}},
-           {"NAME.first_order", "1", "Share of the variance that each input causes alone", {"input"}},
-           {"NAME.total_order", "1", "That share with its interactions", {"input"}},
-           {"NAME.nominal", "", "With every tolerance at its mean"},
-           {"NAME.jacobian", "SI", "Derivative by each input", {"input"}},
-           {"NAME.linear_deviation", "", "Standard deviation by linear propagation"},
-           {"covariance",
-            "SI",
-            "Between the values; where they are many, only between results with a single one",
-            {"variable", "other_variable"}},
-           {"linear_covariance", "SI", "The same by linear propagation", {"variable", "other_variable"}},
-           {"input_covariance", "SI", "Of the tolerances", {"input", "other_input"}}},
-          plan_with<StatisticsStage>};
+  return {
+      "statistics",
+      "Spread, extremes, covariance and causes of other stages' results",
+      3,
+      {result("of[]", "A result to describe, as STAGE.RESULT; a phasor gives its magnitude and its phase").required(),
+       result("of[].result", "A result to describe, as STAGE.RESULT, where a harmonic is to be chosen").required(),
+       integer("of[].harmonic", 0, 511, "Describe only this harmonic of the result").fixed(),
+       text("over[]", "The axes over which the statistics are taken; the others stay axes of the results")
+           .by_default("[sample]"),
+       quantity("quantiles[]", "1", 0, 1, "The probabilities at which quantiles are stored; 0.5 is the median")
+           .by_default("[0.001, 0.025, 0.25, 0.5, 0.75, 0.975, 0.999]")
+           .fixed(),
+       integer("bins", 1, 10000, "The number of bins in each histogram").by_default("30").fixed(),
+       quantity("confidence", "1", 0.5, 0.999999, "The confidence level of the interval on each mean")
+           .by_default("0.95")
+           .fixed(),
+       word("blame", {"first_order", "total", "none"},
+            "Each input's share of the variance (Sobol indices); total ones run the samples again for each input")
+           .by_default("first_order"),
+       boolean("linear", "Also propagate the tolerances linearly, through each result's derivatives")
+           .by_default("false")},
+      {{"NAME.mean", "",
+        "The mean. NAME is STAGE.RESULT, then a chosen harmonic, then magnitude or phase for a phasor"},
+       {"NAME.deviation", "", "The standard deviation about that mean"},
+       {"NAME.min", "", "The least value; of a region's `inside` it is 0 wherever a point has no answer"},
+       {"NAME.max", "", "The greatest value of any point"},
+       {"NAME.mode", "", "The middle of the histogram's fullest bin"},
+       {"NAME.count", "1", "The number of points that have an answer"},
+       {"NAME.missing", "1", "The number of points without an answer, which the other figures leave out"},
+       {"NAME.mean_interval", "", "Confidence interval of the mean", {"bound"}},
+       {"NAME.quantiles",
+        "",
+        "The value below which each given share of the points lies, interpolated between neighbours",
+        {"probability"}},
+       {"NAME.histogram", "1", "The number of points in each of the equal bins", {"bin"}},
+       {"NAME.histogram_range", "", "The outer edges of those bins", {"bound"}},
+       {"NAME.min_at", "SI", "Where the least value lies", {"reduced_axis"}},
+       {"NAME.max_at", "SI", "Where the greatest value lies", {"reduced_axis"}},
+       {"NAME.first_order", "1", "Share of the variance that each input causes alone", {"input"}},
+       {"NAME.total_order", "1", "That share with its interactions", {"input"}},
+       {"NAME.nominal", "", "The value with every tolerance at its mean"},
+       {"NAME.jacobian", "SI", "The derivative with respect to each input that has a tolerance", {"input"}},
+       {"NAME.linear_deviation", "", "Standard deviation by linear propagation"},
+       {"covariance",
+        "SI",
+        "The covariance of the described values; where they are many, only of results with a single one",
+        {"variable", "other_variable"}},
+       {"linear_covariance", "SI", "That covariance as linear propagation gives it", {"variable", "other_variable"}},
+       {"input_covariance", "SI", "The covariance of the inputs that have tolerances", {"input", "other_input"}}},
+      plan_with<StatisticsStage>};
 }
 
 }  // namespace spurcast

@@ -21,15 +21,19 @@ std::vector<Key> given_keys() {
   std::vector<Key> keys = {
       group("given", "Couplings from a measurement or another solver, in place of all the computed ones")};
   for (const Path& path : all_paths) {
-    const Key key = path.is_capacitive ? quantity(given_key(path), "F", 0, 1e-9, "Capacitance to the rod")
-                                       : quantity(given_key(path), "H", -1e-3, 1e-3, "Mutual inductance to the rod");
+    const Key key = path.is_capacitive ? quantity(given_key(path), "F", 0, 1e-9,
+                                                  "The capacitance between this part and the rod antenna")
+                                       : quantity(given_key(path), "H", -1e-3, 1e-3,
+                                                  "The mutual inductance between this part and the rod antenna");
     keys.push_back(key.by_default("0"));
   }
   keys.insert(
       keys.end(),
-      {quantity("given.rod_capacitance", "F", 1e-14, 1e-8, "Of the rod alone; a thin wire's if left out"),
-       quantity("given.rod_inductance", "H", 0, 1e-3, "Of the rod alone; a thin wire's if left out"),
-       quantity("given.antenna_factor", "dB/m", -100, 100, "The one that goes with these couplings").by_default("10"),
+      {quantity("given.rod_capacitance", "F", 1e-14, 1e-8,
+                "The antenna's own capacitance to ground; a thin wire's if left out"),
+       quantity("given.rod_inductance", "H", 0, 1e-3, "The antenna's own inductance; a thin wire's if left out"),
+       quantity("given.antenna_factor", "dB/m", -100, 100, "The antenna factor that goes with these couplings")
+           .by_default("10"),
        file("given.antenna_factor", "Table of frequency and antenna_factor")});
   return keys;
 }
@@ -105,59 +109,77 @@ std::vector<Key> chamber_keys() {
     return quantity(path, "deg", -most, most, help).by_default("0");
   };
   std::vector<Key> keys = {
-      stage("coupling", {"coupling"}, "Its two coils stand in the chamber"),
-      group("rod", "The rod antenna, which stands on the origin").implied(),
-      size("rod.height", 0.01, "The rod's length", "1 m"),
-      quantity("rod.radius", "m", 1e-5, 0.1, "The rod's radius, and the gap at its foot").by_default("2 mm"),
-      angle("rod.tilt", 60, "From the vertical"),
-      angle("rod.azimuth", 720, "Of the tilt, from x towards y"),
+      stage("coupling", {"coupling"}, "The stage whose two coils stand in the chamber, at each of its poses"),
+      group("rod", "The rod antenna. Its foot is the chamber's origin, z points up, and y towards the harness")
+          .implied(),
+      size("rod.height", 0.01, "The antenna's length from its foot to its tip", "1 m"),
+      quantity("rod.radius", "m", 1e-5, 0.1, "The antenna's radius, which is also the gap at its foot")
+          .by_default("2 mm"),
+      angle("rod.tilt", 60, "The antenna's angle from the vertical"),
+      angle("rod.azimuth", 720, "The direction in which the antenna leans, from +x towards +y"),
       word("rod.current", {"uniform", "tapered"},
            "The rod's current in the magnetic paths. The thesis takes it as uniform. A real rod's tapers to 0 at the "
            "top, "
            "which lowers those paths by about 5 dB")
           .by_default("uniform"),
       group("harness", "The test harness, along x and centred on x = 0").implied(),
-      size("harness.length", 0.01, "Of the straight harness", "1.5 m"),
-      size("harness.height", -largest_size, "Of its centre line above the ground plane", "50 mm"),
-      quantity("harness.radius", "m", 1e-5, 0.1, "Of the bundle").by_default("2 mm"),
-      size("harness.distance", 0, "From the rod, along y", "1 m"),
-      corner("harness.points[][0]", "x of a polyline's corner, in place of length, height and distance"),
-      corner("harness.points[][1]", "y of that corner"),
-      corner("harness.points[][2]", "z of that corner"),
-      boolean("harness.risers", "Both ends drop to just above the ground").by_default("false"),
+      size("harness.length", 0.01, "The length of the straight harness", "1.5 m"),
+      size("harness.height", -largest_size, "The height of its centre line above the ground plane", "50 mm"),
+      quantity("harness.radius", "m", 1e-5, 0.1, "The radius of the bundle, which counts as one conductor")
+          .by_default("2 mm"),
+      size("harness.distance", 0, "Its distance from the antenna's foot, along +y", "1 m"),
+      corner("harness.points[][0]",
+             "The x of a corner of the harness's route, which replaces length, height and distance"),
+      corner("harness.points[][1]", "The y of that corner, away from the antenna"),
+      corner("harness.points[][2]", "The z of that corner, above the ground plane"),
+      boolean("harness.risers", "Whether both ends drop vertically to just above the ground plane").by_default("false"),
       quantity("harness.source_resistance", "ohm", 0, 1e9,
-               "To ground at the device's end, +x or the first point; 0 if left out. With this or a termination, the "
-               "harness has risers and is solved full-wave"),
-      quantity("harness.termination", "ohm", 0, 1e12, "To ground at the other end, which is open if this is left out"),
-      group("harness.termination", "Or these three in series"),
-      quantity("harness.termination.resistance", "ohm", 0, 1e12, "Its resistance").by_default("0"),
-      quantity("harness.termination.inductance", "H", 0, 1, "Its inductance").by_default("0"),
-      quantity("harness.termination.capacitance", "F", 1e-15, 1, "Its capacitor; none if left out"),
+               "The resistance to ground at the device's end, +x or the first point; 0 if left out. With this or a "
+               "termination, the harness has risers and is solved full-wave"),
+      quantity("harness.termination", "ohm", 0, 1e12,
+               "The resistance to ground at the far end, which is open if this is left out"),
+      group("harness.termination", "A termination of a resistor, an inductor and a capacitor in series"),
+      quantity("harness.termination.resistance", "ohm", 0, 1e12, "The series resistance of that termination")
+          .by_default("0"),
+      quantity("harness.termination.inductance", "H", 0, 1, "The series inductance of that termination")
+          .by_default("0"),
+      quantity("harness.termination.capacitance", "F", 1e-15, 1,
+               "The series capacitor of that termination; none if left out"),
       group("table", "A finite grounded test table, in place of the infinite plane"),
-      size("table.length", 0.1, "Along x", "2.5 m"),
-      size("table.width", 0.1, "Along y", "1 m"),
-      size("table.setback", 0, "From its front edge to the harness", "0.1 m"),
-      size("table.height", 0.05, "Above the metal floor", "0.9 m"),
-      word("table.height", {"none"}, "No floor"),
-      word("table.counterpoise", {"bridged", "square", "none"}, "Under the rod; a bridged one reaches the table")
+      size("table.length", 0.1, "The table's length along the harness, in x", "2.5 m"),
+      size("table.width", 0.1, "The table's width across the harness, in y", "1 m"),
+      size("table.setback", 0, "The distance from the table's front edge to the harness", "0.1 m"),
+      size("table.height", 0.05, "The height of the table's top above the metal floor", "0.9 m"),
+      word("table.height", {"none"}, "The table stands in free space, without a floor"),
+      word("table.counterpoise", {"bridged", "square", "none"},
+           "The metal plate under the antenna; a bridged one reaches the table, and a square one does not")
           .by_default("bridged"),
       size("table.counterpoise_width", 0.1, "The counterpoise's width along x", "0.6 m"),
-      group("preamplifier", "The input that loads the rod").implied(),
-      quantity("preamplifier.resistance", "ohm", 1, 1e15, "Its input resistance").by_default("100 kohm"),
-      quantity("preamplifier.capacitance", "F", 0, 1e-6, "Its input capacitance, in parallel").by_default("33 pF"),
+      group("preamplifier", "The antenna's preamplifier, whose input loads it").implied(),
+      quantity("preamplifier.resistance", "ohm", 1, 1e15, "The resistance of the preamplifier's input")
+          .by_default("100 kohm"),
+      quantity("preamplifier.capacitance", "F", 0, 1e-6, "The capacitance in parallel with that resistance")
+          .by_default("33 pF"),
       quantity("antenna_factor", "dB/m", -100, 100,
-               "In place of the computed one, which is the one that goes with computed couplings"),
+               "The field strength over the preamplifier's input voltage. Leave it out unless you must: the computed "
+               "one goes with the computed couplings"),
       file("antenna_factor", "Table of frequency and antenna_factor"),
       file("site",
            "Table of frequency and level: this chamber's own long-wire measurement, for 110 dBuV. Its "
            "difference from the computed long wire is added to every field"),
-      group("position", "Of the primary coil's centre").implied(),
-      size("position.x", -largest_size, "Along the harness", "0.85 m"),
-      size("position.y", -largest_size, "Away from the rod", "1 m"),
-      size("position.z", -largest_size, "Above the ground", "0.08 m"),
-      angle("rotation", 720, "Of both coils about the vertical: the primary's axis is (-sin, cos, 0)"),
-      angle("elevation", 720, "Raises the primary's axis above the horizontal"),
-      angle("roll", 720, "Of both coils about the primary's axis"),
+      group("position", "Where the primary's centre stands in the chamber").implied(),
+      size("position.x", -largest_size,
+           "Its place along the harness; the default is 0.1 m beyond the device's end of the default harness",
+           "0.85 m"),
+      size("position.y", -largest_size, "Its distance from the antenna's foot, along +y", "1 m"),
+      size("position.z", -largest_size, "Its height above the ground plane", "0.08 m"),
+      angle("rotation", 720,
+            "Turns both coils about the vertical through the primary's centre, anticlockwise from above. At 0 the "
+            "primary's axis points along +y, and at 90 deg along -x"),
+      angle("elevation", 720, "Raises the primary's axis above the horizontal; the secondary moves with it"),
+      angle("roll", 720,
+            "Turns both coils about the primary's axis, from the pose's x towards its y. At 0 the pose's x is level "
+            "and its y points upwards"),
   };
   for (Key& added : given_keys()) keys.push_back(std::move(added));
   return keys;

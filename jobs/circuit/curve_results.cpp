@@ -32,8 +32,8 @@ void store_curve(Block& block, std::size_t i, const ResonanceCurve& curve) {
 
 std::vector<ResultDeclaration> curve_results() {
   return {{"parameter", "", "The varied value at each point along the curve; padded with NaN", {"step"}},
-          {"response", "", "Peak magnitude of the fundamental", {"step"}},
-          {"response_phase", "deg", "Phase of the fundamental", {"step"}},
+          {"response", "", "The fundamental's peak magnitude: of the secondary's voltage, or of Duffing's x", {"step"}},
+          {"response_phase", "deg", "The phase of that fundamental against the drive", {"step"}},
           {"stable", "1", "1 where the solution is stable", {"step"}, Type::byte},
           {"fold_parameter",
            "",
@@ -41,9 +41,9 @@ std::vector<ResultDeclaration> curve_results() {
            {"fold"}},
           {"fold_response", "", "The response at each of those places", {"fold"}},
           {"peak_parameter", "", "The varied value at the highest response; NaN where that is at an end"},
-          {"peak_response", "", "The highest response"},
+          {"peak_response", "", "The highest response along the curve"},
           {"peak_shift", "", "The peak's frequency less that under a small drive"},
-          {"bandwidth", "", "3 dB below the peak; NaN where the range does not hold it"},
+          {"bandwidth", "", "The curve's width 3 dB below its peak; NaN where the range does not hold it"},
           {"quality", "1", "Q: the peak's frequency over the bandwidth"}};
 }
 

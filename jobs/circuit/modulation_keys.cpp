@@ -38,20 +38,25 @@ std::vector<Key> modulation_keys(const std::string& owner) {
   return {
       group(path, "Keys the carrier with a telegram that repeats. A receiver then reads it in `emission`"),
       text(path + ".bits", "The telegram, as 0 and 1 from left to right; none for a plain burst"),
-      quantity(path + ".bit_rate", "Hz", 1e-3, 1e8, "Bits a second"),
+      quantity(path + ".bit_rate", "Hz", 1e-3, 1e8, "The number of the reader's bits in a second"),
       word(path + ".coding", {"nrz", "manchester"}, coding_help).by_default("nrz"),
       quantity(path + ".depth", "1", 0, 1, "The share by which a low level is below a high one; 1 is on-off keying")
           .by_default("1"),
-      quantity(path + ".rise_time", "s", 0, 10, "Of every edge, which is a straight ramp").by_default("0"),
+      quantity(path + ".rise_time", "s", 0, 10, "The duration of every edge of the envelope, which is a straight ramp")
+          .by_default("0"),
       quantity(path + ".preamble", "s", 0, 1e3, "How long the carrier is high before the bits").by_default("0"),
       quantity(path + ".period", "s", 1e-8, 1e3,
-               "From one telegram to the next, with the carrier off between them; left out, there is no pause"),
+               "The time from one telegram's start to the next, with the carrier off between them; left out, there is "
+               "no pause"),
       group(path + ".answer", "The key's answer by load modulation, for which the carrier stays high after the bits"),
       text(path + ".answer.bits", "The key's bits. Its switch is closed while they are high").required(),
-      quantity(path + ".answer.bit_rate", "Hz", 1e-3, 1e8, "The key's bits a second").required(),
+      quantity(path + ".answer.bit_rate", "Hz", 1e-3, 1e8, "The number of the key's bits in a second").required(),
       word(path + ".answer.coding", {"nrz", "manchester"}, coding_help).by_default("nrz"),
-      quantity(path + ".answer.resistance", "ohm", 1, 1e12, "What the switch puts across the secondary").required(),
-      quantity(path + ".answer.delay", "s", 0, 1e3, "From the reader's last bit to the key's first").by_default("0"),
+      quantity(path + ".answer.resistance", "ohm", 1, 1e12,
+               "The resistance that the key's switch puts across the secondary")
+          .required(),
+      quantity(path + ".answer.delay", "s", 0, 1e3, "The time from the reader's last bit to the key's first")
+          .by_default("0"),
   };
 }
 

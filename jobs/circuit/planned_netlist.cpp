@@ -75,7 +75,8 @@ std::vector<Key> netlist_keys(const std::string& owner) {
       text(owner + ".subcircuit", "Which of the netlist's subcircuits goes to the coil, where several could"),
       text(owner + ".include_folders[]", "Folders besides the study's own from which the netlist may include files"),
       group(owner + ".parameters", "Values in place of the netlist's own .param values, by their names"),
-      quantity(owner + ".parameters.*", std::string(free_unit), -HUGE_VAL, HUGE_VAL, "A unit only scales the number"),
+      quantity(owner + ".parameters.*", std::string(free_unit), -HUGE_VAL, HUGE_VAL,
+               "The value of the .param of this name; a unit only scales the number"),
       word(owner + ".parameters.*", {"frequency"},
            "The carrier's frequency, so that it follows a sweep or a tolerance")};
 }

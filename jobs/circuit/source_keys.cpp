@@ -49,33 +49,40 @@ Axis cycle_axis(int periods) {
 std::vector<Key> source_keys() {
   using namespace key;
   return {
-      group("source", "The driver: a cosine voltage behind a resistance").required(),
-      quantity("source.frequency", "Hz", 1, 1e8, "Of the carrier").required(),
-      quantity("source.amplitude", "V", 0, 1e5, "Peak open-circuit voltage"),
-      quantity("source.resistance", "ohm", 0, 1e9, "The driver's own, with any series resistor").by_default("0"),
-      word("source.waveform", {"sine", "square"}, "A square wave swings between plus and minus the amplitude")
+      group("source", "The built-in driver: a periodic voltage behind a resistance").required(),
+      quantity("source.frequency", "Hz", 1, 1e8, "The frequency of the carrier, such as 125 kHz").required(),
+      quantity("source.amplitude", "V", 0, 1e5, "The source's peak open-circuit voltage"),
+      quantity("source.resistance", "ohm", 0, 1e9, "The driver's output resistance, with any series resistor")
+          .by_default("0"),
+      word("source.waveform", {"sine", "square"},
+           "The source's shape; a square wave swings between plus and minus the amplitude")
           .by_default("sine"),
-      group("source.harmonics[]", "The driver's own distortion"),
-      integer("source.harmonics[].harmonic", 2, most_reported_harmonics, "Multiple of the carrier's frequency")
+      group("source.harmonics[]", "A harmonic that the source itself makes, such as an amplifier's distortion"),
+      integer("source.harmonics[].harmonic", 2, most_reported_harmonics,
+              "Its number, as a multiple of the carrier's frequency")
           .required()
           .fixed(),
-      quantity("source.harmonics[].level", "dBc", -300, 20, "Relative to the fundamental").required(),
-      quantity("source.harmonics[].phase", "deg", -720, 720, "Of its cosine").by_default("0"),
+      quantity("source.harmonics[].level", "dBc", -300, 20, "Its voltage, relative to the source's fundamental")
+          .required(),
+      quantity("source.harmonics[].phase", "deg", -720, 720, "The phase of its cosine, where the fundamental's is 0")
+          .by_default("0"),
       integer("harmonics", 1, highest_harmonic_limit,
-              "The highest one reported; by default all up to 1.8 MHz or a coil's bandwidth, and at least 11")
+              "The highest harmonic that is reported, and so judged; by default all up to 1.8 MHz or a coil's "
+              "bandwidth, and at least 11")
           .fixed(),
       word("branch", {"rising", "largest"},
-           "Of several stable solutions: the one reached by raising the drive slowly, or the largest")
+           "Which of several stable solutions to take: the one reached by raising the drive slowly, or the largest")
           .by_default("rising"),
       word("method", {"harmonic_balance", "transient"},
-           "The first finds the periodic state directly, by shooting where there is a netlist; a transient runs from "
-           "rest until it repeats itself")
+           "How the circuit is solved: for its periodic state directly, or by a slower transient from rest until it "
+           "repeats itself")
           .by_default("harmonic_balance"),
       integer("recorded_periods", 1, 10000, "Carrier periods of the start-up that are stored")
           .by_default("40")
           .fixed()
           .when("method", {"transient"}),
-      integer("most_periods", 10, 1e6, "A transient that has not settled by then has no answer")
+      integer("most_periods", 10, 1e6,
+              "The most carrier periods that a transient runs; one that has not settled by then has no answer")
           .by_default("3000")
           .fixed()
           .when("method", {"transient"}),

@@ -74,17 +74,25 @@ std::vector<Key> body_keys() {
   names.reserve(materials.size() + 1);
   for (const Material& material : materials) names.emplace_back(material.name);
   names.emplace_back(tabulated_material);
-  return {
-      group("bodies[]", "A closed ring, disc, tube or foil on the coil's axis, which moves with the coil"),
-      text("bodies[].name", "For messages and the report"),
-      quantity("bodies[].inner_radius", "m", 0, largest, "0 for a disc or a solid cylinder").by_default("0"),
-      quantity("bodies[].outer_radius", "m", 1e-6, largest, "Of the body").required(),
-      quantity("bodies[].axial_from", "m", -largest, largest, "Its lower face, in the turns' frame").required(),
-      quantity("bodies[].axial_to", "m", -largest, largest, "Its upper face").required(),
-      word("bodies[].material", names, "Typical values; a conductivity or permeability beside it prevails"),
-      quantity("bodies[].conductivity", "S/m", 0, 1e10, "The material's, or else 0, if left out"),
-      quantity("bodies[].permeability", "1", 1, 1e6, "Relative and lossless; the material's, or else 1, if left out"),
-      file("bodies[].file", "Table of frequency, permeability (its real part) and loss (its imaginary part)")};
+  return {group("bodies[]",
+                "Metal or ferrite on the coil's axis, as a closed ring, disc, tube or foil, which moves with the coil"),
+          text("bodies[].name", "What messages and the report call this body"),
+          quantity("bodies[].inner_radius", "m", 0, largest,
+                   "The radius of the body's hole; 0 for a disc or a solid cylinder")
+              .by_default("0"),
+          quantity("bodies[].outer_radius", "m", 1e-6, largest, "The radius of the body's outer face").required(),
+          quantity("bodies[].axial_from", "m", -largest, largest,
+                   "Where the body begins on the coil's axis; a winding, spiral or section is centred on 0")
+              .required(),
+          quantity("bodies[].axial_to", "m", -largest, largest, "Where the body ends on that axis, above axial_from")
+              .required(),
+          word("bodies[].material", names,
+               "A material with typical values; a conductivity or permeability beside it prevails"),
+          quantity("bodies[].conductivity", "S/m", 0, 1e10,
+                   "The body's conductivity; if left out, that of its material, or else 0"),
+          quantity("bodies[].permeability", "1", 1, 1e6,
+                   "The body's relative permeability, without loss; if left out, that of its material, or else 1"),
+          file("bodies[].file", "Table of frequency, permeability (its real part) and loss (its imaginary part)")};
 }
 
 MaterialTable read_permeability_table(const Settings& settings, const std::string& path) {
@@ -123,22 +131,26 @@ std::vector<BodyDescription> BodyKeys::at(const Point& point) const {
 }
 
 std::vector<ResultDeclaration> mounting_results() {
-  return {{"body_resistance", "ohm", "Each body's part of the resistance", {"frequency", "body"}},
-          {"body_inner_radius", "m", "Each body's inner radius", {"body"}},
-          {"body_outer_radius", "m", "Each body's outer radius", {"body"}},
-          {"body_axial_from", "m", "Each body's lower face", {"body"}},
-          {"body_axial_to", "m", "Each body's upper face", {"body"}},
-          {"body_conductivity", "S/m", "Each body's conductivity", {"body"}},
-          {"body_permeability", "1", "Each body's permeability; of a table, its first", {"body"}},
-          {"body_terms", "SI", "How L and M follow each body's table, which later stages read", {"body", "body_term"}},
-          {"dipole_moment",
-           "m2",
-           "The magnetic moment for each ampere, with all eddy currents (bodies, litz or offset)",
-           {"frequency"},
-           Type::complex},
-          {"model_core_offset", "m", "Of the core's centre"},
-          {"ladder_moment", "1", "Each section's share in the magnetic moment; padded with NaN", {"ladder_section"}},
-          {"dc_moment", "1", "The magnetic moment at low frequency, over its real part at 125 kHz"}};
+  return {
+      {"body_resistance", "ohm", "Each body's part of the resistance", {"frequency", "body"}},
+      {"body_inner_radius", "m", "The radius of each body's hole", {"body"}},
+      {"body_outer_radius", "m", "The radius of each body's outer face", {"body"}},
+      {"body_axial_from", "m", "Where each body begins on the coil's axis", {"body"}},
+      {"body_axial_to", "m", "Where each body ends on the coil's axis", {"body"}},
+      {"body_conductivity", "S/m", "The conductivity of each body, as used", {"body"}},
+      {"body_permeability", "1", "The relative permeability of each body; of a table, that of its first row", {"body"}},
+      {"body_terms", "SI", "How L and M follow each body's table, which later stages read", {"body", "body_term"}},
+      {"dipole_moment",
+       "m2",
+       "The magnetic moment for each ampere, with all eddy currents (bodies, litz or offset)",
+       {"frequency"},
+       Type::complex},
+      {"model_core_offset", "m", "How far the core's centre lies from the winding's, as used"},
+      {"ladder_moment",
+       "1",
+       "Each eddy-current section's share in the magnetic moment; padded with NaN",
+       {"ladder_section"}},
+      {"dc_moment", "1", "The magnetic moment at low frequency, over its real part at 125 kHz"}};
 }
 
 void add_mounting_results(StagePlan& plan, const CoilDescription& coil) {

@@ -172,72 +172,103 @@ std::vector<Key> coil_keys() {
     gauges.push_back(fmt::format("{}{}", gauge_prefix, gauge));
   std::vector<Key> keys = {
       word("method", {"field", "analytic"},
-           "The field solver, or quick closed forms that hold for close-wound layers only")
+           "How R, L and C are found: by the field solver, or by quick closed forms that hold for close-wound layers "
+           "only")
           .by_default("field"),
       group("winding", "Layers wound back and forth, each in the grooves of the last"),
-      quantity("winding.bobbin_diameter", "m", 1e-5, largest, "Diameter under the first layer").required(),
-      quantity("winding.length", "m", 1e-6, largest, "Room between the bobbin's walls").required(),
+      quantity("winding.bobbin_diameter", "m", 1e-5, largest,
+               "The bobbin's outer diameter, on which the first layer lies")
+          .required(),
+      quantity("winding.length", "m", 1e-6, largest, "The room between the bobbin's walls, along the coil's axis")
+          .required(),
       quantity("winding.pitch", "m", 1e-6, largest, "Distance between the centres of a layer's turns").required(),
-      integer("winding.turns_per_layer", 1, most_turns, "Turns in a full layer").required(),
-      integer("winding.turns", 1, most_turns, "Turns in all").required(),
-      group("winding.disorder", "Winds each sample anew; needs `samples`"),
-      quantity("winding.disorder.axial", "m", 0, 0.05, "Each turn moves along by up to this, either way")
+      integer("winding.turns_per_layer", 1, most_turns, "The number of turns in a full layer").required(),
+      integer("winding.turns", 1, most_turns, "The number of turns in all layers together").required(),
+      group("winding.disorder",
+            "Random misplacement of the turns, drawn anew for each sample; the study needs `samples`"),
+      quantity("winding.disorder.axial", "m", 0, 0.05, "The furthest that a turn slides along the axis, either way")
           .by_default("0"),
-      quantity("winding.disorder.radial", "m", 0, 0.05, "Each turn lifts by up to this").by_default("0"),
-      quantity("winding.disorder.first_layer_axial", "m", 0, 0.05, "In place of `axial` for the first layer"),
+      quantity("winding.disorder.radial", "m", 0, 0.05, "The furthest that a turn lifts off the layer below it")
+          .by_default("0"),
+      quantity("winding.disorder.first_layer_axial", "m", 0, 0.05,
+               "The furthest that a turn of the first layer slides; as `axial` if left out"),
       boolean("winding.disorder.wire_tolerances", "Draw each turn's radius and enamel within the gauge's limits")
           .by_default("false"),
-      group("spiral", "A flat winding, centred on axial 0; its layers touch, and run outwards and inwards by turns"),
-      quantity("spiral.inner_diameter", "m", 1e-5, largest, "Of the hole inside the first turn").required(),
+      group("spiral",
+            "A flat winding, centred on the coil's origin; its layers touch, and run outwards and inwards alternately"),
+      quantity("spiral.inner_diameter", "m", 1e-5, largest, "The diameter of the hole inside the first turn")
+          .required(),
       quantity("spiral.pitch", "m", 1e-6, largest, "Distance between the centres of a layer's turns").required(),
-      integer("spiral.turns", 1, most_turns, "Turns in each layer").required(),
-      integer("spiral.layers", 1, 100, "Layers, in series").by_default("1"),
-      file("turns_file", "Table of radius, axial, wire_radius and insulation, in winding order"),
-      group("section", "A ring of uniform current, which is enough for coupling"),
-      quantity("section.radius", "m", 1e-6, largest, "Mean radius").required(),
-      quantity("section.height", "m", 0, largest, "Radial build").by_default("0"),
-      quantity("section.length", "m", 0, largest, "Length along the axis").by_default("0"),
-      quantity("section.turns", "1", 1e-3, 1e7, "Turns").required(),
-      group("wire", "A gauge, or a radius and insulation; and the materials").implied(),
-      word("wire.gauge", gauges, "Size by NEMA MW 1000"),
-      word("wire.build", {"single", "heavy", "triple"}, "The gauge's enamel").by_default("single"),
-      quantity("wire.radius", "m", 1e-6, 0.05, "Radius of the conductor"),
-      quantity("wire.insulation", "m", 0, 0.05, "Thickness of the enamel"),
-      quantity("wire.conductivity", "S/m", 1e4, 1e10, "Of the conductor, at 20 degC").by_default("5.8e7"),
+      integer("spiral.turns", 1, most_turns, "The number of turns in each layer").required(),
+      integer("spiral.layers", 1, 100, "The number of layers, which are in series").by_default("1"),
+      file("turns_file",
+           "A table with a row for each turn, in winding order: radius, axial, wire_radius and insulation"),
+      group("section",
+            "The winding as one ring of uniform current. That is enough for coupling; a link also needs values under "
+            "`lumped`"),
+      quantity("section.radius", "m", 1e-6, largest, "The radius to the middle of the winding's cross-section")
+          .required(),
+      quantity("section.height", "m", 0, largest, "The winding's thickness from its inner to its outer radius")
+          .by_default("0"),
+      quantity("section.length", "m", 0, largest, "The winding's length along the axis").by_default("0"),
+      quantity("section.turns", "1", 1e-3, 1e7, "The number of turns, which need not be whole").required(),
+      group("wire", "The wire's size, as a gauge or as a radius and insulation, and its materials").implied(),
+      word("wire.gauge", gauges,
+           "The American wire gauge, which sets the copper's radius and the enamel's thickness by NEMA MW 1000"),
+      word("wire.build", {"single", "heavy", "triple"}, "The grade of the enamel's thickness, for a gauge")
+          .by_default("single"),
+      quantity("wire.radius", "m", 1e-6, 0.05, "The radius of the bare conductor, in place of a gauge"),
+      quantity("wire.insulation", "m", 0, 0.05, "The thickness of the enamel, which a wire with a radius needs"),
+      quantity("wire.conductivity", "S/m", 1e4, 1e10,
+               "The conductor's conductivity at 20 degC; the default is copper's")
+          .by_default("5.8e7"),
       group("wire.litz", "Twisted, insulated strands; the wire's radius, also in a turns_file, is then the bundle's"),
-      integer("wire.litz.strands", 1, 1e7, "Strands in the bundle").required(),
-      quantity("wire.litz.strand_diameter", "m", 1e-7, 0.01, "Of each strand's copper").required(),
-      quantity("temperature", "degC", -200, 400, "Of the wire, whose resistance follows copper's; 20 degC if left out"),
-      quantity("wire.permittivity", "1", 1, 100, "Of the enamel, relative").by_default("2.2"),
-      file("wire.permittivity", "Table of frequency, permittivity and, optionally, loss_tangent"),
-      quantity("wire.loss_tangent", "1", 0, 1, "Of the enamel, which gives a loss across the coil").by_default("0"),
-      group("core", "A rod on the coil's axis"),
-      quantity("core.diameter", "m", 1e-5, largest, "Of the rod").required(),
-      quantity("core.length", "m", 1e-5, largest, "Of the rod").required(),
-      quantity("core.offset", "m", -largest, largest, "Of the rod's centre from the winding's; 0 if left out"),
-      quantity("core.permeability", "1", 1, 1e6, "Relative, constant and lossless"),
-      word("core.material", {"3C90"}, "A built-in complex permeability"),
+      integer("wire.litz.strands", 1, 1e7, "The number of strands in the bundle").required(),
+      quantity("wire.litz.strand_diameter", "m", 1e-7, 0.01, "The diameter of each strand's copper").required(),
+      quantity("temperature", "degC", -200, 400,
+               "The wire's temperature, which changes its resistance as it does copper's; 20 degC if left out"),
+      quantity("wire.permittivity", "1", 1, 100,
+               "The enamel's relative permittivity, on which the self-capacitance depends")
+          .by_default("2.2"),
+      file("wire.permittivity", "The enamel's table of frequency, permittivity and, optionally, loss_tangent"),
+      quantity("wire.loss_tangent", "1", 0, 1,
+               "The enamel's dielectric loss tangent, which acts as a resistance across the coil")
+          .by_default("0"),
+      group("core", "A ferrite rod on the coil's axis; give its permeability, material or file"),
+      quantity("core.diameter", "m", 1e-5, largest, "The diameter of the ferrite rod").required(),
+      quantity("core.length", "m", 1e-5, largest, "The length of the ferrite rod").required(),
+      quantity("core.offset", "m", -largest, largest,
+               "How far the core's centre lies from the winding's, along the coil's axis; 0 if left out"),
+      quantity("core.permeability", "1", 1, 1e6,
+               "The core material's relative permeability, taken as lossless and the same at every frequency"),
+      word("core.material", {"3C90"}, "A built-in ferrite, with its maker's permeability and loss over frequency"),
       file("core.file", "Table of frequency, permeability (its real part) and loss (its imaginary part)"),
       quantity("core.distortion", "1/T", 0, 1e3,
-               "Third harmonic over fundamental in the closed material, for each tesla")
+               "The material's third harmonic over its fundamental in a closed core, for each tesla. It only sets the "
+               "flag core_driven_hard")
           .by_default("1.4"),
       quantity("core.calibration", "1", 0.01, 100, "Multiplies the rod's gain in L and M, to match a measured part")
           .by_default("1")
           .when("method", {"analytic"}),
       group("core.steinmetz", "Core loss k f^a B^b in W/m3, in place of the loss tangent").when("method", {"analytic"}),
-      quantity("core.steinmetz.k", "1", 0, 1e12, "With f in Hz and B in T").required(),
-      quantity("core.steinmetz.a", "1", 0.5, 4, "Exponent of the frequency").required(),
-      quantity("core.steinmetz.b", "1", 1, 4, "Exponent of the peak flux density").required(),
+      quantity("core.steinmetz.k", "1", 0, 1e12, "The factor k of that loss, for f in Hz and B in T").required(),
+      quantity("core.steinmetz.a", "1", 0.5, 4, "The exponent a of the frequency").required(),
+      quantity("core.steinmetz.b", "1", 1, 4, "The exponent b of the peak flux density").required(),
       quantity("core.steinmetz.current", "A", 1e-9, 1e3, "Peak current at which the loss is taken").required(),
-      group("lumped", "Measured values, in place of computed ones; enough for link"),
-      quantity("lumped.inductance", "H", 1e-12, 100, "Series inductance"),
-      quantity("lumped.resistance", "ohm", 0, 1e7, "Series resistance"),
-      quantity("lumped.capacitance", "F", 0, 1e-4, "Across the coil"),
-      quantity("lumped.parallel_resistance", "ohm", 1e-3, 1e18, "Across the coil"),
+      group("lumped",
+            "Measured values, which replace the computed ones. They are enough for a link that is given its `mutual`"),
+      quantity("lumped.inductance", "H", 1e-12, 100, "The series inductance, taken as the same at every frequency"),
+      quantity("lumped.resistance", "ohm", 0, 1e7, "The series resistance, taken as the same at every frequency"),
+      quantity("lumped.capacitance", "F", 0, 1e-4, "The self-capacitance across the coil's terminals"),
+      quantity("lumped.parallel_resistance", "ohm", 1e-3, 1e18, "A loss resistance across the coil's terminals"),
       file("lumped.file", "An impedance sweep, to which R(f), L(f) and the capacitance are fitted"),
       quantity("lumped.from", "Hz", 0, 1e12, "Fit only the rows of lumped.file from this frequency"),
       quantity("lumped.to", "Hz", 0, 1e12, "Fit only the rows of lumped.file up to this frequency"),
-      quantity("frequencies[]", "Hz", 1, 1e8, "Where to report").by_default("[1e3, 125e3, 375e3, 1e6, 1.8e6]").fixed(),
+      quantity("frequencies[]", "Hz", 1, 1e8,
+               "The frequencies at which L, R and Q are reported. A link takes the coil at its own harmonics, whatever "
+               "these are")
+          .by_default("[1e3, 125e3, 375e3, 1e6, 1.8e6]")
+          .fixed(),
   };
   for (Key& key : resonance_keys()) keys.push_back(std::move(key));
   for (Key& key : body_keys()) keys.push_back(std::move(key));

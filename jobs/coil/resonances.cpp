@@ -17,8 +17,8 @@ constexpr std::size_t listed_resonances = 6;
 
 std::vector<Key> resonance_keys() {
   return {key::quantity("bandwidth", "Hz", 1e3, 1e8,
-                        "Up to where the model must hold, with the higher resonances; a link then reports its "
-                        "harmonics that far. Left out, the coil has one capacitor across it"),
+                        "The frequency up to which the model must hold, with the coil's higher resonances; a link then "
+                        "reports its harmonics that far. Left out, the coil has one capacitor across it"),
           key::word("grounding", {"start", "end", "balanced", "floating"},
                     "Where the winding is tied to the ground, which adds to a computed capacitance; an emission takes "
                     "it too. Left out, nothing is added")};
@@ -30,12 +30,15 @@ std::vector<ResultDeclaration> resonance_results() {
   };
   return {
       by_frequency("moment_per_volt", "A m2/V", "With a bandwidth: the magnetic moment over the terminal voltage"),
-      by_frequency("mean_potential", "1", "What a distant antenna sees above the winding's start, over that voltage"),
-      by_frequency("dipole_per_volt", "F m", "The axial electric dipole moment over that voltage"),
-      {"free_capacitance", "F", "Of the winding as one conductor, in free space"},
+      by_frequency(
+          "mean_potential", "1",
+          "The winding's potential above its first turn, as a distant antenna sees it, over the terminal voltage"),
+      by_frequency("dipole_per_volt", "F m", "The electric dipole moment along the axis, over the terminal voltage"),
+      {"free_capacitance", "F", "The capacitance of the winding as one conductor in free space"},
       {"natural_frequency", "Hz", "The first resonances with open terminals; NaN beyond the bandwidth", {"mode"}},
-      {"natural_quality", "1", "The Q of each", {"mode"}},
-      {"holds_to", "Hz", "The bandwidth, or less where the model cannot reach it"},
+      {"natural_quality", "1", "The quality factor Q of each of those resonances", {"mode"}},
+      {"holds_to", "Hz",
+       "The frequency up to which the model holds: the bandwidth, or less where it cannot reach that"},
       {"network_terms", "SI", "The network of the higher resonances, which later stages read", {"network_term"}}};
 }
 

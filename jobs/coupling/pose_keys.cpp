@@ -25,11 +25,14 @@ struct PoseNumber {
 };
 
 constexpr std::array<PoseNumber, PoseSource::number_count> pose_numbers = {{
-    {"x", "pose_x", "m", furthest, "The secondary's centre, across the primary's axis"},
-    {"y", "pose_y", "m", furthest, "The secondary's centre, across the other way"},
-    {"z", "pose_z", "m", furthest, "The secondary's centre, along the primary's axis"},
-    {"tilt", "pose_tilt", "deg", widest_angle, "Between the two axes"},
-    {"azimuth", "pose_azimuth", "deg", widest_angle, "Of the tilt, from x towards y"},
+    {"x", "pose_x", "m", furthest, "The x of the secondary's centre, across the primary's axis"},
+    {"y", "pose_y", "m", furthest,
+     "The y of the secondary's centre, across the primary's axis and at right angles to x"},
+    {"z", "pose_z", "m", furthest, "The z of the secondary's centre, along the primary's axis"},
+    {"tilt", "pose_tilt", "deg", widest_angle,
+     "The angle from the primary's axis to the secondary's; at azimuth 0 a positive one leans towards +x"},
+    {"azimuth", "pose_azimuth", "deg", widest_angle,
+     "The direction in which the secondary's axis leans, from +x towards +y"},
 }};
 
 std::string key_path(const PoseNumber& number) { return std::string("pose.") + number.name; }
@@ -55,13 +58,17 @@ std::vector<Numbers> read_list(const Settings& settings) {
 }  // namespace
 
 std::vector<Key> pose_keys() {
-  std::vector<Key> keys = {
-      key::group("pose", "Where the secondary stands; the primary is at the origin, along z").implied()};
+  std::vector<Key> keys = {key::group("pose",
+                                      "Where the secondary stands and points, in the primary's frame: the origin is "
+                                      "the primary's centre, and z its axis")
+                               .implied()};
   for (const PoseNumber& number : pose_numbers)
     keys.push_back(number_key(key_path(number), number).by_default("0").pose_axis());
   keys.push_back(key::file("poses", "Table of x, y, z, tilt and azimuth, in place of `pose`"));
   for (std::size_t k = 0; k < pose_numbers.size(); ++k) {
-    const Key key = number_key(fmt::format("poses[][{}]", k), pose_numbers[k]).fixed();
+    Key key = number_key(fmt::format("poses[][{}]", k), pose_numbers[k]).fixed();
+    key.help =
+        fmt::format("A listed pose's {}, which means the same as {}", pose_numbers[k].name, key_path(pose_numbers[k]));
     keys.push_back(k < tilt ? key.required() : key.by_default("0"));
   }
   return keys;
@@ -70,7 +77,9 @@ std::vector<Key> pose_keys() {
 std::vector<ResultDeclaration> listed_pose_results() {
   std::vector<ResultDeclaration> results;
   results.reserve(pose_numbers.size());
-  for (const PoseNumber& number : pose_numbers) results.push_back({number.result, number.unit, "Of each listed pose"});
+  for (const PoseNumber& number : pose_numbers)
+    results.push_back(
+        {number.result, number.unit, fmt::format("The {} of each pose in the list `poses`", number.name)});
   return results;
 }
 

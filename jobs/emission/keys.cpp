@@ -47,28 +47,32 @@ std::vector<Key> emission_keys() {
   constexpr const char* spectrum_help =
       "Table of frequency and level: an analyser's trace, a list of the harmonics, or an envelope";
   std::vector<Key> keys = {
-      stage("link", {"link"}, "Gives the coils' voltages and currents"),
-      stage("chamber", {"chamber"}, "Gives the couplings to the rod").required(),
+      stage("link", {"link"},
+            "The stage that gives the coils' voltages and currents; left out, only the harness radiates"),
+      stage("chamber", {"chamber"}, "The stage that gives the couplings to the rod antenna").required(),
       quantity("fundamental", "Hz", 1, 1e8, "Without a link: the frequency of the harness's own signal"),
       integer("harmonics", 1, highest_harmonic_limit, "Without a link: the highest harmonic, 1 if left out").fixed(),
       quantity(
           "common_mode", "1", -10, 10,
           "The harness's common-mode voltage over the primary's voltage. Left out, a link with a driver gives its own")
           .by_default("0.5"),
-      group("common_mode", "That ratio from a balanced drive's two series capacitors"),
-      quantity("common_mode.first_capacitance", "F", 1e-15, 1e-2, "In the wire to the primary's positive terminal")
+      group("common_mode", "That ratio as it follows from a balanced drive's two unequal series capacitors"),
+      quantity("common_mode.first_capacitance", "F", 1e-15, 1e-2,
+               "The capacitor in the wire to the primary's positive terminal")
           .required(),
-      quantity("common_mode.second_capacitance", "F", 1e-15, 1e-2, "In the wire to its other terminal").required(),
+      quantity("common_mode.second_capacitance", "F", 1e-15, 1e-2, "The capacitor in the wire to its other terminal")
+          .required(),
       quantity("common_mode_voltage", "dBuV", -100, 240,
-               "On the harness at every harmonic, rms, in place of common_mode"),
+               "The harness's rms voltage to ground at every harmonic, in place of common_mode"),
       file("common_mode_voltage", spectrum_help),
-      quantity("common_mode_current", "dBuA", -100, 200, "In the harness at every harmonic, rms"),
+      quantity("common_mode_current", "dBuA", -100, 200,
+               "The harness's rms common-mode current at every harmonic, as a current probe reads it"),
       file("common_mode_current", spectrum_help),
-      group("limits", "A standard's class, or a file").implied(),
-      word("limits.standard", {"CISPR 25"}, "Radiated emission with the rod antenna, up to 30 MHz")
+      group("limits", "The limits that the field is held against: a standard's class, or a file").implied(),
+      word("limits.standard", {"CISPR 25"}, "The standard whose limits for the rod antenna apply, up to 30 MHz")
           .by_default("CISPR 25"),
-      integer("limits.class", 1, 5, "5 is the strictest").by_default("5"),
-      file("limits.file", "Table of from, to, and any of peak, quasi_peak, average and band")};
+      integer("limits.class", 1, 5, "The standard's class of limits, of which 5 is the strictest").by_default("5"),
+      file("limits.file", "Your own limits, as a table of from, to, and any of peak, quasi_peak, average and band")};
   for (Key& added : grounding_keys()) keys.push_back(std::move(added));
   for (Key& added : receiver_keys()) keys.push_back(std::move(added));
   keys.push_back(sensitivities_key());

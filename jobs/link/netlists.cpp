@@ -40,18 +40,23 @@ std::vector<Key> link_netlist_keys() {
   using namespace key;
   std::vector<Key> keys = {
       group("driver", "The driver as a SPICE netlist, in place of source"),
-      file("driver.netlist", "Holds a .subckt of two pins; the first goes to the primary's positive terminal")
+      file("driver.netlist",
+           "A SPICE netlist with a .subckt of two pins; the first goes to the primary's positive terminal")
           .required(),
-      quantity("driver.frequency", "Hz", 1, 1e8, "Of the carrier; every source must repeat with it").required()};
+      quantity("driver.frequency", "Hz", 1, 1e8,
+               "The frequency of the carrier; every source in the netlists must repeat with it")
+          .required()};
   for (Key& added : netlist_keys("driver")) keys.push_back(std::move(added));
   for (Key& added : modulation_keys("driver")) keys.push_back(std::move(added));
-  keys.insert(keys.end(),
-              {text("load.output", "The resistor or source whose power is power_out; else all that the load takes")
-                   .when("model", {"netlist"}),
-               group("probes", "Voltages within the netlists, each stored under its name: {supply: [load, vdd, 0]}"),
-               word("probes.*[0]", {"driver", "load"}, "The netlist that has the nodes").required(),
-               text("probes.*[1]", "The positive node; one within an instance is written xq1.gate").required(),
-               text("probes.*[2]", "The negative node").by_default("0")});
+  keys.insert(
+      keys.end(),
+      {text("load.output",
+            "The name of the resistor or source whose power is power_out; left out, all that the load takes counts")
+           .when("model", {"netlist"}),
+       group("probes", "Voltages within the netlists, each stored under its name: {supply: [load, vdd, 0]}"),
+       word("probes.*[0]", {"driver", "load"}, "Which of the two netlists has the probe's nodes").required(),
+       text("probes.*[1]", "The probe's positive node; one within an instance is written xq1.gate").required(),
+       text("probes.*[2]", "The probe's negative node, which is the ground by default").by_default("0")});
   return keys;
 }
 
@@ -59,7 +64,7 @@ std::vector<ResultDeclaration> link_netlist_results() {
   return {
       {"primary_common_mode",
        "V",
-       "The mean of a driver's two pins against its node 0, peak",
+       "The mean voltage of a driver's two pins against its node 0, peak",
        {"harmonic"},
        Type::complex},
       {"PROBE",
@@ -69,7 +74,7 @@ std::vector<ResultDeclaration> link_netlist_results() {
        Type::complex},
       {"power_in", "W", "With a netlist: the mean power from the sources of the driver"},
       {"power_out", "W", "With a netlist: the mean power into the load, or into its load.output"},
-      {"efficiency", "1", "power_out over power_in"},
+      {"efficiency", "1", "With a netlist: the ratio of power_out to power_in"},
       {"driver_parameters", "1", "The temperature in degC, and the driver's parameters in SI", {"driver_parameter"}},
       {"load_parameters", "1", "The temperature in degC, and the load's parameters in SI", {"load_parameter"}}};
 }

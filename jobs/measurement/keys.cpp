@@ -15,25 +15,26 @@ struct BudgetInput {
   const char* help;
 };
 
-constexpr const char* of_system_resistance = "Of each generator's, splitter arm's and the analyser's resistance";
+constexpr const char* of_system_resistance =
+    "The uncertainty of each generator's, splitter arm's and the analyser's resistance";
 
 // In the order of reading_inputs.
 constexpr std::array<BudgetInput, reading_inputs.size()> budget_inputs = {{
-    {"generator_voltage", "generator_voltage", "V", "Of the driving generator's amplitude"},
-    {"generator_phase", "generator_phase", "deg", "Of the driving generator's phase"},
-    {"compensation_voltage", "compensation_voltage", "V", "Of the compensating generator's amplitude"},
-    {"compensation_phase", "compensation_phase", "deg", "Of the compensating generator's phase"},
-    {"unbalance", "unbalance", "dB", "Of the level left at the analyser"},
+    {"generator_voltage", "generator_voltage", "V", "The uncertainty of the driving generator's amplitude"},
+    {"generator_phase", "generator_phase", "deg", "The uncertainty of the driving generator's phase"},
+    {"compensation_voltage", "compensation_voltage", "V", "The uncertainty of the compensating generator's amplitude"},
+    {"compensation_phase", "compensation_phase", "deg", "The uncertainty of the compensating generator's phase"},
+    {"unbalance", "unbalance", "dB", "The uncertainty of the level left at the analyser"},
     {"first_splitter", "resistance", "ohm", of_system_resistance},
     {"second_splitter", "resistance", "ohm", of_system_resistance},
     {"generator_resistance", "resistance", "ohm", of_system_resistance},
     {"compensator_resistance", "resistance", "ohm", of_system_resistance},
     {"analyser_resistance", "resistance", "ohm", of_system_resistance},
-    {"range_resistance", "range_resistance", "ohm", "Of the range resistor"},
-    {"turns_ratio", "turns_ratio", "1", "Of the transformer's ratio"},
-    {"path_gain", "path_gain", "1", "Of the filter's gain"},
-    {"path_phase", "path_phase", "deg", "Of the lag of the filter and the transformer"},
-    {"frequency", "frequency", "Hz", "Of the generators' frequency"},
+    {"range_resistance", "range_resistance", "ohm", "The uncertainty of the range resistor"},
+    {"turns_ratio", "turns_ratio", "1", "The uncertainty of the transformer's ratio"},
+    {"path_gain", "path_gain", "1", "The uncertainty of the filter's gain"},
+    {"path_phase", "path_phase", "deg", "The uncertainty of the lag of the filter and the transformer"},
+    {"frequency", "frequency", "Hz", "The uncertainty of the generators' frequency"},
 }};
 
 std::string uncertainty_path(const BudgetInput& input) { return fmt::format("uncertainty.{}", input.key); }
@@ -65,20 +66,26 @@ InputUncertainties uncertainties_at(const Settings& settings, const Point& point
 std::vector<Key> measurement_keys() {
   using namespace key;
   std::vector<Key> keys = {
-      quantity("frequency", "Hz", 1, 1e8, "Of the generators").required(),
+      quantity("frequency", "Hz", 1, 1e8, "The frequency of the bench's two generators").required(),
       file("file",
            "Table of generator_voltage, compensation_voltage (both peak), compensation_phase (less 180 deg) and, "
            "optionally, range_resistance and unbalance; or of voltage, impedance and angle"),
-      quantity("resistance", "ohm", 1e-3, 1e6, "Of the generators, the splitter's arms and the analyser")
+      quantity("resistance", "ohm", 1e-3, 1e6,
+               "The bench's system resistance: that of the generators, the splitter's arms and the analyser")
           .by_default("50"),
-      quantity("range_resistance", "ohm", 0, 1e9, "In series with the compensating generator, where the file has none")
+      quantity("range_resistance", "ohm", 0, 1e9,
+               "The resistor in series with the compensating generator, where the file has none")
           .by_default("0"),
       quantity("unbalance", "dBm", -300, 60,
                "The level left at the analyser, where the file has none; a perfect null if left out"),
-      quantity("turns_ratio", "1", 1e-3, 1e3, "Of the step-up transformer").by_default("1"),
-      quantity("path_gain", "1", 1e-6, 1e6, "Of the filter, as a ratio of voltages").by_default("1"),
-      quantity("path_phase", "deg", -360, 360, "Lag of the filter and the transformer").by_default("0"),
-      quantity("generator_phase", "deg", -360, 360, "Lag of the driving generator").by_default("0"),
+      quantity("turns_ratio", "1", 1e-3, 1e3, "The ratio n of the 1:n step-up transformer before the load")
+          .by_default("1"),
+      quantity("path_gain", "1", 1e-6, 1e6,
+               "The gain of the filter after the driving generator, as a ratio of voltages")
+          .by_default("1"),
+      quantity("path_phase", "deg", -360, 360, "The phase lag of the filter and the transformer together")
+          .by_default("0"),
+      quantity("generator_phase", "deg", -360, 360, "The phase lag of the driving generator").by_default("0"),
       group("references[]",
             "Known impedances: one calibrates the path's gain and phase, and three correct each impedance"),
       quantity("references[].resistance", "ohm", 1e-3, 1e15, "The reference's true parallel resistance").required(),
@@ -89,7 +96,9 @@ std::vector<Key> measurement_keys() {
       quantity("references[].compensation_voltage", "V", 1e-12, 1e5,
                "The compensating generator's peak voltage at the null")
           .required(),
-      quantity("references[].compensation_phase", "deg", -360, 360, "Its phase at the null, less 180 deg").required(),
+      quantity("references[].compensation_phase", "deg", -360, 360,
+               "The compensating generator's phase at the null, less 180 deg")
+          .required(),
       quantity("references[].range_resistance", "ohm", 0, 1e9,
                "The range resistor for this reference, where it differs"),
       group("uncertainty", "The bench's standard uncertainties, from which each reading gets a budget")};
@@ -97,23 +106,28 @@ std::vector<Key> measurement_keys() {
     const std::string path = uncertainty_path(input);
     if (keys.back().path != path) keys.push_back(quantity(path, input.unit, 0, 1e6, input.help).by_default("0"));
   }
-  keys.insert(keys.end(),
-              {quantity("uncertainty.voltage_correlation", "1", -1, 1, "Between the two generators' amplitude errors")
-                   .by_default("0"),
-               quantity("uncertainty.phase_correlation", "1", -1, 1, "Between the two generators' phase errors")
-                   .by_default("0"),
-               quantity("uncertainty.coverage", "1", 1, 10, "The coverage factor k of the expanded uncertainty")
-                   .by_default("2"),
-               file("spurs", "Table of amplitude, harmonic, power (dBm at the analyser) and phase"),
-               group("mutual",
-                     "A reading of M: the primary's current through a current-to-voltage converter, and the open "
-                     "secondary's voltage"),
-               quantity("mutual.feedback_resistance", "ohm", 1e-3, 1e9, "The converter's feedback resistor").required(),
-               quantity("mutual.feedback_voltage", "V", 1e-12, 1e5, "At the converter's output").required(),
-               quantity("mutual.secondary_voltage", "V", 0, 1e5, "Across the open secondary").required(),
-               quantity("mutual.coreless", "H", 1e-18, 100, "The computed M without the core"),
-               quantity("mutual.ferrite_factor", "1", 1, 1e6,
-                        "By how much the core raises M, as the analytic coil method gives it")});
+  keys.insert(
+      keys.end(),
+      {quantity("uncertainty.voltage_correlation", "1", -1, 1,
+                "The correlation between the two generators' amplitude errors")
+           .by_default("0"),
+       quantity("uncertainty.phase_correlation", "1", -1, 1, "The correlation between the two generators' phase errors")
+           .by_default("0"),
+       quantity("uncertainty.coverage", "1", 1, 10, "The coverage factor k of the expanded uncertainty")
+           .by_default("2"),
+       file("spurs",
+            "The load's measured harmonics, as a table of amplitude, harmonic, power (dBm at the analyser) and phase"),
+       group("mutual",
+             "A reading of M: the primary's current through a current-to-voltage converter, and the open "
+             "secondary's voltage"),
+       quantity("mutual.feedback_resistance", "ohm", 1e-3, 1e9, "The feedback resistor of that converter").required(),
+       quantity("mutual.feedback_voltage", "V", 1e-12, 1e5, "The voltage at that converter's output").required(),
+       quantity("mutual.secondary_voltage", "V", 0, 1e5,
+                "The voltage across the open secondary, read in the same way: peak or rms")
+           .required(),
+       quantity("mutual.coreless", "H", 1e-18, 100, "The computed M without the core"),
+       quantity("mutual.ferrite_factor", "1", 1, 1e6,
+                "By how much the core raises M, as the analytic coil method gives it")});
   return keys;
 }
 

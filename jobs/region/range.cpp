@@ -99,7 +99,7 @@ std::string RangeLines::name() const {
 }
 
 std::vector<Key> range_keys() {
-  return {key::word("along", {"none"}, "No read range"),
+  return {key::word("along", {"none"}, "Asks for no read range to be found"),
           key::text("along",
                     "The swept coordinate of the read range, such as x, or -x for its negative side. If left out: z, "
                     "or the only one that is swept"),
@@ -115,9 +115,13 @@ std::vector<ResultDeclaration> range_results() {
   return {
       {"read_range", "m", "How far the conditions hold without a break, at the worst swept orientation; 0 for nowhere"},
       {"read_range_cut", "1", cut_help, {}, Type::byte},
-      {"best_read_range", "m", "The same at the best swept orientation"},
-      {"best_read_range_cut", "1", "Likewise for that range", {}, Type::byte},
-      {"read_range_start", "m", "The nearest step from which they hold; NaN for nowhere", {"range_case"}},
+      {"best_read_range", "m", "The read range at the best swept orientation"},
+      {"best_read_range_cut",
+       "1",
+       "Not 0 where best_read_range may be longer, with the codes of read_range_cut",
+       {},
+       Type::byte},
+      {"read_range_start", "m", "The nearest step from which the conditions hold; NaN for nowhere", {"range_case"}},
       {"read_range_again",
        "m",
        "The furthest step at which they hold again beyond a dead zone; else NaN",
@@ -127,9 +131,13 @@ std::vector<ResultDeclaration> range_results() {
        "Flat index, on the pose axes, of the first pose of the line that decides",
        {"range_case"}},
       {"least_read_range", "m", "The least read_range of all samples"},
-      {"least_read_range_cut", "1", "That sample's read_range_cut", {}, Type::byte},
+      {"least_read_range_cut", "1", "The read_range_cut of the sample with the least range", {}, Type::byte},
       {"least_best_read_range", "m", "The least best_read_range of all samples"},
-      {"least_best_read_range_cut", "1", "That sample's best_read_range_cut", {}, Type::byte}};
+      {"least_best_read_range_cut",
+       "1",
+       "The best_read_range_cut of the sample with the least such range",
+       {},
+       Type::byte}};
 }
 
 std::optional<RangeLines> read_range_lines(const Region& region, const Settings& settings) {

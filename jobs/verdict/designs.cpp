@@ -106,11 +106,11 @@ class DesignWorker : public Worker {
 std::vector<ResultDeclaration> design_results() {
   return {{"design_verdict",
            "1",
-           "Of each swept design: 0 fail, 1 pass, 2 partial pass, 3 no answer, 4 no limit, 5 no source",
+           "The verdict on each swept design: 0 fail, 1 pass, 2 partial pass, 3 no answer, 4 no limit, 5 no source",
            {},
            Type::byte},
           {"design_margin", "dB", "Each design's least margin, over its poses and samples"},
-          {"design_failing", "1", "The share of its points that are over a limit"}};
+          {"design_failing", "1", "The share of each design's points that are over a limit"}};
 }
 
 void add_design_task(StagePlan& plan) {
