@@ -1,5 +1,6 @@
 #include "kernels/coupling/loop_rule.hpp"
 
+#include "kernels/coupling/section_table.hpp"
 #include "kernels/numerics/vectorised.hpp"
 
 namespace spurcast {
@@ -13,15 +14,22 @@ constexpr double angle_margin = 30;
 
 // The potential has a few harmonics around a circle however far its singularities are.
 constexpr double smooth_harmonics = 3;
-// Beyond these, around one circle and in all, it pays to crowd the points where the coils are closest. That is costlier
-// for two sections, whose currents reach their faces.
+// Beyond these, around one circle and in all, it pays to crowd the points where the coils are closest.
 constexpr double most_circle_points = 8000;
 constexpr double most_points = 3e5;
-constexpr double most_section_points = 2e6;
 // A piece is halved where its half size is more than so many times its distance, as its far end needs fewer points.
 constexpr double widest_piece = 4;
 // No table comes nearer to a coil than about this share of its radius.
 constexpr double least_gap = 3e-4;
+
+// Within this share of a section's longer side, near coupling has a better table for another section.
+constexpr double section_skin = 0.05;
+
+double least_gap_of(const std::vector<Ring>& fixed, const std::vector<Ring>& posed) {
+  const Ring box = bounding_ring(fixed);
+  const double skin = has_section_table(fixed, posed) ? section_skin * std::max(box.height, box.length) : 0;
+  return std::max(least_gap * box.radius, skin);
+}
 
 // Points are placed and looked up so many at a time.
 constexpr std::size_t batch = 128;
@@ -54,7 +62,7 @@ LoopRule::LoopRule(const std::vector<Ring>& fixed, const std::vector<Ring>& pose
     : posed_(posed, SourceTree::Demand::loop_integral(accuracy / rule_margin)),
       table_(fixed, FieldTable::Of::potential, accuracy / table_margin),
       decay_(std::log(angle_margin / accuracy)),
-      most_points_(fixed.size() == 1 && posed.size() == 1 ? most_section_points : most_points) {}
+      least_gap_(least_gap_of(fixed, posed)) {}
 
 // The trapezoidal rule's error falls as exp(-n eta), where eta is the imaginary angle of the nearest singularity.
 // With eta = ln(1 + x), 1 / eta is a little less than 1 / x + 1 / 2.
@@ -65,14 +73,14 @@ double LoopRule::points_around(double distance, double speed) const {
 bool LoopRule::plan(SourceTree& posed, const Pose& pose) {
   if (posed.weight() == 0) return true;
   const double speed = PosedCircles(pose).speed(posed.box());
-  const double narrowest = std::max(speed * decay_ / most_circle_points, least_gap * fixed_box().radius);
+  const double narrowest = std::max(speed * decay_ / most_circle_points, least_gap_);
   const double least = std::max(narrowest, posed.half_size() / widest_piece);
   const double distance = clearance(fixed_box(), posed.box(), pose, least, angles_);
   if (const Filaments* filaments = distance > least ? posed.filaments(distance) : nullptr) {
     pieces_.push_back({filaments, distance});
     const double share = is_mirrored(pose) ? 0.5 : 1;
     planned_points_ += share * static_cast<double>(filaments->radius.size()) * points_around(distance, speed);
-    return planned_points_ <= most_points_;
+    return planned_points_ <= most_points;
   }
   if (posed.half_size() <= narrowest) return false;
   // The nearer half goes first, so that a pose that is too close is given up early.

@@ -37,7 +37,7 @@ class LoopRule {
   SourceTree posed_;
   FieldTable table_;
   double decay_;  // of the error, as a logarithm
-  double most_points_;
+  double least_gap_;
   AngleSets angles_;
   std::vector<Piece> pieces_;
   double planned_points_ = 0;

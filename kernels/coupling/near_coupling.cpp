@@ -31,10 +31,6 @@ constexpr int cut_posed_nodes = 4;
 constexpr int cut_fixed_nodes = 3;
 constexpr double uneven_share = 1e-6;
 
-// A section's flux is integrated afresh within this share of its longer side, where table cells would serve few points.
-constexpr double section_skin = 0.02;
-constexpr double work_per_section_flux = 1000;
-
 // Of a point in the meridian plane.
 double corner_distance(const Ring& ring, Complex point) {
   return length({std::abs(point.real() - ring.radius) - ring.height / 2,
@@ -48,8 +44,7 @@ NearCoupling::NearCoupling(const std::vector<Ring>& fixed, const std::vector<Rin
       posed_(posed, SourceTree::Demand::loop_integral(accuracy / rule_margin)),
       table_(fixed, FieldTable::Of::potential, accuracy / table_margin),
       accuracy_(accuracy) {
-  if (fixed.size() == 1 && posed.size() == 1 && fixed[0].height > 0 && fixed[0].length > 0)
-    section_.emplace(fixed[0], 0, accuracy / rule_margin);
+  if (has_section_table(fixed, posed)) section_.emplace(fixed[0], accuracy / table_margin);
 }
 
 // Where the coils touch, no subdivision ends by itself. But A is smooth up to a face, so cutting it short converges
@@ -156,30 +151,15 @@ void NearCoupling::place(const Filaments& posed, Arc arc, int nodes, const Posed
   }
 }
 
-void NearCoupling::add_from_section() {
-  const Ring& box = fixed_.box();
-  const double skin = section_skin * std::max(box.height, box.length);
-  double sum = 0;
-  for (std::size_t k = 0; k < rho_.size(); ++k) {
-    PatchPoint patch{};
-    if (signed_distance(box, {rho_[k], z_[k]}) > skin && table_.locate(1, &rho_[k], &z_[k], &patch)) {
-      sum += weighted_potential(1, &patch, &weights_[k]).value;
-      pass_.work += work_per_lookup;
-    } else if (rho_[k] > 0) {
-      sum += weights_[k] * (*section_)(rho_[k], z_[k]) / (2 * pi * rho_[k] * rho_[k]);
-      pass_.work += work_per_section_flux;
-    }
-  }
-  add(sum);
-}
-
 bool NearCoupling::add_from_table() {
+  pass_.work += work_per_lookup * static_cast<double>(rho_.size());
   if (section_) {
-    add_from_section();
+    potential_.resize(rho_.size());
+    for (std::size_t k = 0; k < rho_.size(); ++k) potential_[k] = (*section_)(rho_[k], z_[k]);
+    add(dot(weights_, potential_));
     return true;
   }
   patches_.resize(rho_.size());
-  pass_.work += work_per_lookup * static_cast<double>(patches_.size());
   if (!table_.locate(patches_.size(), rho_.data(), z_.data(), patches_.data())) return false;
   add(weighted_potential(patches_.size(), patches_.data(), weights_.data()).value);
   return true;

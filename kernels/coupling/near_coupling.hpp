@@ -8,7 +8,7 @@
 
 #include "kernels/coupling/field_table.hpp"
 #include "kernels/coupling/pose.hpp"
-#include "kernels/coupling/section_flux.hpp"
+#include "kernels/coupling/section_table.hpp"
 #include "kernels/coupling/source_tree.hpp"
 
 namespace spurcast {
@@ -45,14 +45,13 @@ class NearCoupling {
   void place(const Filaments& posed, Arc arc, int nodes, const PosedCircles& circles);
   // These add the potential at the placed points to the sum.
   bool add_from_table();
-  void add_from_section();
   void add_from(const Filaments& fixed);
   void add(double piece);
 
   SourceTree fixed_;
   SourceTree posed_;
   FieldTable table_;
-  std::optional<SectionFlux> section_;  // where each coil is one ring, and the fixed one is solid
+  std::optional<SectionTable> section_;  // where each coil is one ring, and the fixed one is solid
   double accuracy_;
   Pass pass_;
   // Of the placed points.
