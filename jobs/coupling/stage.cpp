@@ -11,9 +11,9 @@
 namespace spurcast {
 namespace {
 
-// Rough costs. Coils of like size are often close, and a close pose costs a thousand times more than another.
+// Rough costs. Coils of like size are often close, and a close pose costs up to a hundred times more than another.
 constexpr double like_size = 0.3;
-constexpr double seconds_per_pose_of_like_coils = 2e-4;
+constexpr double seconds_per_pose_of_like_coils = 2e-5;
 constexpr double seconds_per_pose_of_unlike_coils = 3e-6;
 constexpr double seconds_per_setup = 3e-3;
 
