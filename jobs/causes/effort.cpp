@@ -14,6 +14,9 @@ constexpr double seconds_for_any_study = 0.035;
 constexpr double share_of_slow_points = 0.08;
 constexpr double share_of_quick_points = 0.015;
 constexpr double quick_point = 1e-4;
+// A keyed carrier, a netlist or a mounted coil is so dear that a tenth of a small run pays for no input. Its drive and
+// tuning are still tried at the worst point, in up to this many times the run.
+constexpr double runs_for_drive = 1.5;
 
 // One input runs on one rank, and all others may be waiting for it.
 struct Bounds {
@@ -28,6 +31,7 @@ constexpr std::uint64_t fewest_searched_points = 8;
 // Of the time that is left, a group leaves the rest to later ones if it can.
 constexpr double fair_share = 0.6;
 
+constexpr double seconds_to_start = 0.15;
 constexpr double seconds_to_plan = 2e-4;
 constexpr double seconds_per_lone_block = 4e-5;
 constexpr double seconds_per_harmonic = 2e-7;
@@ -179,6 +183,18 @@ double default_seconds(const Stage& judged, const EmissionStage& emission) {
   return seconds;
 }
 
+double seconds_for_drive(const Stage& judged, const EmissionStage& emission) {
+  const LinkStage& link = *emission.link();
+  const bool is_mounted = link.coupling() != nullptr && link.coupling()->is_two_port();
+  if (&judged != &emission.stage() || !(link.is_keyed() || link.has_netlist() || is_mounted)) return 0;
+  double seconds = seconds_to_start;
+  for (const Stage* stage : judged.chain()) {
+    const Cost cost = cost_of(*stage, emission);
+    seconds += cost.once + cost.grids + cost.point * static_cast<double>(stage->axes().points());
+  }
+  return runs_for_drive * seconds;
+}
+
 }  // namespace
 
 std::vector<std::uint64_t> points_to_try(const Stage& judged, const EmissionStage& emission,
@@ -208,6 +224,8 @@ std::vector<std::uint64_t> points_to_try(const Stage& judged, const EmissionStag
       points = group.points_within(fair_share * allowed, by_default, fewest_searched_points);
       if (points == 0) points = group.points_within(allowed, by_default, is_link(group) ? 1 : fewest_searched_points);
       if (points > 0) left -= count_of(group) * group.seconds(points);
+      if (points == 0 && is_link(group) && count_of(group) * group.seconds(1) <= seconds_for_drive(judged, emission))
+        points = 1;
     }
     for (std::size_t i = 0; i < inputs.size(); ++i) {
       if (inputs[i].group == group.name()) tried[i] = points;

@@ -192,6 +192,13 @@ def test_what_is_too_dear_is_named_and_a_key_asks_for_it(tmp_path):
     assert "sensitivities" not in findings(run(tmp_path, keyed, "--set", "emission.sensitivities=none"))
 
 
+def test_a_keyed_sweep_gets_its_drive_tried_at_the_worst_point(tmp_path):
+    source = {**SOURCE, "modulation": {**BURST, "rise_time": span(1e-5, 1e-4, 8)}}
+    found = sensitivities(run(tmp_path, study(LINEAR, source=source, harmonics=2)))
+    assert found["link.source.amplitude"]["change"] == approx(-TENTH, abs=0.01)
+    assert found["link.source.amplitude"]["points"] == 1
+
+
 def test_the_findings_are_equal_on_any_ranks_and_are_only_read_again(tmp_path):
     stages = chain(z=span(0.01, 0.04, 4))
     alone, shared = run(tmp_path / "one", stages), run(tmp_path / "three", stages, ranks=3)
