@@ -11,8 +11,11 @@ from tests import harness, revisions
 RECORDS = [harness.DATA / "format_1", harness.DATA / "format_1" / "every_job"]
 TOLERANCE = 1e-9  # of a result's largest value; other processors and libraries differ in the last bits
 
-# Stored values that a later release has put right, by job and result, with the reason. Their names and shapes stay.
-CORRECTED = {}
+# Stages whose values a later release has put right, with how far they moved and why. Their names and shapes stay.
+CORRECTED = {
+    # Release 1.0.0's transient was up to 8e-6 from a harmonic balance of 127 harmonics. Exact steps are within 3e-6.
+    "start_up": 1e-5,
+}
 
 
 @pytest.fixture(scope="module", params=RECORDS, ids=lambda folder: folder.name)
@@ -30,12 +33,12 @@ def form(dataset):
     return dataset.shape, dataset.dtype, dataset.attrs["units"], [dimension.label for dimension in dataset.dims]
 
 
-def same_values(old, new):
+def same_values(old, new, tolerance):
     if old.dtype.kind != "f":
         return np.array_equal(old[()], new[()])
     values = np.asarray(old[()])
     scale = np.abs(values[np.isfinite(values)]).max(initial=0)
-    return np.allclose(new[()], values, rtol=0, atol=TOLERANCE * scale, equal_nan=True)
+    return np.allclose(new[()], values, rtol=0, atol=tolerance * scale, equal_nan=True)
 
 
 def differences(stored, fresh):
@@ -44,10 +47,11 @@ def differences(stored, fresh):
         with stored.open(stage) as old, fresh.open(stage) as new:
             # With the same fingerprint the stored file counts as up to date, so nothing in it may have been corrected.
             revised = old.attrs["fingerprint"] != new.attrs["fingerprint"]
+            tolerance = CORRECTED.get(stage, TOLERANCE) if revised else TOLERANCE
             for name, dataset in old.items():
                 if name not in new or form(new[name]) != form(dataset):
                     found.append(f"{stage}.{name} is missing, or has another shape, type or unit")
-                elif not same_values(dataset, new[name]) and not (revised and (old.attrs["job"], name) in CORRECTED):
+                elif not same_values(dataset, new[name], tolerance):
                     found.append(f"{stage}.{name} has other values")
     return found
 
