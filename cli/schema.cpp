@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "cli/commands.hpp"
+#include "pipeline/formats/connection.hpp"
 #include "pipeline/json.hpp"
 #include "pipeline/study/shape.hpp"
 
@@ -15,9 +16,6 @@ constexpr std::string_view top = R"({"$schema": "http://json-schema.org/draft-07
 "definitions": {
   "quantity": {"type": ["number", "string"]},
   "quantities": {"type": "array", "items": {"$ref": "#/definitions/quantity"}},
-  "file": {"type": ["string", "object"], "required": ["name"], "additionalProperties": false, "properties": {
-    "name": {"type": "string"}, "columns": {"type": "object"},
-    "connection": {"enum": ["reflection", "series_through", "shunt_through"]}}},
   "labels": {"type": "array", "items": {"type": ["number", "string"]}},
   "listed": {"type": "object", "required": ["values"], "additionalProperties": false, "properties": {
     "values": {"type": "array", "minItems": 1}, "axis": {"type": "string"}, "labels": {"$ref": "#/definitions/labels"}}},
@@ -28,7 +26,12 @@ constexpr std::string_view top = R"({"$schema": "http://json-schema.org/draft-07
     "scale": {"type": "string"}, "axis": {"type": "string"}, "values": {"$ref": "#/definitions/quantities"},
     "labels": {"$ref": "#/definitions/labels"},
     "normal": {"$ref": "#/definitions/quantities"}, "uniform": {"$ref": "#/definitions/quantities"},
-    "nominal": {"$ref": "#/definitions/quantity"}, "tolerance": {"$ref": "#/definitions/quantity"}}}},
+    "nominal": {"$ref": "#/definitions/quantity"}, "tolerance": {"$ref": "#/definitions/quantity"}}},
+  "file": {"type": ["string", "object"], "required": ["name"], "additionalProperties": false, "properties": {
+    "name": {"type": "string"}, "columns": {"type": "object"}, "connection": {"enum": )";
+
+// The connection's words stand before this, and a stage's schema after it.
+constexpr std::string_view middle = R"(}}}},
 "properties": {
   "format": {"const": 1}, "samples": {"$ref": "#/definitions/quantity"}, "seed": {"$ref": "#/definitions/quantity"},
   "sampling": {"enum": ["random", "latin_hypercube", "sobol"]},
@@ -113,7 +116,7 @@ int schema_command(const Catalog& catalog) {
         {{"if", json::object({{"properties", json::object(own)}})}, {"then", map_schema(make_shape(job), own)}}));
   }
   const std::string job = json::object({{"job", json::object({{"enum", json::strings(names)}})}});
-  fmt::print("{}{}}}}}}}\n", top,
+  fmt::print("{}{}{}{}}}}}}}\n", top, json::strings(connection_words), middle,
              json::object({{"type", json::string("object")},
                            {"required", json::strings({"job"})},
                            {"properties", job},

@@ -7,6 +7,8 @@
 
 namespace spurcast {
 
+inline constexpr double freezing_kelvin = 273.15;
+
 // SPICE's EG, in volts, and XTI. These defaults are a silicon junction's.
 struct JunctionLaw {
   double band_gap = 1.11;
@@ -17,7 +19,6 @@ struct JunctionLaw {
 inline DiodeBranch at_temperature(DiodeBranch branch, const JunctionLaw& law, double celsius) {
   constexpr double nominal_kelvin = 300;
   constexpr double nominal_thermal_voltage = 0.025852;
-  constexpr double freezing_kelvin = 273.15;
   const double ratio = (celsius + freezing_kelvin) / nominal_kelvin;
   const double growth = law.exponent * std::log(ratio) + (1 - 1 / ratio) * law.band_gap / nominal_thermal_voltage;
   branch.saturation_current *= std::exp(growth / branch.ideality);

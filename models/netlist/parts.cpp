@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "models/link/temperature.hpp"
+
 namespace spurcast {
 namespace {
 
@@ -11,7 +13,6 @@ using nodal::Corner;
 using nodal::PartKind;
 
 constexpr double volts_per_kelvin = 8.617333262e-5;  // k / e
-constexpr double freezing_kelvin = 273.15;
 // A period that is written with four digits still counts as the link's.
 constexpr double period_rounding = 5e-4;
 constexpr int most_repeats = 512;

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "pipeline/error.hpp"
+#include "pipeline/formats/connection.hpp"
 #include "pipeline/formats/instrument_files.hpp"
 #include "pipeline/formats/touchstone.hpp"
 
@@ -14,8 +15,6 @@ namespace {
 
 using Complex = std::complex<double>;
 using Parameter = Network::Parameter;
-
-enum class Connection { reflection, series_through, shunt_through };
 
 // Below -60 dB, S21 is an analyser's leakage. A part in series would have to exceed 100 kohm over the whole sweep.
 constexpr double leakage = 1e-3;
@@ -27,10 +26,7 @@ constexpr std::string_view remedy =
     "Say in the study how the part was connected: {name: FILE, connection: reflection, series_through or "
     "shunt_through}";
 
-const char* name_of(Connection connection) {
-  if (connection == Connection::reflection) return "reflection";
-  return connection == Connection::series_through ? "series_through" : "shunt_through";
-}
+const std::string& name_of(Connection connection) { return connection_words[static_cast<std::size_t>(connection)]; }
 
 // A two-port's Z or Y as S. With n the normalised matrix, S = (n - 1) / (n + 1) for Z, and its negative for Y.
 void convert_to_scattering(Network& network) {

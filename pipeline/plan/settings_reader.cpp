@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "pipeline/error.hpp"
+#include "pipeline/formats/connection.hpp"
 #include "pipeline/hash.hpp"
 #include "pipeline/json.hpp"
 #include "pipeline/plan/planner.hpp"
@@ -34,7 +35,6 @@ const Key* of_kind(const std::vector<const Key*>& keys, Kind kind) {
 }
 
 const std::vector<std::string> file_keys = {"name", "columns", "connection"};
-const std::vector<std::string> connections = {"reflection", "series_through", "shunt_through"};
 
 bool describes_file(const Node& map) {
   return std::ranges::any_of(file_keys, [&](const std::string& key) { return map.find(key) != nullptr; });
@@ -54,10 +54,10 @@ void read_file_hints(const Node& map, const std::string& path, DataFile& file, j
     resolved.emplace_back("columns", json::object(titles));
   }
   if (const Node* connection = map.find("connection")) {
-    if (std::ranges::count(connections, connection->text) == 0) {
+    if (std::ranges::count(connection_words, connection->text) == 0) {
       connection->refuse(path + ".connection",
-                         fmt::format("expected {}, found {}.{}", fmt::join(connections, " or "), connection->found(),
-                                     suggestion(connection->text, connections)));
+                         fmt::format("expected {}, found {}.{}", fmt::join(connection_words, " or "),
+                                     connection->found(), suggestion(connection->text, connection_words)));
     }
     file.connection = connection->text;
     resolved.emplace_back("connection", json::string(file.connection));
