@@ -141,8 +141,9 @@ EmissionDescription EmissionStage::description(const Point& point) const {
       .harness_current = {settings().value_or("common_mode_current", point, NAN), current_file_},
       .limits = limits(point)};
   if (link_ == nullptr) return described;
-  described.primary = coils_->primary.at(point);
-  described.secondary = coils_->secondary.at(point);
+  const auto keyed_carrier = link()->is_keyed() ? std::optional(described.fundamental) : std::nullopt;
+  described.primary = coils_->primary.at(point, keyed_carrier);
+  described.secondary = coils_->secondary.at(point, keyed_carrier);
   return described;
 }
 
@@ -218,7 +219,7 @@ Job emission_job() {
   Job job = {
       "emission",
       "Each harmonic's field strength at the rod antenna, and its margin to the limit",
-      5,
+      6,
       emission_keys(),
       {by_harmonic("field", "dBuV/m", "Field strength, rms, from the phasor sum of all paths"),
        by_harmonic("limit", "dBuV/m", "The lowest of the detectors' limits; NaN where no band applies"),

@@ -178,7 +178,7 @@ Job orientation_job() {
   Job job = {
       "orientation",
       "The rotation of the two coils, about the primary's centre, that gives the highest emission",
-      4,
+      5,
       {stage("emission", {"emission"}, "Gives the link, the chamber and the limits").required(),
        word("about", {"vertical", "all"}, "Turn about the vertical axis, or about all three").by_default("vertical"),
        integer("harmonic", 1, highest_harmonic_limit, "Seek this one's highest level, in place of the least margin")

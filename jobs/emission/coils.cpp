@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "kernels/coil/response_table.hpp"
 #include "models/coil/resonances.hpp"
 #include "models/emission/grounding.hpp"
 #include "pipeline/study/units.hpp"
@@ -75,12 +76,13 @@ std::shared_ptr<const PlannedCoils> PlannedCoils::plan(StagePlan& plan, const Li
   return nullptr;
 }
 
-EmittingCoil PlannedCoil::at(const Point& point) const {
+EmittingCoil PlannedCoil::at(const Point& point, std::optional<double> keyed_carrier) const {
   EmittingCoil found{.holds_to = coil.holds_to(point)};
   const bool has_own_moment = coil.facts().bandwidth > 0 || coil.facts().is_mounted;
   if (!has_own_moment && grounding == Grounding::whole) return found;
   Outcome<CoilModel> stored = coil.model(point);
   if (!stored.ok()) return found;
+  if (keyed_carrier) stored.value = with_tabulated_network(std::move(stored.value), *keyed_carrier);
   const auto model = std::make_shared<const CoilModel>(std::move(stored.value));
   const bool is_constant = grounding == Grounding::whole || !model->network;
   const CoilPotential potential =

@@ -14,7 +14,8 @@ struct PlannedCoil {
   Grounding grounding = Grounding::whole;
   bool is_said = false;  // by the emission or by the coil
 
-  EmittingCoil at(const Point& point) const;
+  // With the frequency of a keyed carrier, its gains are quick between the harmonics too.
+  EmittingCoil at(const Point& point, std::optional<double> keyed_carrier) const;
 };
 
 struct PlannedCoils {

@@ -3,7 +3,6 @@
 
 #include "jobs/circuit/modulation_keys.hpp"
 #include "jobs/link/stage.hpp"
-#include "jobs/posed_windings.hpp"
 #include "models/keyed/built_in_link.hpp"
 #include "models/keyed/telegram_limits.hpp"
 #include "models/link/link.hpp"
@@ -52,7 +51,7 @@ void LinkStage::check_modulation(StagePlan& plan) const {
     settings().refuse(path + ".answer", "X-parameters describe a steady state, and cannot follow the key's switch");
 }
 
-Outcome<std::unique_ptr<KeyedLink>> LinkStage::keyed_link(const Point& point) const {
+Outcome<std::unique_ptr<KeyedLink>> LinkStage::keyed_link(const Point& point, bool is_posed) const {
   if (!is_keyed()) return std::unique_ptr<KeyedLink>();
   const Modulation telegram = modulation(point);
   const double carrier = fundamental().at(point);
@@ -61,14 +60,16 @@ Outcome<std::unique_ptr<KeyedLink>> LinkStage::keyed_link(const Point& point) co
   if (has_netlist()) {
     Outcome<NetlistLink> link = netlist_link(point);
     if (!link.ok()) return link.standing();
+    if (!is_posed) link.value.parts.posed = {};
     return keyed_netlist_link(std::move(link.value), telegram);
   }
   Outcome<BuiltLink> built = circuit(point);
   if (!built.ok()) return built.standing();
+  if (!is_posed) built.value.parts.posed = {};
   return keyed_built_in_link(std::move(built.value), telegram, method_.transient.has_value());
 }
 
-bool LinkStage::suits_keyed_maps() const { return !method_.transient && !PosedWindings::are_needed(coupling_); }
+bool LinkStage::suits_keyed_maps() const { return !method_.transient; }
 
 double LinkStage::full_mutual(const Point& point) const {
   return greatest_possible_mutual(primary().model(point).value, secondary().model(point).value);

@@ -74,9 +74,9 @@ class LinkStage : public Handle {
   bool is_keyed() const;
   Axes telegram_axes() const;  // on which that, or the carrier's frequency, varies
   Modulation modulation(const Point& point) const;
-  // Null where the carrier is steady at this point.
-  Outcome<std::unique_ptr<KeyedLink>> keyed_link(const Point& point) const;
-  // Whether one keyed link serves every pose, on a grid of M. That grid is scaled by M at a coupling factor of 1.
+  // Null where the carrier is steady at this point. Without `is_posed`, the coils do not act on each other.
+  Outcome<std::unique_ptr<KeyedLink>> keyed_link(const Point& point, bool is_posed) const;
+  // Whether one keyed link may serve many poses, on a grid of M. That grid is scaled by M at a coupling factor of 1.
   bool suits_keyed_maps() const;
   double full_mutual(const Point& point) const;
 

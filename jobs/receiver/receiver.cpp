@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "jobs/posed_windings.hpp"
 #include "models/keyed/remembering_link.hpp"
 #include "models/keyed/telegram_limits.hpp"
 #include "pipeline/study/units.hpp"
@@ -18,10 +19,15 @@ constexpr std::size_t most_tuned_frequencies = 10000;
 // Rough costs in seconds, which set the size of the blocks. A mapped pose takes some ten times this, but long blocks
 // let a worker sort more poses by their M.
 constexpr double seconds_per_mapped_pose = 1e-5;
+constexpr double seconds_per_classed_pose = 1e-4;
 constexpr double seconds_per_steady_point = 1e-4;
 constexpr double seconds_per_keyed_point = 0.05;
 
 bool is_keyed(const EmissionStage& emission) { return emission.link() != nullptr && emission.link()->is_keyed(); }
+
+bool is_posed(const EmissionStage& emission) {
+  return emission.link() != nullptr && PosedWindings::are_needed(emission.link()->coupling());
+}
 
 // The axes along which only the secondary moves. Any other sweep may name a pose's axis, and then runs along it.
 Axes axes_of_pose_alone(const EmissionStage& emission) {
@@ -71,9 +77,11 @@ PlannedReceiver::PlannedReceiver(StagePlan& plan, const EmissionStage& emission)
   if (settings.has("receiver") && settings.word("receiver.filter") == "transformers") filter_ = IfFilter::transformers;
   const Axes& all = plan.stage().axes();
   const bool has_many_poses = all.of_kind(AxisKind::pose).points() >= fewest_mapped_poses;
-  const bool shares_circuit = !is_keyed(emission) || emission.link()->suits_keyed_maps();
-  axes_ = shares_circuit ? all.without(axes_of_pose_alone(emission)) : all;
-  is_mapped_ = is_keyed(emission) && all.without(axes_).points() >= fewest_mapped_poses;
+  const Axes poses = axes_of_pose_alone(emission);
+  const bool suits_maps = is_keyed(emission) && emission.link()->suits_keyed_maps();
+  is_mapped_ = suits_maps && poses.points() >= fewest_mapped_poses;
+  const bool shares_circuit = !is_keyed(emission) || is_mapped_ || (suits_maps && !is_posed(emission));
+  axes_ = shares_circuit ? all.without(poses) : all;
   if (settings.count("receiver.frequencies") > 0) {
     tuned_ = settings.constants("receiver.frequencies");
   } else if (!has_many_poses) {
@@ -113,7 +121,8 @@ void PlannedReceiver::check(StagePlan& plan) const {
 
 void PlannedReceiver::join(StagePlan& plan, Task& task) const {
   task.start = [this, steady = std::move(task.start)] { return receiver_worker(*this, steady()); };
-  task.seconds_per_point = is_mapped_ ? seconds_per_mapped_pose : seconds_alone();
+  const double on_map = is_posed(emission_) ? seconds_per_classed_pose : seconds_per_mapped_pose;
+  task.seconds_per_point = is_mapped_ ? on_map : seconds_alone();
   if (!tuned_.empty()) {
     plan.define_axis({"tuned", "Hz", "Frequency to which the receiver is tuned", tuned_});
     plan.add_result("reading");
@@ -131,15 +140,20 @@ ReceiverDescription PlannedReceiver::description(const Point& point, std::vector
 }
 
 Outcome<std::unique_ptr<Receiver>> PlannedReceiver::at(const Point& point, std::vector<double> listed) const {
-  return make(point, std::move(listed), emission_.stage().axes().empty());
+  return make(point, std::move(listed), emission_.stage().axes().empty() ? Use::held : Use::once);
+}
+
+Outcome<std::unique_ptr<Receiver>> PlannedReceiver::shared_at(const Point& point) const {
+  return is_mapped_ ? make(point, tuned_, Use::on_map) : at(point, tuned_);
 }
 
 Outcome<std::unique_ptr<Receiver>> PlannedReceiver::held_at(const Point& point, std::vector<double> listed) const {
-  return make(point, std::move(listed), true);
+  return make(point, std::move(listed), Use::held);
 }
 
 Outcome<std::unique_ptr<Receiver>> PlannedReceiver::make(const Point& point, std::vector<double> listed,
-                                                         bool is_held) const {
+                                                         Use use) const {
+  const bool is_held = use == Use::held;
   const ReceiverDescription described = description(point, std::move(listed));
   const auto receiver_of = [&](std::shared_ptr<KeyedLink> link) {
     return std::make_unique<Receiver>(described, emission_.meter(point), std::move(link));
@@ -148,7 +162,7 @@ Outcome<std::unique_ptr<Receiver>> PlannedReceiver::make(const Point& point, std
   const std::uint64_t flat = emission_.stage().axes().flat(point);
   if (is_held && held_.link && held_.point == flat && held_.highest_line == highest_line(described))
     return receiver_of(held_.link);
-  Outcome<std::unique_ptr<KeyedLink>> keyed = emission_.link()->keyed_link(point);
+  Outcome<std::unique_ptr<KeyedLink>> keyed = emission_.link()->keyed_link(point, use != Use::on_map);
   if (!keyed.ok()) return keyed.standing();
   if (!keyed.value || !is_held) return receiver_of(std::move(keyed.value));
   held_ = {std::make_shared<RememberingLink>(std::move(keyed.value)), flat, highest_line(described)};

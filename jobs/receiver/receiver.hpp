@@ -29,10 +29,12 @@ class PlannedReceiver {
   // The frequencies of `reading`.
   const std::vector<double>& tuned() const { return tuned_; }
   ReceiverDescription description(const Point& point, std::vector<double> listed) const;
-  // At a point that has an answer so far. It serves all points that agree on axes().
+  // At a point that has an answer so far.
   Outcome<std::unique_ptr<Receiver>> at(const Point& point, std::vector<double> listed = {}) const;
   // The same, for a point that will be asked for again: its telegram is solved only once.
   Outcome<std::unique_ptr<Receiver>> held_at(const Point& point, std::vector<double> listed) const;
+  // One that serves all points that agree on axes(). On a map, its link has no pose.
+  Outcome<std::unique_ptr<Receiver>> shared_at(const Point& point) const;
   const Axes& axes() const { return axes_; }
   bool is_mapped() const { return is_mapped_; }
   // A rough cost of a point that is solved by itself.
@@ -41,8 +43,10 @@ class PlannedReceiver {
   LinkState link_state(const Point& point, const LinkRows& signals, std::size_t i) const;
 
  private:
+  enum class Use { once, held, on_map };
+
   void check(StagePlan& plan) const;
-  Outcome<std::unique_ptr<Receiver>> make(const Point& point, std::vector<double> listed, bool is_held) const;
+  Outcome<std::unique_ptr<Receiver>> make(const Point& point, std::vector<double> listed, Use use) const;
 
   const EmissionStage& emission_;
   IfFilter filter_ = IfFilter::gaussian;

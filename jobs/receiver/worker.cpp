@@ -1,6 +1,7 @@
 // Computing a receiver's results.
 #include <algorithm>
 
+#include "jobs/posed_windings.hpp"
 #include "jobs/receiver/receiver.hpp"
 #include "models/receiver/receiver_map.hpp"
 
@@ -30,7 +31,10 @@ void store_scan(Block& block, std::size_t i, const Scan& scan, const Limits& lim
 class ReceiverWorker : public Worker {
  public:
   ReceiverWorker(const PlannedReceiver& planned, std::unique_ptr<Worker> steady)
-      : planned_(planned), emission_(planned.emission()), steady_(std::move(steady)) {}
+      : planned_(planned),
+        emission_(planned.emission()),
+        steady_(std::move(steady)),
+        posed_(planned.is_mapped() ? emission_.link()->coupling() : nullptr) {}
 
   void compute(Block& block) override {
     steady_->compute(block);
@@ -42,8 +46,7 @@ class ReceiverWorker : public Worker {
         if (block.has_answer(i)) answered.push_back(i);
       }
       if (answered.empty()) continue;
-      SetUp& set_up =
-          set_up_.get(run.key, [&] { return SetUp{planned_.at(block.point(answered[0]), planned_.tuned())}; });
+      SetUp& set_up = set_up_.get(run.key, [&] { return SetUp{planned_.shared_at(block.point(answered[0]))}; });
       if (!record(block, run, set_up.receiver)) continue;
       Receiver& receiver = *set_up.receiver.value;
       if (planned_.is_mapped() && receiver.keyed() != nullptr) {
@@ -61,22 +64,51 @@ class ReceiverWorker : public Worker {
   struct SetUp {
     Outcome<std::unique_ptr<Receiver>> receiver;
     std::unique_ptr<ReceiverMap> map;
+    std::optional<PoseClasses> classes;
   };
+
+  PoseClasses classes_at(const Point& point) const {
+    const LinkStage& link = *emission_.link();
+    const double carrier = link.fundamental().at(point);
+    const auto resistance = [&](const CoilStage& coil) {
+      return coil.model(point).value.series_impedance(carrier).real();
+    };
+    return {carrier, resistance(link.primary()), resistance(link.secondary())};
+  }
+
+  // A pose that has no class needs a link of its own.
+  void read_unclassed(Block& block, std::size_t i, double mutual, const PathValues& couplings) const {
+    const Outcome<std::unique_ptr<Receiver>> receiver = planned_.at(block.point(i), planned_.tuned());
+    if (!record(block, i, receiver)) return;
+    const Outcome<Scan> scan = receiver.value->read({.mutual = mutual}, couplings);
+    if (record(block, i, scan)) store_scan(block, i, scan.value, receiver.value->limits());
+  }
 
   // In the order of their M, so that a node's signals are still in the cache for its next pose.
   void read_on_map(Block& block, const std::vector<std::size_t>& poses, const CouplingRows& couplings, SetUp& set_up) {
     const LinkStage& link = *emission_.link();
     Receiver& receiver = *set_up.receiver.value;
-    if (!set_up.map)
-      set_up.map =
-          std::make_unique<ReceiverMap>(receiver, couplings.at(poses[0]), link.full_mutual(block.point(poses[0])));
-    std::vector<std::pair<double, std::size_t>> by_mutual;
+    if (!set_up.map) {
+      const Point first = block.point(poses[0]);
+      set_up.map = std::make_unique<ReceiverMap>(receiver, couplings.at(poses[0]), link.full_mutual(first));
+      set_up.classes = classes_at(first);
+    }
+    const PoseClasses& classes = set_up.classes.value();
+    std::vector<std::pair<PoseClasses::Place, std::size_t>> by_mutual;
     by_mutual.reserve(poses.size());
-    for (const std::size_t i : poses) by_mutual.emplace_back(link.mutual(block.point(i)).value, i);
-    std::ranges::sort(by_mutual, {}, [](const auto& pose) { return std::abs(pose.first); });
+    for (const std::size_t i : poses) {
+      const Point point = block.point(i);
+      const double mutual = link.mutual(point).value;
+      if (const auto place = classes.place(mutual, posed_.at(point))) {
+        by_mutual.emplace_back(*place, i);
+      } else {
+        read_unclassed(block, i, mutual, couplings.at(i));
+      }
+    }
+    std::ranges::sort(by_mutual, {}, [](const auto& pose) { return std::abs(pose.first.mutual); });
     Scan scan;
-    for (const auto& [mutual, i] : by_mutual) {
-      if (record(block, i, set_up.map->read(mutual, couplings.at(i), scan)))
+    for (const auto& [place, i] : by_mutual) {
+      if (record(block, i, set_up.map->read(place.mutual, classes.shared(place.kind), couplings.at(i), scan)))
         store_scan(block, i, scan, receiver.limits());
     }
   }
@@ -84,6 +116,7 @@ class ReceiverWorker : public Worker {
   const PlannedReceiver& planned_;
   const EmissionStage& emission_;
   std::unique_ptr<Worker> steady_;
+  PosedWindings posed_;
   Cached<SetUp> set_up_;
 };
 

@@ -81,6 +81,7 @@ Complex CoilModel::shunt_admittance(double frequency) const {
 
 NetworkResponse CoilModel::network_response(double frequency) const {
   if (frequency == 0) return {};
+  if (network->table) return network->table(frequency);
   const Complex gain = enamel_gain(*this, frequency);
   return network->response(frequency, {.capacitance_gain = std::isinf(parallel_resistance) ? gain : gain.real(),
                                        .core_inductance = core_inductance.change(permeability, frequency),

@@ -2,6 +2,7 @@
 // In SI, with peak phasors. The first pattern is one ampere in every turn. See docs/methods/resonances.md.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <span>
 #include <vector>
@@ -58,6 +59,8 @@ struct TurnNetwork {
   std::vector<double> mean_potentials;
   std::vector<double> dipoles;
   EddyPoles eddies;
+  // If set, its coil takes its responses from here. It is not stored; see response_table.hpp.
+  std::function<NetworkResponse(double frequency)> table;
 
   std::size_t size() const { return moments.size(); }
   void set_capacitance(Matrix matrix);

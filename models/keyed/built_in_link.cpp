@@ -2,6 +2,7 @@
 
 #include "kernels/circuit/link.hpp"
 #include "kernels/circuit/wave_load.hpp"
+#include "kernels/coil/response_table.hpp"
 #include "kernels/keyed/exact_step.hpp"
 #include "kernels/keyed/hybrid.hpp"
 #include "models/link/link.hpp"
@@ -45,6 +46,13 @@ class BuiltInLink : public KeyedLink {
   const Keying& keying() const override { return keying_; }
   bool is_symmetric() const override { return load_->is_symmetric; }
 
+  void set_pose(Windings posed) override {
+    if (!posed && !parts_.posed) return;
+    parts_.posed = std::move(posed);
+    at_harmonics_.set_pose(parts_.posed);
+    if (at_lines_) at_lines_->set_pose(parts_.posed);
+  }
+
   std::string_view method(double mutual, std::size_t count) override {
     fill_port(mutual, count);
     const Method chosen = choose(mutual);
@@ -86,6 +94,8 @@ class BuiltInLink : public KeyedLink {
                                   further_source_harmonics);
       for (int k = 1; k < std::ssize(steady); ++k) steady[k] = parts_.source.harmonic(k);
       LinkParts keyed = parts_;
+      keyed.primary = with_tabulated_network(parts_.primary, keying_.carrier);
+      keyed.secondary = with_tabulated_network(parts_.secondary, keying_.carrier);
       keyed.source = {1 / keying_.window(), 1, parts_.source.resistance, false, keyed_lines(keying_, steady, count)};
       keyed.source.distortion[1] -= 1;
       at_lines_.emplace(std::move(keyed), linear_);

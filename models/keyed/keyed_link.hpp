@@ -4,6 +4,7 @@
 #include <memory>
 #include <string_view>
 
+#include "kernels/circuit/two_port.hpp"
 #include "kernels/keyed/telegram.hpp"
 #include "models/link/spectrum.hpp"
 #include "models/outcome.hpp"
@@ -18,6 +19,8 @@ class KeyedLink {
   virtual const Keying& keying() const = 0;
   // The first `count` lines, at 0, 1 / keying().window(), ... Every call has the same count.
   virtual Outcome<std::vector<LinkSignals>> lines(double mutual, std::size_t count) = 0;
+  // Replaces LinkParts::posed for the calls that follow. The window stays, so a pose must change the coils but little.
+  virtual void set_pose(Windings posed) = 0;
 
   // Whether reversing M only reverses the secondary's signals, which halves a map's work.
   virtual bool is_symmetric() const { return false; }

@@ -15,6 +15,11 @@ class RememberingLink : public KeyedLink {
   bool is_symmetric() const override { return link_->is_symmetric(); }
   std::string_view method(double mutual, std::size_t count) override { return link_->method(mutual, count); }
 
+  void set_pose(Windings posed) override {
+    link_->set_pose(std::move(posed));
+    mutual_.reset();
+  }
+
   Outcome<std::vector<LinkSignals>> lines(double mutual, std::size_t count) override {
     if (mutual_ != mutual) lines_ = link_->lines(mutual, count);
     mutual_ = mutual;

@@ -7,6 +7,7 @@
 #include "kernels/nodal/accuracy.hpp"
 #include "models/link/link.hpp"
 #include "models/netlist/circuit.hpp"
+#include "models/netlist/ringing.hpp"
 
 namespace spurcast {
 namespace {
@@ -17,11 +18,8 @@ constexpr std::array<Complex LinkSignals::*, netlist_signal::first_probe> member
     &LinkSignals::primary_voltage, &LinkSignals::primary_current, &LinkSignals::secondary_voltage,
     &LinkSignals::secondary_current, &LinkSignals::primary_common_mode};
 constexpr double step_tolerance = 5e-5;
-constexpr double at_rest = 1e-4;  // of a state's start
 // An open bridge takes far longer to rest than the driven circuit does to settle, which is all that a run-in needs.
 constexpr double settlings_run_in = 4;
-
-nodal::Forcing switched_off() { return {.gate = {{0, 0}, {1, 0}}}; }
 
 // One cycle of a gate. Each straight piece is known from two times within it, which keeps its jumps sharp.
 std::vector<nodal::Corner> corners_of(const Gate& gate, std::int64_t cycle, double carrier) {
@@ -39,22 +37,13 @@ std::vector<nodal::Corner> corners_of(const Gate& gate, std::int64_t cycle, doub
   return corners;
 }
 
-// With the gate shut, until the slowest state has fallen by 80 dB. A load with sources of its own never rests.
-Outcome<double> time_to_rest(NetlistCircuit& circuit) {
-  const auto runs_on = [](const nodal::Drive& drive) { return !drive.is_gated && !drive.waveform.is_constant(); };
-  if (std::ranges::any_of(circuit.equations.drives, runs_on)) return HUGE_VAL;
-  nodal::Orbit orbit{.forcing = switched_off()};
-  if (Standing rest = standing_of(circuit.shooting.settle(orbit)); !rest.ok()) return rest;
-  const double decay = -std::log(std::abs(circuit.shooting.largest_multiplier()));
-  return decay > 0 ? std::log(1 / at_rest) / decay / circuit.equations.frequency : HUGE_VAL;
-}
-
 class KeyedNetlist : public KeyedLink {
  public:
-  KeyedNetlist(std::unique_ptr<NetlistCircuit> circuit, Windings posed, Keying keying)
-      : circuit_(std::move(circuit)), posed_(std::move(posed)), keying_(std::move(keying)) {}
+  KeyedNetlist(std::unique_ptr<NetlistCircuit> circuit, Windings posed, Keying keying, bool fades)
+      : circuit_(std::move(circuit)), posed_(std::move(posed)), keying_(std::move(keying)), fades_(fades) {}
 
   const Keying& keying() const override { return keying_; }
+  void set_pose(Windings posed) override { posed_ = std::move(posed); }
 
   Outcome<std::vector<LinkSignals>> lines(double mutual, std::size_t count) override {
     // What folds back from a signal that jumps is then 27 dB down at the last line.
@@ -63,7 +52,8 @@ class KeyedNetlist : public KeyedLink {
     const std::size_t per_cycle = std::max(fewest_samples, std::bit_ceil(samples_a_line * count / keying_.cycles + 1));
     Standing standing = prepare(mutual, static_cast<int>(count / keying_.cycles));
     if (!standing.ok()) return standing;
-    WindowWaves waves = run_window(keying_, members.size(), per_cycle, std::bind_front(&KeyedNetlist::run_cycle, this));
+    const CycleStep step = std::bind_front(&KeyedNetlist::run_cycle, this);
+    WindowWaves waves = (fades_ ? run_fading_window : run_window)(keying_, members.size(), per_cycle, step);
     if (waves.signals.empty()) return standing_of(fault_);
     const bool is_cut_short = keying_.pause > 0 && keying_.ringing_cycles == most_ringing_cycles;
     if (!waves.repeats || is_cut_short) standing.flags |= flag::accuracy_missed;
@@ -141,6 +131,7 @@ class KeyedNetlist : public KeyedLink {
   std::unique_ptr<NetlistCircuit> circuit_;
   Windings posed_;
   Keying keying_;
+  bool fades_;            // the window ends before the slow states are at rest
   nodal::Scales scales_;  // the steady carrier's
   nodal::Orbit orbit_;
   std::array<double, members.size()> rest_{};
@@ -159,10 +150,15 @@ Outcome<std::unique_ptr<KeyedLink>> keyed_netlist_link(NetlistLink link, const M
   circuit->set(std::move(link), fitted_harmonics, CoilDetail::ladder, modulation.answer.has_value());
   // The coupled circuit's modes decay no slower than the slower of its two halves'.
   if (Standing placed = circuit->place(0, posed); !placed.ok()) return placed;
-  const Outcome<double> ringing = time_to_rest(*circuit);
-  if (!ringing.ok()) return ringing.standing();
+  const Outcome<double> resting = time_to_rest(*circuit);
+  if (!resting.ok()) return resting.standing();
+  Keying keying(modulation, carrier, resting.value);
+  // Each telegram must find the circuit at rest, and nothing may trip while its slow states fall.
+  const bool may_fade = keying.pause > 0 && keying.ringing_cycles < most_ringing_cycles && !circuit->has_feedback;
+  const std::optional<double> ringing = may_fade ? ringing_time(*circuit, posed, resting.value) : std::nullopt;
+  if (ringing) keying = Keying(modulation, carrier, *ringing);
   return std::unique_ptr<KeyedLink>(
-      std::make_unique<KeyedNetlist>(std::move(circuit), std::move(posed), Keying(modulation, carrier, ringing.value)));
+      std::make_unique<KeyedNetlist>(std::move(circuit), std::move(posed), std::move(keying), ringing.has_value()));
 }
 
 }  // namespace spurcast

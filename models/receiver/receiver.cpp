@@ -89,6 +89,7 @@ Outcome<SignalParts> Receiver::parts(const LinkState& link, PathValues couplings
   if (keyed_) {
     const Standing size = check_line_count(repetition_.window, static_cast<double>(lines_) / repetition_.window);
     if (!size.ok()) return size;
+    if (link.posed) keyed_->set_pose(*link.posed);
     signals = keyed_->lines(link.mutual, lines_);
     if (!signals.ok()) return signals.standing();
     near_carrier_.assign(signals.value.begin(), signals.value.begin() + 2 * keyed_->keying().cycles);

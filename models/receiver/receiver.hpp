@@ -15,6 +15,7 @@ enum class Moving { nothing, secondary, both_coils };
 struct LinkState {
   double mutual = 0;
   std::vector<LinkSignals> harmonics;  // under the steady carrier, from 0; none without a link
+  std::optional<Windings> posed;       // in place of those of a keyed link
 };
 
 // One signal of the link, ready to be read with many sets of couplings.

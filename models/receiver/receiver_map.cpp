@@ -69,14 +69,15 @@ void ReceiverMap::keep_within_memory() {
 }
 
 // Only the sign of `mutual` counts.
-Standing ReceiverMap::read_node(int position, double mutual, const PathValues& couplings, Scan& scan) {
+Standing ReceiverMap::read_node(int position, double mutual, const SharedPose& pose, const PathValues& couplings,
+                                Scan& scan) {
   const bool is_mirrored = mutual < 0 && receiver_.keyed()->is_symmetric();
   const bool is_negative = mutual < 0 && !is_mirrored;
-  const auto [place, is_new] = nodes_.try_emplace({is_negative, position});
+  const auto [place, is_new] = nodes_.try_emplace({pose.kind.key(), is_negative, position});
   Node& node = place->second;
   if (is_new) {
     const double size = greatest_mutual_ * std::exp2(1.0 * position / positions_per_octave);
-    node.scanner = receiver_.scanner({is_negative ? -size : size, {}}, couplings_, Moving::secondary);
+    node.scanner = receiver_.scanner({is_negative ? -size : size, {}, pose.windings}, couplings_, Moving::secondary);
   }
   if (!node.scanner.ok()) return node.scanner.standing();
   node.last_use = ++uses_;
@@ -88,9 +89,9 @@ Standing ReceiverMap::read_node(int position, double mutual, const PathValues& c
   return node.scanner.standing();
 }
 
-Standing ReceiverMap::read(double mutual, const PathValues& couplings, Scan& scan) {
+Standing ReceiverMap::read(double mutual, const SharedPose& pose, const PathValues& couplings, Scan& scan) {
   const auto alone = [&] {
-    Outcome<Scan> found = receiver_.read({mutual, {}}, couplings);
+    Outcome<Scan> found = receiver_.read({mutual, {}, pose.windings}, couplings);
     scan = std::move(found.value);
     return Standing(found.standing());
   };
@@ -99,13 +100,13 @@ Standing ReceiverMap::read(double mutual, const PathValues& couplings, Scan& sca
   const double position = std::max<double>(positions_per_octave * std::log2(factor), lowest_position);
   int width = position < weak_position ? weak_width : first_width;
   int lower = width * static_cast<int>(std::floor(position / width));
-  Standing below = read_node(lower, mutual, couplings, scan);
-  Standing above = read_node(lower + width, mutual, couplings, upper_);
+  Standing below = read_node(lower, mutual, pose, couplings, scan);
+  Standing above = read_node(lower + width, mutual, pose, couplings, upper_);
   // One that still differs when it is one step wide holds a jump between two solutions, and its poses are solved alone.
   while (below.ok() && above.ok() && width > 1 && differ(scan, upper_)) {
     width /= 2;
     const bool is_in_upper_half = position >= lower + width;
-    (is_in_upper_half ? below : above) = read_node(lower + width, mutual, couplings, middle_);
+    (is_in_upper_half ? below : above) = read_node(lower + width, mutual, pose, couplings, middle_);
     std::swap(is_in_upper_half ? scan : upper_, middle_);
     if (is_in_upper_half) lower += width;
   }

@@ -5,7 +5,9 @@
 #pragma once
 
 #include <map>
+#include <tuple>
 
+#include "models/keyed/pose_classes.hpp"
 #include "models/receiver/receiver.hpp"
 
 namespace spurcast {
@@ -16,7 +18,8 @@ class ReceiverMap {
   // Every pose has these couplings, but for the secondary's.
   ReceiverMap(Receiver& receiver, const PathValues& couplings, double greatest_mutual);
 
-  Standing read(double mutual, const PathValues& couplings, Scan& scan);
+  // Each class of poses has a grid of its own.
+  Standing read(double mutual, const SharedPose& pose, const PathValues& couplings, Scan& scan);
 
  private:
   struct Node {
@@ -24,15 +27,16 @@ class ReceiverMap {
     std::uint64_t last_use = 0;
   };
 
-  Standing read_node(int position, double mutual, const PathValues& couplings, Scan& scan);
+  Standing read_node(int position, double mutual, const SharedPose& pose, const PathValues& couplings, Scan& scan);
   bool differ(const Scan& lower, const Scan& upper) const;
   void keep_within_memory();
 
   Receiver& receiver_;
   PathValues couplings_;
   double greatest_mutual_;
-  double faint_level_;                          // below which a reading is not worth a finer grid
-  std::map<std::pair<bool, int>, Node> nodes_;  // by whether M is negative, and by position
+  double faint_level_;  // below which a reading is not worth a finer grid
+  // By the class, by whether M is negative, and by position.
+  std::map<std::tuple<std::array<int, 6>, bool, int>, Node> nodes_;
   std::uint64_t uses_ = 0;
   std::size_t bytes_ = 0;
   Scan upper_;
