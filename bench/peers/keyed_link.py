@@ -26,7 +26,7 @@ def _chips(data: dict, start: float) -> Segments:
     return start + np.arange(len(chips) + 1) * len(bits) / len(chips) / data["bit_rate"], chips
 
 
-def _segments(modulation: dict) -> tuple[Segments, Segments | None]:
+def segments_of(modulation: dict) -> tuple[Segments, Segments | None]:
     """Of the carrier's gate, and of the key's switch."""
     times, chips = _chips(modulation, modulation["preamble"])
     times, levels = np.r_[0, times], np.r_[1, 1 - modulation["depth"] * (1 - chips)]
@@ -36,7 +36,7 @@ def _segments(modulation: dict) -> tuple[Segments, Segments | None]:
     return (np.r_[times, switch[0][-1]], np.r_[levels, 1]), switch
 
 
-def _pwl(segments: Segments, period: float, rise: float, start: float, stop: float) -> str:
+def as_pwl(segments: Segments, period: float, rise: float, start: float, stop: float) -> str:
     """The segments' mean over the last `rise`, from `start`, which is ngspice's time 0."""
     times, levels = segments
     shifts = period * np.arange(np.floor((start - rise) / period), stop // period + 1)[:, None]
@@ -71,17 +71,17 @@ def simulate(
     modulation, f = case["modulation"], case["frequency"]
     period, h, settle = modulation["period"], 1 / f / steps, np.ceil(settle * f) / f
     assert abs(period * f - round(period * f)) < 1e-6, "the period must be a whole number of cycles"
-    gate, switch = _segments(modulation)
+    gate, switch = segments_of(modulation)
     span = gate[0][-1] + modulation["rise_time"] + settle
     lead, span = (1 / f, span) if span + 1 / f < period else (settle, period)  # from rest, or running in
     carrier = f"cos(2*pi*{f}*time)"
     if case["waveform"] == "square":  # edges one step long, which keeps their timing exact between the steps
         carrier = f"max(-1,min(1,{carrier}/sin(pi/{steps})))"
     deck = _with_tanks(spice.netlist(case, folder), case)
-    keying = _pwl(gate, period, max(modulation["rise_time"], h), -lead, span + 1 / f)
+    keying = as_pwl(gate, period, max(modulation["rise_time"], h), -lead, span + 1 / f)
     deck[1] = f"B1 e 0 v={case['amplitude']}*{carrier}*{keying}"
     if switch:
-        closed = _pwl(switch, period, h, -lead, span + 1 / f)
+        closed = as_pwl(switch, period, h, -lead, span + 1 / f)
         deck.append(f"Bkey s 0 i=v(s)/{modulation['answer']['resistance']}*{closed}")
     probes = "v(p) v(s) i(Lp) i(Ls)"
     _, rows = spice.run(
