@@ -4,7 +4,19 @@ import os
 import sys
 from dataclasses import astuple
 
-GROUPS = ["coupling", "link", "netlist", "receiver", "coil", "bodies", "band", "scaling", "production", "optimize"]
+GROUPS = [
+    "coupling",
+    "link",
+    "transient",
+    "netlist",
+    "receiver",
+    "coil",
+    "bodies",
+    "band",
+    "scaling",
+    "production",
+    "optimize",
+]
 
 
 def main() -> None:

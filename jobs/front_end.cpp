@@ -49,7 +49,7 @@ std::vector<ResultDeclaration> front_end_results() {
 Job front_end_job() {
   return {"front_end",
           "A load on the bench: its spurs, equivalent R and C, and waveforms",
-          3,
+          4,
           front_end_keys(),
           front_end_results(),
           plan_with<FrontEndStage>};

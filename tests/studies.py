@@ -50,6 +50,20 @@ CLAMP = {
     ],
 }
 TABLE = {"model": "table", "file": str(CONFIGS / "data" / "front_end.csv")}
+# A key of Q = 560 that is driven to twice its table's last voltage, through the kinks of the inverted reading.
+SHARP = {
+    "reader": {"job": "coil", "lumped": {"inductance": 355.1136e-6, "resistance": 1.3361, "capacitance": 2.0986e-12}},
+    "key": {"job": "coil", "lumped": {"inductance": 2.697514e-3, "resistance": 4.077, "capacitance": 6.8405e-12}},
+    "link": {
+        "job": "link",
+        "primary": "reader",
+        "secondary": "key",
+        "mutual": 53e-6,
+        "source": {"frequency": 134.2e3, "amplitude": 7.002, "resistance": 8.2845, "series_capacitance": 3.923538e-9},
+        "tuning_capacitance": "auto",
+        "load": {**TABLE, "reading": "first_harmonic"},
+    },
+}
 
 
 def disordered(coil, size, **more):

@@ -17,7 +17,7 @@ constexpr std::size_t waveform_samples = 64;
 constexpr double balance_cost = 1e-4;
 constexpr double shooting_cost = 2e-3;
 constexpr double extraction_cost = 5e-3;
-constexpr double transient_cost = 0.3;
+constexpr double transient_cost = 5e-3;
 constexpr double copying_cost = 1e-6;
 
 bool is_shot(const PlannedLoad& load, const CircuitMethod& method) {

@@ -12,7 +12,7 @@ namespace {
 // Seconds for each point.
 constexpr double mapped_cost = 3e-6;
 constexpr double alone_cost = 1e-4;
-constexpr double transient_cost = 1;
+constexpr double transient_cost = 5e-3;
 constexpr double parts_cost = 3e-6;
 constexpr double load_curve_cost = 1e-3;
 

@@ -1,4 +1,4 @@
-// A circuit's start-up from rest, by PETSc's TS, until it repeats itself. In SI and peak phasors. The source is
+// A circuit's start-up from rest, until it repeats itself. In SI and peak phasors. The source is
 // switched on a quarter period before t = 0, where its cosine crosses zero.
 // See "The transient" in docs/methods/link.md.
 #pragma once

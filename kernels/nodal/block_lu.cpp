@@ -8,21 +8,6 @@
 namespace spurcast::nodal {
 namespace {
 
-// By cofactors. A node whose conductance is lost in rounding keeps its voltage.
-inline Block inverse(const Block& m) {
-  const Stages::Vector x = {m[0][0], m[1][0], m[2][0], 0};
-  const Stages::Vector y = {m[0][1], m[1][1], m[2][1], 0};
-  const Stages::Vector z = {m[0][2], m[1][2], m[2][2], 0};
-  const auto cross = [](const Stages::Vector& a, const Stages::Vector& b) -> Stages {
-    return {Stages::Vector{a[1], a[2], a[0], a[3]} * Stages::Vector{b[2], b[0], b[1], b[3]} -
-            Stages::Vector{a[2], a[0], a[1], a[3]} * Stages::Vector{b[1], b[2], b[0], b[3]}};
-  };
-  const Stages first = cross(y, z);
-  const double determinant = first[0] * x[0] + first[1] * x[1] + first[2] * x[2];
-  const double scale = determinant != 0 ? 1 / determinant : 0;
-  return {first * scale, cross(z, x) * scale, cross(x, y) * scale};
-}
-
 inline void subtract_product(BlockLu::Columns& sum, const Block& a, const BlockLu::Columns& x) {
   for (int s = 0; s < stage_count; ++s) sum[s].v = sum[s].v - a[0][s] * x[0].v - a[1][s] * x[1].v - a[2][s] * x[2].v;
 }

@@ -31,6 +31,21 @@ using Block = std::array<Stages, stage_count>;
 
 inline Stages operator*(const Block& a, const Stages& x) { return a[0] * x[0] + a[1] * x[1] + a[2] * x[2]; }
 
+// By cofactors. A singular block gives zero, so a node whose conductance is lost in rounding keeps its voltage.
+inline Block inverse(const Block& m) {
+  const Stages::Vector x = {m[0][0], m[1][0], m[2][0], 0};
+  const Stages::Vector y = {m[0][1], m[1][1], m[2][1], 0};
+  const Stages::Vector z = {m[0][2], m[1][2], m[2][2], 0};
+  const auto cross = [](const Stages::Vector& a, const Stages::Vector& b) -> Stages {
+    return {Stages::Vector{a[1], a[2], a[0], a[3]} * Stages::Vector{b[2], b[0], b[1], b[3]} -
+            Stages::Vector{a[2], a[0], a[1], a[3]} * Stages::Vector{b[1], b[2], b[0], b[3]}};
+  };
+  const Stages first = cross(y, z);
+  const double determinant = first[0] * x[0] + first[1] * x[1] + first[2] * x[2];
+  const double scale = determinant != 0 ? 1 / determinant : 0;
+  return {first * scale, cross(z, x) * scale, cross(x, y) * scale};
+}
+
 // Eight columns of a matrix, or eight signals.
 inline constexpr int lane_count = 8;
 struct alignas(64) Lanes {
@@ -72,7 +87,7 @@ struct Cubic {
 };
 
 // For arguments from -700 to 700, to 1e-13: 2^n times a Taylor series of the rest.
-inline Stages exponential(const Stages& x) {
+[[gnu::always_inline]] inline Stages exponential(const Stages& x) {
   using Words = std::uint64_t __attribute__((vector_size(32)));
   constexpr double log2 = 0.6931471805599453;
   constexpr double rounder = 0x1.8p52;  // adding it leaves the nearest whole number in the lowest bits
@@ -87,8 +102,29 @@ inline Stages exponential(const Stages& x) {
   return {reinterpret_cast<Stages::Vector>(reinterpret_cast<Words>(series) + (reinterpret_cast<Words>(shifted) << 52))};
 }
 
+struct Turn {
+  Stages cosine, sine;
+};
+
+// Of 2 pi times the argument, to 1e-13: Taylor series at a quarter of the angle, which is then doubled twice.
+[[gnu::always_inline]] inline Turn turn_of(const Stages& turns) {
+  constexpr double rounder = 0x1.8p52;
+  constexpr double quarter_turn = 1.5707963267948966;
+  const Stages::Vector a = (turns.v - ((turns.v + rounder) - rounder)) * quarter_turn;
+  const Stages::Vector a2 = a * a;
+  const Stages::Vector a4 = a2 * a2;
+  const Stages::Vector sine_tail = (1.0 / 362880 - a2 * (1.0 / 39916800)) + a4 * (1.0 / 6227020800);
+  const Stages::Vector sine = a * ((1 - a2 * (1.0 / 6)) + a4 * ((1.0 / 120 - a2 * (1.0 / 5040)) + a4 * sine_tail));
+  const Stages::Vector cosine_tail =
+      (1.0 / 40320 - a2 * (1.0 / 3628800)) + a4 * (1.0 / 479001600 - a2 * (1.0 / 87178291200));
+  const Stages::Vector cosine = (1 - a2 * 0.5) + a4 * ((1.0 / 24 - a2 * (1.0 / 720)) + a4 * cosine_tail);
+  const Stages::Vector half_cosine = 1 - 2 * sine * sine;
+  const Stages::Vector half_sine = 2 * sine * cosine;
+  return {{1 - 2 * half_sine * half_sine}, {2 * half_sine * half_cosine}};
+}
+
 // For positive arguments, to 1e-12: x = 2^n m with m near 1, and ln m = 2 artanh((m - 1) / (m + 1)).
-inline Stages logarithm(const Stages& x) {
+[[gnu::always_inline]] inline Stages logarithm(const Stages& x) {
   using Words = std::uint64_t __attribute__((vector_size(32)));
   constexpr std::uint64_t one = 0x3FF0000000000000;
   constexpr std::uint64_t root_half = 0x3FE6A09E667F3BCD;

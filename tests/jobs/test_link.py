@@ -4,7 +4,7 @@ from pytest import approx
 
 from bench.peers import spice
 from tests.harness import DATA, refused, run
-from tests.studies import CLAMP, LINEAR, LUMPED, SOURCE, TABLE, WOUND, cases, link, span
+from tests.studies import CLAMP, LINEAR, LUMPED, SHARP, SOURCE, TABLE, WOUND, cases, link, span
 
 FIRST_HARMONIC = {**TABLE, "reading": "first_harmonic"}
 BISTABLE, BEYOND_TABLE = 2, 1
@@ -39,6 +39,22 @@ def test_both_methods_match_ngspice(tmp_path, case):
         decibels, degrees = spice.difference(found, exact)
         assert decibels < 0.1 and degrees < 1
     assert spice.difference(signals(r, "transient"), signals(r, "alone"))[0] < 0.1
+
+
+@pytest.mark.parametrize(
+    "stages, within",
+    [
+        ({**LUMPED, "link": link(5e-5)}, 1e-5),
+        ({**LUMPED, "link": link(5e-5, source={**SOURCE, "waveform": "square", "resistance": 0})}, 1e-4),
+        (SHARP, 3e-4),
+    ],
+    ids=["clamp", "ideal square wave", "sharp"],
+)
+def test_a_transient_ends_on_a_balance_of_many_harmonics(tmp_path, stages, within):
+    balance = {**stages["link"], "harmonics": 127}
+    r = run(tmp_path, {**stages, "link": balance, "transient": {**balance, "method": "transient"}})
+    for found, exact in zip(signals(r, "transient"), signals(r, "link")):
+        assert found == approx(exact, abs=within * abs(exact[1]))
 
 
 def test_a_transient_of_wound_coils_follows_their_frequency_dependence(tmp_path):

@@ -85,16 +85,16 @@ def test_a_signal_saves_and_a_second_run_is_kept_out(tmp_path, unbroken, number)
 
 @pytest.mark.parametrize("ranks, number", [(None, signal.SIGTERM), (2, signal.SIGUSR1)])
 def test_a_long_point_shows_progress_and_gives_way_to_a_signal(tmp_path, ranks, number):
-    """This capacitor charges for a million periods, so the run ends only because of the signal."""
+    """This capacitor charges for over 100,000 periods, so the run ends only because of the signal."""
     endless = {
         "job": "front_end",
         "method": "transient",
         "most_periods": 10**6,
-        "source": {"frequency": 125e3, "amplitude": 1, "resistance": 1e6},
+        "source": {"frequency": 125e3, "amplitude": 1, "resistance": 1e6, "waveform": "square"},
         "load": {
             "model": "diodes",
             "capacitance": 1e-6,
-            "branches": [{"polarity": "forward", "saturation_current": 1e-6}],
+            "branches": [{"polarity": "forward", "saturation_current": 1e-14}],
         },
     }
     words = command("run", write_study(tmp_path, {"bench": endless}), "-o", tmp_path / "out", ranks=ranks)
