@@ -1,5 +1,5 @@
 # The uncertainty of the third harmonic that follows from a front end's R and C (section 5.2.5 of the thesis).
-# The deviations and their correlation are its covariance (94). The polynomial is an example, not a measured part.
+# The deviations and their correlation are that section's. The polynomial is an example, not a measured part.
 format: 1
 samples: 16400
 seed: 1
@@ -20,4 +20,4 @@ stages:
     of:
       - {result: bench.spur_power, harmonic: 3}
       - {result: bench.spur_phase, harmonic: 3}
-    linear: true  # equations (88) to (93), beside the Monte Carlo
+    linear: true  # propagation through the derivatives, beside the Monte Carlo
