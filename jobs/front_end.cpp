@@ -8,40 +8,48 @@ namespace {
 std::vector<Key> front_end_keys() {
   std::vector<Key> keys = source_keys();
   for (Key& added : load_keys()) keys.push_back(std::move(added));
-  keys.push_back(key::group("xparameters", "Extracts the load's X-parameters, under a pure cosine of each amplitude"));
+  keys.push_back(key::group(
+      "xparameters",
+      "Extracts the load's X-parameters (large-signal S-parameters), under a pure cosine of each amplitude"));
   keys.push_back(key::word("xparameters.method", {"jacobian", "offset_phase"},
                            "From the solver's derivatives, or as a bench would, with a small signal at two phases")
                      .by_default("jacobian"));
-  keys.push_back(key::quantity("xparameters.offset", "1", 1e-6, 0.2, "The small signal over the large one")
-                     .by_default("0.001")
-                     .when("method", {"offset_phase"}));
+  keys.push_back(
+      key::quantity("xparameters.offset", "1", 1e-6, 0.2, "The small signal's amplitude over the large one's")
+          .by_default("0.001")
+          .when("method", {"offset_phase"}));
   return keys;
 }
 
 std::vector<ResultDeclaration> front_end_results() {
   const std::vector<std::string> both_waves = {"harmonic", "incident_harmonic"};
-  return {{"voltage", "V", "Across the load, peak", {"harmonic"}, Type::complex},
-          {"current", "A", "Into the load, peak", {"harmonic"}, Type::complex},
-          {"spur_level", "dBc", "The current, relative to its fundamental", {"harmonic"}},
-          {"spur_power", "dBm", "The current's power in the source's resistance", {"harmonic"}},
-          {"spur_phase", "deg", "The current's phase", {"harmonic"}},
+  return {{"voltage", "V", "The voltage across the load, peak", {"harmonic"}, Type::complex},
+          {"current", "A", "The current into the load, peak", {"harmonic"}, Type::complex},
+          {"spur_level", "dBc", "Each harmonic of the current, relative to its fundamental", {"harmonic"}},
+          {"spur_power", "dBm", "Each harmonic's power in the source's resistance", {"harmonic"}},
+          {"spur_phase", "deg", "The phase of each harmonic of the current", {"harmonic"}},
           {"equivalent_resistance", "ohm", "The load's parallel resistance at the fundamental"},
           {"equivalent_capacitance", "F", "The load's parallel capacitance at the fundamental"},
           {"voltage_waveform",
            "V",
-           "Over one period, from the solved harmonics, so it rings at a square wave's edges",
+           "The voltage over one period, from the solved harmonics, so it rings at a square wave's edges",
            {"cycle_angle"}},
-          {"current_waveform", "A", "Over one period; against the voltage it is the trajectory i(u)", {"cycle_angle"}},
+          {"current_waveform", "A", "The current into the load over the same period", {"cycle_angle"}},
           {"startup_voltage", "V", "The load's voltage after switching on (transient)", {"cycle"}},
           {"startup_current", "A", "The load's current after switching on (transient)", {"cycle"}},
           {"periods", "1", "Carrier periods until the transient settled"},
           {"incident_wave", "W^0.5", "The fundamental's a = (U + R I) / sqrt(8 R), for the source's resistance R"},
-          {"x_f", "W^0.5", "X^F: the reflected waves under that wave alone", {"harmonic"}, Type::complex},
-          {"x_s", "1", "X^S: their change for a small incident wave", both_waves, Type::complex},
-          {"x_t", "1", "X^T: their change for its conjugate", both_waves, Type::complex},
+          {"x_f",
+           "W^0.5",
+           "The X-parameter X^F: the reflected waves under incident_wave alone",
+           {"harmonic"},
+           Type::complex},
+          {"x_s", "1", "The X-parameter X^S: their change for a small incident wave at a harmonic", both_waves,
+           Type::complex},
+          {"x_t", "1", "The X-parameter X^T: their change for that small wave's conjugate", both_waves, Type::complex},
           {"fitted_conductance", "S", "Coefficients of 1 / R, for a fitted_polynomial", {"power"}},
           {"fitted_capacitance", "F", "Coefficients of C, for a fitted_polynomial", {"power"}},
-          {"misfit", "1", "That fit's largest relative error"}};
+          {"misfit", "1", "The largest relative error of a fitted_polynomial against its table"}};
 }
 
 }  // namespace

@@ -179,20 +179,23 @@ Job orientation_job() {
       "orientation",
       "The rotation of the two coils, about the primary's centre, that gives the highest emission",
       5,
-      {stage("emission", {"emission"}, "Gives the link, the chamber and the limits").required(),
-       word("about", {"vertical", "all"}, "Turn about the vertical axis, or about all three").by_default("vertical"),
-       integer("harmonic", 1, highest_harmonic_limit, "Seek this one's highest level, in place of the least margin")
+      {stage("emission", {"emission"}, "The stage that gives the link, the chamber and the limits").required(),
+       word("about", {"vertical", "all"}, "Whether the coils turn about the vertical alone, or about all three axes")
+           .by_default("vertical"),
+       integer("harmonic", 1, highest_harmonic_limit,
+               "Seek the highest level of this harmonic, in place of the least margin")
            .fixed()},
-      {{"worst_rotation", "deg", "The chamber's `rotation` for it; orientations in which parts touch are passed over"},
-       {"worst_elevation", "deg", "The chamber's `elevation` for it"},
-       {"worst_roll", "deg", "The chamber's `roll` for it"},
+      {{"worst_rotation", "deg",
+        "The chamber's `rotation` in the worst orientation; those in which parts touch are passed over"},
+       {"worst_elevation", "deg", "The chamber's `elevation` in the worst orientation"},
+       {"worst_roll", "deg", "The chamber's `roll` in the worst orientation"},
        {"worst_margin", "dB", "The least margin in that orientation"},
        {"field", "dBuV/m", "Field strength in that orientation, rms", {"harmonic"}},
        {"directivity",
         "1",
         "Each coil's coupling to the rod over its greatest, as it turns about the vertical",
         {"path", "turn_angle"}},
-       {"peak_rotation", "deg", "Where each of those curves peaks", {"path"}}},
+       {"peak_rotation", "deg", "The `rotation` at which each curve of directivity peaks", {"path"}}},
       plan_with<OrientationStage>};
   for (ResultDeclaration& added : band_results()) job.results.push_back(std::move(added));
   for (ResultDeclaration& added : design_results()) job.results.push_back(std::move(added));

@@ -44,20 +44,23 @@ Axes axes_of_pose_alone(const EmissionStage& emission) {
 
 std::vector<Key> receiver_keys() {
   using namespace key;
-  return {group("receiver", "A CISPR 16-1-1 receiver, whose three detectors are then judged; a keyed link implies one"),
-          word("receiver.filter", {"gaussian", "transformers"},
-               "The 9 kHz filter's shape: a digital receiver's, or the standard's own model with its wider skirts")
-              .by_default("gaussian"),
-          quantity("receiver.frequencies[]", "Hz", band_b_start, band_b_stop,
-                   "Where `reading` is stored. Left out, it is the whole scan, or nothing from 200 poses on")
-              .fixed()};
+  return {
+      group("receiver", "A CISPR 16-1-1 receiver, whose three detectors are then judged; a keyed link implies one"),
+      word("receiver.filter", {"gaussian", "transformers"},
+           "The 9 kHz filter's shape: a digital receiver's, or the standard's own model with its wider skirts")
+          .by_default("gaussian"),
+      quantity(
+          "receiver.frequencies[]", "Hz", band_b_start, band_b_stop,
+          "The frequencies at which `reading` is stored. Left out, they are the whole scan, or none from 200 poses on")
+          .fixed()};
 }
 
 std::vector<ResultDeclaration> band_results() {
   const std::vector<std::string> by_band = {"band", "detector"};
   return {{"band_reading", "dBuV/m", "With a receiver: the highest reading in each band; NaN if not scanned", by_band},
-          {"band_margin", "dB", "That detector's limit less this reading. worst_margin is then the least", by_band},
-          {"band_frequency", "Hz", "Where the receiver is tuned for this reading", by_band}};
+          {"band_margin", "dB", "Each detector's limit less band_reading; worst_margin is then the least of these",
+           by_band},
+          {"band_frequency", "Hz", "The frequency at which the receiver reads band_reading", by_band}};
 }
 
 std::vector<ResultDeclaration> receiver_results() {
