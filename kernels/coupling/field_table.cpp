@@ -23,6 +23,7 @@ constexpr double least_squared_gap = 1e-8;
 
 // The fields of an IEEE 754 double.
 constexpr int mantissa_bits = 52;
+constexpr int sign_bit = 63;
 constexpr std::uint64_t exponent_bias = 1023;
 
 // A cell in one word: the biased exponent of one over its side, then its place across, then its place along, which is
@@ -72,7 +73,12 @@ SPURCAST_VECTORISED void place_lanes(const Ring& box, const double* rho, const d
   const EightWords cell = exponent << 2 * place_bits | (reinterpret_cast<EightWords>(i) & place_mask) << place_bits |
                           (reinterpret_cast<EightWords>(j) & place_mask);
   const EightWords clear_cell = squared > least_squared_gap * box.radius * box.radius ? cell : no_cell;
-  *reinterpret_cast<EightWords*>(out.cell) = (r + height) * cells_per_metre < middle_place - 1 ? clear_cell : no_cell;
+  // A place beyond the range has no cell either. The mask comes from a sign, as GCC would take a second comparison lane
+  // by lane.
+  const Eight excess = (r + height) * cells_per_metre - (middle_place - 1);
+  const EightWords is_in_range = 0 - (reinterpret_cast<EightWords>(excess) >> sign_bit);
+  static_assert(no_cell == 0);
+  *reinterpret_cast<EightWords*>(out.cell) = clear_cell & is_in_range;
   *reinterpret_cast<Eight*>(out.across) = 2 * (x - (i - whole));
   *reinterpret_cast<Eight*>(out.along) = 2 * (y - (j - (whole + middle_place)));
 }

@@ -146,7 +146,9 @@ std::optional<PotentialSum> LoopRule::operator()(const Pose& pose) {
     }
     for (std::size_t i = 0; i < filaments.radius.size(); ++i) {
       const Ring circle{.radius = filaments.radius[i], .axial = filaments.axial[i], .turns = filaments.current[i]};
-      if (!add_circle(circle, piece.distance, circles, is_mirrored(pose), sum)) return {};
+      // Most circles are further away than the piece's nearest point.
+      const double distance = std::max(piece.distance, gaps_between(fixed_box(), circle, pose).distance());
+      if (!add_circle(circle, distance, circles, is_mirrored(pose), sum)) return {};
     }
   }
   return sum;
