@@ -16,7 +16,15 @@ constexpr double rounding_share = 1e-12;  // of the magnitudes of a sum's terms
 constexpr double loops_tolerance = 1e-3;  // of the far field that the few loops give
 
 constexpr int nodes_on_stretch = 48;  // of Gauss's rule along the harness
-constexpr int nodes_on_loop = 64;     // of the trapezoidal rule, which converges geometrically on a circle
+
+// Of the trapezoidal rule around a coil, whose error falls by its radius over its distance with each node.
+int nodes_on_loop(double radius, double distance) {
+  constexpr double most_nodes = 64;
+  constexpr double tolerance = 1e-13;
+  if (distance <= radius) return static_cast<int>(most_nodes);
+  // The flux is the potential's first harmonic, and the rule confuses that with the harmonic nodes - 1.
+  return static_cast<int>(std::min(most_nodes, 2 + std::ceil(std::log(tolerance) / std::log(radius / distance))));
+}
 
 // The feed gap is one radius.
 Tube antenna_tube(const ChamberLayout& layout) {
@@ -132,14 +140,15 @@ double Chamber::coil_mutual(const Radiator& coil, const Pose& pose) const {
     return coil.area * mu0 / (4 * pi) * field;
   }
   const PosedCircles circles(pose);
+  const int nodes = nodes_on_loop(coil.body.radius, distance_to_segment(pose.centre, {}, layout_.antenna_top));
   double sum = 0;
-  for (int k = 0; k < nodes_on_loop; ++k) {
-    const double angle = 2 * pi * k / nodes_on_loop;
+  for (int k = 0; k < nodes; ++k) {
+    const double angle = 2 * pi * k / nodes;
     const Vector3 tangent = circles.outward(std::polar(1.0, angle + pi / 2));
     for (const Ring& loop : coil.loops)
       sum += loop.turns * loop.radius * dot(tangent, vector_potential(circles.at(loop, angle)));
   }
-  return sum * 2 * pi / nodes_on_loop;
+  return sum * 2 * pi / nodes;
 }
 
 double Chamber::coil_capacitance(const Radiator& coil, const Pose& pose) const {
