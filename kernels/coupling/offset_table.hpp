@@ -6,6 +6,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <tuple>
 
 #include "kernels/coupling/loop_rule.hpp"
 
@@ -26,7 +27,10 @@ class OffsetTable {
     double along;
     double facing;  // the axis's z
 
-    auto operator<=>(const Cell&) const = default;
+    bool operator<(const Cell& other) const {
+      return std::tie(exponent, across, along, facing) <
+             std::tie(other.exponent, other.across, other.along, other.facing);
+    }
   };
 
   std::unique_ptr<Patch> fit(const Cell& cell, LoopRule& rule) const;

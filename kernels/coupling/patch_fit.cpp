@@ -4,17 +4,23 @@
 
 #include "kernels/coupling/patch.hpp"
 #include "kernels/numerics/constants.hpp"
+#include "kernels/numerics/vectorised.hpp"
 
 namespace spurcast {
 namespace {
 
 constexpr int n = patch_order;
+static_assert(sizeof(Eight) == n * sizeof(double));
 // A series cannot be seen to fall below this share of its first term.
 constexpr double rounding = 1e-14;
 // Keeps the ratio of two vanishing terms finite.
 constexpr double tiny = 1e-300;
 
-double node(int k) { return std::cos(pi * (k + 0.5) / n); }
+std::array<double, n> chebyshev_nodes() {
+  std::array<double, n> nodes{};
+  for (int k = 0; k < n; ++k) nodes[k] = std::cos(pi * (k + 0.5) / n);
+  return nodes;
+}
 
 // Row-major matrices that act along one side of the square.
 struct Transforms {
@@ -38,12 +44,16 @@ struct Transforms {
 
 // Applies a transform T across and along, which gives T X T'. Each pass takes X to T X'.
 PatchValues both_ways(const PatchValues& transform, PatchValues values) {
+  // A table of one quantity leaves the other part empty.
+  if (values == PatchValues{}) return values;
   for (int pass = 0; pass < 2; ++pass) {
-    PatchValues product{};
-    for (int i = 0; i < n * n; ++i) {
-      for (int k = 0; k < n; ++k) product[i] += transform[i / n * n + k] * values[i % n * n + k];
+    PatchValues transposed;
+    for (int i = 0; i < n * n; ++i) transposed[i] = values[i % n * n + i / n];
+    for (int i = 0; i < n; ++i) {
+      Eight row{};
+      for (int k = 0; k < n; ++k) row += transform[i * n + k] * *reinterpret_cast<const Eight*>(&transposed[k * n]);
+      *reinterpret_cast<Eight*>(&values[i * n]) = row;
     }
-    values = product;
   }
   return values;
 }
@@ -62,10 +72,11 @@ bool has_died_away(const PatchValues& radial, const PatchValues& axial, double o
 }  // namespace
 
 PatchNodes patch_nodes(const PatchSquare& square) {
+  static const std::array<double, n> places = chebyshev_nodes();
   PatchNodes nodes;
   for (int k = 0; k < n * n; ++k) {
-    nodes.rho[k] = square.rho + square.half_side * node(k / n);
-    nodes.z[k] = square.z + square.half_side * node(k % n);
+    nodes.rho[k] = square.rho + square.half_side * places[k / n];
+    nodes.z[k] = square.z + square.half_side * places[k % n];
   }
   return nodes;
 }
