@@ -23,17 +23,20 @@ namespace {
 
 std::string hertz(double frequency) { return format_quantity(frequency, "Hz"); }
 
-// Either method takes every pair of turns; the field method also has work for each turn.
+// The analytic method takes every pair of turns. The field method's work for each turn grows until it has all its
+// neighbours.
 double seconds_per_point(const CoilFacts& facts) {
   constexpr double overhead = 5e-5;
-  constexpr double field_turn = 6e-5;
-  constexpr double field_pair = 2e-7;
+  constexpr double field_turn = 2e-5;
+  constexpr double field_neighbour = 4e-8;
+  constexpr double most_neighbours = 5000;
   constexpr double analytic_pair = 2e-8;
   constexpr double mounting = 0.05;
   const double solves = facts.bandwidth > 0 ? 8 : 1;
   const auto turns = static_cast<double>(facts.turns);
   return overhead + (facts.is_mounted ? mounting : 0) +
-         (facts.is_analytic ? analytic_pair * turns * turns : solves * turns * (field_turn + field_pair * turns));
+         (facts.is_analytic ? analytic_pair * turns * turns
+                            : solves * turns * (field_turn + field_neighbour * std::min(turns, most_neighbours)));
 }
 
 // Of a stored row whose tail may be padding; NaN where it has no value at all.
@@ -257,7 +260,7 @@ void require_circuit(const Settings& settings, std::string_view path, const Coil
 Job coil_job() {
   return {.name = "coil",
           .help = "A coil's impedance and field sources, from its geometry or from measured values",
-          .revision = 3,
+          .revision = 4,
           .keys = coil_keys(),
           .results = coil_results(),
           .plan = plan_with<CoilStage>};

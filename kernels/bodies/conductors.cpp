@@ -31,16 +31,9 @@ void solve_radial(std::size_t order, std::size_t first, double outside, Number x
   }
 }
 
-std::vector<Circle> circles_of(std::span<const Turn> turns) {
-  std::vector<Circle> circles;
-  for (const Turn& turn : turns) circles.push_back({turn.radius, turn.axial, turn.wire_radius});
-  return circles;
-}
-
 class SolidWire : public Conductors {
  public:
-  explicit SolidWire(const WoundWire& wire)
-      : wire_(wire), currents_(wire.turns, wire.conductivity, circles_of(wire.turns), nullptr) {}
+  explicit SolidWire(const WoundWire& wire) : wire_(wire), currents_(wire.turns, wire.conductivity) {}
 
   std::size_t size() const override { return currents_.size(); }
   std::size_t stride() const override { return currents_.stride(); }

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "kernels/coil/turn_currents.hpp"
+
 namespace spurcast {
 namespace {
 
@@ -17,14 +19,10 @@ std::vector<std::unique_ptr<Conductors>> all_conductors(const CoilAssembly& asse
   return all;
 }
 
-// The tolerance is the same for a coil alone and in a pair, so that their difference is the other coil's doing.
 WireField field_of(std::span<const Turn> turns, std::span<const std::unique_ptr<Conductors>> conductors) {
-  constexpr double tolerance = 0.004;
-  std::vector<Circle> circles;
-  for (const Turn& turn : turns) circles.push_back({turn.radius, turn.axial, turn.wire_radius});
   std::size_t stride = 0;
   for (const auto& wire : conductors) stride = std::max(stride, wire->stride());
-  return {RingKind::current, std::move(circles), static_cast<int>(stride / 2), tolerance};
+  return {RingKind::current, wire_circles(turns), static_cast<int>(stride / 2), EddySystem::multipole_tolerance};
 }
 
 }  // namespace

@@ -17,6 +17,9 @@ struct CoilAssembly {
 
 class EddySystem {
  public:
+  // The same for a coil alone and in a pair, so that their difference is the other coil's doing.
+  static constexpr double multipole_tolerance = 0.004;
+
   // What some currents bring about.
   struct Effect {
     std::vector<double> flux;     // the inductance times them

@@ -25,11 +25,15 @@ Complex ModalImpedance::inductance_at(std::size_t i, std::size_t j, double frequ
   return sum;
 }
 
-EddyReduction::EddyReduction(const EddySystem& system, std::size_t most_modes) : system_(system) {
-  // Where the basis and its fluxes would take more than 320 MB, the band gives way.
+// Where the basis and its fluxes would take more than 320 MB, the band gives way.
+std::size_t EddyReduction::most_vectors(std::size_t size, std::size_t most_modes) {
   constexpr std::size_t most_values = 20'000'000;
   constexpr std::size_t least_vectors = 16;
-  most_vectors_ = std::clamp(most_values / system.size(), least_vectors, most_modes);
+  return std::clamp(most_values / size, least_vectors, most_modes);
+}
+
+EddyReduction::EddyReduction(const EddySystem& system, std::size_t most_modes)
+    : system_(system), most_vectors_(most_vectors(system.size(), most_modes)) {
   for (std::size_t port = 0; port < system.ports(); ++port) {
     const std::vector<double> direct = system.one_ampere(port);
     direct_effects_.push_back(system.effect_of(direct));

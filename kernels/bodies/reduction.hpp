@@ -33,6 +33,8 @@ class EddyReduction {
  public:
   // The system must outlive it.
   EddyReduction(const EddySystem& system, std::size_t most_modes);
+  // Of the basis, for a system of this size.
+  static std::size_t most_vectors(std::size_t size, std::size_t most_modes);
 
   const ModalImpedance& impedance() const { return impedance_; }
   bool converged() const { return converged_; }

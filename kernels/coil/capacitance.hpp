@@ -17,5 +17,7 @@ struct Capacitance {
 };
 
 Capacitance field_capacitance(std::span<const Turn> turns, double permittivity);
+// About the most memory that this takes.
+std::size_t capacitance_bytes(std::span<const Turn> turns, double permittivity);
 
 }  // namespace spurcast

@@ -5,19 +5,11 @@
 #include <span>
 #include <vector>
 
-#include "kernels/coil/geometry.hpp"
+#include "kernels/coil/contacts.hpp"
 #include "kernels/coil/wire_field.hpp"
+#include "kernels/numerics/conjugate_gradients.hpp"
 
 namespace spurcast {
-
-// Two turns that face each other, as the line charges that would stand for them alone.
-struct Contact {
-  std::size_t first;
-  std::size_t second;
-  Complex first_offset;  // over the turn's size
-  Complex second_offset;
-  double elastance;  // 2 pi epsilon0 over their capacitance for each metre
-};
 
 // A contact's charge is a peak whose harmonics fall as offset^n. Those down to exp(-decay) are kept, and so are the
 // terms between neighbours above the tolerance. Both are empirical; the validation pages say how well they hold.
@@ -32,6 +24,8 @@ class ChargeSystem {
   static constexpr double charge_unit = 4 * pi * pi * epsilon0;
 
   ChargeSystem(std::span<const Turn> turns, double permittivity, ChargeDetail detail = {});
+  // While it solves.
+  static Footprint footprint(std::span<const Turn> turns, double permittivity, ChargeDetail detail = {});
 
   std::size_t size() const { return field_.size(); }
   std::size_t stride() const { return stride_; }
@@ -42,15 +36,15 @@ class ChargeSystem {
   const std::vector<double>& even_rise() const { return drive_; }
   const std::vector<double>& one_volt() const { return total_; }
 
-  void apply(std::span<const double> x, std::span<double> y) const;
   // A floating winding takes on the common voltage that leaves it no net charge.
   enum class Winding { floating, held };
-  // To a relative error whose square is that of the energy. Returns whether it converged.
-  bool solve(std::span<const double> potentials, Winding winding, double tolerance, std::span<double> charges) const;
+  // For the charges, to a relative error whose square is that of the energy.
+  Iterate solve(std::span<const double> potentials, Winding winding, double tolerance) const;
   // The energy's derivative by ln(permittivity), in the units of the charges' product with their potentials.
   double in_enamel(std::span<const double> charges) const;
 
  private:
+  void apply(std::span<const double> x, std::span<double> y) const;
   void smooth(std::span<const double> x, std::span<double> y) const;
 
   std::vector<Contact> contacts_;
@@ -60,6 +54,7 @@ class ChargeSystem {
   std::vector<double> drive_;  // the turns' voltages, for one volt across the coil
   std::vector<double> total_;  // its product with the charges is their sum
   std::vector<double> smoothed_total_;
+  double total_weight_ = 0;           // the product of those two
   std::vector<double> enamel_;        // the voltage across the enamel, for a unit of each charge
   std::vector<double> enamel_slope_;  // its derivative by -ln(permittivity)
   std::vector<double> diagonal_;      // roughly the inverse of the equations' diagonal

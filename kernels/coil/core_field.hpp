@@ -6,8 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "kernels/coil/core_panels.hpp"
-#include "kernels/coil/wire_field.hpp"
+#include "kernels/coil/core_coupling.hpp"
 
 namespace spurcast {
 
@@ -16,6 +15,8 @@ inline constexpr std::size_t most_core_rings = 128;
 class CoreField {
  public:
   CoreField(const Core& core, double permeability, const std::vector<Circle>& circles, CoreCache& cache);
+  // The memory that one takes.
+  static std::size_t bytes_for(const Core& core, const std::vector<Circle>& circles);
 
   // The panels' currents, for sources as in WireField.
   std::vector<double> bound_currents(std::span<const double> sources, std::size_t stride) const;
@@ -32,16 +33,8 @@ class CoreField {
   bool resolved() const;
 
  private:
-  // One Fourier term of one turn: a column of the two matrices.
-  struct Source {
-    std::size_t turn;
-    std::size_t term;
-  };
-
   std::shared_ptr<const CoreSystem> system_;
-  std::vector<Source> sources_;
-  Matrix tangential_;  // each source's field along each panel
-  Matrix potential_;   // and its potential there
+  CoreCoupling coupling_;
 };
 
 }  // namespace spurcast

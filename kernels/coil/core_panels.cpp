@@ -24,6 +24,14 @@ std::vector<double> graded_edges(double span, double first, double widest) {
   return edges;
 }
 
+// The integral of B / mu0 along a panel, equation (C1), from u and its gradient at the radius r.
+double tangential_field(const Panel& panel, double r, double u, double u_r, double u_z) {
+  const Complex step = panel.end - panel.start;
+  return (step.imag() * (u_r + u / (2 * r)) - step.real() * u_z) / (2 * pi * std::sqrt(r));
+}
+
+}  // namespace
+
 std::vector<Panel> make_panels(const Core& core, double side_width) {
   // A disc's faces see each other, so their panels are no wider than half its thickness, within these counts.
   constexpr double least_face_panels = 8;
@@ -43,37 +51,32 @@ std::vector<Panel> make_panels(const Core& core, double side_width) {
   return panels;
 }
 
-// The integral of B / mu0 along a panel, equation (C1), from u and its gradient at the radius r.
-double tangential_field(const Panel& panel, double r, double u, double u_r, double u_z) {
-  const Complex step = panel.end - panel.start;
-  return (step.imag() * (u_r + u / (2 * r)) - step.real() * u_z) / (2 * pi * std::sqrt(r));
-}
-
-}  // namespace
-
-void PanelNodes::place(const std::vector<Panel>& panels, Complex point, double one_node_beyond) {
+void PanelNodes::place(std::span<const Panel> panels, const Box& box, double one_node_beyond) {
   r.clear();
   z.clear();
   weight.clear();
   panel.clear();
-  for (std::size_t p = 0; p < panels.size(); ++p) add(panels[p], p, point, 1, one_node_beyond);
+  for (std::size_t p = 0; p < panels.size(); ++p) add(panels[p], p, box, 1, one_node_beyond);
 }
 
-// Halves a piece until the point is at least its length away.
-void PanelNodes::add(const Panel& piece, std::size_t index, Complex point, double share, double one_node_beyond) {
+// Halves a piece until the box is at least its length away.
+void PanelNodes::add(const Panel& piece, std::size_t index, const Box& box, double share, double one_node_beyond) {
   constexpr double least_share = 1e-3;
   constexpr double two_nodes_beyond = 4;  // lengths
   constexpr double short_piece = 0.13;    // of its radius, over which the ring's own size hardly changes
-  const double lengths_squared = std::norm(piece.middle() - point) / std::pow(piece.length(), 2);
+  const Complex middle = piece.middle();
+  const double lengths_squared =
+      box.squared_gap_to({middle.real(), middle.real(), middle.imag(), middle.imag()}) / std::pow(piece.length(), 2);
   if (lengths_squared < 1 && share > least_share) {
-    add({piece.start, piece.middle()}, index, point, share / 2, one_node_beyond);
-    add({piece.middle(), piece.end}, index, point, share / 2, one_node_beyond);
+    add({piece.start, piece.middle()}, index, box, share / 2, one_node_beyond);
+    add({piece.middle(), piece.end}, index, box, share / 2, one_node_beyond);
     return;
   }
   const bool far =
       lengths_squared > std::pow(one_node_beyond, 2) && piece.length() < short_piece * piece.middle().real();
-  const int near_nodes = lengths_squared > two_nodes_beyond * two_nodes_beyond ? 2 : 4;
-  const GaussRule& rule = gauss_legendre(far ? 1 : near_nodes);
+  const int near_rule = lengths_squared > two_nodes_beyond * two_nodes_beyond ? 1 : 2;
+  static const GaussRule* const rules[] = {&gauss_legendre(1), &gauss_legendre(2), &gauss_legendre(4)};
+  const GaussRule& rule = *rules[far ? 0 : near_rule];
   for (std::size_t k = 0; k < rule.nodes.size(); ++k) {
     const Complex node = piece.middle() + (piece.end - piece.start) * (rule.nodes[k] / 2);
     r.push_back(node.real());
@@ -96,7 +99,7 @@ CoreSystem::CoreSystem(const Core& shape, double relative_permeability, double p
   for (std::size_t i = 0; i < n / 2; ++i) {
     for (std::size_t g = 0; g < rule.nodes.size(); ++g) {
       const Complex point = panels[i].middle() + (panels[i].end - panels[i].start) * (rule.nodes[g] / 2);
-      nodes.place(panels, point, one_node_beyond);
+      nodes.place(panels, {point.real(), point.real(), point.imag(), point.imag()}, one_node_beyond);
       kernel.evaluate(RingKind::current, point.real(), point.imag(), nodes.r, nodes.z);
       for (std::size_t s = 0; s < nodes.r.size(); ++s) {
         matrix(i, nodes.panel[s]) -= rule.weights[g] / 2 * nodes.weight[s] * std::sqrt(nodes.r[s]) *

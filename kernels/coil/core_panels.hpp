@@ -6,6 +6,7 @@
 #include <memory>
 #include <vector>
 
+#include "kernels/coil/box.hpp"
 #include "kernels/coil/geometry.hpp"
 #include "kernels/numerics/constants.hpp"
 #include "kernels/numerics/dense.hpp"
@@ -25,18 +26,21 @@ struct Panel {
   bool on_side() const { return start.real() == end.real(); }
 };
 
-// Quadrature nodes along all panels, for an integrand that is singular at one point.
+// `side_width` is that of the side's widest.
+std::vector<Panel> make_panels(const Core& core, double side_width);
+
+// Quadrature nodes along panels, for an integrand that is singular somewhere in a box, which may be a point.
 struct PanelNodes {
   std::vector<double> r;
   std::vector<double> z;
   std::vector<double> weight;  // a panel's add up to 1
   std::vector<std::size_t> panel;
 
-  // A short panel that is more than `one_node_beyond` of its lengths from the point gets a single node.
-  void place(const std::vector<Panel>& panels, Complex point, double one_node_beyond);
+  // A short panel that is more than `one_node_beyond` of its lengths from the box gets a single node.
+  void place(std::span<const Panel> panels, const Box& box, double one_node_beyond);
 
  private:
-  void add(const Panel& piece, std::size_t index, Complex point, double share, double one_node_beyond);
+  void add(const Panel& piece, std::size_t index, const Box& box, double share, double one_node_beyond);
 };
 
 // The panels' action on each other, factored. It does not depend on the winding.

@@ -7,7 +7,7 @@
 #include <cmath>
 
 #include "kernels/coil/turn_currents.hpp"
-#include "kernels/numerics/dense.hpp"
+#include "kernels/numerics/matrix_algebra.hpp"
 
 namespace spurcast {
 namespace {
@@ -47,25 +47,28 @@ struct Lanczos {
   }
 };
 
-Lanczos reduce(const TurnCurrents& currents, std::vector<double> next) {
-  // Where the basis would take more than 320 MB, the band gives way.
-  constexpr std::size_t most_values = 40'000'000;
+// Where the basis would take more than 320 MB, the band gives way.
+std::size_t most_steps(std::size_t vector_bytes) {
+  constexpr std::size_t most_bytes = 320'000'000;
   constexpr std::size_t least_vectors = 16;
-  const std::size_t most = std::clamp(most_values / currents.size(), least_vectors, most_ladder_sections);
+  return std::clamp(most_bytes / vector_bytes, least_vectors, most_ladder_sections);
+}
+
+Lanczos reduce(const TurnCurrents& currents, std::vector<double> next) {
+  const std::size_t most = most_steps(currents.size() * sizeof(double));
   Lanczos lanczos;
   currents.remove_net_currents(next);
   lanczos.start = std::sqrt(dot(next, next));
   double length = lanczos.start;
   do {
-    for (double& value : next) value /= length;
+    const double inverse = 1 / length;
+    for (double& value : next) value *= inverse;
     lanczos.basis.push_back(std::move(next));
     next = currents.inductance_times(lanczos.basis.back());
     lanczos.diagonal.push_back(dot(next, lanczos.basis.back()));
     // Against every earlier vector, since rounding would bring back the largest time constants.
-    for (auto old = lanczos.basis.rbegin(); old != lanczos.basis.rend(); ++old) {
-      const double overlap = dot(next, *old);
-      for (std::size_t k = 0; k < next.size(); ++k) next[k] -= overlap * (*old)[k];
-    }
+    for (auto old = lanczos.basis.rbegin(); old != lanczos.basis.rend(); ++old)
+      add_scaled(-dot(next, *old), *old, next);
     currents.remove_net_currents(next);
     length = std::sqrt(dot(next, next));
     lanczos.beside.push_back(length);
@@ -94,8 +97,8 @@ void add_turn_losses(const TurnCurrents& currents, const Lanczos& lanczos, doubl
   std::vector<double> imaginary(currents.size());
   for (std::size_t j = 0; j < x.size(); ++j) {
     const Complex weight = x[j] * (2 * pi * frequency * lanczos.start);
-    for (std::size_t k = 0; k < real.size(); ++k) real[k] += weight.real() * lanczos.basis[j][k];
-    for (std::size_t k = 0; k < real.size(); ++k) imaginary[k] += weight.imag() * lanczos.basis[j][k];
+    add_scaled(weight.real(), lanczos.basis[j], real);
+    add_scaled(weight.imag(), lanczos.basis[j], imaginary);
   }
   for (std::size_t i = 0; i < currents.dc_resistances().size(); ++i) {
     const auto turn_real = currents.of_turn(real, i);
@@ -135,11 +138,9 @@ void describe_core(const CoreField& core, const TurnCurrents& currents, std::spa
 EddySolution solve_eddy_currents(std::span<const Turn> turns, double conductivity, const std::optional<Core>& core,
                                  const MaterialTable& permeability, std::span<const double> frequencies,
                                  CoreCache& cache) {
-  std::vector<Circle> circles;
-  for (const Turn& turn : turns) circles.push_back({turn.radius, turn.axial, turn.wire_radius});
   std::optional<CoreField> core_field;
-  if (core) core_field.emplace(*core, permeability.real[0], circles, cache);
-  const TurnCurrents currents(turns, conductivity, circles, core_field ? &*core_field : nullptr);
+  if (core) core_field.emplace(*core, permeability.real[0], wire_circles(turns), cache);
+  const TurnCurrents currents(turns, conductivity, core_field ? &*core_field : nullptr);
 
   EddySolution solution;
   CoilModel& model = solution.model;
@@ -157,6 +158,16 @@ EddySolution solve_eddy_currents(std::span<const Turn> turns, double conductivit
   solution.resolved = slender && currents.resolved() && lanczos.error(close_top) < rough_error;
   if (core_field) describe_core(*core_field, currents, turns, solution);
   return solution;
+}
+
+// The steps grow as the root of the longest time constant, and so as the wire's radius in skin depths.
+std::size_t eddy_bytes(std::span<const Turn> turns, double conductivity, const std::optional<Core>& core) {
+  constexpr double steps_for_each_depth = 4.5;
+  constexpr std::size_t other_vectors = 5;
+  const Footprint currents = TurnCurrents::footprint(turns, conductivity);
+  const auto steps = static_cast<std::size_t>(1 + steps_for_each_depth * skin_depths(turns, conductivity));
+  return currents.system + currents.vector * (std::min(steps, most_steps(currents.vector)) + other_vectors) +
+         (core ? CoreField::bytes_for(*core, wire_circles(turns)) : 0);
 }
 
 }  // namespace spurcast

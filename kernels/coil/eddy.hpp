@@ -27,5 +27,7 @@ struct EddySolution {
 EddySolution solve_eddy_currents(std::span<const Turn> turns, double conductivity, const std::optional<Core>& core,
                                  const MaterialTable& permeability, std::span<const double> frequencies,
                                  CoreCache& cache);
+// About the most memory that this takes.
+std::size_t eddy_bytes(std::span<const Turn> turns, double conductivity, const std::optional<Core>& core);
 
 }  // namespace spurcast

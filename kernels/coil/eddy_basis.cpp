@@ -3,35 +3,19 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/numerics/matrix_algebra.hpp"
 #include "kernels/numerics/pencils.hpp"
-#include "kernels/numerics/vectorised.hpp"
 
 namespace spurcast {
 namespace {
 
-constexpr double tolerance = 1e-2;               // of what a pattern's eddy currents take from its inductance
-constexpr double least_new_share = 1e-4;         // of a member's square; less is lost in single precision
-constexpr std::size_t most_values = 80'000'000;  // 320 MB
+constexpr double tolerance = 1e-2;        // of what a pattern's eddy currents take from its inductance
+constexpr double least_new_share = 1e-4;  // of a member's square; less is lost in single precision
 
-std::vector<float> single(std::span<const double> values) { return {values.begin(), values.end()}; }
-
-// Sums in a fixed order, so the bits do not depend on how the arrays are aligned.
-SPURCAST_VECTORISED double product(const std::vector<float>& a, const std::vector<float>& b) {
-  constexpr std::size_t lanes = 64;
-  float sums[lanes] = {};
-  std::size_t i = 0;
-  for (; i + lanes <= a.size(); i += lanes) {
-    for (std::size_t k = 0; k < lanes; ++k) sums[k] += a[i + k] * b[i + k];
-  }
-  double total = 0;
-  for (; i < a.size(); ++i) total += a[i] * b[i];
-  for (const float sum : sums) total += sum;
-  return total;
-}
-
-SPURCAST_VECTORISED void subtract(float* __restrict from, std::size_t size, float a, const float* __restrict x, float b,
-                                  const float* __restrict y) {
-  for (std::size_t i = 0; i < size; ++i) from[i] -= a * x[i] + b * y[i];
+// Their currents may take 160 MB.
+std::size_t most_members(const TurnCurrents& currents) {
+  constexpr std::size_t most_values = 40'000'000;
+  return std::min(most_network_poles, most_values / currents.size() + 1);
 }
 
 // Through the lower triangle; it leaves any further values alone.
@@ -52,13 +36,18 @@ void backward(const std::vector<std::vector<double>>& rows, std::vector<double>&
 EddyBasis::EddyBasis(const TurnCurrents& currents, std::vector<double> rates) : currents_(currents) {
   // The rate 0 gives the overlaps alone, which tell whether a member is new.
   rates.insert(rates.begin(), 0);
-  for (const double rate : rates) shifts_.push_back({rate, {}});
+  for (const double rate : rates) shifts_.push_back({rate, WireRelaxation(currents, rate), {}});
+}
+
+std::size_t EddyBasis::bytes_for(const TurnCurrents& currents, std::size_t patterns) {
+  const std::size_t member = currents.size() + currents.size() / currents.radial_size();
+  return (most_members(currents) * member + patterns * currents.size()) * sizeof(float);
 }
 
 void EddyBasis::add_pattern(std::vector<double> flux) {
   currents_.remove_net_currents(flux);
-  Pattern& pattern = patterns_.emplace_back(Pattern{single(flux), {}});
-  for (const Member& member : members_) pattern.in_basis.push_back(product(member.current, pattern.drive));
+  Pattern& pattern = patterns_.emplace_back(Pattern{singles_of(flux), {}});
+  for (const Member& member : members_) pattern.in_basis.push_back(dot(member.current, pattern.drive));
   // What one rate adds serves the others too, so they take turns. One that is met stays so.
   std::vector<bool> is_met(shifts_.size());
   is_met[0] = true;
@@ -69,6 +58,23 @@ void EddyBasis::add_pattern(std::vector<double> flux) {
   }
 }
 
+// b - (1 + rate T) x, where x has these weights in the basis.
+std::vector<double> EddyBasis::residual_of(const Pattern& pattern, double rate, std::span<const double> weights) const {
+  const auto negated = [&](Singles Member::*part, std::size_t size) {
+    std::vector<const Singles*> parts;
+    for (const Member& member : members_) parts.push_back(&(member.*part));
+    std::vector<double> sum(size);
+    if (!parts.empty()) add_singles(-1, combination(parts, weights), sum);
+    return sum;
+  };
+  std::vector<double> left = negated(&Member::current, currents_.size());
+  const std::vector<double> potentials = negated(&Member::potentials, currents_.size() / currents_.radial_size());
+  add_scaled(rate, currents_.inductance_times(left, potentials), left);
+  currents_.remove_net_currents(left);
+  add_singles(1, pattern.drive, left);
+  return left;
+}
+
 // Davidson's step: Galerkin's solution leaves a residual, and that residual relaxed is the next member. Their product
 // estimates what is missing of b' (1 + rate T)^-1 b.
 bool EddyBasis::improve(const Pattern& pattern, const Shift& shift) {
@@ -76,15 +82,10 @@ bool EddyBasis::improve(const Pattern& pattern, const Shift& shift) {
   forward(shift.rows, solution);
   const double found = dot(solution, solution);
   backward(shift.rows, solution);
-  std::vector<float> left = pattern.drive;
-  for (std::size_t k = 0; k < members_.size(); ++k) {
-    subtract(left.data(), left.size(), static_cast<float>(solution[k]), members_[k].current.data(),
-             static_cast<float>(shift.rate * solution[k]), members_[k].flux.data());
-  }
-  const std::vector<double> residual(left.begin(), left.end());
-  std::vector<double> next = currents_.relaxed(residual, shift.rate);
+  const std::vector<double> residual = residual_of(pattern, shift.rate, solution);
+  std::vector<double> next = shift.relaxation.of(residual);
   if (!(dot(next, residual) > tolerance * found)) return false;
-  if (members_.size() == most_network_poles || 2 * members_.size() * left.size() > most_values) {
+  if (members_.size() == most_members(currents_)) {
     resolved_ = false;
     return false;
   }
@@ -92,14 +93,18 @@ bool EddyBasis::improve(const Pattern& pattern, const Shift& shift) {
 }
 
 bool EddyBasis::add_member(std::vector<double> current) {
-  const double size = std::sqrt(dot(current, current));
-  for (double& value : current) value /= size;
-  std::vector<double> flux = currents_.inductance_times(current);
+  const double scale = 1 / std::sqrt(dot(current, current));
+  for (double& value : current) value *= scale;
+  const std::vector<double> potentials = currents_.potentials(current);
+  std::vector<double> flux = currents_.inductance_times(current, potentials);
   currents_.remove_net_currents(flux);
-  Member added{.current = single(current), .flux = single(flux), .moment = currents_.dipole_moment(current)};
+  const Singles single_flux = singles_of(flux);
+  Member added{
+      .current = singles_of(current), .potentials = singles_of(potentials), .moment = currents_.dipole_moment(current)};
   for (const Member& member : members_) {
-    added.overlaps.push_back(product(member.current, added.current));
-    added.fluxes.push_back(product(member.current, added.flux));
+    const auto [overlap, through_flux] = dots(member.current, added.current, single_flux);
+    added.overlaps.push_back(overlap);
+    added.fluxes.push_back(through_flux);
   }
   added.overlaps.push_back(1);
   added.fluxes.push_back(dot(current, flux));
@@ -115,7 +120,7 @@ bool EddyBasis::add_member(std::vector<double> current) {
     row.back() = std::sqrt(rest);
   }
   for (std::size_t k = 0; k < shifts_.size(); ++k) shifts_[k].rows.push_back(std::move(rows[k]));
-  for (Pattern& pattern : patterns_) pattern.in_basis.push_back(product(added.current, pattern.drive));
+  for (Pattern& pattern : patterns_) pattern.in_basis.push_back(dot(added.current, pattern.drive));
   members_.push_back(std::move(added));
   return true;
 }

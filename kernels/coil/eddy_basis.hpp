@@ -2,8 +2,9 @@
 // symbols of equation (L1). See docs/methods/resonances.md, "Eddy currents of the patterns".
 #pragma once
 
-#include "kernels/coil/turn_currents.hpp"
 #include "kernels/coil/turn_network.hpp"
+#include "kernels/coil/wire_relaxation.hpp"
+#include "kernels/numerics/singles.hpp"
 
 namespace spurcast {
 
@@ -11,6 +12,8 @@ class EddyBasis {
  public:
   // The basis is to hold at these real values of s. `currents` must outlive it.
   EddyBasis(const TurnCurrents& currents, std::vector<double> rates);
+  // The memory that a full one takes.
+  static std::size_t bytes_for(const TurnCurrents& currents, std::size_t patterns);
 
   // `flux` is M times the pattern's direct currents. The basis grows until it holds that pattern's eddy currents.
   void add_pattern(std::vector<double> flux);
@@ -19,24 +22,27 @@ class EddyBasis {
   EddyPoles poles() const;
 
  private:
-  // Single precision halves the time of the sums, which memory bounds.
+  // The sums are bound by memory. So vectors are in single precision, and a member keeps its potentials in place of T
+  // times it, which follows from them turn by turn.
   struct Member {
-    std::vector<float> current;
-    std::vector<float> flux;       // T times it
-    std::vector<double> overlaps;  // these two with each earlier member, and with itself
-    std::vector<double> fluxes;
+    Singles current;
+    Singles potentials;
+    std::vector<double> overlaps;  // its products with each earlier member, and with itself
+    std::vector<double> fluxes;    // the same through T
     double moment = 0;
   };
   struct Pattern {
-    std::vector<float> drive;  // b
+    Singles drive;  // b
     std::vector<double> in_basis;
   };
   // The rows of Cholesky's factor of 1 + rate T in the basis.
   struct Shift {
-    double rate = 0;
+    double rate;
+    WireRelaxation relaxation;
     std::vector<std::vector<double>> rows;
   };
 
+  std::vector<double> residual_of(const Pattern& pattern, double rate, std::span<const double> weights) const;
   bool improve(const Pattern& pattern, const Shift& shift);
   bool add_member(std::vector<double> current);
 

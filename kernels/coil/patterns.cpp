@@ -27,12 +27,6 @@ struct Pattern {
   double core_moment_slope = 0;
 };
 
-std::vector<Circle> wire_circles(std::span<const Turn> turns) {
-  std::vector<Circle> circles;
-  for (const Turn& turn : turns) circles.push_back({turn.radius, turn.axial, turn.wire_radius});
-  return circles;
-}
-
 std::optional<CoreField> core_field_of(const NetworkProblem& problem, CoreCache& cache) {
   if (!problem.core) return std::nullopt;
   return CoreField(*problem.core, problem.permeability, wire_circles(problem.turns), cache);
@@ -54,7 +48,7 @@ class Patterns {
   Patterns(const NetworkProblem& problem, CoreCache& cache)
       : problem_(problem),
         core_(core_field_of(problem, cache)),
-        magnetic_(problem.turns, problem.conductivity, wire_circles(problem.turns), core_ ? &*core_ : nullptr),
+        magnetic_(problem.turns, problem.conductivity, core_ ? &*core_ : nullptr),
         one_ampere_(magnetic_.one_ampere()),
         electric_(problem.turns, problem.permittivity) {
     // The mean potential's weights are a ramp. It brings in the modes that the even current of a symmetric winding
@@ -197,28 +191,49 @@ NetworkSolution Patterns::solution() const {
   return {std::move(network), electric_.converged(), !eddies_ || eddies_->resolved()};
 }
 
-// The highest frequency up to which the last patterns hardly change the responses. Each has a least size
-// against which a change counts, so that a narrow dip does not ask for more.
-double settled_up_to(const TurnNetwork& network, double bandwidth) {
-  constexpr double step = 1.1;
-  const double settled_change = std::min(most_change, change_for_each_pattern * static_cast<double>(network.size()));
-  const TurnNetwork coarser = network.leading(network.size() - last_patterns);
-  const double first_resonance = 1 / (2 * pi * std::sqrt(network.inductance * network.capacitance(0, 0)));
-  const int steps = static_cast<int>(std::max(0.0, std::ceil(std::log(bandwidth / first_resonance) / std::log(step))));
-  for (int k = steps; k >= 0; --k) {
-    const double frequency = bandwidth / std::pow(step, k);
-    const NetworkResponse fine = network.response(frequency);
-    const NetworkResponse coarse = coarser.response(frequency);
-    const auto differs = [&](Complex NetworkResponse::*value, double least_size) {
-      const double size = std::max(std::abs(fine.*value), least_size);
-      return !(std::abs(fine.*value - coarse.*value) <= settled_change * size);
-    };
-    if (differs(&NetworkResponse::shunt, std::abs(1.0 / fine.series)) ||
-        differs(&NetworkResponse::resonant_gain, 0.5) || differs(&NetworkResponse::mean_potential, 0.2))
-      return frequency / step;
+// Whether the last patterns hardly change the responses, on a grid from the first resonance to the bandwidth.
+class Settling {
+ public:
+  Settling(const TurnNetwork& network, double bandwidth)
+      : fine_(network), coarse_(network.leading(network.size() - last_patterns)) {
+    const double first_resonance = 1 / (2 * pi * std::sqrt(network.inductance * network.capacitance(0, 0)));
+    const int steps =
+        static_cast<int>(std::max(0.0, std::ceil(std::log(bandwidth / first_resonance) / std::log(step))));
+    for (int k = 0; k <= steps; ++k) descending_.push_back(bandwidth / std::pow(step, k));
   }
-  return bandwidth;
-}
+
+  // From the top, where it is likeliest to fail.
+  bool holds_throughout() const {
+    return std::ranges::all_of(descending_, [&](double frequency) { return holds_at(frequency); });
+  }
+
+  double holds_up_to() const {
+    for (std::size_t k = descending_.size(); k-- > 0;) {
+      if (!holds_at(descending_[k])) return descending_[k] / step;
+    }
+    return descending_[0];
+  }
+
+ private:
+  static constexpr double step = 1.1;
+
+  // Each response has a least size against which a change counts, so that a narrow dip does not ask for more.
+  bool holds_at(double frequency) const {
+    const double settled_change = std::min(most_change, change_for_each_pattern * static_cast<double>(fine_.size()));
+    const NetworkResponse fine = fine_.response(frequency);
+    const NetworkResponse coarse = coarse_.response(frequency);
+    const auto agrees = [&](Complex NetworkResponse::*value, double least_size) {
+      const double size = std::max(std::abs(fine.*value), least_size);
+      return std::abs(fine.*value - coarse.*value) <= settled_change * size;
+    };
+    return agrees(&NetworkResponse::shunt, std::abs(1.0 / fine.series)) &&
+           agrees(&NetworkResponse::resonant_gain, 0.5) && agrees(&NetworkResponse::mean_potential, 0.2);
+  }
+
+  const TurnNetwork& fine_;
+  TurnNetwork coarse_;
+  std::vector<double> descending_;
+};
 
 }  // namespace
 
@@ -234,9 +249,25 @@ NetworkSolution solve_turn_network(const NetworkProblem& problem, CoreCache& cac
       patterns.add();
     NetworkSolution found = patterns.solution();
     if (patterns.is_complete()) return found;
-    found.network.holds_to = settled_up_to(found.network, problem.bandwidth);
-    if (found.network.holds_to == problem.bandwidth || !has_room()) return found;
+    const Settling settling(found.network, problem.bandwidth);
+    if (!has_room()) found.network.holds_to = settling.holds_up_to();
+    if (!has_room() || settling.holds_throughout()) return found;
   }
+}
+
+// A winding large enough for this to matter has so many resonances that it takes all the patterns.
+std::size_t network_bytes(const NetworkProblem& problem) {
+  constexpr std::size_t other_vectors = 6;
+  const Footprint magnetic = TurnCurrents::footprint(problem.turns, problem.conductivity);
+  const Footprint electric = TurnCapacitances::footprint(problem.turns, problem.permittivity);
+  const std::size_t patterns = problem.bandwidth > 0 ? most_patterns : 1;
+  std::size_t bytes = magnetic.system + other_vectors * magnetic.vector + electric.system + patterns * electric.vector;
+  if (problem.bandwidth == 0 && !problem.core) return bytes;
+  const TurnCurrents currents(problem.turns, problem.conductivity);
+  if (problem.bandwidth > 0) bytes += EddyBasis::bytes_for(currents, patterns);
+  if (!problem.core) return bytes;
+  const std::size_t core_slopes = 2 * problem.turns.size() * currents.stride() * sizeof(double);
+  return bytes + patterns * core_slopes + CoreField::bytes_for(*problem.core, wire_circles(problem.turns));
 }
 
 }  // namespace spurcast

@@ -26,5 +26,7 @@ struct NetworkSolution {
 };
 
 NetworkSolution solve_turn_network(const NetworkProblem& problem, CoreCache& cache);
+// About the most memory that this takes.
+std::size_t network_bytes(const NetworkProblem& problem);
 
 }  // namespace spurcast

@@ -20,14 +20,15 @@ TurnCapacitances::TurnCapacitances(std::span<const Turn> turns, double permittiv
     : turns_(turns), system_(turns, permittivity, detail) {
   const std::size_t stride = system_.stride();
   const std::span<const double> one_volt = system_.one_volt();
-  const std::vector<double> held = charges_at(one_volt, ChargeSystem::Winding::held, weights_tolerance);
+  Iterate at_one_volt = charges_at(one_volt, ChargeSystem::Winding::held, weights_tolerance);
+  const std::vector<double>& held = at_one_volt.solution;
   const double total = dot(held, one_volt);
   free_capacitance_ = ChargeSystem::charge_unit * total;
   for (std::size_t i = 0; i < turns.size(); ++i)
     shares_.push_back(dot(std::span(held).subspan(i * stride, stride), one_volt.subspan(i * stride, stride)) / total);
   mean_weights_ = bypassing(held);
   for (double& weight : mean_weights_) weight /= free_capacitance_;
-  mean_residual_ = residual_of(one_volt, held);
+  mean_residual_ = std::move(at_one_volt.residual);
 
   // By reciprocity, a turn's part in the dipole is the charge that the potential z draws to it.
   constexpr std::size_t sine = 2;
@@ -38,24 +39,23 @@ TurnCapacitances::TurnCapacitances(std::span<const Turn> turns, double permittiv
     for (std::size_t k = i * stride; k < (i + 1) * stride; ++k) height[k] = (turns[i].axial - centre) * one_volt[k];
     height[i * stride + sine] += turns[i].outer_radius() * one_volt[i * stride];
   }
-  const std::vector<double> drawn = charges_at(height, ChargeSystem::Winding::floating, weights_tolerance);
-  dipole_weights_ = bypassing(drawn);
-  dipole_residual_ = residual_of(height, drawn);
+  Iterate drawn = charges_at(height, ChargeSystem::Winding::floating, weights_tolerance);
+  dipole_weights_ = bypassing(drawn.solution);
+  dipole_residual_ = std::move(drawn.residual);
 }
 
-std::vector<double> TurnCapacitances::residual_of(std::span<const double> potentials,
-                                                  std::span<const double> charges) const {
-  std::vector<double> residual(system_.size());
-  system_.apply(charges, residual);
-  for (std::size_t k = 0; k < residual.size(); ++k) residual[k] = potentials[k] - residual[k];
-  return residual;
+Footprint TurnCapacitances::footprint(std::span<const Turn> turns, double permittivity) {
+  constexpr std::size_t residuals = 2;
+  constexpr std::size_t in_solution = 3;
+  const Footprint system = ChargeSystem::footprint(turns, permittivity, detail);
+  return {system.system + residuals * system.vector, in_solution * system.vector};
 }
 
-std::vector<double> TurnCapacitances::charges_at(std::span<const double> potentials, ChargeSystem::Winding winding,
-                                                 double tolerance) {
-  std::vector<double> charges(system_.size());
-  if (!system_.solve(potentials, winding, tolerance, charges)) converged_ = false;
-  return charges;
+Iterate TurnCapacitances::charges_at(std::span<const double> potentials, ChargeSystem::Winding winding,
+                                     double tolerance) {
+  Iterate found = system_.solve(potentials, winding, tolerance);
+  if (!found.converged) converged_ = false;
+  return found;
 }
 
 // A turn's voltage lifts all later turns, and half of itself.
@@ -96,9 +96,10 @@ TurnCapacitances::Solution TurnCapacitances::solve(std::vector<double> voltages)
     start += voltages[i];
   }
   // A lone turn that floats has no charge.
-  found.charges = turns_.size() > 1 ? charges_at(found.potentials, ChargeSystem::Winding::floating, pattern_tolerance)
-                                    : std::vector<double>(system_.size());
-  found.residual = residual_of(found.potentials, found.charges);
+  Iterate charges = turns_.size() > 1 ? charges_at(found.potentials, ChargeSystem::Winding::floating, pattern_tolerance)
+                                      : Iterate{std::vector<double>(system_.size()), found.potentials};
+  found.charges = std::move(charges.solution);
+  found.residual = std::move(charges.residual);
   found.mean_potential =
       dot(mean_weights_, voltages) + ChargeSystem::charge_unit * dot(found.charges, mean_residual_) / free_capacitance_;
   found.dipole = dot(dipole_weights_, voltages) + ChargeSystem::charge_unit * dot(found.charges, dipole_residual_);

@@ -10,6 +10,8 @@ class TurnCapacitances {
  public:
   // The turns must outlive this.
   TurnCapacitances(std::span<const Turn> turns, double permittivity);
+  // Its vector is a Solution.
+  static Footprint footprint(std::span<const Turn> turns, double permittivity);
 
   bool converged() const { return converged_; }
   // Of the winding as one conductor.
@@ -35,8 +37,7 @@ class TurnCapacitances {
  private:
   std::vector<double> bypassing(std::span<const double> charges) const;
   std::vector<double> rise_along_turns(std::span<const double> voltages) const;
-  std::vector<double> charges_at(std::span<const double> potentials, ChargeSystem::Winding winding, double tolerance);
-  std::vector<double> residual_of(std::span<const double> potentials, std::span<const double> charges) const;
+  Iterate charges_at(std::span<const double> potentials, ChargeSystem::Winding winding, double tolerance);
 
   std::span<const Turn> turns_;
   ChargeSystem system_;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "kernels/numerics/dense.hpp"
+#include "kernels/numerics/eights.hpp"
 
 namespace spurcast {
 namespace {
@@ -14,11 +15,6 @@ constexpr double design_frequency = 5e6;
 constexpr int most_angular_order = 24;
 constexpr int most_radial_terms = 40;
 constexpr double most_skin_depths = 400;
-
-double skin_depths(std::span<const Turn> turns, double conductivity) {
-  const double thickest = std::ranges::max(turns, {}, &Turn::wire_radius).wire_radius;
-  return thickest * std::sqrt(pi * design_frequency * mu0 * conductivity);
-}
 
 int angular_order(double depths) {
   return static_cast<int>(std::clamp<double>(2 + 1.6 * std::sqrt(depths), 3, most_angular_order));
@@ -43,7 +39,40 @@ std::array<double, 2> outer_moments(const Turn& turn, std::size_t m, double cond
   return {size * (1 - bend / (n + 2)), size * bend / (n + 2) * std::sqrt((n + 1) / (n + 3))};
 }
 
+// Each of x's rows loses its part along that row of `units`.
+SPURCAST_VECTORISED void remove_parts(const double* units, std::size_t row, std::span<double> x) {
+  for (std::size_t at = 0; at < x.size(); at += row)
+    add_row(-row_product(units + at, &x[at], row), units + at, &x[at], row);
+}
+
+// y = factor A x, for a matrix of at least ten rows.
+SPURCAST_VECTORISED void multiply(double factor, const Tridiagonal& a, const double* __restrict x,
+                                  double* __restrict y) {
+  const double* diagonal = a.diagonal.data();
+  const double* beside = a.beside.data();
+  const std::size_t last = a.diagonal.size() - 1;
+  y[0] = factor * (diagonal[0] * x[0] + beside[0] * x[1]);
+  for (std::size_t next = 1; next < last; next += eight) {
+    const std::size_t k = std::min(next, last - eight);
+    eight_at(y + k) =
+        factor * (eight_at(diagonal + k) * eight_at(x + k) + eight_at(beside + k - 1) * eight_at(x + k - 1) +
+                  eight_at(beside + k) * eight_at(x + k + 1));
+  }
+  y[last] = factor * (diagonal[last] * x[last] + beside[last - 1] * x[last - 1]);
+}
+
 }  // namespace
+
+std::vector<Circle> wire_circles(std::span<const Turn> turns) {
+  std::vector<Circle> circles;
+  for (const Turn& turn : turns) circles.push_back({turn.radius, turn.axial, turn.wire_radius});
+  return circles;
+}
+
+double skin_depths(std::span<const Turn> turns, double conductivity) {
+  const double thickest = std::ranges::max(turns, {}, &Turn::wire_radius).wire_radius;
+  return thickest * std::sqrt(pi * design_frequency * mu0 * conductivity);
+}
 
 const Tridiagonal& disc_inverse(std::size_t order) {
   static const std::vector<Tridiagonal> all = [] {
@@ -60,23 +89,44 @@ const Tridiagonal& disc_inverse(std::size_t order) {
   return all[order];
 }
 
-TurnCurrents::TurnCurrents(std::span<const Turn> turns, double conductivity, const std::vector<Circle>& circles,
-                           const CoreField* core)
+TurnCurrents::TurnCurrents(std::span<const Turn> turns, double conductivity, const CoreField* core)
+    : TurnCurrents(turns, conductivity) {
+  core_ = core;
+  field_.emplace(RingKind::current, wire_circles(turns), angular_order(skin_depths_),
+                 multipole_tolerance(turns.size()));
+}
+
+Footprint TurnCurrents::footprint(std::span<const Turn> turns, double conductivity) {
+  const double depths = skin_depths(turns, conductivity);
+  const int order = angular_order(depths);
+  const std::size_t terms = turns.size() * (2 * order + 1);
+  const std::size_t vector = terms * radial_terms(depths) * sizeof(double);
+  const std::size_t field = WireField::bytes_for(wire_circles(turns), order, multipole_tolerance(turns.size()));
+  return {field + vector + terms * sizeof(Moments), vector};
+}
+
+TurnCurrents::TurnCurrents(std::span<const Turn> turns, double conductivity)
     : turns_(turns),
       conductivity_(conductivity),
-      core_(core),
       skin_depths_(skin_depths(turns, conductivity)),
-      field_(RingKind::current, circles, angular_order(skin_depths_), multipole_tolerance(turns.size())),
-      stride_(field_.stride()),
+      stride_(2 * angular_order(skin_depths_) + 1),
       radial_(radial_terms(skin_depths_)),
       direct_(size()) {
+  for (std::size_t m = 0; m < stride_; ++m) {
+    const Tridiagonal& disc = disc_inverse(fourier_order(m));
+    for (std::size_t k = 0; k < radial_; ++k) {
+      inside_.diagonal.push_back(disc.diagonal[k]);
+      inside_.beside.push_back(k + 1 < radial_ ? disc.beside[k] : 0);
+    }
+  }
+  moments_.reserve(turns.size() * stride_);
   // The direct current has J = 1 / r. The series of sqrt(r) J on the circle stands for its leading Zernike terms, and
   // the circle's mean less the centre's value for the term in rho^2.
   std::vector<double> series(stride_);
   for (std::size_t i = 0; i < turns.size(); ++i) {
     const double a = turns[i].wire_radius;
     const double r = turns[i].radius;
-    field_.power_series(i, -0.5, series);
+    power_series({r, turns[i].axial, a}, -0.5, series);
     const double bulge = series[0] - 1 / std::sqrt(r);
     series[0] -= bulge / 2;
     for (std::size_t m = 0; m < stride_; ++m) {
@@ -102,16 +152,11 @@ std::vector<double> TurnCurrents::one_ampere() const {
 }
 
 void TurnCurrents::remove_net_currents(std::vector<double>& x) const {
-  for (std::size_t i = 0; i < turns_.size(); ++i) {
-    const auto direct = of_turn(direct_, i);
-    const auto mine = of_turn(x, i);
-    const double net = dot(direct, mine);
-    for (std::size_t k = 0; k < mine.size(); ++k) mine[k] -= net * direct[k];
-  }
+  remove_parts(direct_.data(), stride_ * radial_, x);
 }
 
 std::vector<double> TurnCurrents::sources(std::span<const double> x) const {
-  std::vector<double> result(field_.size());
+  std::vector<double> result(moments_.size());
   for (std::size_t i = 0; i < turns_.size(); ++i) {
     for (std::size_t m = 0; m < stride_; ++m) {
       const Moments weights = moments(i, m);
@@ -121,65 +166,25 @@ std::vector<double> TurnCurrents::sources(std::span<const double> x) const {
   return result;
 }
 
-// Equation (W4): the field that vanishes on each wire's surface, and the one that has the surface's values.
-std::vector<double> TurnCurrents::inductance_times(std::span<const double> x) const {
+std::vector<double> TurnCurrents::potentials(std::span<const double> x) const {
   const std::vector<double> outside = sources(x);
-  std::vector<double> potentials(field_.size());
-  field_.apply(outside, potentials);
-  if (core_ != nullptr) core_->add_potentials(core_->bound_currents(outside, stride_), potentials, stride_);
-  return inductance_times(x, potentials);
+  std::vector<double> found(outside.size());
+  if (field_) field_->apply(outside, found);
+  if (core_ != nullptr) core_->add_potentials(core_->bound_currents(outside, stride_), found, stride_);
+  return found;
 }
 
+// Equation (W4): the field that vanishes on each wire's surface, and the one that has the surface's values.
 std::vector<double> TurnCurrents::inductance_times(std::span<const double> x,
                                                    std::span<const double> potentials) const {
   std::vector<double> y(size());
-  for (std::size_t i = 0; i < turns_.size(); ++i) {
-    const double diffusion_time = mu0 * conductivity_ * std::pow(turns_[i].wire_radius, 2);
-    for (std::size_t m = 0; m < stride_; ++m) {
-      const double* in = &x[at(i, m, 0)];
-      double* out = &y[at(i, m, 0)];
-      const Tridiagonal& inside = disc_inverse(fourier_order(m));
-      for (std::size_t k = 0; k < radial_; ++k) {
-        const double below = k > 0 ? inside.beside[k - 1] * in[k - 1] : 0;
-        const double above = k + 1 < radial_ ? inside.beside[k] * in[k + 1] : 0;
-        out[k] = diffusion_time * (inside.diagonal[k] * in[k] + below + above);
-      }
-      for (const int k : {0, 1}) out[k] += mu0 * moments(i, m)[k] * potentials[i * stride_ + m];
-    }
+  for (std::size_t i = 0; i < turns_.size(); ++i)
+    multiply(diffusion_time(i), inside_, &x[at(i, 0, 0)], &y[at(i, 0, 0)]);
+  for (std::size_t term = 0; term < moments_.size(); ++term) {
+    const double flux = mu0 * potentials[term];
+    const Moments weights = moments_[term];
+    for (const std::size_t k : {0, 1}) y[term * radial_ + k] += weights[k] * flux;
   }
-  return y;
-}
-
-// A tridiagonal solve for each term, with the wire's own potential 1 / n of (M2). The net current stays 0.
-std::vector<double> TurnCurrents::relaxed(std::span<const double> x, double rate) const {
-  std::vector<double> y(size());
-  std::vector<double> inverse_pivots(stride_ * radial_);
-  std::vector<double> beside(stride_ * radial_);
-  for (std::size_t i = 0; i < turns_.size(); ++i) {
-    const double scale = rate * mu0 * conductivity_ * std::pow(turns_[i].wire_radius, 2);
-    const bool is_new_wire = i == 0 || turns_[i].wire_radius != turns_[i - 1].wire_radius;
-    for (std::size_t m = 0; m < stride_; ++m) {
-      double* inverse = &inverse_pivots[m * radial_];
-      double* off = &beside[m * radial_];
-      for (std::size_t k = 0; is_new_wire && k < radial_; ++k) {
-        const auto n = static_cast<double>(fourier_order(m));
-        const Tridiagonal& inside = disc_inverse(fourier_order(m));
-        off[k] = scale * inside.beside[k];
-        const double pivot = 1 + scale * inside.diagonal[k];
-        if (k > 0) {
-          inverse[k] = 1 / (pivot - off[k - 1] * off[k - 1] * inverse[k - 1]);
-        } else {
-          inverse[k] = m == 0 ? 0 : 1 / (pivot + scale / (4 * n * (n + 1)));
-        }
-      }
-      const double* in = &x[at(i, m, 0)];
-      double* out = &y[at(i, m, 0)];
-      out[0] = in[0] * inverse[0];
-      for (std::size_t k = 1; k < radial_; ++k) out[k] = (in[k] - off[k - 1] * out[k - 1]) * inverse[k];
-      for (std::size_t k = radial_ - 1; k-- > 0;) out[k] -= off[k] * inverse[k] * out[k + 1];
-    }
-  }
-  remove_net_currents(y);
   return y;
 }
 

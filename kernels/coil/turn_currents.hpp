@@ -6,6 +6,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -22,17 +23,28 @@ struct Tridiagonal {
 };
 const Tridiagonal& disc_inverse(std::size_t order);
 
+// The conductors' cross-sections.
+std::vector<Circle> wire_circles(std::span<const Turn> turns);
+// The thickest one's radius, in skin depths at the frequency that sets the orders.
+double skin_depths(std::span<const Turn> turns, double conductivity);
+
 class TurnCurrents {
  public:
-  // `core` may be null. It and the turns must outlive this.
-  TurnCurrents(std::span<const Turn> turns, double conductivity, const std::vector<Circle>& circles,
-               const CoreField* core);
+  // For a caller that has the field between the turns. The turns must outlive this.
+  TurnCurrents(std::span<const Turn> turns, double conductivity);
+  // With that field. `core` may be null, and must outlive this too.
+  TurnCurrents(std::span<const Turn> turns, double conductivity, const CoreField* core);
+  // With the field, and without the core.
+  static Footprint footprint(std::span<const Turn> turns, double conductivity);
 
   std::size_t size() const { return turns_.size() * stride_ * radial_; }
   std::size_t stride() const { return stride_; }
   // False where the wire is too thick for the highest orders.
   bool resolved() const;
   const std::vector<double>& dc_resistances() const { return dc_resistances_; }
+  double diffusion_time(std::size_t turn) const {
+    return mu0 * conductivity_ * turns_[turn].wire_radius * turns_[turn].wire_radius;
+  }
 
   template <class Values>
   auto of_turn(Values& values, std::size_t turn) const -> decltype(std::span(values)) {
@@ -45,11 +57,11 @@ class TurnCurrents {
   void remove_net_currents(std::vector<double>& x) const;
   // What acts outside the wires, as WireField takes it.
   std::vector<double> sources(std::span<const double> x) const;
-  std::vector<double> inductance_times(std::span<const double> x) const;
+  // What the field between the turns, and the core, make of those.
+  std::vector<double> potentials(std::span<const double> x) const;
+  std::vector<double> inductance_times(std::span<const double> x) const { return inductance_times(x, potentials(x)); }
   // The same, where the caller has the potentials of all sources.
   std::vector<double> inductance_times(std::span<const double> x, std::span<const double> potentials) const;
-  // Roughly (1 + rate T)^-1 x, with T of equation (L1): each wire as if it were alone.
-  std::vector<double> relaxed(std::span<const double> x, double rate) const;
   // The axial dipole moment of these currents, and of those that they bind in the core.
   double dipole_moment(std::span<const double> x) const;
   std::size_t radial_size() const { return radial_; }
@@ -63,11 +75,12 @@ class TurnCurrents {
 
   std::span<const Turn> turns_;
   double conductivity_;
-  const CoreField* core_;
+  const CoreField* core_ = nullptr;
   double skin_depths_;
-  WireField field_;
+  std::optional<WireField> field_;
   std::size_t stride_;
   std::size_t radial_;
+  Tridiagonal inside_;          // the discs' inverses for all terms of a turn, one after another
   std::vector<double> direct_;  // each turn's direct current, as a unit vector
   std::vector<Moments> moments_;
   std::vector<double> dc_resistances_;

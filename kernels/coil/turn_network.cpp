@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/numerics/eights.hpp"
 #include "kernels/numerics/pencils.hpp"
+#include "kernels/numerics/small_complex.hpp"
 
 namespace spurcast {
 namespace {
@@ -20,33 +22,48 @@ Matrix corner_of(const Matrix& matrix, std::size_t rows, std::size_t columns) {
   return corner;
 }
 
-// The sum over the poles of weight drive / (1 + s tau), with one pattern's drives.
+// For each pattern from the first, the sum over the poles of weight drive / (1 + s tau), with that pattern's drives.
+// `lags` holds the real parts of those fractions and then the imaginary ones, and so will the scratch.
+SPURCAST_VECTORISED void sum_poles(const Matrix& drives, const double* __restrict lags,
+                                   const double* __restrict weights, std::size_t first, double* __restrict scratch,
+                                   Complex* __restrict sums) {
+  const std::size_t poles = drives.rows();
+  for (std::size_t p = 0; p < poles; ++p) {
+    scratch[p] = weights[p] * lags[p];
+    scratch[poles + p] = weights[p] * lags[poles + p];
+  }
+  for (std::size_t k = first; k < drives.columns(); ++k) {
+    const double* drive = drives.data() + k * poles;
+    if (poles >= eight) {
+      sums[k] = {row_product(scratch, drive, poles), row_product(scratch + poles, drive, poles)};
+    } else {
+      sums[k] = {dot({scratch, poles}, {drive, poles}), dot({scratch + poles, poles}, {drive, poles})};
+    }
+  }
+}
+
 class PoleSums {
  public:
   PoleSums(const EddyPoles& poles, double omega)
-      : drives_(poles.drives), real_(poles.moments.size()), imaginary_(poles.moments.size()) {
-    for (const double time_constant : poles.time_constants) {
-      const double x = omega * time_constant;
-      lags_.push_back(Complex(1, -x) / (1 + x * x));
+      : drives_(poles.drives), lags_(2 * drives_.rows()), scratch_(lags_.size()), sums_(drives_.columns()) {
+    for (std::size_t p = 0; p < drives_.rows(); ++p) {
+      const double x = omega * poles.time_constants[p];
+      lags_[p] = 1 / (1 + x * x);
+      lags_[drives_.rows() + p] = -x * lags_[p];
     }
   }
 
-  void weigh(std::span<const double> weights) {
-    for (std::size_t p = 0; p < lags_.size(); ++p) {
-      real_[p] = weights[p] * lags_[p].real();
-      imaginary_[p] = weights[p] * lags_[p].imag();
-    }
-  }
-
-  Complex with(std::size_t pattern) const {
-    return {dot(real_, column_of(drives_, pattern)), dot(imaginary_, column_of(drives_, pattern))};
+  // By pattern, from the first.
+  const std::vector<Complex>& with(std::span<const double> weights, std::size_t first) {
+    sum_poles(drives_, lags_.data(), weights.data(), first, scratch_.data(), sums_.data());
+    return sums_;
   }
 
  private:
   const Matrix& drives_;
-  std::vector<Complex> lags_;
-  std::vector<double> real_;
-  std::vector<double> imaginary_;
+  std::vector<double> lags_;
+  std::vector<double> scratch_;
+  std::vector<Complex> sums_;
 };
 
 template <class Entry>
@@ -93,7 +110,7 @@ NaturalMode natural_mode(const TurnNetwork& network, const Matrix& elastance, st
     const Complex omega = std::sqrt(square);
     mode = {omega.real() / (2 * pi), omega.real() / (2 * omega.imag())};
     for (std::size_t k = 0; k < n * n; ++k) matrix[k] = elastance.data()[k] / (beside_root * square) - matrix[k];
-    solve_complex(matrix, n, flux);
+    solve_small_complex(matrix, flux);
     shape = std::move(flux);
   }
   return mode;
@@ -126,9 +143,9 @@ std::vector<Complex> TurnNetwork::impedances(double frequency, const MaterialCha
   std::vector<Complex> matrix(n * n);
   PoleSums sums(eddies, omega);
   for (std::size_t j = 0; j < n; ++j) {
-    sums.weigh(column_of(eddies.drives, j));
+    const std::vector<Complex>& eddy = sums.with(column_of(eddies.drives, j), j);
     for (std::size_t i = j; i < n; ++i) {
-      matrix[j * n + i] = resistance(i, j) + of_core * core_shares(i, j) + omega * omega * sums.with(i);
+      matrix[j * n + i] = resistance(i, j) + of_core * core_shares(i, j) + omega * omega * eddy[i];
       matrix[i * n + j] = matrix[j * n + i];
     }
     matrix[j * n + j] += Complex(0, omega * inductance);
@@ -145,15 +162,15 @@ NetworkResponse TurnNetwork::response(double frequency, const MaterialChanges& c
   const Complex factor = s * changes.capacitance_gain;
   for (std::size_t k = 0; k < n * n; ++k) matrix[k] = elastance.data()[k] + factor * z[k];
   std::vector<Complex> currents(elastance.data(), elastance.data() + n);
-  solve_complex(matrix, n, currents);
+  solve_small_complex(matrix, currents);
   const std::vector<Complex> voltages = times(z.data(), currents);
   const Complex admittance = 1.0 / voltages[0];
 
   PoleSums sums(eddies, s.imag());
-  sums.weigh(eddies.moments);
+  const std::vector<Complex>& eddy = sums.with(eddies.moments, 0);
   std::vector<Complex> areas(n);
   for (std::size_t k = 0; k < n; ++k)
-    areas[k] = moments[k] + moments[0] * changes.core_moment * core_moment_shares[k] - s * sums.with(k);
+    areas[k] = moments[k] + moments[0] * changes.core_moment * core_moment_shares[k] - s * eddy[k];
   return {.series = z[0],
           .shunt = admittance - 1.0 / z[0],
           .resonant_gain = weighted_sum(areas, currents) * admittance * z[0] / areas[0],

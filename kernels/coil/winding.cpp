@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "kernels/numerics/constants.hpp"
@@ -27,31 +28,48 @@ double draw(const WireRange& range, const Disorder& disorder) {
   return range.typical;
 }
 
-// The radius at which a turn, lowered at this axial position, comes to rest.
-double rest_radius(std::span<const Turn> below, double floor, double size, double axial) {
-  double radius = floor + size;
-  for (const Turn& turn : below) {
+// The radii at which a turn, lowered at each of these ascending axial positions, comes to rest.
+template <std::size_t count>
+std::array<double, count> rest_radii(std::span<const Turn> below, double floor, double size,
+                                     const std::array<double, count>& axials) {
+  std::array<double, count> radii{};
+  radii.fill(floor + size);
+  double lowest = floor + size;
+  // The latest turns lie highest, and rule out most of the others.
+  for (std::size_t i = below.size(); i-- > 0;) {
+    const Turn& turn = below[i];
     const double reach = size + turn.outer_radius();
-    const double aside = std::abs(axial - turn.axial);
-    if (aside < reach - slack) radius = std::max(radius, turn.radius + std::sqrt(reach * reach - aside * aside));
+    if (turn.radius + reach < lowest) continue;
+    if (turn.axial + reach < axials.front() || turn.axial - reach > axials.back()) continue;
+    for (std::size_t k = 0; k < count; ++k) {
+      const double aside = std::abs(axials[k] - turn.axial);
+      const double on_it = turn.radius + std::sqrt(std::abs(reach * reach - aside * aside));
+      radii[k] = std::max(radii[k], on_it * static_cast<double>(aside < reach - slack));
+    }
+    lowest = std::ranges::min(radii);
   }
-  return radius;
+  return radii;
+}
+
+double rest_radius(std::span<const Turn> below, double floor, double size, double axial) {
+  return rest_radii<1>(below, floor, size, {axial})[0];
 }
 
 // The lowest place in [from, to], by ever finer scans.
 double groove(std::span<const Turn> below, double floor, double size, double from, double to) {
   constexpr int steps_a_side = 4;
+  constexpr std::array<double, 8> steps = {-4, -3, -2, -1, 1, 2, 3, 4};
   constexpr double finest = 1e-3;  // of the turn's size
   double best = (from + to) / 2;
   double lowest = rest_radius(below, floor, size, best);
   for (double step = (to - from) / (2 * steps_a_side); step > finest * size; step /= steps_a_side) {
-    const double centre = best;
-    for (int k = -steps_a_side; k <= steps_a_side; ++k) {
-      const double axial = std::clamp(centre + k * step, from, to);
-      const double radius = rest_radius(below, floor, size, axial);
-      if (radius < lowest) {
-        lowest = radius;
-        best = axial;
+    std::array<double, steps.size()> axials{};
+    for (std::size_t k = 0; k < steps.size(); ++k) axials[k] = std::clamp(best + steps[k] * step, from, to);
+    const auto radii = rest_radii(below, floor, size, axials);
+    for (std::size_t k = 0; k < steps.size(); ++k) {
+      if (radii[k] < lowest) {
+        lowest = radii[k];
+        best = axials[k];
       }
     }
   }

@@ -5,15 +5,10 @@
 #include <cmath>
 
 #include "kernels/coupling/ring_field.hpp"
-#include "kernels/numerics/vectorised.hpp"
 
 namespace spurcast {
 namespace {
 
-constexpr std::size_t most_kept_bytes = std::size_t{256} << 20;
-constexpr std::size_t floats_per_vector = 16;
-// The monopole and the two dipoles, which take the exact kernel.
-constexpr std::size_t low_terms = 3;
 // H is sampled at this many points around a turn, for its terms up to the third order.
 constexpr int sample_points = 12;
 constexpr int most_sampled_terms = 7;
@@ -22,32 +17,6 @@ using LowBlock = std::array<double, low_terms * low_terms>;
 
 // Q + ln d, as d goes to 0, equation (M2).
 double smooth_limit(RingKind kind, double radius) { return std::log(8 * radius) - (kind == RingKind::charge ? 0 : 2); }
-
-// A turn's row holds the turns before it.
-std::size_t row_length(std::size_t turn) {
-  return (turn + floats_per_vector - 1) / floats_per_vector * floats_per_vector;
-}
-
-// One row of the symmetric matrix of monopoles and dipoles, and its mirror image: `sums` gets what the others' sources
-// x do to this turn, and y what its own, `mine`, do to them. x and y hold one term after another, `pitch` apart.
-SPURCAST_VECTORISED void apply_row(const float* __restrict row, std::size_t length, const double* __restrict mine,
-                                   const double* __restrict x, double* __restrict y, std::size_t pitch,
-                                   double* __restrict sums) {
-  for (std::size_t a = 0; a < low_terms; ++a) {
-    double partial[floats_per_vector] = {};
-    for (std::size_t b = 0; b < low_terms; ++b) {
-      for (std::size_t j = 0; j < length; j += floats_per_vector) {
-        for (std::size_t k = 0; k < floats_per_vector; ++k) {
-          const double entry = row[j + k];
-          partial[k] += entry * x[b * pitch + j + k];
-          y[b * pitch + j + k] += entry * mine[a];
-        }
-      }
-      row += length;
-    }
-    for (const double part : partial) sums[a] += part;
-  }
-}
 
 // Each term's cosine or sine at each sample point.
 const auto& sampled_waves() {
@@ -130,79 +99,69 @@ LowBlock held_by_low_orders(RingKind kind, const Circle& a, const Circle& b, Rin
           (kernel.z1z2[0] - square.real()) * sizes};
 }
 
+int clamped(int order) { return std::clamp(order, 2, most_multipole_order); }
+
+// The places of the pairs whose H is sampled, a turn with itself included. That changes a close winding's results
+// little unless its turns are thick for their radius; with few turns it costs little to sample more.
+std::vector<std::array<std::size_t, 2>> pairs_to_sample(const TurnTree& tree, double tolerance) {
+  constexpr std::size_t few_turns = 60;
+  constexpr double thick_among_many = 0.06;  // a turn's size over its radius
+  const bool few = tree.size() < few_turns;
+  const double thick = few ? thick_among_many / 3 : thick_among_many;
+  const double least_closeness = std::max(few ? 0.02 : 0.1, tolerance);
+  const auto is_thick = [&](const Circle& circle) { return circle.size > thick * circle.radius; };
+  std::vector<std::array<std::size_t, 2>> pairs;
+  for (std::size_t i = 0; i < tree.size(); ++i) {
+    if (is_thick(tree.circle_at(i))) pairs.push_back({i, i});
+  }
+  if (pairs.empty()) return pairs;
+  std::vector<std::size_t> near;
+  for (std::size_t i = 0; i < tree.size(); ++i) {
+    const Circle& a = tree.circle_at(i);
+    if (i % eight == 0) near = tree.octets_near(i / eight, least_closeness);
+    for (const std::size_t octet : near) {
+      for (std::size_t j = octet * eight; j < std::min(i, (octet + 1) * eight); ++j) {
+        const Circle& b = tree.circle_at(j);
+        const double closeness =
+            std::pow(a.size + b.size, 2) / std::norm(Complex(a.radius - b.radius, a.axial - b.axial));
+        if (closeness > least_closeness && (is_thick(a) || is_thick(b))) pairs.push_back({i, j});
+      }
+    }
+  }
+  return pairs;
+}
+
 }  // namespace
 
 WireField::WireField(RingKind kind, std::vector<Circle> circles, int order, double tolerance)
     : kind_(kind),
       circles_(std::move(circles)),
-      order_(std::clamp(order, 2, most_multipole_order)),
-      neighbours_(order_) {
-  for (const Circle& circle : circles_) {
-    radii_.push_back(circle.radius);
-    axials_.push_back(circle.axial);
-    mean_gain_.push_back(mean_gain(kind, circle));
-  }
-  std::size_t bytes = 0;
-  for (std::size_t turn = 0; turn < circles_.size() && bytes < most_kept_bytes; ++turn) {
-    fill_row(turn, rows_.emplace_back());
-    bytes += rows_.back().size() * sizeof(float);
-  }
-  find_neighbours(tolerance);
+      order_(clamped(order)),
+      tree_(circles_),
+      low_orders_(kind, tree_),
+      neighbours_(tree_, order_, tolerance) {
+  for (const Circle& circle : circles_)
+    own_means_.push_back(smooth_limit(kind_, circle.radius) - std::log(circle.size));
+  for (std::size_t term = 0; term < static_cast<std::size_t>(stride()); ++term)
+    own_gains_.push_back(term == 0 ? 0 : 1 / static_cast<double>(fourier_order(term)));
+  RingKernel kernel;
+  for (const auto& [i, j] : pairs_to_sample(tree_, tolerance))
+    sample_smooth_part(tree_.turn_at(i), tree_.turn_at(j), kernel);
 }
 
-// A monopole takes Q's mean on its circle, and a dipole Q's gradient times its size.
-void WireField::fill_row(std::size_t turn, std::vector<float>& row) const {
-  const Circle& mine = circles_[turn];
-  kernel_.evaluate(kind_, mine.radius, mine.axial, std::span(radii_).first(turn), std::span(axials_).first(turn));
-  const std::vector<double>* const entries[low_terms][low_terms] = {{&kernel_.q, &kernel_.r2, &kernel_.z2},
-                                                                    {&kernel_.r1, &kernel_.r1r2, &kernel_.r1z2},
-                                                                    {&kernel_.z1, &kernel_.z1r2, &kernel_.z1z2}};
-  const std::size_t length = row_length(turn);
-  row.assign(low_terms * low_terms * length, 0);
-  for (std::size_t a = 0; a < low_terms; ++a) {
-    const double factor = a == 0 ? mean_gain_[turn] : mine.size;
-    for (std::size_t b = 0; b < low_terms; ++b) {
-      const double* values = entries[a][b]->data();
-      float* out = row.data() + (a * low_terms + b) * length;
-      for (std::size_t j = 0; j < turn; ++j)
-        out[j] = static_cast<float>(values[j] * factor * (b == 0 ? mean_gain_[j] : circles_[j].size));
-    }
-  }
+std::size_t WireField::bytes_for(std::span<const Circle> circles, int order, double tolerance) {
+  constexpr std::size_t sampled_pair = sizeof(SampledPair) + sizeof(double) * most_sampled_terms * most_sampled_terms;
+  const TurnTree tree(circles);
+  return LowOrders::bytes_for(tree) + PlanarMultipoles::bytes_for(tree, clamped(order), tolerance) +
+         pairs_to_sample(tree, tolerance).size() * sampled_pair;
 }
 
-// Two turns' terms of total order n fall as closeness^(n / 2). Sampling H changes a close winding's results little
-// unless its turns are thick for their radius; with few turns it costs little to sample more.
-void WireField::find_neighbours(double tolerance) {
-  constexpr std::size_t few_turns = 60;
-  constexpr double thick_among_many = 0.06;  // a turn's size over its radius
-  constexpr double touching = 0.95;
-  const bool few = circles_.size() < few_turns;
-  const double thick = few ? thick_among_many / 3 : thick_among_many;
-  const double sampled_closeness = few ? 0.02 : 0.1;
-  const auto is_thick = [&](const Circle& circle) { return circle.size > thick * circle.radius; };
-  for (std::size_t i = 0; i < circles_.size(); ++i) {
-    const Circle& a = circles_[i];
-    if (is_thick(a)) sample_smooth_part(i, i);
-    for (std::size_t j = 0; j < i; ++j) {
-      const Circle& b = circles_[j];
-      const Complex apart(a.radius - b.radius, a.axial - b.axial);
-      const double closeness = (a.size + b.size) * (a.size + b.size) / std::norm(apart);
-      if (closeness < tolerance) continue;
-      if (closeness > sampled_closeness && (is_thick(a) || is_thick(b))) sample_smooth_part(i, j);
-      const double terms = closeness < touching ? 2 * std::log(tolerance) / std::log(closeness) : 2 * order_;
-      const int total = std::min(static_cast<int>(terms), 2 * order_);
-      neighbours_.add(i, j, total, -a.size * std::conj(apart) / std::norm(apart),
-                      b.size * std::conj(apart) / std::norm(apart));
-    }
-  }
-}
-
-void WireField::sample_smooth_part(std::size_t first, std::size_t second) {
+void WireField::sample_smooth_part(std::size_t first, std::size_t second, RingKernel& kernel) {
   const int terms = std::min(stride(), most_sampled_terms);
   const Circle& a = circles_[first];
   const Circle& b = circles_[second];
   std::vector<double> block = smooth_series(kind_, a, b, terms);
-  const LowBlock held = first == second ? held_by_own_terms(kind_, a) : held_by_low_orders(kind_, a, b, kernel_);
+  const LowBlock held = first == second ? held_by_own_terms(kind_, a) : held_by_low_orders(kind_, a, b, kernel);
   for (std::size_t m = 0; m < low_terms; ++m) {
     for (std::size_t n = 0; n < low_terms; ++n) block[m * terms + n] -= held[m * low_terms + n];
   }
@@ -216,34 +175,17 @@ void WireField::apply_own(std::span<const double> sources, std::span<double> pot
     const Circle& circle = circles_[i];
     const double* x = &sources[i * step];
     double* y = &potentials[i * step];
-    for (int n = 1; n <= order_; ++n) {
-      y[2 * n - 1] = x[2 * n - 1] / n;
-      y[2 * n] = x[2 * n] / n;
-    }
+    for (std::size_t term = 0; term < step; ++term) y[term] = own_gains_[term] * x[term];
     const double tilt = circle.size / (2 * circle.radius);
-    y[0] = (smooth_limit(kind_, circle.radius) - std::log(circle.size)) * x[0] + tilt * x[1];
+    y[0] = own_means_[i] * x[0] + tilt * x[1];
     y[1] += tilt * x[0];
   }
 }
 
 void WireField::apply_low_orders(std::span<const double> sources, std::span<double> potentials) const {
-  const std::size_t step = stride();
-  const std::size_t pitch = row_length(circles_.size());
-  std::vector<double> x(low_terms * pitch);
-  std::vector<double> y(low_terms * pitch);
-  for (std::size_t i = 0; i < circles_.size(); ++i) {
-    for (std::size_t m = 0; m < low_terms; ++m) x[m * pitch + i] = sources[i * step + m];
-  }
-  std::vector<float> computed;
-  for (std::size_t i = 1; i < circles_.size(); ++i) {
-    const bool kept = i < rows_.size();
-    if (!kept) fill_row(i, computed);
-    apply_row((kept ? rows_[i] : computed).data(), row_length(i), &sources[i * step], x.data(), y.data(), pitch,
-              &potentials[i * step]);
-  }
-  for (std::size_t i = 0; i < circles_.size(); ++i) {
-    for (std::size_t m = 0; m < low_terms; ++m) potentials[i * step + m] += y[m * pitch + i];
-  }
+  std::vector<LowTerms> found(eights_for(tree_.size()));
+  low_orders_.apply(low_terms_of(tree_, sources, stride()), found);
+  add_low_terms(tree_, found, potentials, stride());
 }
 
 void WireField::apply_sampled(std::span<const double> sources, std::span<double> potentials) const {
@@ -263,21 +205,24 @@ void WireField::apply_sampled(std::span<const double> sources, std::span<double>
 void WireField::apply(std::span<const double> sources, std::span<double> potentials) const {
   apply_own(sources, potentials);
   apply_low_orders(sources, potentials);
-  neighbours_.apply(sources.data(), potentials.data());
+  neighbours_.apply(tree_, sources, potentials);
   apply_sampled(sources, potentials);
 }
 
 // The binomial series of (1 + x cos t)^power, with each power of the cosine spread over its harmonics.
-void WireField::power_series(std::size_t turn, double power, std::span<double> series) const {
+void power_series(const Circle& circle, double power, std::span<double> series) {
   constexpr int highest_power = 8;
-  const Circle& circle = circles_[turn];
+  const auto order = static_cast<int>(series.size() / 2);
   std::ranges::fill(series, 0);
   double term = std::pow(circle.radius, power);
+  // Laid out in full, the binomials are constants.
+#pragma GCC unroll 9
   for (int k = 0; k <= highest_power; ++k) {
     double choose = 1;
+#pragma GCC unroll 5
     for (int j = 0; 2 * j <= k; ++j) {
       const int n = k - 2 * j;
-      if (n <= order_) series[n == 0 ? 0 : 2 * n - 1] += term * choose * (n == 0 ? 1 : 2);
+      if (n <= order) series[n == 0 ? 0 : 2 * n - 1] += term * choose * (n == 0 ? 1 : 2);
       choose *= static_cast<double>(k - j) / (j + 1);
     }
     term *= (power - k) / (k + 1) * circle.size / (2 * circle.radius);

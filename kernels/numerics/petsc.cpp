@@ -90,8 +90,6 @@ bool solve_linear(const char* method, const Operator& apply, const Operator& pre
   check(KSPCreate(PETSC_COMM_SELF, solver.out()));
   check(KSPSetOperators(solver, matrix, matrix));
   check(KSPSetType(solver, method));
-  // With this norm, the error of an energy is the tolerance squared.
-  if (std::string(method) == KSPCG) check(KSPSetNormType(solver, KSP_NORM_NATURAL));
   check(KSPGMRESSetRestart(solver, gmres_restart));
   check(KSPGetPC(solver, &preconditioner));
   check(PCSetType(preconditioner, PCSHELL));
