@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstdio>
 #include <cstdlib>
 #include <optional>
@@ -9,6 +10,8 @@
 
 #include "cli/commands.hpp"
 #include "pipeline/error.hpp"
+#include "pipeline/plan/cases.hpp"
+#include "pipeline/plan/memory_user.hpp"
 #include "pipeline/plan/search_handle.hpp"
 #include "pipeline/run/runner.hpp"
 #include "pipeline/run/signals.hpp"
@@ -18,6 +21,27 @@
 
 namespace spurcast {
 namespace {
+
+// In bytes, over all of a stage's cases; 0 where its job does not say.
+double point_memory_of(const Stage& stage) {
+  if (const Cases* cases = stage.cases()) {
+    double most = 0;
+    for (std::size_t k = 0; k < cases->size(); ++k) most = std::max(most, point_memory_of((*cases)[k]));
+    return most;
+  }
+  const auto* user = dynamic_cast<const MemoryUser*>(&stage.handle());
+  return user != nullptr ? user->point_memory() : 0;
+}
+
+// Only where a point takes more than the program itself.
+void print_memory(const Stage& stage, Console& console) {
+  constexpr double program = 50e6;  // with its libraries, as measured on small studies
+  constexpr double rounding = 10e6;
+  const double point = point_memory_of(stage);
+  if (point < program) return;
+  console.line(fmt::format("  Each rank needs about {} of memory for it.",
+                           format_bytes(std::ceil((program + point) / rounding) * rounding)));
+}
 
 Shard read_shard(const RunOptions& options) {
   int index = -1;
@@ -133,6 +157,7 @@ int check_command(const Catalog& catalog, const StudyOptions& options) {
                              format_bytes(stage_file_bytes(stage)),
                              found.reasons[i].empty() ? "up to date" : "would run: " + found.reasons[i]));
     if (const SearchHandle* search = as_search(stage)) console.line("  " + search->cost());
+    print_memory(stage, console);
   }
   console.line(fmt::format("The study is valid. It needs {} of disk space in {}, where {} is free.",
                            format_bytes(found.bytes_needed), folder.path().string(),

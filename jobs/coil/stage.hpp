@@ -9,6 +9,7 @@
 #include "jobs/latest.hpp"
 #include "models/coil/coil.hpp"
 #include "pipeline/plan/handle.hpp"
+#include "pipeline/plan/memory_user.hpp"
 
 namespace spurcast {
 
@@ -32,7 +33,7 @@ struct CoilFacts {
   std::optional<Grounding> grounding;
 };
 
-class CoilStage : public Handle {
+class CoilStage : public Handle, public MemoryUser {
  public:
   explicit CoilStage(StagePlan& plan);
   ~CoilStage() override;
@@ -68,6 +69,7 @@ class CoilStage : public Handle {
   void warn_beyond_data(StagePlan& user, std::string_view path, double fundamental, double highest) const;
 
   void summarize(Summary& summary) const override;
+  double point_memory() const override;
 
  private:
   class PointSolver;

@@ -95,6 +95,13 @@ void add_resonances(const CoilDescription& coil, CoreCache& cache, Outcome<Solve
   model.network = std::make_shared<const TurnNetwork>(std::move(network));
 }
 
+std::size_t resonances_bytes(const CoilDescription& coil, const CoilSources& shape) {
+  if (!coil.bandwidth && !grounded_at(coil.grounding)) return 0;
+  NetworkProblem problem = problem_of(coil, shape);
+  problem.bandwidth = coil.bandwidth.value_or(0);
+  return network_bytes(problem);
+}
+
 CoilPotential potential_at(const CoilModel& model, double frequency) {
   const NetworkResponse response = model.network_response(frequency);
   return {response.mean_potential, response.dipole, model.network->free_capacitance};

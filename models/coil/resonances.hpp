@@ -8,6 +8,8 @@ namespace spurcast {
 
 // Completes a solved coil, with its given values in place, by its description's bandwidth and grounding.
 void add_resonances(const CoilDescription& coil, CoreCache& cache, Outcome<SolvedCoil>& outcome);
+// About the most memory that this takes.
+std::size_t resonances_bytes(const CoilDescription& coil, const CoilSources& shape);
 
 // Of a model that has a network.
 CoilPotential potential_at(const CoilModel& model, double frequency);
