@@ -1,4 +1,4 @@
-"""Coils with their higher resonances, and the full-wave harness, each beside the released model that it extends."""
+"""Coils with their higher resonances, and the full-wave harness, each beside the same program without it."""
 from __future__ import annotations
 
 import tempfile
@@ -29,12 +29,12 @@ def _coil_row(work: str, name: str, coil: dict, samples: int) -> Row:
         runs = [time_study({"coil": stage}, samples=n, repeats=1).cpu for n in (2, count + 2)]
         return (runs[1] - runs[0]) / count
 
-    released, broad = each(coil, 5 * samples), each({**coil, "bandwidth": BANDWIDTH}, samples)
+    plain, broad = each(coil, 10 * samples), each({**coil, "bandwidth": BANDWIDTH}, samples)
     return Row(
         work,
         f"{broad * 1e3:.3g} ms",
-        f"{released * 1e3:.3g} ms with one capacitor",
-        f"{broad / released:.1f} times the cost",
+        f"{plain * 1e3:.3g} ms with one capacitor, in this same build",
+        f"{broad / plain:.1f} times the cost",
         f"{_worst_error(name):.2f} dB from the network of all turns",
     )
 
