@@ -56,7 +56,7 @@ std::vector<Key> grounding_keys() {
   names.reserve(grounding_names.size());
   for (const GroundingName& known : grounding_names) names.emplace_back(known.name);
   return {key::word("primary_grounding", names,
-                    "Where the primary's winding is tied to the ground. `whole` is a worst case, with all of it at its "
+                    "Where the primary's winding is tied to the ground. `whole` is pessimistic, with all of it at its "
                     "terminal voltage. Left out, it is the coil's own `grounding` if that has one")
               .by_default("whole"),
           key::word("secondary_grounding", names, "The same for the secondary; a key that is not wired is `floating`")
