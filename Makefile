@@ -42,10 +42,12 @@ portability:
 	@$(PACKAGES) build portability
 	.ci/portability $(JOBS)
 
+# clang instruments the code in about half of GCC's time, and so CI also builds with both compilers.
 sanitize:
-	@$(PACKAGES) build report test
+	@$(PACKAGES) build report test sanitize
 	cmake -S . -B build-sanitize -G Ninja --log-level=WARNING -DCMAKE_BUILD_TYPE=Sanitize \
-	  -DSPURCAST_TESTS=ON -DSPURCAST_SANITIZE=ON
+	  -DSPURCAST_TESTS=ON -DSPURCAST_SANITIZE=ON -DCMAKE_C_COMPILER=clang -DCMAKE_CXX_COMPILER=clang++ \
+	  -DCMAKE_EXE_LINKER_FLAGS=-fuse-ld=lld
 	cmake --build build-sanitize -j $(JOBS)
 	ctest --test-dir build-sanitize -j $(JOBS) -L 'unit|jobs' --output-on-failure
 
