@@ -4,7 +4,7 @@
 #include "jobs/link/builder.hpp"
 #include "jobs/link/netlists.hpp"
 #include "jobs/posed_windings.hpp"
-#include "models/netlist/link.hpp"
+#include "models/netlist/phase_map.hpp"
 
 namespace spurcast {
 namespace {
@@ -14,6 +14,9 @@ constexpr double mapped_cost = 3e-6;
 constexpr double alone_cost = 2e-3;
 constexpr double transient_cost = 0.1;
 constexpr std::uint64_t fewest_circuits_for_example = 8;
+// With bodies a map takes some hundreds of solutions, for each circuit.
+constexpr std::uint64_t fewest_poses_with_phases = 1000;
+constexpr double phase_mapped_cost = 2e-5;
 
 // A block's results, looked up once for all its poses. Those that the stage lacks are empty.
 class Outputs {
@@ -63,8 +66,13 @@ class Outputs {
 
 class LinkStage::NetlistWorker : public Worker {
  public:
-  NetlistWorker(const LinkStage& link, bool is_mapped)
-      : link_(link), builder_(link), posed_(link.coupling_), is_mapped_(is_mapped), solver_(link.method_) {
+  NetlistWorker(const LinkStage& link, bool is_mapped, bool maps_phases)
+      : link_(link),
+        builder_(link),
+        posed_(link.coupling_),
+        is_mapped_(is_mapped),
+        maps_phases_(maps_phases),
+        solver_(link.method_) {
     // An example has no pose, so it is unlike coils whose ferrite or metal changes each other.
     if (is_mapped || posed_.any() || link.circuit_axes_.points() < fewest_circuits_for_example) return;
     set_example();
@@ -80,7 +88,9 @@ class LinkStage::NetlistWorker : public Worker {
       for (std::size_t i = run.begin; i < run.end; ++i) {
         if (!block.has_answer(i)) continue;
         const Windings posed = posed_.any() ? posed_.at(block.point(i)) : Windings();
-        if (record(block, i, solver_.solve(mutuals[i], posed, solution_))) outputs.store(i, solution_);
+        const Standing standing =
+            phases_ ? phases_->solve(mutuals[i], posed, solution_) : solver_.solve(mutuals[i], posed, solution_);
+        if (record(block, i, standing)) outputs.store(i, solution_);
       }
     }
   }
@@ -99,10 +109,23 @@ class LinkStage::NetlistWorker : public Worker {
     if (example.ok()) solver_.set_example(std::move(example.value));
   }
 
+  // Five along the diagonal of the map, whichever pose a rank meets first.
+  std::vector<Windings> example_poses(Point point) {
+    constexpr std::size_t count = 5;
+    std::vector<Windings> examples;
+    for (std::size_t n = 0; n < count; ++n) {
+      for (const AxisRef& axis : link_.stage().axes().without(link_.circuit_axes_))
+        point.index[axis->id] = axis->size() * (2 * n + 1) / (2 * count);
+      examples.push_back(posed_.at(point));
+    }
+    return examples;
+  }
+
   Standing set_circuit(const Point& point) {
     Outcome<BuiltLink> built = builder_.at(point);
     if (!built.ok()) return built.standing();
     Outcome<NetlistLink> link = link_.netlists_->at(point, std::move(built.value));
+    if (link.ok() && maps_phases_) phases_.emplace(solver_, link.value.parts, link_.harmonics(), example_poses(point));
     if (link.ok()) solver_.set(std::move(link.value), is_mapped_);
     return link.standing();
   }
@@ -111,16 +134,23 @@ class LinkStage::NetlistWorker : public Worker {
   Builder builder_;
   PosedWindings posed_;
   bool is_mapped_;
+  bool maps_phases_;
   Cached<Standing> circuit_;  // the solver holds the key's circuit only where this is ok
   NetlistSolver solver_;
+  std::optional<PhaseMap> phases_;
   NetlistSolution solution_;
 };
 
 Task& LinkStage::add_netlist_task(StagePlan& plan, bool has_many_poses) const {
-  const bool is_mapped = has_many_poses && !method_.transient && !PosedWindings::are_needed(coupling_);
-  const double cost = method_.transient ? transient_cost : is_mapped ? mapped_cost : alone_cost;
-  Task& task = plan.add_task(stage().axes(), cost,
-                             [this, is_mapped] { return std::make_unique<NetlistWorker>(*this, is_mapped); });
+  const bool may_map = has_many_poses && !method_.transient;
+  const bool is_mapped = may_map && !PosedWindings::are_needed(coupling_);
+  const bool maps_phases =
+      may_map && !is_mapped && stage().axes().without(circuit_axes_).points() >= fewest_poses_with_phases;
+  const double periodic_cost = is_mapped ? mapped_cost : maps_phases ? phase_mapped_cost : alone_cost;
+  const double cost = method_.transient ? transient_cost : periodic_cost;
+  Task& task = plan.add_task(stage().axes(), cost, [this, is_mapped, maps_phases] {
+    return std::make_unique<NetlistWorker>(*this, is_mapped, maps_phases);
+  });
   if (has_driver()) plan.add_result("primary_common_mode");
   for (const std::string& name : netlists_->probe_names()) {
     const auto word = [&](const char* position) { return settings().word("probes." + name + position); };

@@ -92,7 +92,11 @@ void sum_lanes(const Factors& factors, const Sources& sources, std::size_t poses
     const Real by_current = is_measured ? all(harness.measured_current) * per_ampere : all(0);
 
     const Phasor of_harness = times(per_volt, harness_voltage);
-    const Phasor primary_electric = electric_field(factors.primary, sources.primary, first);
+    Phasor primary_electric = electric_field(factors.primary, sources.primary, first);
+    if (factors.of_common_mode != 0.0) {
+      const Phasor gain = scaled(factors.of_common_mode, load(sources.primary.capacitance, first));
+      primary_electric = plus(primary_electric, times(gain, load(sources.common_mode, first)));
+    }
     const Phasor secondary_electric = electric_field(factors.secondary, sources.secondary, first);
     const Phasor primary_magnetic = magnetic_field(factors.primary, sources.primary, first);
     const Phasor secondary_magnetic = magnetic_field(factors.secondary, sources.secondary, first);

@@ -36,6 +36,7 @@ struct Sources {
   Source harness;
   Source primary;
   Source secondary;
+  alignas(64) Phasors common_mode;  // a driver's; only where it has a factor
 };
 
 // Fields in V/m for each volt or ampere, and for each unit of a coupling.
@@ -61,6 +62,7 @@ struct Factors {
   HarnessFactors harness;
   CoilFactors primary;
   CoilFactors secondary;
+  Complex of_common_mode;  // through the primary's capacitance
 };
 
 // Levels are in dB over a millionth of the SI unit, and -inf for nothing.

@@ -47,6 +47,27 @@ std::vector<double> halved(const std::vector<double>& samples) {
   return fewer;
 }
 
+// Its first lines, which lie below half the sample rate. The even samples are the real parts of a signal of half the
+// length, and the odd ones its imaginary parts. The symmetry of a real signal's lines tells the two apart again.
+std::vector<Complex> real_transform(const std::vector<double>& samples, std::size_t count) {
+  if (samples.size() % 2 != 0) {
+    std::vector<Complex> all(samples.begin(), samples.end());
+    Fourier().forward(all);
+    return {all.begin(), all.begin() + static_cast<std::ptrdiff_t>(count)};
+  }
+  const std::size_t half = samples.size() / 2;
+  std::vector<Complex> packed(half);
+  for (std::size_t i = 0; i < half; ++i) packed[i] = {samples[2 * i], samples[2 * i + 1]};
+  Fourier().forward(packed);
+  std::vector<Complex> lines(count);
+  for (std::size_t n = 0; n < count; ++n) {
+    const Complex mirrored = std::conj(packed[n == 0 ? 0 : half - n]);
+    const Complex delay = std::polar(0.5, -pi * static_cast<double>(n) / static_cast<double>(half));
+    lines[n] = 0.5 * (packed[n] + mirrored) + Complex(0, -1) * delay * (packed[n] - mirrored);
+  }
+  return lines;
+}
+
 }  // namespace
 
 WindowWaves run_window(const Keying& keying, std::size_t signals, std::size_t samples_per_cycle,
@@ -87,10 +108,7 @@ std::vector<Complex> lines_of(std::vector<double> samples, Sampling sampling, st
   int halvings = 0;
   for (; samples.size() % 2 == 0 && samples.size() / 2 >= fewest_samples_per_line * count; ++halvings)
     samples = halved(samples);
-  std::vector<Complex> lines(samples.begin(), samples.end());
-  Fourier().forward(lines);
-  lines.resize(count);
-  lines.shrink_to_fit();
+  std::vector<Complex> lines = real_transform(samples, count);
   for (std::size_t n = 0; n < count; ++n) {
     const double x = pi * static_cast<double>(n) / given;  // the line's phase over half a given step
     double response = sampling == Sampling::mean && n > 0 ? std::sin(x) / x : 1;

@@ -44,7 +44,8 @@ GroundingRange range_over(const GroundingMargins& margins, bool of_primary, bool
 CoilGains grounded_gains(Grounding grounding, const CoilPotential& potential) {
   const bool has_dipole = grounding != Grounding::whole && potential.free_capacitance > 0;
   return {.potential = potential.standing(grounding),
-          .lever = has_dipole ? potential.dipole / potential.free_capacitance : 0};
+          .lever = has_dipole ? potential.dipole / potential.free_capacitance : 0,
+          .is_balanced = grounding == Grounding::balanced};
 }
 
 GroundingScan::GroundingScan(const FieldMeter& meter, const GroundingChoices& primary,

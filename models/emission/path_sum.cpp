@@ -6,8 +6,10 @@ PathGains::PathFields PathGains::fields(const PathValues& path, const LinkSignal
   const auto electric = [&](const CoilGains& coil, double capacitance, double dipole, Complex voltage) {
     return capacitive * (capacitance * coil.potential + dipole * coil.lever) * voltage;
   };
+  Complex of_primary = electric(primary, path.primary_capacitance, path.primary_dipole, signals.primary_voltage);
+  if (primary.is_balanced) of_primary += capacitive * path.primary_capacitance * signals.primary_common_mode;
   return {.harness = (harness ? harness->field : path.harness_capacitance * capacitive) * harness_drive(signals),
-          .primary_electric = electric(primary, path.primary_capacitance, path.primary_dipole, signals.primary_voltage),
+          .primary_electric = of_primary,
           .secondary_electric =
               electric(secondary, path.secondary_capacitance, path.secondary_dipole, signals.secondary_voltage),
           .primary_magnetic = inductive * primary.moment * (path.primary_mutual * signals.primary_current),

@@ -35,6 +35,8 @@ struct CoilGains {
   Complex potential = 1;  // at which it stands, over its terminal voltage
   Complex lever = 0;      // its electric dipole for each volt, over its capacitance in free space; in metres
   Complex moment = 1;     // its magnetic moment for each ampere, over that at low frequency
+  // Its potential counts from the mean of its terminals, so it stands at a driver's common mode besides.
+  bool is_balanced = false;
 };
 
 struct PathGains {

@@ -55,7 +55,8 @@ class PoseBatch {
       harness.of_capacitance = gains.capacitive;
       harness.of_mutual = std::sqrt(std::norm(gains.inductive));
     }
-    return {harness, of_coil(gains.primary), of_coil(gains.secondary)};
+    return {harness, of_coil(gains.primary), of_coil(gains.secondary),
+            gains.primary.is_balanced ? gains.capacitive : 0};
   }
 
   void set_couplings(std::size_t pose, const PathValues& couplings) {
@@ -71,6 +72,7 @@ class PoseBatch {
 
   void set_signals(std::size_t pose, const PathGains& gains, const LinkSignals& signals) {
     sources_.harness.voltage.set(pose, gains.harness_drive(signals));
+    if (gains.primary.is_balanced) sources_.common_mode.set(pose, signals.primary_common_mode);
     sources_.primary.voltage.set(pose, signals.primary_voltage);
     sources_.primary.current.set(pose, signals.primary_current);
     sources_.secondary.voltage.set(pose, signals.secondary_voltage);

@@ -19,13 +19,9 @@ constexpr int most_change_steps = 2;
 // How deep a field enters metal at this multiple of the carrier, over how deep it does at the carrier.
 double skin_share(double harmonic) { return 1 / std::sqrt(std::max(harmonic, 1.0)); }
 
-// Metal's surface impedance has equal R and X, which grow as the root of the frequency. So its part of M is a multiple
-// of (1 - j) times the skin depth, and the phase at the carrier gives that multiple.
 Complex transfer_of(const PoseClass& kind, double harmonic) {
-  const double phase = kind.phase * phase_step;
-  const double lost = 1 - skin_share(harmonic);
-  return std::polar(1.0, phase) + Complex(1, -1) * std::sin(phase) * lost +
-         kind.fade * fade_step * lost / (1 - skin_share(probed_harmonic));
+  const double faded = (1 - skin_share(harmonic)) / (1 - skin_share(probed_harmonic));
+  return skin_transfer(kind.phase * phase_step, harmonic) + kind.fade * fade_step * faded;
 }
 
 std::optional<int> steps_of(double value, double step, int most) {
@@ -46,6 +42,12 @@ Complex change_of(const std::array<int, 2>& steps, double resistance, double har
 }
 
 }  // namespace
+
+// Metal's surface impedance has equal R and X, which grow as the root of the frequency. So its part of M is a multiple
+// of (1 - j) times the skin depth, and the phase at the carrier gives that multiple.
+Complex skin_transfer(double phase, double harmonic) {
+  return std::polar(1.0, phase) + Complex(1, -1) * std::sin(phase) * (1 - skin_share(harmonic));
+}
 
 std::optional<PoseClasses::Place> PoseClasses::place(double mutual, const Windings& posed) const {
   if (!posed) return Place{.mutual = mutual};

@@ -1,5 +1,5 @@
 // Sorts the poses of coils with bodies into a few classes. Within one they differ in a real M alone, so that a
-// telegram can be solved on a grid. In SI. See "Maps with bodies" in docs/methods/receiver.md.
+// telegram can be solved on a grid. In SI. See "Maps with bodies" in docs/methods/combined.md.
 #pragma once
 
 #include <array>
@@ -8,6 +8,9 @@
 #include "kernels/circuit/two_port.hpp"
 
 namespace spurcast {
+
+// M at a multiple of the carrier, over its size at the carrier, where metal gives it this phase there.
+Complex skin_transfer(double phase, double harmonic);
 
 // Each member counts steps. As it is made, it is the class of two plain coils.
 struct PoseClass {

@@ -8,15 +8,21 @@
 #include "models/link/link.hpp"
 #include "models/netlist/circuit.hpp"
 #include "models/netlist/ringing.hpp"
+#include "models/netlist/winding_currents.hpp"
 
 namespace spurcast {
 namespace {
 
 using nodal::Fault;
 
-constexpr std::array<Complex LinkSignals::*, netlist_signal::first_probe> members = {
-    &LinkSignals::primary_voltage, &LinkSignals::primary_current, &LinkSignals::secondary_voltage,
-    &LinkSignals::secondary_current, &LinkSignals::primary_common_mode};
+// The signals that are sampled. The currents follow from them.
+struct Voltage {
+  int signal;
+  Complex LinkSignals::*member;
+};
+constexpr std::array<Voltage, 3> voltages = {{{netlist_signal::primary_voltage, &LinkSignals::primary_voltage},
+                                              {netlist_signal::secondary_voltage, &LinkSignals::secondary_voltage},
+                                              {netlist_signal::common_mode, &LinkSignals::primary_common_mode}}};
 constexpr double step_tolerance = 5e-5;
 // An open bridge takes far longer to rest than the driven circuit does to settle, which is all that a run-in needs.
 constexpr double settlings_run_in = 4;
@@ -53,15 +59,17 @@ class KeyedNetlist : public KeyedLink {
     Standing standing = prepare(mutual, static_cast<int>(count / keying_.cycles));
     if (!standing.ok()) return standing;
     const CycleStep step = std::bind_front(&KeyedNetlist::run_cycle, this);
-    WindowWaves waves = (fades_ ? run_fading_window : run_window)(keying_, members.size(), per_cycle, step);
+    WindowWaves waves = (fades_ ? run_fading_window : run_window)(keying_, voltages.size(), per_cycle, step);
     if (waves.signals.empty()) return standing_of(fault_);
     const bool is_cut_short = keying_.pause > 0 && keying_.ringing_cycles == most_ringing_cycles;
     if (!waves.repeats || is_cut_short) standing.flags |= flag::accuracy_missed;
     std::vector<LinkSignals> signals(count);
-    for (std::size_t s = 0; s < members.size(); ++s) {
+    for (std::size_t s = 0; s < voltages.size(); ++s) {
       const std::vector<Complex> own = lines_of(std::move(waves.signals[s]), Sampling::mean, count);
-      for (std::size_t n = 1; n < count; ++n) signals[n].*members[s] = own[n];
+      for (std::size_t n = 1; n < count; ++n) signals[n].*voltages[s].member = own[n];
     }
+    if (!currents_) currents_.emplace(circuit_->link().parts, 1 / keying_.window(), count);
+    currents_->complete(mutual, posed_, signals);
     return {std::move(signals), standing.flags};
   }
 
@@ -100,8 +108,8 @@ class KeyedNetlist : public KeyedLink {
     fault_ = circuit_->shooting.settle(orbit_);
     if (fault_ == Fault::none) fault_ = circuit_->shooting.shoot(orbit_, {});
     if (fault_ != Fault::none) return standing_of(fault_);
-    for (std::size_t s = 0; s < members.size(); ++s)
-      circuit_->shooting.period().trace().means(s, std::span(rest_).subspan(s, 1));
+    for (std::size_t s = 0; s < voltages.size(); ++s)
+      circuit_->shooting.period().trace().means(voltages[s].signal, std::span(rest_).subspan(s, 1));
     return judge_ladders(mutual, harmonics, steady);
   }
 
@@ -119,10 +127,10 @@ class KeyedNetlist : public KeyedLink {
     if (fault_ != Fault::none) return false;
     const nodal::Period& period = circuit_->shooting.period();
     orbit_.start = period.end();
-    const std::size_t each = samples.size() / members.size();
-    for (std::size_t s = 0; s < members.size(); ++s) {
+    const std::size_t each = samples.size() / voltages.size();
+    for (std::size_t s = 0; s < voltages.size(); ++s) {
       const std::span<double> own = samples.subspan(s * each, each);
-      period.trace().means(s, own);
+      period.trace().means(voltages[s].signal, own);
       for (double& sample : own) sample -= rest_[s];
     }
     return true;
@@ -134,7 +142,8 @@ class KeyedNetlist : public KeyedLink {
   bool fades_;            // the window ends before the slow states are at rest
   nodal::Scales scales_;  // the steady carrier's
   nodal::Orbit orbit_;
-  std::array<double, members.size()> rest_{};
+  std::optional<WindingCurrents> currents_;
+  std::array<double, voltages.size()> rest_{};
   double run_in_ = 0;  // in cycles
   Fault fault_ = Fault::none;
 };

@@ -12,7 +12,7 @@ using nodal::Fault;
 // It lies within the time that every window keeps free for the receiver's filter. A raised cosine of this length puts
 // less than 1e-7 of its height through that filter at 150 kHz.
 constexpr double fade_time = 0.5e-3;
-// A weaker signal counts against this share of the strongest that has its unit, since it may be mere rounding.
+// A weaker signal counts against this share of the strongest, since it may be mere rounding.
 constexpr double faintest_signal = 1e-4;
 
 // The greatest distance of one cycle's samples from the line through its ends.
@@ -24,26 +24,22 @@ double swing_of(std::span<const double> cycle) {
   return swing;
 }
 
-using Swings = std::array<double, netlist_signal::first_probe>;
+using Swings = std::vector<double>;  // of voltages
 
 bool have_died(const Swings& swings, const Swings& highest, double share) {
-  namespace signal = netlist_signal;
-  const double volts = std::max(highest[signal::primary_voltage], highest[signal::secondary_voltage]);
-  const double amperes = std::max(highest[signal::primary_current], highest[signal::secondary_current]);
-  for (int s = 0; s < std::ssize(swings); ++s) {
-    const bool is_current = s == signal::primary_current || s == signal::secondary_current;
-    if (!(swings[s] <= share * std::max(highest[s], faintest_signal * (is_current ? amperes : volts)))) return false;
-  }
-  return true;
+  const double least = faintest_signal * std::ranges::max(highest);
+  return std::ranges::equal(swings, highest,
+                            [&](double now, double top) { return now <= share * std::max(top, least); });
 }
 
 // Of the period that was last shot.
 Swings swings_of(const NetlistCircuit& circuit) {
   std::array<double, 64> means{};
-  Swings swings{};
-  for (std::size_t s = 0; s < swings.size(); ++s) {
-    circuit.shooting.period().trace().means(s, means);
-    swings[s] = swing_of(means);
+  Swings swings;
+  for (const int signal :
+       {netlist_signal::primary_voltage, netlist_signal::secondary_voltage, netlist_signal::common_mode}) {
+    circuit.shooting.period().trace().means(signal, means);
+    swings.push_back(swing_of(means));
   }
   return swings;
 }
@@ -88,13 +84,13 @@ WindowWaves run_fading_window(const Keying& keying, std::size_t signals, std::si
   for (std::vector<double>& signal : waves.signals)
     signal.reserve(static_cast<std::size_t>(keying.cycles) * samples_per_cycle);
   std::vector<double> samples(signals * samples_per_cycle);
-  Swings swings{};
-  Swings highest{};
+  Swings swings(signals);
+  Swings highest(signals);
   for (std::int64_t cycle = 0; cycle < keying.cycles; ++cycle) {
     if (!step(cycle, samples)) return {};
     for (std::size_t s = 0; s < signals; ++s) {
       const auto own = std::span(samples).subspan(s * samples_per_cycle, samples_per_cycle);
-      swings.at(s) = swing_of(own);
+      swings[s] = swing_of(own);
       highest[s] = std::max(highest[s], swings[s]);
       waves.signals[s].insert(waves.signals[s].end(), own.begin(), own.end());
     }

@@ -1,4 +1,4 @@
-// How long a netlist must be followed after its telegram. In SI. See "Telegrams" in docs/methods/netlists.md.
+// How long a netlist must be followed after its telegram. In SI. See docs/methods/combined.md.
 #pragma once
 
 #include <optional>
@@ -19,8 +19,8 @@ Outcome<double> time_to_rest(NetlistCircuit& circuit);
 // None where that is not well short of `resting`. It leaves the circuit placed at a weak coupling.
 std::optional<double> ringing_time(NetlistCircuit& circuit, const Windings& posed, double resting);
 
-// As run_window after a pause, for a window that ends with the ringing. What is left then is too slow for any receiver,
-// and is faded out. The waves do not `repeat` where a signal still rings.
+// As run_window after a pause, for voltages in a window that ends with the ringing. What is left then is too slow for
+// any receiver, and is faded out. The waves do not `repeat` where a signal still rings.
 WindowWaves run_fading_window(const Keying& keying, std::size_t signals, std::size_t samples_per_cycle,
                               const CycleStep& step);
 

@@ -11,10 +11,16 @@ SMALLER = {
     "winding_tolerance": ["samples=30"],
     "winding_sweep": ["samples=8"],
     "fix_the_reader": ["samples=2", "best.designs=20"],
+    "real_device": ["samples=2", "coupling.pose.x={values: [5 mm]}", "coupling.pose.z={values: [30 mm]}"],
     "field_map": ["field.x.count=41", "field.z.count=41"],
 }
 # The one warning that each of these must give, as its own comments explain, or as it is cut down here.
-WARNINGS = {"map_3d": "above 625 kHz", "filtered_reader": "known up to 2 MHz", "fix_the_reader": "raise 'designs'"}
+WARNINGS = {
+    "real_device": "known up to 2 MHz",
+    "map_3d": "above 625 kHz",
+    "filtered_reader": "known up to 2 MHz",
+    "fix_the_reader": "raise 'designs'",
+}
 
 
 @pytest.mark.parametrize("path", sorted(CONFIGS.glob("*.yaml")), ids=lambda path: path.stem)

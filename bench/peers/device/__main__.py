@@ -13,8 +13,8 @@ from .circuit import Circuit, Signals
 
 BANDS = {"LW": (150e3, 300e3), "MW": (530e3, 1.8e6), "SW": (5.9e6, 6.2e6), "CB": (26e6, 28e6)}
 SCAN_STEP = 5e3
-# Both coils are wound right-handed about their axis from the first turn on, and the positive terminal is at the last. So
-# a current into that terminal has its moment against the axis.
+# Both coils are wound right-handed about their axis from the first turn on, and the positive terminal is at the last.
+# So a current into that terminal has its moment against the axis.
 SENSE = -1
 CANDIDATES = 6  # the frequencies of a band, for each of the peak and the mean, that get all three detectors
 
@@ -61,9 +61,10 @@ def solve(document: dict, folder: Path) -> list[dict]:
     axis = np.array([-np.sin(angle), np.cos(angle), 0])
 
     poses = []
-    for distance in inputs["distances"]:
+    for case in inputs["cases"]:
+        distance, driver = case["distance"], {**inputs["driver"], "edge": case["edge"], "shunt": case["shunt"]}
         changes = coils.pair(turns[0], barrel, turns[1], key["core"], distance, h)
-        circuit = Circuit(bridge, rectifier, inputs, pair, changes)
+        circuit = Circuit(bridge, rectifier, {**inputs, "driver": driver}, pair, changes)
         places = [(centre, mounted.free_capacitance), (centre + distance * axis, pair[1].free_capacitance)]
         ways = chamber.ways(inputs["harness"], axis, places, method["segment_length"])
         supply, steady = circuit.steady(method["steps_a_cycle"], method["steady_cycles"])
@@ -80,7 +81,6 @@ def solve(document: dict, folder: Path) -> list[dict]:
         orders = np.array(inputs["harmonics"]) - 1
         poses.append(
             {
-                "distance": distance,
                 "supply": round(supply, 4),
                 "signals": {name: as_pairs(values[orders]) for name, values in signals.items()},
                 "field": (120 + 20 * np.log10(abs(field(steady, pair, *ways)[orders]) / np.sqrt(2))).round(2).tolist(),
