@@ -54,7 +54,7 @@ def test_a_netlists_map_with_a_barrel_meets_its_poses_alone(tmp_path):
 
 
 def test_sidebands_follow_a_coils_resonances_as_steady_tones_do(tmp_path):
-    """A square gate gives the first sideband 1 / pi of the carrier. These lie across a solenoid's second resonance with shorted terminals."""
+    """A square gate gives the first sideband 1 / pi of the carrier. These lie across a resonance at 19.4 MHz."""
     carrier, offsets = 19.2e6, np.array([1e5, 2e5, 3e5])
     stages = chain(LINEAR, z=0.1)
     stages["reader"] = {"job": "coil", "turns_file": str(DATA / "broadband/solenoid.turns.csv"), "bandwidth": 3e7}
