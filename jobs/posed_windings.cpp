@@ -13,7 +13,7 @@ struct PosedWindings::Pairs {
 
   const CouplingStage& coupling;
   Axes setup_axes;
-  Cached<Outcome<std::unique_ptr<MountedPair>>> pair;
+  Cached<Outcome<std::shared_ptr<MountedPair>>> pair;
   // By the coupling's point, for a link whose own sweeps pass over the same poses again.
   std::unordered_map<std::uint64_t, Windings> known;
 };
@@ -34,7 +34,7 @@ Windings PosedWindings::at(const Point& point) {
   if (const auto found = pairs_->known.find(key); found != pairs_->known.end()) return found->second;
   auto& pair = pairs_->pair.get(pairs_->setup_axes.flat(point), [&] {
     pairs_->known.clear();
-    return coupling.mounted_pair(point);
+    return coupling.shared_pair(point);
   });
   if (!pair.ok()) return {};
   Outcome<Windings> found = pair.value->inductances(coupling.pose(point));

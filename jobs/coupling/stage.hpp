@@ -42,8 +42,10 @@ class CouplingStage : public Handle {
 
   // Whether the coils' action on each other is solved, so that a pose matters through more than one real M.
   bool is_two_port() const { return is_two_port_; }
-  // These two are for a stage that is.
+  // These three are for a stage that is.
   Outcome<std::unique_ptr<MountedPair>> mounted_pair(const Point& point) const;
+  // The same, or else the rank's latest if it is this one, with all that it has tabulated.
+  Outcome<std::shared_ptr<MountedPair>> shared_pair(const Point& point) const;
   double frequency(const Point& point) const;  // of the stored M
   // The axes on which anything but the pose varies.
   Axes setup_axes() const;
@@ -55,6 +57,11 @@ class CouplingStage : public Handle {
   class PoseWorker;
   class TwoPortWorker;
   struct Setup;
+  struct LatestPair {
+    std::uint64_t setup = 0;  // the index on setup_axes()
+    std::weak_ptr<MountedPair> pair;
+    Flags flags = 0;
+  };
 
   void plan_two_port(StagePlan& plan) const;
   Setup setup(const Point& point) const;
@@ -64,6 +71,7 @@ class CouplingStage : public Handle {
   const CoilStage& secondary_;
   bool is_two_port_;
   std::unique_ptr<const PoseSource> poses_;
+  mutable LatestPair latest_pair_;
 };
 
 }  // namespace spurcast

@@ -61,7 +61,7 @@ class CouplingStage::TwoPortWorker : public Worker {
 
  private:
   struct Coils {
-    Outcome<std::unique_ptr<MountedPair>> pair;
+    Outcome<std::shared_ptr<MountedPair>> pair;
     CoilModel primary;
     CoilModel secondary;
     double frequency = 0;  // of the two inductances, which are each coil's alone
@@ -69,7 +69,7 @@ class CouplingStage::TwoPortWorker : public Worker {
   };
 
   Coils coils_at(const Point& point) const {
-    return {coupling_.mounted_pair(point), coupling_.primary().model(point).value,
+    return {coupling_.shared_pair(point), coupling_.primary().model(point).value,
             coupling_.secondary().model(point).value};
   }
 
@@ -132,8 +132,31 @@ Outcome<std::unique_ptr<MountedPair>> CouplingStage::mounted_pair(const Point& p
   Outcome<PairedCoil> posed = paired_coil(secondary_, point);
   if (!posed.ok()) return posed.standing();
   const double negligible = settings().count("frequencies") > 0 ? negligible_in_matrix : negligible_in_map;
-  return {std::make_unique<MountedPair>(std::move(fixed.value), std::move(posed.value), negligible),
+  const bool is_listed = settings().count("poses") > 0 || settings().has("poses", Kind::file);
+  const Axes along = is_listed ? pose_axes() : settings().axes_of("pose.z");
+  return {std::make_unique<MountedPair>(std::move(fixed.value), std::move(posed.value), negligible,
+                                        along.without(setup_axes()).points()),
           fixed.flags | posed.flags};
+}
+
+// One thread of a rank computes at a time, so the stages can take turns with one pair.
+Outcome<std::shared_ptr<MountedPair>> CouplingStage::shared_pair(const Point& point) const {
+  // Among all stages, only the latest outlives its workers. That bounds the memory.
+  static std::shared_ptr<MountedPair> kept;
+  const bool is_plain = !stage().is_overridden(point);
+  const std::uint64_t setup = setup_axes().flat(point);
+  if (is_plain && latest_pair_.setup == setup) {
+    if (std::shared_ptr<MountedPair> pair = latest_pair_.pair.lock()) return {std::move(pair), latest_pair_.flags};
+  }
+  if (is_plain) kept.reset();
+  Outcome<std::unique_ptr<MountedPair>> made = mounted_pair(point);
+  if (!made.ok()) return made.standing();
+  const std::shared_ptr<MountedPair> pair = std::move(made.value);
+  if (is_plain) {
+    kept = pair;
+    latest_pair_ = {setup, pair, made.flags};
+  }
+  return {pair, made.flags};
 }
 
 double CouplingStage::frequency(const Point& point) const {

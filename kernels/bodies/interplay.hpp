@@ -4,8 +4,8 @@
 
 #include <array>
 
-#include "kernels/bodies/pattern_field.hpp"
 #include "kernels/bodies/scatterer.hpp"
+#include "kernels/bodies/wire_exposure.hpp"
 
 namespace spurcast {
 
@@ -13,7 +13,8 @@ struct InterplaySide {
   const FieldPatterns& patterns;
   PatternField& field;
   const Scatterer* scatterer;  // null where nothing of this coil disturbs the other
-  Pose pose;                   // both in one frame
+  WireExposure* bare_wire;     // for a wire that the scatterer leaves out; or null
+  Pose pose;                   // both in one frame, in which the first is at the origin along z
 };
 
 // Each matrix is among all patterns, the primary's first.
@@ -22,6 +23,9 @@ struct Interplay {
   std::array<Matrix, 2> wire_field;  // the integral of H1 . H2 along each coil's wire, of what comes from outside it
   bool converged = true;
 };
+
+// A small ferrite's answer is too weak on a large winding for its square to count. Both sizes are radii.
+bool reaches_winding(double ferrite_size, double winding_size);
 
 Interplay solve_interplay(const std::array<InterplaySide, 2>& sides);
 

@@ -4,12 +4,9 @@
 #include <bit>
 
 #include "kernels/coupling/ring_field.hpp"
-#include "kernels/numerics/vectorised.hpp"
 
 namespace spurcast {
 namespace {
-
-static_assert(most_patterns == sizeof(Eight) / sizeof(double));
 
 using Cell = PatternField::Cell;
 constexpr std::size_t order = PatternField::cell_order;
@@ -21,16 +18,13 @@ constexpr double distance_in_sides = 2.6;
 constexpr double least_side = 1.0 / 256;
 constexpr double overlap = 0.125;  // of its side, each way
 constexpr std::size_t most_cells = 30000;
-constexpr int recent_bits = 10;
+constexpr int recent_bits = 13;
 
 // Errors are exp(-these). The cells' currents count against each other beside a ferrite, and so need more.
 constexpr double source_digits = 11;
 constexpr double target_digits = 7;
 constexpr double least_gap_share = 0.02;  // of the posed coil's size; its rules grow no finer where the coils touch
 constexpr std::size_t most_angles = 512;
-
-const Eight& lanes(const PatternValues& values) { return *reinterpret_cast<const Eight*>(values.data()); }
-Eight& lanes(PatternValues& values) { return *reinterpret_cast<Eight*>(values.data()); }
 
 double chebyshev_node(std::size_t k) { return std::cos(pi * (static_cast<double>(k) + 0.5) / order); }
 
@@ -97,12 +91,15 @@ SPURCAST_VECTORISED void differentiate(const Cell& cell, Complex place, PatternF
   Eight value = {};
   Eight by_rho = {};
   Eight by_z = {};
-  for (std::size_t j = order; j-- > 0;) {
-    Eight row = {};
-    Eight slope = {};
-    for (std::size_t i = order; i-- > 0;) {
+#pragma GCC unroll 8
+  for (std::size_t j = 1; j <= order; ++j) {
+    const PatternValues* powers = &cell.powers[(order - j) * order];
+    Eight slope = lanes(powers[order - 1]);
+    Eight row = slope * at.real() + lanes(powers[order - 2]);
+#pragma GCC unroll 8
+    for (std::size_t i = 3; i <= order; ++i) {
       slope = slope * at.real() + row;
-      row = row * at.real() + lanes(cell.powers[j * order + i]);
+      row = row * at.real() + lanes(powers[order - i]);
     }
     by_z = by_z * at.imag() + value;
     value = value * at.imag() + row;
@@ -123,6 +120,13 @@ SPURCAST_VECTORISED void add_products(const PatternValues& moments, const Patter
   for (std::size_t q = 0; q < most_patterns; ++q) lanes(sum[q]) += moments[q] * lanes(flux);
 }
 
+// The same for the flux density along a direction, whose products with (x, y, 0) and with the z axis are given.
+SPURCAST_VECTORISED void add_along(const PatternField::FluxDensity& field, double outward, double upward,
+                                   const PatternValues& areas, PatternField::Mutuals& sum) {
+  const Eight along = lanes(field.radial) * outward + lanes(field.axial) * upward;
+  for (std::size_t q = 0; q < most_patterns; ++q) lanes(sum[q]) += areas[q] * along;
+}
+
 }  // namespace
 
 PatternField::PatternField(const FieldPatterns& patterns, Body body)
@@ -136,15 +140,17 @@ double PatternField::distance(Complex place) const {
 
 const Cell& PatternField::cell_at(Complex place, double distance) {
   constexpr int mantissa_bits = 52;
+  constexpr std::uint64_t exponent_bias = 1023;
   constexpr int place_bits = 26;
   constexpr std::uint64_t place_mask = (std::uint64_t{1} << place_bits) - 1;
   // The side's exponent, and then the place across and along, make a cell's key.
   const std::uint64_t exponent =
-      std::bit_cast<std::uint64_t>(std::max(distance / distance_in_sides, least_side * body_.parts[0].radius)) >>
+      std::bit_cast<std::uint64_t>(std::max(distance * (1 / distance_in_sides), least_side * body_.parts[0].radius)) >>
       mantissa_bits;
   const auto side = std::bit_cast<double>(exponent << mantissa_bits);
-  const auto across = static_cast<std::int64_t>(place.real() / side);
-  const auto along = static_cast<std::int64_t>(place.imag() / side) - (place.imag() < 0 ? 1 : 0);
+  const auto per_side = std::bit_cast<double>((2 * exponent_bias - exponent) << mantissa_bits);
+  const auto across = static_cast<std::int64_t>(place.real() * per_side);
+  const auto along = static_cast<std::int64_t>(place.imag() * per_side) - (place.imag() < 0 ? 1 : 0);
   const std::uint64_t key = exponent << 2 * place_bits | static_cast<std::uint64_t>(across) << place_bits |
                             (static_cast<std::uint64_t>(along) & place_mask);
   const std::size_t slot = (key * 0x9E3779B97F4A7C15U) >> (64 - recent_bits);  // Fibonacci hashing
@@ -200,12 +206,37 @@ PatternField::FluxDensity PatternField::flux_density(Complex place) {
 
 PatternField::Mutuals PatternField::mutuals(PatternField& other, const Pose& pose) {
   Mutuals sum{};
-  add_fluxes(other.tree_, PosedCircles(pose), least_gap_share * other.body_.radius, sum);
+  add_fluxes(other.tree_, pose, least_gap_share * other.body_.radius, target_digits, sum);
   return sum;
 }
 
+// By the field on the posed coil's axis, where that will do.
+void PatternField::add_fluxes(RingTree& posed, const Pose& pose, double least_gap, double digits, Mutuals& sum) {
+  const Ring& box = posed.box();
+  const auto clearance = [&](double along) {
+    return distance(meridian(pose.centre + (box.axial + along) * pose.axis));
+  };
+  // Two lower bounds on a source's distances to the foci.
+  const double focus = focal_distance(box);
+  const double focal_sum = std::max(2 * clearance(0), clearance(-focus) + clearance(focus));
+  if (const PatternAxisRule* rule = posed.axis_rule(focal_sum)) {
+    for (std::size_t i = 0; i < rule->positions.size(); ++i) {
+      const Vector3 point = pose.centre + rule->positions[i] * pose.axis;
+      add_along(flux_density(meridian(point)), point.x * pose.axis.x + point.y * pose.axis.y, pose.axis.z,
+                rule->weights[i], sum);
+    }
+  } else if (posed.is_slender()) {
+    // A half has half of the flux, and the nearer one makes most of the error.
+    for (const std::size_t side : {0, 1})
+      add_fluxes(posed.half(side), pose, least_gap, digits - std::numbers::ln2, sum);
+  } else {
+    add_round_filaments(posed, PosedCircles(pose), least_gap, digits, sum);
+  }
+}
+
 // The integral of A . dl = (A / rho) (x dy - y dx) round each filament, by the trapezoidal rule.
-void PatternField::add_fluxes(RingTree& posed, const PosedCircles& circles, double least_gap, Mutuals& sum) {
+void PatternField::add_round_filaments(RingTree& posed, const PosedCircles& circles, double least_gap, double digits,
+                                       Mutuals& sum) {
   constexpr std::size_t probes = 12;
   const Ring& box = posed.box();
   const double outer = box.radius + box.height / 2;
@@ -223,12 +254,12 @@ void PatternField::add_fluxes(RingTree& posed, const PosedCircles& circles, doub
                           (sampled > std::max(box.height, box.length) ? 0.25 : 0.5) * std::max(box.height, box.length));
   }
   gap = std::max(gap, least_gap);
-  const PatternFilaments* filaments = posed.filaments(gap, target_digits);
+  const PatternFilaments* filaments = posed.filaments(gap, digits);
   if (filaments == nullptr) {
-    for (const std::size_t side : {0, 1}) add_fluxes(posed.half(side), circles, least_gap, sum);
+    for (const std::size_t side : {0, 1}) add_round_filaments(posed.half(side), circles, least_gap, digits, sum);
     return;
   }
-  const double wanted = 2 + std::ceil(target_digits / std::log1p(gap / circles.speed(box)));
+  const double wanted = 2 + std::ceil(digits / std::log1p(gap / circles.speed(box)));
   const std::vector<Complex>& angles = directions(static_cast<std::size_t>(std::clamp<double>(wanted, 4, most_angles)));
   for (std::size_t i = 0; i < filaments->size(); ++i) {
     const double radius = filaments->radius[i];

@@ -30,6 +30,7 @@ class PatternField {
 
   PatternField(const FieldPatterns& patterns, Body body);
 
+  double distance(Complex place) const;  // from the coil's parts
   FluxDensity flux_density(Complex place);
   // To another coil, at a pose in this one's frame. The smaller of the two is best posed.
   Mutuals mutuals(PatternField& other, const Pose& pose);
@@ -40,11 +41,11 @@ class PatternField {
     const Cell* cell = nullptr;
   };
 
-  double distance(Complex place) const;
   // It stays valid until the next call.
   const Cell& cell_at(Complex place, double distance);
   Cell fit(Complex centre, double half_side);
-  void add_fluxes(RingTree& posed, const PosedCircles& circles, double least_gap, Mutuals& sum);
+  void add_fluxes(RingTree& posed, const Pose& pose, double least_gap, double digits, Mutuals& sum);
+  void add_round_filaments(RingTree& posed, const PosedCircles& circles, double least_gap, double digits, Mutuals& sum);
 
   Body body_;
   RingTree tree_;

@@ -54,12 +54,6 @@ int nodes_for(double width, double distance, double digits) {
 
 }  // namespace
 
-void PatternFilaments::add(double r, double z, const PatternValues& values) {
-  radius.push_back(r);
-  axial.push_back(z);
-  moments.push_back(values);
-}
-
 RingTree::RingTree(const FieldPatterns& patterns) : RingTree(filaments_of(patterns)) {}
 
 RingTree::RingTree(PatternFilaments filaments) : exact_(std::move(filaments)) {
@@ -94,6 +88,33 @@ const PatternFilaments* RingTree::filaments(double distance, double digits) {
     }
   }
   return &rule;
+}
+
+const PatternFilaments& RingTree::centroid() {
+  PatternFilaments& rule = rules_[{0, 0}];
+  if (rule.size() > 0) return rule;
+  PatternValues total{};
+  Complex place = 0;
+  for (std::size_t k = 0; k < exact_.size(); ++k) {
+    lanes(total) += lanes(exact_.moments[k]);
+    place += exact_.moments[k][0] * Complex(exact_.radius[k], exact_.axial[k]);
+  }
+  rule.add(place.real() / total[0], place.imag() / total[0], total);
+  return rule;
+}
+
+const PatternAxisRule* RingTree::axis_rule(double focal_sum) {
+  // None holds for sources so close, and then none is made.
+  constexpr double least_reach = 2.5;
+  if (focal_sum < least_reach * focal_distance(box_)) return nullptr;
+  if (!axis_rules_) axis_rules_ = make_pattern_axis_rules(exact_, box_);
+  const auto rule =
+      std::ranges::find_if(*axis_rules_, [&](const PatternAxisRule& one) { return one.least_focal_sum <= focal_sum; });
+  return rule == axis_rules_->end() ? nullptr : &*rule;
+}
+
+bool RingTree::is_slender() const {
+  return exact_.size() > few_filaments && box_.length > 2 * (box_.radius + box_.height / 2);
 }
 
 // Cut across the longer way.

@@ -5,23 +5,11 @@
 
 #include <map>
 #include <memory>
+#include <optional>
 
-#include "kernels/bodies/field_patterns.hpp"
+#include "kernels/bodies/pattern_axis.hpp"
 
 namespace spurcast {
-
-// One number for each pattern; those of absent ones are 0.
-using PatternValues = std::array<double, most_patterns>;
-
-// A filament's flux goes with its area, so each has its currents times its radius squared.
-struct PatternFilaments {
-  std::vector<double> radius;
-  std::vector<double> axial;
-  std::vector<PatternValues> moments;
-
-  std::size_t size() const { return radius.size(); }
-  void add(double r, double z, const PatternValues& values);
-};
 
 class RingTree {
  public:
@@ -31,12 +19,19 @@ class RingTree {
   const Ring& box() const { return box_; }
   // For an error of exp(-digits) at this distance from the box. Null where its halves are to be asked.
   const PatternFilaments* filaments(double distance, double digits);
+  // One filament, at the centre of the first pattern's moments. These must all have one sign.
+  const PatternFilaments& centroid();
+  // The cheapest that holds where the sources' distances to the box's foci add up to this; or null.
+  const PatternAxisRule* axis_rule(double focal_sum);
+  // Whether it is long and thin, so that its halves' axis rules hold much closer than its own.
+  bool is_slender() const;
   RingTree& half(std::size_t side);
 
  private:
   PatternFilaments exact_;
   Ring box_;
   std::map<std::pair<int, int>, PatternFilaments> rules_;
+  std::optional<std::vector<PatternAxisRule>> axis_rules_;
   std::array<std::unique_ptr<RingTree>, 2> halves_;
 };
 

@@ -140,6 +140,13 @@ std::vector<Matrix> wire_rows(std::span<const Turn> turns, const NodeBox& box, c
       }
     }
   }
+  for (Matrix& by_circle : rows) {
+    Matrix by_row(by_circle.columns(), circles);
+    for (std::size_t c = 0; c < circles; ++c) {
+      for (std::size_t row = 0; row < by_row.rows(); ++row) by_row(row, c) = by_circle(c, row);
+    }
+    by_circle = std::move(by_row);
+  }
   return rows;
 }
 
@@ -192,7 +199,30 @@ Scatterer::Scatterer(std::span<const RingBody> ferrites, std::span<const Turn> t
       back_(term, k) = waves_(k, term);
     }
   }
+  make_integrals();
   solve_orders(ferrites, turns, distance);
+}
+
+// Round a circle the potential is minus the integral of H along it, term by term of its Fourier series. Only its mean
+// needs the other two components.
+void Scatterer::make_integrals() {
+  Matrix by_term(angles(), angles());
+  for (std::size_t m = 1; 2 * m < angles(); ++m) {
+    const double arc = 1 / static_cast<double>(m);
+    add_scaled(arc, column(waves_, 2 * m), column(by_term, 2 * m - 1));
+    add_scaled(-arc, column(waves_, 2 * m - 1), column(by_term, 2 * m));
+  }
+  round_integral_ = product(by_term, back_);
+  mean_integral_.reset(2 * circles(), circles());
+  std::vector<double> means(2 * circles());
+  std::vector<double> found(circles());
+  for (std::size_t i = 0; i < means.size(); ++i) {
+    means[i] = 1 / static_cast<double>(angles());
+    for (const NodeBox& box : boxes_)
+      box.integrate(std::span(means).first(circles()), std::span(means).last(circles()), found);
+    means[i] = 0;
+    for (std::size_t c = 0; c < circles(); ++c) mean_integral_(i, c) = found[c];
+  }
 }
 
 // Equation (P1), for each order.
@@ -226,21 +256,17 @@ void Scatterer::solve_orders(std::span<const RingBody> ferrites, std::span<const
   if (!turns.empty()) wire_fields_ = wire_rows(turns, boxes_.back(), outline, charges, angle_step);
 }
 
-// Round a circle the potential is the integral of H along it. Only its mean needs the other two components.
-Matrix Scatterer::potentials(const Matrix& radial, const Matrix& around, const Matrix& axial) const {
-  const Matrix series = product(around, waves_);
-  Matrix found(circles(), angles());
-  for (std::size_t m = 1; 2 * m < angles(); ++m) {
-    for (std::size_t c = 0; c < circles(); ++c) {
-      const double arc = circles_[c].real() / static_cast<double>(m);
-      found(c, 2 * m - 1) = arc * series(c, 2 * m);
-      found(c, 2 * m) = -arc * series(c, 2 * m - 1);
-    }
-  }
-  const std::vector<double> outward = times(radial, column(waves_, 0));
-  const std::vector<double> upward = times(axial, column(waves_, 0));
-  for (const NodeBox& box : boxes_) box.integrate(outward, upward, column(found, 0));
-  return product(found, back_);
+double Scatterer::ferrite_reach() const {
+  double square = 0;
+  for (std::size_t c = 0; c < ferrite_circles_; ++c) square = std::max(square, std::norm(circles_[c]));
+  return std::sqrt(square);
+}
+
+Matrix Scatterer::potentials(const Field& field) const {
+  Matrix found = product(field.around, round_integral_);
+  const Matrix means = product(field.sums, mean_integral_);
+  for (std::size_t k = 0; k < angles(); ++k) add_scaled(1, {means.data(), found.rows()}, column(found, k));
+  return found;
 }
 
 Matrix Scatterer::charges(const Matrix& potentials) const {
@@ -253,13 +279,12 @@ Matrix Scatterer::charges(const Matrix& potentials) const {
 }
 
 std::vector<double> Scatterer::wire_field(const Matrix& potentials) const {
-  std::vector<double> all;
-  if (wire_fields_.empty()) return all;
+  if (wire_fields_.empty()) return {};
   const Matrix series = product(potentials, waves_);
-  for (std::size_t term = 0; term < angles(); ++term) {
-    const std::vector<double> mine = transposed_times(wire_fields_[fourier_order(term)], column(series, term));
-    all.insert(all.end(), mine.begin(), mine.end());
-  }
+  const std::size_t each = wire_fields_[0].rows();
+  std::vector<double> all(each * angles());
+  for (std::size_t term = 0; term < angles(); ++term)
+    wire_fields_[fourier_order(term)].multiply(column(series, term).data(), &all[term * each]);
   return all;
 }
 

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "kernels/bodies/node_box.hpp"
+#include "kernels/bodies/pattern_values.hpp"
 #include "kernels/coupling/pose.hpp"
 
 namespace spurcast {
@@ -18,18 +19,26 @@ class Scatterer {
 
   std::size_t circles() const { return circles_.size(); }
   std::size_t ferrite_circles() const { return ferrite_circles_; }
+  double ferrite_reach() const;  // from the coil's origin to the furthest of those circles
   std::size_t angles() const { return waves_.rows(); }
   Complex circle(std::size_t i) const { return circles_[i]; }
   Complex direction(std::size_t angle) const { return directions_[angle]; }
 
-  // From H's components in the coil's cylindrical frame.
-  Matrix potentials(const Matrix& radial, const Matrix& around, const Matrix& axial) const;
+  // H of all of a coil's patterns, in this coil's cylindrical frame.
+  struct Field {
+    Matrix around;  // times the circle's radius: by pattern and circle, and then by angle
+    Matrix sums;    // over the angles: by pattern, and then each circle's radial part and each one's axial part
+  };
+  Field no_field() const { return {Matrix(most_patterns * circles(), angles()), Matrix(most_patterns, 2 * circles())}; }
+  // They are laid out as Field::around is.
+  Matrix potentials(const Field& field) const;
   // Both on the ferrite's circles alone.
   Matrix charges(const Matrix& potentials) const;
   // The product of two of these is the integral of H1 . H2 along the wire, with half of the part that runs with it.
   std::vector<double> wire_field(const Matrix& potentials) const;
 
  private:
+  void make_integrals();
   void solve_orders(std::span<const RingBody> ferrites, std::span<const Turn> turns, double distance);
 
   std::vector<NodeBox> boxes_;
@@ -38,6 +47,8 @@ class Scatterer {
   std::vector<Complex> directions_;
   Matrix waves_;                     // orthogonal: by angle, then by Fourier term
   Matrix back_;                      // its transpose
+  Matrix round_integral_;            // from Field::around to the potentials, less their means
+  Matrix mean_integral_;             // from Field::sums to those means
   std::vector<Matrix> responses_;    // by order
   std::vector<Matrix> wire_fields_;  // likewise
 };

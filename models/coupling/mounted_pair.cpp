@@ -24,6 +24,12 @@ double rough_inductance(const PairedCoil& coil) {
          std::log(1 + pi * winding.radius / size);
 }
 
+// Its impedance over j omega.
+Complex own_inductance(const MountedCoil& coil, double frequency) {
+  return coil.impedance.inductance_at(0, 0, frequency) -
+         Complex(0, coil.impedance.resistance[0] / (2 * pi * frequency));
+}
+
 bool is_coaxial(const Pose& pose, double size) {
   constexpr double rounding = 1e-9;
   return meridian(pose.axis).real() < rounding && meridian(pose.centre).real() < rounding * size;
@@ -39,27 +45,41 @@ MountedPair::Side::Side(PairedCoil given)
       neighbour(coil.sources, coil.bodies, wire(), rough_inductance(coil)) {
   std::ranges::copy_if(coil.bodies, std::back_inserter(ferrites),
                        [&](const RingBody& one) { return coil.solved && is_ferrite(one) && one.permeability > 1; });
+  if (wire() != nullptr) exposure.emplace(wire()->turns);
 }
 
 const WoundWire* MountedPair::Side::wire() const {
   return coil.solved && !coil.sources.section ? coil.solved->assembly.windings.data() : nullptr;
 }
 
-MountedPair::MountedPair(PairedCoil primary, PairedCoil secondary, double negligible)
+MountedPair::MountedPair(PairedCoil primary, PairedCoil secondary, double negligible, std::uint64_t positions)
     : negligible_(negligible),
+      positions_(positions),
       sides_{Side(std::move(primary)), Side(std::move(secondary))},
       weights_(std::make_shared<PatternWeights>(std::array{sides_[0].patterns, sides_[1].patterns},
                                                 std::array{sides_[0].wire(), sides_[1].wire()})) {}
 
 Outcome<Windings> MountedPair::inductances(const Pose& pose) {
+  constexpr std::size_t most_known = 2000;  // of up to 10 kB each
+  const PoseKey key = {pose.centre.x, pose.centre.y, pose.centre.z, pose.axis.x, pose.axis.y, pose.axis.z};
+  if (const auto known = dear_poses_.find(key); known != dear_poses_.end()) return known->second;
+  bool is_dear = false;
+  Outcome<Windings> found = solve(pose, is_dear);
+  if (is_dear && dear_poses_.size() < most_known) dear_poses_.emplace(key, found);
+  return found;
+}
+
+Outcome<Windings> MountedPair::solve(const Pose& pose, bool& is_dear) {
   if (collide(sides_[0].body, sides_[1].body, pose)) return no_answer(Status::collision, "coils overlap");
   const Pose inverse = pose.inverse();
   const std::array<Influence, 2> influences = {
       sides_[0].neighbour.on(sides_[1].neighbour, sides_[1].field, pose, inverse, negligible_),
       sides_[1].neighbour.on(sides_[0].neighbour, sides_[0].field, inverse, pose, negligible_)};
   const bool interacts = std::max(influences[0].total(), influences[1].total()) > negligible_;
-  if (interacts && is_coaxial(pose, sides_[0].body.radius) && needs_eddy_currents(influences, pose))
-    return solve_coaxial(pose);
+  if (interacts && is_coaxial(pose, sides_[0].body.radius) && needs_eddy_currents(influences, pose)) {
+    is_dear = true;
+    return on_axis(pose);
+  }
 
   Flags flags = 0;
   PatternSum sum(weights_);
@@ -77,11 +97,11 @@ Outcome<Windings> MountedPair::inductances(const Pose& pose) {
     const double left_out = sides_[side].coil.solved ? influences[side].metal : influences[side].total();
     if (left_out > tolerable_inductance_change) flags |= flag::cores_interact;
   }
-  const Scatterer* fixed = interacts ? scatterer_for(0, influences[0], pose, flags) : nullptr;
-  const Scatterer* posed = interacts ? scatterer_for(1, influences[1], inverse, flags) : nullptr;
-  if (fixed != nullptr || posed != nullptr) {
-    const Interplay interplay = solve_interplay(
-        {{{sides_[0].patterns, sides_[0].field, fixed, {}}, {sides_[1].patterns, sides_[1].field, posed, pose}}});
+  const std::array sides = {interplay_side(0, influences, pose, flags), interplay_side(1, influences, pose, flags)};
+  const auto counts = [](const InterplaySide& side) { return side.scatterer != nullptr || side.bare_wire != nullptr; };
+  if (std::ranges::any_of(sides, counts)) {
+    const Interplay interplay = solve_interplay(sides);
+    is_dear = ferrite_counts(0, influences) && ferrite_counts(1, influences);
     if (!interplay.converged) flags |= flag::accuracy_missed;
     if (leaves_wire_in_doubt(interplay)) flags |= flag::cores_interact;
     sum.add(interplay);
@@ -105,10 +125,23 @@ bool MountedPair::needs_eddy_currents(const std::array<Influence, 2>& influences
   return false;
 }
 
-// Both windings and all bodies as one assembly, less each coil alone.
-Outcome<Windings> MountedPair::solve_coaxial(const Pose& pose) const {
+Outcome<Windings> MountedPair::on_axis(const Pose& pose) {
   const double sign = pose.axis.z > 0 ? 1 : -1;
-  const auto placed = [&](double axial) { return pose.centre.z + sign * axial; };
+  if (positions_ < CoaxialTable::fewest_positions) return solve_coaxial(pose.centre.z, sign);
+  std::vector<Ring> turned = sides_[1].body.parts;
+  for (Ring& part : turned) part.axial *= sign;
+  const auto alone = [this](double frequency) {
+    return TwoPort{own_inductance(*sides_[0].coil.solved, frequency), own_inductance(*sides_[1].coil.solved, frequency),
+                   0};
+  };
+  const auto solver = [this, sign](double z) { return solve_coaxial(z, sign); };
+  const auto table = coaxial_tables_.try_emplace(sign, sides_[0].body.parts, turned, alone, positions_, solver).first;
+  return table->second.at(pose.centre.z);
+}
+
+// Both windings and all bodies as one assembly, less each coil alone.
+Outcome<Windings> MountedPair::solve_coaxial(double z, double sign) const {
+  const auto placed = [&](double axial) { return z + sign * axial; };
   CoilAssembly assembly = sides_[0].coil.solved->assembly;
   const CoilAssembly& other = sides_[1].coil.solved->assembly;
   assembly.windings.push_back(other.windings[0]);
@@ -130,16 +163,36 @@ Outcome<Windings> MountedPair::solve_coaxial(const Pose& pose) const {
   return {changes, system.resolved() && reduction.converged() ? 0 : flag::accuracy_missed};
 }
 
+bool MountedPair::ferrite_counts(std::size_t side, const std::array<Influence, 2>& influences) const {
+  return !sides_[side].ferrites.empty() && influences[side].ferrite > negligible_;
+}
+
+// A wire needs a scatterer's nodes only where some ferrite bends the field that it lies in.
+InterplaySide MountedPair::interplay_side(std::size_t side, const std::array<Influence, 2>& influences,
+                                          const Pose& pose, Flags& flags) {
+  Side& mine = sides_[side];
+  InterplaySide made{mine.patterns, mine.field, nullptr, nullptr, side == 0 ? Pose() : pose};
+  const bool of_ferrite = ferrite_counts(side, influences);
+  const bool of_wire = mine.wire() != nullptr && influences[side].wire > negligible_;
+  if (!of_ferrite && !of_wire) return made;
+  const auto reaches = [&](const RingBody& ferrite) {
+    return reaches_winding(reach(ferrite.shape()), mine.body.parts[0].radius - mine.body.parts[0].height / 2);
+  };
+  if (of_ferrite || (ferrite_counts(1 - side, influences) && std::ranges::any_of(sides_[1 - side].ferrites, reaches))) {
+    made.scatterer = scatterer_for(side, of_ferrite, of_wire, side == 0 ? pose : pose.inverse(), flags);
+  } else {
+    made.bare_wire = &*mine.exposure;
+  }
+  return made;
+}
+
 // Fineness comes in steps, so that a map needs few scatterers. `other` is the other coil's pose in this one's frame.
-const Scatterer* MountedPair::scatterer_for(std::size_t side, const Influence& influence, const Pose& other,
+const Scatterer* MountedPair::scatterer_for(std::size_t side, bool of_ferrite, bool of_wire, const Pose& other,
                                             Flags& flags) {
   constexpr std::size_t most_nodes = 2500;
   constexpr int finest_level = 16;
   constexpr double tolerable_coarseness = 2.5;  // the nodes' distance over the true one, where their count is limited
   Side& mine = sides_[side];
-  const bool of_ferrite = !mine.ferrites.empty() && influence.ferrite > negligible_;
-  const bool of_wire = mine.wire() != nullptr && influence.wire > negligible_;
-  if (!of_ferrite && !of_wire) return nullptr;
   const auto ferrites = of_ferrite ? std::span<const RingBody>(mine.ferrites) : std::span<const RingBody>();
   const std::vector<Ring>& sources = sides_[1 - side].body.parts;
   double gap = of_ferrite ? HUGE_VAL : sampled_gap(mine.body.parts[0], sources, other);

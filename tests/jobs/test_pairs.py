@@ -2,6 +2,7 @@
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.special import jv
 
 from tests.harness import run
 from tests.mounted import MU0, REFERENCE, body, coil_stage, loop, named, pair
@@ -33,6 +34,74 @@ def test_matches_the_reference(tmp_path, case):
         assert r["pair.mutual"] == approx(exact["inductance"][1][0][1], rel=3e-3, abs=0)
         change = exact["inductance"][1][0][0] - case["alone"]["inductance"][1][0]
         assert r["pair.pose_inductance"][0, 0].real == approx(change, rel=0.02, abs=0)
+
+
+def test_a_sweep_along_the_axis_matches_the_reference(tmp_path):
+    """So many distances are interpolated between a few solutions."""
+    cases = [case for case in REFERENCE["pairs"] if case["name"].startswith("charger_solid")]
+    distances = [case["distance"] for case in cases] + np.linspace(3.3e-3, 11e-3, 12).tolist()
+    frequencies = np.array(cases[0]["frequency"])
+    r = run(tmp_path, pair(*charger("solid"), [[0, 0, z] for z in distances], frequencies.tolist()))
+    assert len(cases) > 1 and not r["pair.flags"].any()
+    for case, z in zip(cases, r["pair.series_impedance"]):
+        inductance = z.imag / (2 * np.pi * frequencies[:, None, None])
+        assert inductance == approx(np.array(case["together"]["inductance"]), rel=3e-3, abs=0)
+        assert z.real == approx(np.array(case["together"]["resistance"]), rel=0.01, abs=0)
+
+
+def test_a_sweep_through_a_tube_gives_what_its_poses_give_alone_on_any_ranks(tmp_path):
+    wire = {"radius": 3e-4, "insulation": 2e-5}
+    outer = {"job": "coil", "spiral": {"inner_diameter": 0.04, "pitch": 1e-3, "turns": 2}, "wire": wire}
+    inner = {"job": "coil", "spiral": {"inner_diameter": 0.012, "pitch": 1e-3, "turns": 2}, "wire": wire}
+    inner["bodies"] = [body((0, 7, 1, 2), material="ferrite")]
+    outer["bodies"] = [body((17, 18, -9, 3), material="stainless_steel")]
+    poses = [[0, 0, 1e-3 * z, 180] for z in range(-14, 11, 2)]
+    stages = pair(outer, inner, poses, [20e3, 1e6])
+    stages["few"] = {**stages["pair"], "poses": poses[::4]}
+    r = run(tmp_path / "one", stages)
+    swept, alone = r["pair.series_impedance"][::4], r["few.series_impedance"]
+    assert (swept != alone).all()
+    # At 1 MHz the tube shields M, whose errors then count on the scale of the unshielded one at 20 kHz.
+    scale = np.maximum(abs(alone.imag), abs(alone.imag[:, :1]) * np.array([1, 50])[:, None, None])
+    assert (abs(swept.imag - alone.imag) < 1e-3 * scale).all()
+    assert np.diagonal(swept.real, 0, 2, 3) == approx(np.diagonal(alone.real, 0, 2, 3), rel=3e-3, abs=0)
+    del stages["few"]
+    assert np.array_equal(run(tmp_path / "two", stages, ranks=2)["pair.series_impedance"], r["pair.series_impedance"])
+
+
+def test_a_slender_coil_has_the_plain_mutual_inductance_at_any_distance(tmp_path):
+    """Two sections disturb nothing, so the method for two plain coils is an independent one."""
+    poses = np.random.default_rng(3).uniform([0.015, -0.01, -0.012, 0, 0], [0.04, 0.01, 0.012, 180, 360], (150, 5))
+    key = {"job": "coil", "section": {"radius": 9e-4, "height": 4e-4, "length": 9e-3, "turns": 490}}
+    stages = pair(SECTIONS["reader"], key, poses.tolist())
+    stages["plain"] = {name: value for name, value in stages["pair"].items() if name != "frequencies"}
+    r = run(tmp_path, stages)
+    clear = r["plain.status"] == 0
+    exact = r["plain.mutual"][clear]
+    assert clear.sum() > 100
+    assert r["pair.mutual"][clear] == approx(exact, rel=5e-4, abs=5e-4 * np.median(abs(exact)))
+
+
+def test_a_turn_beside_a_small_loop_adds_its_polarisability_in_that_field(tmp_path):
+    """Biot and Savart's field along the wire, and a round wire's polarisability 2 pi a^2 J2(k a) / J0(k a)."""
+    frequency, size, conductivity, ring, small = 2e5, 3e-4, 5.8e7, 0.025, 1.5e-3
+    centre, tilt = np.array([0.024, 0, 3.5e-3]), np.radians(40)
+    wire = {"radius": size, "insulation": 0, "conductivity": conductivity}
+    turn = {"job": "coil", "spiral": {"inner_diameter": 2 * (ring - size), "pitch": 1e-3, "turns": 1}, "wire": wire}
+    stages = pair(turn, loop(small), [[*centre.tolist(), 40]])
+    stages["pair"]["frequency"] = frequency
+
+    def circle(count, first):
+        angles = 2 * np.pi * np.arange(count)[:, None] / count
+        return np.cos(angles) * first + np.sin(angles) * [0, 1, 0], np.cos(angles) * [0, 1, 0] - np.sin(angles) * first
+
+    (outward, forward), (spokes, currents) = circle(720, [1, 0, 0]), circle(48, [np.cos(tilt), 0, -np.sin(tilt)])
+    apart = ring * outward[:, None] - centre - small * spokes
+    field = small / 2 * (np.cross(currents, apart) / np.linalg.norm(apart, axis=-1, keepdims=True) ** 3).mean(1)
+    square = 2 * np.pi * ring * ((field**2).sum(1) - (field * forward).sum(1) ** 2 / 2).mean()
+    ka = size * np.sqrt(-2j * np.pi * frequency * MU0 * conductivity)
+    exact = MU0 * 2 * np.pi * size**2 * jv(2, ka) / jv(0, ka) * square
+    assert run(tmp_path, stages)["pair.pose_inductance"][0, 1] == approx(exact, rel=0.01, abs=0)
 
 
 def inverse(x, z, tilt):
