@@ -12,7 +12,7 @@ namespace {
 constexpr double tolerance = 1e-2;        // of what a pattern's eddy currents take from its inductance
 constexpr double least_new_share = 1e-4;  // of a member's square; less is lost in single precision
 
-// Their currents may take 160 MB.
+// Their currents may take 80 MB.
 std::size_t most_members(const TurnCurrents& currents) {
   constexpr std::size_t most_values = 40'000'000;
   return std::min(most_network_poles, most_values / currents.size() + 1);
@@ -40,8 +40,9 @@ EddyBasis::EddyBasis(const TurnCurrents& currents, std::vector<double> rates) : 
 }
 
 std::size_t EddyBasis::bytes_for(const TurnCurrents& currents, std::size_t patterns) {
-  const std::size_t member = currents.size() + currents.size() / currents.radial_size();
-  return (most_members(currents) * member + patterns * currents.size()) * sizeof(float);
+  const std::size_t member =
+      currents.size() * sizeof(std::int16_t) + currents.size() / currents.radial_size() * sizeof(float);
+  return most_members(currents) * member + patterns * currents.size() * sizeof(float);
 }
 
 void EddyBasis::add_pattern(std::vector<double> flux) {
@@ -60,15 +61,15 @@ void EddyBasis::add_pattern(std::vector<double> flux) {
 
 // b - (1 + rate T) x, where x has these weights in the basis.
 std::vector<double> EddyBasis::residual_of(const Pattern& pattern, double rate, std::span<const double> weights) const {
-  const auto negated = [&](Singles Member::*part, std::size_t size) {
-    std::vector<const Singles*> parts;
-    for (const Member& member : members_) parts.push_back(&(member.*part));
-    std::vector<double> sum(size);
-    if (!parts.empty()) add_singles(-1, combination(parts, weights), sum);
-    return sum;
-  };
-  std::vector<double> left = negated(&Member::current, currents_.size());
-  const std::vector<double> potentials = negated(&Member::potentials, currents_.size() / currents_.radial_size());
+  std::vector<double> left(currents_.size());
+  std::vector<double> potentials(currents_.size() / currents_.radial_size());
+  std::vector<const Shorts*> parts;
+  for (std::size_t k = 0; k < members_.size(); ++k) {
+    parts.push_back(&members_[k].current);
+    add_singles(-weights[k], members_[k].potentials, potentials);
+  }
+  if (!parts.empty()) add_singles(-1, combination(parts, weights), left);
+  currents_.remove_net_currents(left);
   add_scaled(rate, currents_.inductance_times(left, potentials), left);
   currents_.remove_net_currents(left);
   add_singles(1, pattern.drive, left);
@@ -95,18 +96,21 @@ bool EddyBasis::improve(const Pattern& pattern, const Shift& shift) {
 bool EddyBasis::add_member(std::vector<double> current) {
   const double scale = 1 / std::sqrt(dot(current, current));
   for (double& value : current) value *= scale;
+  Shorts rounded = round_to_shorts(current);
+  currents_.remove_net_currents(current);
   const std::vector<double> potentials = currents_.potentials(current);
   std::vector<double> flux = currents_.inductance_times(current, potentials);
   currents_.remove_net_currents(flux);
+  const Singles single_current = singles_of(current);
   const Singles single_flux = singles_of(flux);
   Member added{
-      .current = singles_of(current), .potentials = singles_of(potentials), .moment = currents_.dipole_moment(current)};
+      .current = std::move(rounded), .potentials = singles_of(potentials), .moment = currents_.dipole_moment(current)};
   for (const Member& member : members_) {
-    const auto [overlap, through_flux] = dots(member.current, added.current, single_flux);
+    const auto [overlap, through_flux] = dots(member.current, single_current, single_flux);
     added.overlaps.push_back(overlap);
     added.fluxes.push_back(through_flux);
   }
-  added.overlaps.push_back(1);
+  added.overlaps.push_back(dot(current, current));
   added.fluxes.push_back(dot(current, flux));
 
   std::vector<std::vector<double>> rows;

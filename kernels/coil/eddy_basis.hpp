@@ -22,10 +22,10 @@ class EddyBasis {
   EddyPoles poles() const;
 
  private:
-  // The sums are bound by memory. So vectors are in single precision, and a member keeps its potentials in place of T
-  // times it, which follows from them turn by turn.
+  // The sums are bound by memory. Any vector may be a member, so its current is rounded before anything is made of it.
+  // It keeps its potentials in place of T times it, which follows from them turn by turn.
   struct Member {
-    Singles current;
+    Shorts current;  // the member is this less the net currents that rounding left
     Singles potentials;
     std::vector<double> overlaps;  // its products with each earlier member, and with itself
     std::vector<double> fluxes;    // the same through T

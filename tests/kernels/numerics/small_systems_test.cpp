@@ -3,6 +3,8 @@
 #include <random>
 
 #include "kernels/numerics/conjugate_gradients.hpp"
+#include "kernels/numerics/dense.hpp"
+#include "kernels/numerics/singles.hpp"
 #include "kernels/numerics/small_complex.hpp"
 
 namespace spurcast {
@@ -20,6 +22,27 @@ TEST(SmallComplex, SolvesSystemsThatNeedPivoting) {
     for (std::size_t k = 0; k < n * n; ++k) values[k % n] += matrix[k] * exact(k / n);
     solve_small_complex(matrix, values);
     for (std::size_t j = 0; j < n; ++j) EXPECT_LT(std::abs(values[j] - exact(j)), 1e-9) << n;
+  }
+}
+
+TEST(Shorts, SumsAreThoseOfTheRoundedValues) {
+  std::mt19937 random(1);
+  std::normal_distribution<double> normal;
+  for (const std::size_t n : {1, 32, 77}) {
+    std::vector<double> given(n);
+    std::vector<double> other(n);
+    for (double& value : given) value = normal(random);
+    for (double& value : other) value = normal(random);
+    std::vector<double> rounded = given;
+    const Shorts shorts = round_to_shorts(rounded);
+    EXPECT_NEAR(dot(shorts, singles_of(other)), dot(rounded, other), 2e-6);
+    EXPECT_NEAR(dots(shorts, singles_of(other), singles_of(given))[1], dot(rounded, given), 2e-5);
+    std::vector<double> sum(n);
+    add_singles(1, combination(std::vector<const Shorts*>(5, &shorts), std::vector<double>{1, 2, -3, 4, -2}), sum);
+    for (std::size_t i = 0; i < n; ++i) {
+      EXPECT_LE(std::abs(rounded[i] - given[i]), shorts.unit / 2);
+      EXPECT_NEAR(sum[i], 2 * rounded[i], 5e-6);
+    }
   }
 }
 
