@@ -49,7 +49,8 @@ int Assembly::add_branch(Pair pins) {
 }
 
 int Assembly::state_of(Pair rows, int side, double capacity) {
-  auto state = std::ranges::find(equations.states, rows, &State::rows);
+  auto state = std::ranges::find_if(equations.states,
+                                    [&](const State& other) { return other.rows == rows && !other.is_junction; });
   if (state == equations.states.end()) state = equations.states.insert(state, {rows, side, 0});
   state->capacity += std::abs(capacity);
   return static_cast<int>(state - equations.states.begin());
@@ -94,18 +95,19 @@ void Assembly::add_tank(const PlacedWinding& winding, const Tank& tank, int side
 
 void Assembly::add_diode(const Part& part, Pair pins, int side) {
   conduct(pins);
+  if (const auto* junction = std::get_if<Junction>(&part.model)) {
+    const bool has_charge = junction->capacitance > 0 || junction->transit_time > 0;
+    const int state = has_charge ? static_cast<int>(equations.states.size()) : no_state;
+    if (has_charge) equations.states.push_back({pins, side, junction->capacitance, true});
+    equations.diodes.push_back({pins, std::max(part.value, 0.0), state, *junction});
+    return;
+  }
   if (part.value > 0) {
     const int inner = add_node();
     add_resistor({pins.plus, inner}, 1 / part.value);
     pins.plus = inner;
   }
-  if (const auto* ideal = std::get_if<IdealDiode>(&part.model)) {
-    equations.devices.push_back({pins, {}, no_state, *ideal});
-    return;
-  }
-  const auto& junction = std::get<Junction>(part.model);
-  const bool has_charge = junction.capacitance > 0 || junction.transit_time > 0;
-  equations.devices.push_back({pins, {}, has_charge ? state_of(pins, side, junction.capacitance) : no_state, junction});
+  equations.devices.push_back({pins, {}, no_state, std::get<IdealDiode>(part.model)});
 }
 
 void Assembly::add_load(const LoadRef& load, Pair pins, int side) {

@@ -1,10 +1,13 @@
-// The parts that are not linear, at the three stages of a step. In SI. See "The parts" in docs/methods/netlists.md.
+// The parts that are not linear, junctions aside, at the three stages of a step. In SI. See "The parts" in
+// docs/methods/netlists.md.
 #pragma once
 
 #include "kernels/nodal/equations.hpp"
 #include "kernels/nodal/stages.hpp"
 
 namespace spurcast::nodal {
+
+inline constexpr double least_conductance = 1e-12;  // SPICE's GMIN, across each junction and load
 
 // A device's tangent.
 struct Tangent {
@@ -21,9 +24,11 @@ struct Tangent {
 // for a built-in load.
 void evaluate(const Device& device, Tangent& tangent, LoadSamples& room);
 
-// Where to take the next tangent, when Newton's method asks for `wanted`. On an exponential it is the voltage that
-// gives the current of the last tangent. With `boldly` that holds for a falling current too, which is quicker but may
-// cycle. Returns whether it lies close to `wanted`.
-bool approach(const Device& device, const Stages& wanted, bool boldly, Stages& voltage);
+// How far a current may depart from its tangent, for a voltage that is right to `tolerance` volts.
+inline Stages allowed_departure(double tolerance, const Stages& admittance, const Stages& current) {
+  constexpr double negligible_current = 1e-15;
+  constexpr double per_volt = 1e-3;  // of the current itself
+  return {tolerance * (admittance.v + per_volt * current.v) + negligible_current};
+}
 
 }  // namespace spurcast::nodal

@@ -21,8 +21,9 @@ struct Conductance {
 // A charge or a flux, whose rate of change is a flow.
 struct State {
   Pair rows;
-  int side = 0;         // the errors on each side of a link are held against that side's own energy
-  double capacity = 0;  // its own C or L
+  int side = 0;              // the errors on each side of a link are held against that side's own energy
+  double capacity = 0;       // its own C or L
+  bool is_junction = false;  // it lies behind its diode's resistance, and holds no other charge
 };
 
 struct Storage {
@@ -39,7 +40,15 @@ struct Device {
   Pair pins;
   Pair control;  // of a smooth switch
   int state = no_state;
-  std::variant<Junction, IdealDiode, Switch, LoadRef, TimedConductance> model;
+  std::variant<IdealDiode, Switch, LoadRef, TimedConductance> model;
+};
+
+// A junction behind a resistance.
+struct Diode {
+  Pair pins;
+  double resistance = 0;
+  int state = no_state;
+  Junction junction;
 };
 
 struct AbruptSwitch {
@@ -92,6 +101,7 @@ struct Equations {
   std::vector<State> states;
   std::vector<Storage> storages;
   std::vector<Device> devices;
+  std::vector<Diode> diodes;
   std::vector<AbruptSwitch> switches;
   std::vector<Drive> drives;
   std::vector<Signal> signals;

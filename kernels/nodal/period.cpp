@@ -36,6 +36,7 @@ void tidy(std::vector<double>& times) {
 // not count, since a switch that has just been thrown stands on its threshold.
 inline double crossing_of(const Cubic& control, double threshold, double sign, double overhang) {
   constexpr int bisections = 45;
+  constexpr double resolution = 1e-12;
   const auto is_beyond = [&](double share) { return sign * (control.at(share) - threshold) > 0; };
   const double reach = std::abs(control.powers[0]) + std::abs(control.powers[1]) + std::abs(control.powers[2]);
   if (sign * (threshold - control.start) > 2 * reach) return never;
@@ -46,6 +47,9 @@ inline double crossing_of(const Cubic& control, double threshold, double sign, d
       continue;
     }
     if (is_beyond(low)) return 0;
+    // A source's edge is a straight line, whose crossing the chord finds at once.
+    const double chord = low + (high - low) * (threshold - control.at(low)) / (control.at(high) - control.at(low));
+    if (is_beyond(chord + resolution) && !is_beyond(chord - resolution)) return chord + resolution;
     for (int step = 0; step < bisections; ++step) {
       const double middle = (low + high) / 2;
       (is_beyond(middle) ? high : low) = middle;
@@ -244,6 +248,9 @@ void Period::measure(Scales& scales) const {
   for (const Device& device : equations_->devices) {
     if (device.state != no_state) capacities[device.state] += scales.peak_charges[device.state] + nothing;
   }
+  for (const Diode& diode : equations_->diodes) {
+    if (diode.state != no_state) capacities[diode.state] += scales.peak_charges[diode.state] + nothing;
+  }
   for (std::size_t i = 0; i < states.size(); ++i) {
     swings.push_back((extents_[i].highest - extents_[i].lowest) / 2 / capacities[i]);
     double& energy = scales.energy[states[i].side];
@@ -253,14 +260,13 @@ void Period::measure(Scales& scales) const {
   for (double& energy : scales.energy) energy = std::max(energy, floor);
   for (std::size_t i = 0; i < states.size(); ++i)
     scales.charges.push_back(std::sqrt(capacities[i] * scales.energy[states[i].side]));
-  for (const Device& device : equations_->devices) {
-    const auto* junction = std::get_if<Junction>(&device.model);
-    if (junction == nullptr || device.state == no_state) continue;
+  for (const Diode& diode : equations_->diodes) {
+    if (diode.state == no_state) continue;
     // A junction's capacitance is less than CJO over most of its swing, so its charge understates that swing.
-    const double swing = (extents_[device.state].highest - extents_[device.state].lowest) / 2;
-    const double voltage = std::min(swing / (states[device.state].capacity + nothing), 2 * swings[device.state] + 1);
-    const int side = states[device.state].side;
-    varying[side] += junction->capacitance * voltage * voltage / scales.energy[side];
+    const double swing = (extents_[diode.state].highest - extents_[diode.state].lowest) / 2;
+    const double voltage = std::min(swing / (states[diode.state].capacity + nothing), 2 * swings[diode.state] + 1);
+    const int side = states[diode.state].side;
+    varying[side] += diode.junction.capacitance * voltage * voltage / scales.energy[side];
   }
   scales.varying_share = std::max(varying[0], varying[1]);
   const double largest = std::ranges::max(signal_peaks_);

@@ -15,6 +15,7 @@ constexpr double fine_tolerance = 1e-4;
 constexpr double near = 0.1;
 constexpr double rough_goal = 1e-2;
 constexpr double refinable_goal = 0.06;
+constexpr double foreseeable_goal = 4e-3;
 constexpr double close_goal = 2e-3;
 constexpr double linear_goal = 4e-4;
 constexpr double polished_goal = 4e-6;
@@ -119,6 +120,7 @@ void Shooting::take_monodromy() {
 
 Fault Shooting::shoot(Orbit& orbit, const Pace& pace) {
   constexpr double least_share = 0.1;  // a state with less than this of its side's amplitude matters less
+  settling_step_.clear();
   if (const Fault fault = period_.run(orbit.start, orbit.forcing, pace, orbit.scales); fault != Fault::none)
     return fault;
   orbit.start.charges.resize(period_.end().charges.size());
@@ -177,6 +179,7 @@ void Shooting::move(Orbit& orbit, std::span<const double> step) const {
   for (std::size_t i = 0; i < units_.size(); ++i) orbit.start.charges[i] += step[i] * units_[i];
   orbit.start.closed = period_.end().closed;
   orbit.start.unknowns = period_.end().unknowns;
+  orbit.start.junction_voltages = period_.end().junction_voltages;
 }
 
 Fault Shooting::settle_on(Orbit& orbit, Pace pace, double goal) {
@@ -206,6 +209,7 @@ Fault Shooting::settle_on(Orbit& orbit, Pace pace, double goal) {
     if (distance < goal && pace.tolerance == last_tolerance && orbit.start.closed == last_end.closed) {
       times_ = period_.trace().ends();
       move(orbit, newton);
+      settling_step_ = std::move(newton);
       return Fault::none;
     }
     // Steps that change from one period to the next are a noise, which Newton's method cannot get below.
@@ -229,6 +233,23 @@ Fault Shooting::settle(Orbit& orbit, Closeness closeness) {
   return settle_on(orbit, {fine_tolerance, {}, true}, closeness == Closeness::close ? close_goal : refinable_goal);
 }
 
+// The last period's harmonics, had it begun a small step away.
+void Shooting::transform_after(std::span<const double> step, int highest_harmonic, Phasors& phasors) {
+  std::vector<double> change(step.size());
+  for (std::size_t i = 0; i < step.size(); ++i) change[i] = step[i] * units_[i];
+  period_.trace().transform(highest_harmonic, phasors);
+  period_.response()->apply(change, phasors);
+}
+
+// After a good start, the search's last period gives the coarsest harmonics. They are never reported, and what their
+// linear correction misses counts against the finer ones.
+bool Shooting::foresee(int highest_harmonic, Phasors& phasors) {
+  if (settling_step_.empty() || largest(settling_step_) > foreseeable_goal) return false;
+  if (period_.response() == nullptr || !period_.equations().remainders.empty()) return false;
+  transform_after(settling_step_, highest_harmonic, phasors);
+  return true;
+}
+
 // Close to the periodic state, the last step's effect on the harmonics is linear, which spares a period. The powers get
 // no such correction, so the energy that the period failed to return must be small beside them.
 bool Shooting::finish_linearly(Orbit& orbit, const std::vector<double>& step, int highest_harmonic, Harmonics& found) {
@@ -236,19 +257,16 @@ bool Shooting::finish_linearly(Orbit& orbit, const std::vector<double>& step, in
   const Equations& equations = period_.equations();
   if (period_.response() == nullptr || !equations.remainders.empty() || largest(step) > linear_goal) return false;
   std::array<double, side_count> gained{};
-  std::vector<double> change(step.size());
   for (std::size_t i = 0; i < step.size(); ++i) {
     const State& state = equations.states[i];
     const double start = orbit.start.charges[i];
     const double capacity = std::pow(orbit.scales.charges[i], 2) / orbit.scales.energy[state.side];
     gained[state.side] += std::abs(start * (period_.end().charges[i] - start)) / capacity;
-    change[i] = step[i] * units_[i];
   }
   for (int side = 0; side < side_count; ++side) {
     if (gained[side] * equations.frequency > power_tolerance * std::abs(period_.powers()[side])) return false;
   }
-  period_.trace().transform(highest_harmonic, found.phasors);
-  period_.response()->apply(change, found.phasors);
+  transform_after(step, highest_harmonic, found.phasors);
   found.powers = period_.powers();
   move(orbit, step);
   return true;
@@ -300,7 +318,8 @@ Fault Shooting::refine(Orbit& orbit, int reported, int highest_harmonic, Harmoni
   double tolerance = fine_tolerance;
   found.is_accurate = false;
   if (equations.remainders.empty()) highest_harmonic = reported;
-  for (int halvings = 0; halvings <= most_halvings && !found.is_accurate; ++halvings) {
+  const bool has_coarsest = foresee(highest_harmonic, found.phasors);
+  for (int halvings = has_coarsest ? 1 : 0; halvings <= most_halvings && !found.is_accurate; ++halvings) {
     if (halvings > 0) {
       std::swap(coarser, found.phasors);
       times_ = halved(period_.trace().ends());

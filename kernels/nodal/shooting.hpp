@@ -56,11 +56,14 @@ class Shooting {
   std::vector<double> step_within(const std::vector<double>& residual, std::vector<double> newton, double radius);
   void move(Orbit& orbit, std::span<const double> step) const;
   Fault settle_on(Orbit& orbit, Pace pace, double goal);
+  void transform_after(std::span<const double> step, int highest_harmonic, Phasors& phasors);
+  bool foresee(int highest_harmonic, Phasors& phasors);
   bool finish_linearly(Orbit& orbit, const std::vector<double>& step, int highest_harmonic, Harmonics& found);
   Fault polish(Orbit& orbit, double tolerance, int highest_harmonic, Harmonics& found);
 
   Period period_;
   std::vector<double> times_;
+  std::vector<double> settling_step_;  // with which `settle` ended; none once another period has run
   std::vector<double> units_;
   std::vector<std::vector<double>> trapped_;  // orthonormal, in those units
   Matrix monodromy_;

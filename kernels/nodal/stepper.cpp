@@ -12,13 +12,7 @@ constexpr int most_iterations = 40;
 constexpr int most_iterations_when_short = 300;
 constexpr double short_step = 1e-5;
 constexpr int bold_iterations = 8;
-constexpr double negligible_current = 1e-15;
 constexpr double negligible_delay = 1e-6;  // of a switch, were a state doubled
-
-inline void add_flow(std::vector<Stages>& rows, Pair pair, const Stages& flow) {
-  rows[pair.plus] += flow;
-  rows[pair.minus] -= flow;
-}
 
 // The step's middle tells on which straight line of a waveform it lies.
 inline Stages along_step(const std::vector<Corner>& corners, double time, double width) {
@@ -26,42 +20,21 @@ inline Stages along_step(const std::vector<Corner>& corners, double time, double
   return at_all_stages(line.value) + (radau::times - at_all_stages(0.5)) * (width * line.slope);
 }
 
-// Whether a junction has moved so little that its tangent errs by some microvolts at most.
-inline bool stays_on_tangent(const Device& device, const Stages& from, const Stages& to) {
-  constexpr double of_thermal_voltage = 0.01;
-  constexpr double of_reverse_voltage = 1.5e-3;
-  const auto* junction = std::get_if<Junction>(&device.model);
-  if (junction == nullptr) return false;
-  const double least = of_thermal_voltage * std::min(junction->thermal_voltage, junction->breakdown_voltage_scale);
-  const auto stays = [&](int s) {
-    const double reverse = std::min(-to[s], to[s] + junction->knee);
-    return std::abs(to[s] - from[s]) < std::max(least, of_reverse_voltage * reverse);
-  };
-  return stays(0) && stays(1) && stays(2);
-}
-
-template <class Entries, class Value>
-inline void stamp(Entries& entries, const std::array<int, 4>& places, const Value& value) {
+void stamp(std::vector<double>& entries, const Places& places, double value) {
   entries[places[0]] += value;
   entries[places[1]] += value;
   entries[places[2]] -= value;
   entries[places[3]] -= value;
 }
 
-inline void stamp_column(std::span<Block> entries, const std::array<int, 4>& places, int s, const Stages& column) {
-  entries[places[0]][s] += column;
-  entries[places[1]][s] += column;
-  entries[places[2]][s] -= column;
-  entries[places[3]][s] -= column;
-}
-
 }  // namespace
 
-Stepper::Places Stepper::declare(Pair rows, Pair across, const BlockLu::Trials& trials) {
+Places Stepper::declare(Pair rows, Pair across, const BlockLu::Trials& trials, bool is_plain) {
   BlockLu::Trials negated;
   std::ranges::transform(trials, negated.begin(), std::negate());
-  return {lu_.declare(rows.plus, across.plus, trials), lu_.declare(rows.minus, across.minus, trials),
-          lu_.declare(rows.plus, across.minus, negated), lu_.declare(rows.minus, across.plus, negated)};
+  return {
+      lu_.declare(rows.plus, across.plus, trials, is_plain), lu_.declare(rows.minus, across.minus, trials, is_plain),
+      lu_.declare(rows.plus, across.minus, negated, is_plain), lu_.declare(rows.minus, across.plus, negated, is_plain)};
 }
 
 bool Stepper::set(const Equations& equations) {
@@ -70,26 +43,37 @@ bool Stepper::set(const Equations& equations) {
   const double fast = 1e6 * equations.frequency;
   const auto off_and_on = [](double off, double on) { return BlockLu::Trials{off, off, on, on}; };
   const auto stored = [&](double c) { return BlockLu::Trials{slow * c, fast * c, slow * c, fast * c}; };
+  const BlockLu::Trials conducting = off_and_on(1e-10, 1);
   equations_ = &equations;
   lu_.reset(equations.unknowns);
   conductance_places_.clear();
   storage_places_.clear();
   for (const Conductance& term : equations.conductances)
-    conductance_places_.push_back(declare(term.rows, term.across, off_and_on(term.value, term.value)));
+    conductance_places_.push_back(declare(term.rows, term.across, off_and_on(term.value, term.value), true));
   for (const AbruptSwitch& part : equations.switches) {
     const BlockLu::Trials trials = off_and_on(part.model.off_conductance, part.model.on_conductance);
-    conductance_places_.push_back(declare(part.pins, part.pins, trials));
+    conductance_places_.push_back(declare(part.pins, part.pins, trials, true));
   }
   for (const Storage& term : equations.storages)
-    storage_places_.push_back(declare(equations.states[term.state].rows, term.across, stored(term.value)));
+    storage_places_.push_back(declare(equations.states[term.state].rows, term.across, stored(term.value), false));
   devices_.assign(equations.devices.size(), {});
   for (std::size_t i = 0; i < devices_.size(); ++i) {
     const Device& device = equations.devices[i];
-    devices_[i].places = declare(device.pins, device.pins, off_and_on(1e-10, 1));
-    devices_[i].control_places = declare(device.pins, device.control, {});
-    if (const auto* junction = std::get_if<Junction>(&device.model))
-      declare(device.pins, device.pins, stored(junction->capacitance));
+    devices_[i].places = declare(device.pins, device.pins, conducting, false);
+    devices_[i].control_places = declare(device.pins, device.control, {}, false);
   }
+  std::vector<Places> diode_places;
+  for (const Diode& diode : equations.diodes) {
+    BlockLu::Trials trials = stored(diode.junction.capacitance);
+    for (int t = 0; t < BlockLu::trial_count; ++t) trials[t] = 1 / (diode.resistance + 1 / (trials[t] + conducting[t]));
+    diode_places.push_back(declare(diode.pins, diode.pins, trials, false));
+  }
+  junctions_.set(equations.diodes, diode_places);
+  outer_states_.clear();
+  for (int i = 0; i < std::ssize(equations.states); ++i) {
+    if (!equations.states[i].is_junction) outer_states_.push_back(i);
+  }
+  carriages_.assign(equations.states.size(), {});
   for (auto* values : {&unknowns_, &rows_, &moves_}) values->assign(equations.unknowns, {});
   derivative_rows_.assign(equations.unknowns, {});
   derivative_unknowns_.assign(equations.unknowns, {});
@@ -104,9 +88,10 @@ void Stepper::gather_conductances() {
     const double value = memory_.closed[i] != 0 ? part.model.on_conductance : part.model.off_conductance;
     conductances_.push_back({part.pins, part.pins, value});
   }
-  entry_conductances_.assign(lu_.entries().size(), 0);
+  entry_conductances_.assign(lu_.places(), 0);
   for (std::size_t i = 0; i < conductances_.size(); ++i)
     stamp(entry_conductances_, conductance_places_[i], conductances_[i].value);
+  lu_.set_conductances(entry_conductances_);
 }
 
 void Stepper::begin(const Memory& memory, bool with_derivatives) {
@@ -115,9 +100,11 @@ void Stepper::begin(const Memory& memory, bool with_derivatives) {
   memory_.charges.resize(states);
   memory_.closed.resize(equations_->switches.size());
   memory_.unknowns.resize(equations_->unknowns);
+  memory_.junction_voltages.resize(equations_->diodes.size());
+  junctions_.begin(memory_.junction_voltages);
   rates_.assign(states, 0);
   gather_conductances();
-  entry_capacities_.assign(lu_.entries().size(), 0);
+  entry_capacities_.assign(lu_.places(), 0);
   for (std::size_t i = 0; i < storage_places_.size(); ++i)
     stamp(entry_capacities_, storage_places_[i], equations_->storages[i].value);
   for (std::size_t i = 0; i < devices_.size(); ++i) {
@@ -135,25 +122,19 @@ void Stepper::begin(const Memory& memory, bool with_derivatives) {
 }
 
 SPURCAST_VECTORISED void Stepper::add_sources(double time, const Forcing& forcing) {
-  const double middle = time + width_ / 2;
-  const Stages from_middle = (radau::times - at_all_stages(0.5)) * width_;
+  const Stages times = at_all_stages(time) + radau::times * width_;
   const auto along = [&](const std::vector<Corner>& corners) { return along_step(corners, time, width_); };
   for (const Drive& drive : equations_->drives) {
     Stages value = at_all_stages(drive.waveform.offset);
     if (!drive.waveform.corners.empty()) value += along(drive.waveform.corners);
     for (const Tone& tone : drive.waveform.tones) {
-      for (int s = 0; s < stage_count; ++s)
-        value.v[s] += (tone.phasor * std::polar(1.0, 2 * pi * tone.harmonic * (middle + from_middle[s]))).real();
+      const Turn turn = turn_of(times * tone.harmonic);
+      value += turn.cosine * at_all_stages(tone.phasor.real()) - turn.sine * at_all_stages(tone.phasor.imag());
     }
-    add_flow(rows_, drive.rows, drive.is_gated && !forcing.gate.empty() ? value * along(forcing.gate) : value);
+    add_flow(rows_.data(), drive.rows, drive.is_gated && !forcing.gate.empty() ? value * along(forcing.gate) : value);
   }
   if (forcing.corrections.empty()) return;
-  Stages cosine;
-  Stages sine;
-  for (int s = 0; s < stage_count; ++s) {
-    cosine.v[s] = std::cos(2 * pi * (middle + from_middle[s]));
-    sine.v[s] = std::sin(2 * pi * (middle + from_middle[s]));
-  }
+  const auto [cosine, sine] = turn_of(times);
   for (std::size_t i = 0; i < forcing.corrections.size(); ++i) {
     // By Horner's rule in exp(j angle).
     Stages real;
@@ -163,7 +144,7 @@ SPURCAST_VECTORISED void Stepper::add_sources(double time, const Forcing& forcin
       imaginary = real * sine + (at_all_stages(line->imag()) + imaginary * cosine);
       real = next;
     }
-    add_flow(rows_, equations_->corrections[i].rows, real);
+    add_flow(rows_.data(), equations_->corrections[i].rows, real);
   }
 }
 
@@ -172,22 +153,21 @@ SPURCAST_VECTORISED void Stepper::predict(double time, const Forcing& forcing) {
   const auto before = [&](Pair pair) { return memory_.unknowns[pair.plus] - memory_.unknowns[pair.minus]; };
   constexpr double furthest = 3;  // a cubic says little beyond this many of its own steps
   const Stages ahead = radau::times * (restarts_ ? 0 : std::min(width_ / last_width_, furthest));
+  junctions_.predict(ahead, slopes_, memory_.charges);
   for (std::size_t i = 0; i < devices_.size(); ++i) {
     const Device& device = equations_->devices[i];
     DeviceWork& work = devices_[i];
     Tangent& t = work.tangent;
-    t.voltage = at_all_stages(before(device.pins));
     t.control = at_all_stages(before(device.control));
-    const Stages predicted = {
-        {work.voltage.at(1 + ahead[0]), work.voltage.at(1 + ahead[1]), work.voltage.at(1 + ahead[2]), 0}};
+    t.voltage.v =
+        Stages::Vector{work.voltage.at(1 + ahead[0]), work.voltage.at(1 + ahead[1]), work.voltage.at(1 + ahead[2]), 0};
     if (std::holds_alternative<TimedConductance>(device.model))
       t.conductance = forcing.conductance.empty() ? Stages() : along_step(forcing.conductance, time, width_);
-    approach(device, predicted, false, t.voltage);
     evaluate(device, t, load_room_);
   }
 }
 
-// The rows' sums with all unknowns as they were, and with each device on its tangent.
+// The rows' sums with all unknowns as they were, and with each device on its tangent. The diodes follow later.
 SPURCAST_VECTORISED void Stepper::start_rows(double time, const Forcing& forcing) {
   const std::vector<double>& x = memory_.unknowns;
   const auto before = [&](Pair pair) { return x[pair.plus] - x[pair.minus]; };
@@ -196,9 +176,10 @@ SPURCAST_VECTORISED void Stepper::start_rows(double time, const Forcing& forcing
     rows_[i].v = Stages::Vector{};
   }
   for (const Conductance& term : conductances_)
-    add_flow(rows_, term.rows, at_all_stages(term.value * before(term.across)));
+    add_flow(rows_.data(), term.rows, at_all_stages(term.value * before(term.across)));
   add_sources(time, forcing);
-  for (std::size_t i = 0; i < changes_.size(); ++i) changes_[i].v = at_all_stages(-memory_.charges[i]).v;
+  junctions_.leave_rows();
+  for (const int i : outer_states_) changes_[i].v = at_all_stages(-memory_.charges[i]).v;
   for (const Storage& term : equations_->storages)
     changes_[term.state] += at_all_stages(term.value * before(term.across));
   for (std::size_t i = 0; i < devices_.size(); ++i) {
@@ -209,20 +190,16 @@ SPURCAST_VECTORISED void Stepper::start_rows(double time, const Forcing& forcing
     work.current = t.current + t.conductance * (last - t.voltage) +
                    t.transconductance * (at_all_stages(before(device.control)) - t.control);
     work.charge = t.charge + t.capacitance * (last - t.voltage);
-    add_flow(rows_, device.pins, work.current);
+    add_flow(rows_.data(), device.pins, work.current);
     if (device.state != no_state) changes_[device.state] += work.charge;
   }
-  for (std::size_t i = 0; i < changes_.size(); ++i) add_flow(rows_, equations_->states[i].rows, slopes_ * changes_[i]);
+  for (const int i : outer_states_) add_flow(rows_.data(), equations_->states[i].rows, slopes_ * changes_[i]);
 }
 
 SPURCAST_VECTORISED void Stepper::factor() {
-  const std::span<Block> entries = lu_.entries();
-  const Block slopes = slopes_;
-  for (std::size_t i = 0; i < entries.size(); ++i) {
-    const double conductance = entry_conductances_[i];
-    const double capacity = entry_capacities_[i];
-    for (int s = 0; s < stage_count; ++s) entries[i][s].v = radau::identity[s].v * conductance + slopes[s].v * capacity;
-  }
+  const Block& slopes = slopes_;
+  const std::span<Block> entries = lu_.start_entries(slopes, entry_capacities_);
+  junctions_.stamp(unknowns_.data(), entries, rows_.data());
   for (DeviceWork& work : devices_) {
     const Tangent& t = work.tangent;
     work.capacitance.v = t.capacitance.v;
@@ -236,13 +213,18 @@ SPURCAST_VECTORISED void Stepper::factor() {
   lu_.factor();
 }
 
-// After a solution, only the devices' departures from their tangents remain in the rows. Over a device's own
-// admittance, its departure bounds the error of its voltage.
-SPURCAST_VECTORISED bool Stepper::renew_tangents(double tolerance, bool boldly) {
+// Solves the rows, which are then spent.
+SPURCAST_VECTORISED void Stepper::move_unknowns() {
+  lu_.solve(rows_.data(), moves_.data());
   for (std::size_t i = 0; i < unknowns_.size(); ++i) {
     unknowns_[i] -= moves_[i];
     rows_[i].v = Stages::Vector{};
   }
+}
+
+// After a solution, only the devices' departures from their tangents remain in the rows. Over a device's own
+// admittance, its departure bounds the error of its voltage.
+SPURCAST_VECTORISED bool Stepper::renew_tangents(double tolerance) {
   bool is_close = true;
   for (std::size_t i = 0; i < devices_.size(); ++i) {
     const Device& device = equations_->devices[i];
@@ -253,42 +235,25 @@ SPURCAST_VECTORISED bool Stepper::renew_tangents(double tolerance, bool boldly) 
     const Stages current =
         t.current + t.conductance * (voltage - t.voltage) + t.transconductance * (control - t.control);
     const Stages charge = t.charge + t.capacitance * (voltage - t.voltage);
-    if (stays_on_tangent(device, t.voltage, voltage)) {
-      work.charge.v = charge.v;
-      continue;
-    }
-    is_close = approach(device, voltage, boldly, t.voltage) && is_close;
+    t.voltage.v = voltage.v;
     t.control.v = control.v;
     evaluate(device, t, load_room_);
-    work.current = t.current + t.conductance * (voltage - t.voltage);
-    work.charge = t.charge + t.capacitance * (voltage - t.voltage);
+    work.current.v = t.current.v;
+    work.charge.v = t.charge.v;
     const Stages departure = work.current - current + slopes_ * (work.charge - charge);
-    add_flow(rows_, device.pins, departure);
+    add_flow(rows_.data(), device.pins, departure);
     const Stages admittance = t.conductance + t.capacitance * slopes_[0][0];
-    for (int s = 0; s < stage_count; ++s) {
-      const double least = std::min(std::abs(admittance[s]), std::abs(work.admittance[s]));
-      const double allowed = tolerance * least + negligible_current + 1e-3 * tolerance * std::abs(current[s]);
-      is_close = is_close && std::abs(departure[s]) <= allowed;
-    }
+    const Stages least = lesser(magnitude(admittance), magnitude(work.admittance));
+    const Stages allowed = allowed_departure(tolerance, least, magnitude(current));
+    for (int s = 0; s < stage_count; ++s) is_close = is_close && std::abs(departure[s]) <= allowed[s];
   }
   return is_close;
 }
 
-// Far along a steep tangent the currents are so large that their rounding would stay in the rows, which are then summed
-// anew.
-bool Stepper::has_overshot() const {
-  constexpr double far = 3;  // in volts
-  for (std::size_t i = 0; i < devices_.size(); ++i) {
-    const Stages beyond = across(equations_->devices[i].pins) - devices_[i].tangent.voltage;
-    if (std::max({std::abs(beyond[0]), std::abs(beyond[1]), std::abs(beyond[2])}) > far) return true;
-  }
-  return false;
-}
-
 // The devices' charges follow the tangents that the rows were solved with, so no charge is lost.
 SPURCAST_VECTORISED void Stepper::find_changes() {
-  for (std::size_t i = 0; i < unknowns_.size(); ++i) unknowns_[i] -= moves_[i];
-  for (std::size_t i = 0; i < changes_.size(); ++i) changes_[i].v = at_all_stages(-memory_.charges[i]).v;
+  junctions_.finish(unknowns_.data(), changes_.data());
+  for (const int i : outer_states_) changes_[i].v = at_all_stages(-memory_.charges[i]).v;
   for (const Storage& term : equations_->storages) changes_[term.state] += across(term.across) * term.value;
   for (std::size_t i = 0; i < devices_.size(); ++i) {
     const Device& device = equations_->devices[i];
@@ -298,22 +263,24 @@ SPURCAST_VECTORISED void Stepper::find_changes() {
   }
 }
 
-bool Stepper::attempt(double time, double width, const Forcing& forcing, double tolerance, bool restarts) {
+SPURCAST_VECTORISED bool Stepper::attempt(double time, double width, const Forcing& forcing, double tolerance,
+                                          bool restarts) {
   width_ = width;
   restarts_ = restarts;
-  for (int s = 0; s < stage_count; ++s) slopes_[s] = radau::slopes[s] * (equations_->frequency / width);
+  for (int s = 0; s < stage_count; ++s) slopes_[s].v = radau::slopes[s].v * (equations_->frequency / width);
   predict(time, forcing);
   start_rows(time, forcing);
   bool is_close = false;
   const int most = width < short_step ? most_iterations_when_short : most_iterations;
   for (int iteration = 0; iteration < most && !is_close; ++iteration) {
     factor();
-    lu_.solve(rows_.data(), moves_.data());
-    is_close = !devices_.empty() ? renew_tangents(tolerance, iteration < bold_iterations) : true;
-    if (!is_close && has_overshot()) start_rows(time, forcing);
+    move_unknowns();
+    const bool junctions_hold = junctions_.renew(unknowns_.data(), tolerance, iteration < bold_iterations);
+    is_close = (devices_.empty() || renew_tangents(tolerance)) && junctions_hold;
+    if (!is_close && junctions_.has_overshot()) start_rows(time, forcing);
   }
   if (!is_close) return false;
-  if (!devices_.empty()) lu_.solve(rows_.data(), moves_.data());
+  if (junctions_.add_departures(rows_.data()) || !devices_.empty()) move_unknowns();
   find_changes();
   double sum = 0;
   for (const Stages& unknown : unknowns_) sum += unknown[last_stage];
@@ -323,7 +290,8 @@ bool Stepper::attempt(double time, double width, const Forcing& forcing, double 
 // The step's equations, differentiated by the charges at its start, have the matrix that was just factored.
 SPURCAST_VECTORISED void Stepper::carry_derivatives(BlockLu::Columns* response) {
   const std::size_t states = rates_.size();
-  const Stages pull = slopes_ * at_all_stages(1);
+  for (const int i : outer_states_) carriages_[i].pull.v = (slopes_ * at_all_stages(1)).v;
+  junctions_.find_carriages(carriages_);
   for (std::size_t group = 0; group * states < derivatives_.size(); ++group) {
     Lanes* const derivatives = &derivatives_[group * states];
     for (BlockLu::Columns& row : derivative_rows_) {
@@ -332,11 +300,11 @@ SPURCAST_VECTORISED void Stepper::carry_derivatives(BlockLu::Columns* response) 
     for (std::size_t i = 0; i < states; ++i) {
       const Pair rows = equations_->states[i].rows;
       const Lanes::Vector by_start = derivatives[i].v;
-      for (int s = 0; s < stage_count; ++s) {
-        derivative_rows_[rows.plus][s].v += pull[s] * by_start;
-        derivative_rows_[rows.minus][s].v -= pull[s] * by_start;
-      }
-      derivatives[i].v = delay_.empty() ? Lanes::Vector{} : -rates_[i] * delay_[group].v;
+      const Stages& pull = carriages_[i].pull;
+      for (int s = 0; s < stage_count && rows.plus != 0; ++s) derivative_rows_[rows.plus][s].v += pull[s] * by_start;
+      for (int s = 0; s < stage_count && rows.minus != 0; ++s) derivative_rows_[rows.minus][s].v -= pull[s] * by_start;
+      derivatives[i].v = carriages_[i].kept * by_start;
+      if (!delay_.empty()) derivatives[i].v -= rates_[i] * delay_[group].v;
     }
     lu_.solve(derivative_rows_.data(), derivative_unknowns_.data());
     const auto at_end = [&](Pair pair) -> Lanes {
@@ -347,6 +315,13 @@ SPURCAST_VECTORISED void Stepper::carry_derivatives(BlockLu::Columns* response) 
       const Device& device = equations_->devices[i];
       if (device.state != no_state)
         derivatives[device.state].v += devices_[i].capacitance[last_stage] * at_end(device.pins).v;
+    }
+    for (const Diode& diode : equations_->diodes) {
+      if (diode.state == no_state) continue;
+      const BlockLu::Columns& plus = derivative_unknowns_[diode.pins.plus];
+      const BlockLu::Columns& minus = derivative_unknowns_[diode.pins.minus];
+      const Stages& by_voltages = carriages_[diode.state].by_voltages;
+      for (int s = 0; s < stage_count; ++s) derivatives[diode.state].v += by_voltages[s] * (plus[s].v - minus[s].v);
     }
     for (std::size_t i = 0; i < switches_.size(); ++i)
       switches_[i].control_derivatives[group].v = at_end(equations_->switches[i].control).v;
@@ -374,6 +349,7 @@ SPURCAST_VECTORISED void Stepper::accept(BlockLu::Columns* response) {
   }
   for (std::size_t i = 0; i < devices_.size(); ++i) devices_[i].voltage = course({equations_->devices[i].pins});
   for (std::size_t i = 0; i < unknowns_.size(); ++i) memory_.unknowns[i] = unknowns_[i][last_stage];
+  junctions_.accept(restarts_, memory_.junction_voltages);
   last_width_ = width_;
 }
 

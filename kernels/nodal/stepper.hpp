@@ -2,8 +2,7 @@
 // See "One period" in docs/methods/netlists.md.
 #pragma once
 
-#include "kernels/nodal/block_lu.hpp"
-#include "kernels/nodal/devices.hpp"
+#include "kernels/nodal/junctions.hpp"
 
 namespace spurcast::nodal {
 
@@ -13,6 +12,7 @@ struct Memory {
   std::vector<char> closed;  // of each abrupt switch
   // These only help Newton's method to begin.
   std::vector<double> unknowns;
+  std::vector<double> junction_voltages;
 };
 
 // What acts on the circuit besides its own sources.
@@ -56,7 +56,6 @@ class Stepper {
   }
 
  private:
-  using Places = std::array<int, 4>;  // plus-plus, minus-minus, plus-minus, minus-plus
   struct DeviceWork {
     Tangent tangent;
     Stages capacitance;  // as it stands in the factors
@@ -71,14 +70,14 @@ class Stepper {
     std::vector<Lanes> control_derivatives;
   };
 
-  Places declare(Pair rows, Pair across, const BlockLu::Trials& trials);
+  Places declare(Pair rows, Pair across, const BlockLu::Trials& trials, bool is_plain);
   void gather_conductances();
   void predict(double time, const Forcing& forcing);
-  bool has_overshot() const;
   void start_rows(double time, const Forcing& forcing);
   void add_sources(double time, const Forcing& forcing);
   void factor();
-  bool renew_tangents(double tolerance, bool boldly);
+  void move_unknowns();
+  bool renew_tangents(double tolerance);
   void find_changes();
   void carry_derivatives(BlockLu::Columns* response);
 
@@ -88,6 +87,8 @@ class Stepper {
   std::vector<Places> conductance_places_, storage_places_;
   std::vector<double> entry_conductances_, entry_capacities_;
   std::vector<DeviceWork> devices_;
+  Junctions junctions_;
+  std::vector<int> outer_states_;  // all but the junctions'
   std::vector<SwitchWork> switches_;
   LoadSamples load_room_{stage_count};
 
@@ -99,6 +100,7 @@ class Stepper {
   Block slopes_;  // for each second
   std::vector<Stages> unknowns_, rows_, moves_, changes_;
 
+  std::vector<Carriage> carriages_;
   std::vector<Lanes> derivatives_;  // eight columns for all states, and then the next eight
   std::vector<Lanes> delay_;        // the derivatives of the last switching time, until a step has followed it
   std::vector<BlockLu::Columns> derivative_rows_, derivative_unknowns_;

@@ -63,8 +63,7 @@ SPURCAST_VECTORISED void Trace::transform_group(std::size_t group, std::span<Lan
                                                 std::span<Lanes> imaginary) const {
   constexpr double most_turn = 1.4;  // radians
   constexpr int points = 4;
-  constexpr std::array<double, points> nodes = {0.06943184420297371, 0.33000947820757187, 0.6699905217924281,
-                                                0.9305681557970262};
+  constexpr Stages nodes = {{0.06943184420297371, 0.33000947820757187, 0.6699905217924281, 0.9305681557970262}};
   constexpr std::array<double, points> weights = {0.17392742256872692, 0.3260725774312731, 0.3260725774312731,
                                                   0.17392742256872692};
   double start = 0;
@@ -72,23 +71,22 @@ SPURCAST_VECTORISED void Trace::transform_group(std::size_t group, std::span<Lan
     const double width = ends_[step] - start;
     const Powers& p = powers_[step * groups_ + group];
     const int pieces = 1 + static_cast<int>(2 * pi * static_cast<double>(real.size() - 1) * width / most_turn);
+    const double per_piece = 1.0 / pieces;
     for (int piece = 0; piece < pieces; ++piece) {
       std::array<Lanes, points> values;
-      Stages::Vector turn_real = {};
-      Stages::Vector turn_imaginary = {};
+      const Stages shares = {(piece + nodes.v) * per_piece};
       for (int n = 0; n < points; ++n) {
-        const double s = (piece + nodes[n]) / pieces;
-        values[n].v = (p[0].v + s * (p[1].v + s * (p[2].v + s * p[3].v))) * (weights[n] * width / pieces);
-        turn_real[n] = std::cos(2 * pi * (start + s * width));
-        turn_imaginary[n] = -std::sin(2 * pi * (start + s * width));
+        const double s = shares[n];
+        values[n].v = (p[0].v + s * (p[1].v + s * (p[2].v + s * p[3].v))) * (weights[n] * width * per_piece);
       }
+      const auto [turn_real, turn_imaginary] = turn_of({-(start + shares.v * width)});
       Stages::Vector c = {1, 1, 1, 1};
       Stages::Vector s = {};
       for (std::size_t k = 0; k < real.size(); ++k) {
         real[k].v += c[0] * values[0].v + c[1] * values[1].v + c[2] * values[2].v + c[3] * values[3].v;
         imaginary[k].v += s[0] * values[0].v + s[1] * values[1].v + s[2] * values[2].v + s[3] * values[3].v;
-        const Stages::Vector next = c * turn_real - s * turn_imaginary;
-        s = c * turn_imaginary + s * turn_real;
+        const Stages::Vector next = c * turn_real.v - s * turn_imaginary.v;
+        s = c * turn_imaginary.v + s * turn_real.v;
         c = next;
       }
     }
