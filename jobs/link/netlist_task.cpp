@@ -106,7 +106,7 @@ class LinkStage::NetlistWorker : public Worker {
     middle.overrides = nominal;
     built.value.parts.source.frequency = link_.fundamental().at(middle);
     Outcome<NetlistLink> example = link_.netlists_->at(middle, std::move(built.value));
-    if (example.ok()) solver_.set_example(std::move(example.value));
+    if (example.ok()) solver_.set_example(std::move(example.value), link_.stage().axes().points());
   }
 
   // Five along the diagonal of the map, whichever pose a rank meets first.

@@ -228,6 +228,11 @@ void NetlistCircuit::scale_drive(double factor) {
   }
 }
 
+bool NetlistCircuit::is_mutual(std::size_t term) const {
+  const auto is_in_pair = [&](std::size_t first) { return term == first || term == first + 1; };
+  return is_in_pair(first_transfer_resistance_) || is_in_pair(equations.conductances.size() + first_mutual_);
+}
+
 void NetlistCircuit::adopt(nodal::Orbit& orbit, const NetlistCircuit& other) const {
   const auto lasting = [](const NetlistCircuit& circuit) {
     return std::span(circuit.equations.states).first(circuit.lasting_states_);

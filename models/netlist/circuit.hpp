@@ -25,6 +25,8 @@ class NetlistCircuit : public SearchedCircuit {
   void scale_drive(double factor) override;
 
   const NetlistLink& link() const { return link_; }
+  // Whether M sets this term of the equations, which counts their conductances and then their storages.
+  bool is_mutual(std::size_t term) const;
   // Makes an orbit of a like circuit fit this one, or else empties it.
   void adopt(nodal::Orbit& orbit, const NetlistCircuit& other) const;
 

@@ -4,12 +4,6 @@
 
 namespace spurcast {
 
-void NetlistSolver::set_example(NetlistLink link) {
-  example_ = std::make_unique<NetlistCircuit>();
-  example_->set(std::move(link), 1, CoilDetail::ladder);
-  example_orbits_.clear();
-}
-
 void NetlistSolver::set(NetlistLink link, bool many_poses) {
   cores_ = LinkCores(link.parts);
   greatest_mutual_ = greatest_possible_mutual(link.parts.primary, link.parts.secondary);
@@ -25,29 +19,10 @@ void NetlistSolver::set(NetlistLink link, bool many_poses) {
   });
 }
 
-// At the nearest weaker M of a grid, so that few are needed.
-nodal::Orbit NetlistSolver::example_at(double mutual) {
-  constexpr double steps = 64;  // from 0 to the next power of two
-  // Its own coils may be too small for another circuit's M.
-  const LinkParts& parts = example_->link().parts;
-  if (std::abs(mutual) >= greatest_possible_mutual(parts.primary, parts.secondary)) return {};
-  int exponent = 0;
-  const double share = std::frexp(mutual, &exponent);
-  const double rounded = std::ldexp(std::trunc(share * steps) / steps, exponent);
-  const auto [entry, is_new] = example_orbits_.try_emplace(rounded);
-  nodal::Orbit& orbit = entry->second;
-  const bool is_placed = !is_new || example_->place(rounded, {}).ok();
-  if (is_new && (!is_placed || example_->shooting.settle(orbit) != nodal::Fault::none)) orbit = {};
-  return orbit;
-}
-
 Standing NetlistSolver::solve_from(double mutual, const Windings& posed, nodal::Orbit& orbit,
                                    NetlistSolution& solution) {
   if (Standing placed = circuit_.place(mutual, posed); !placed.ok()) return placed;
-  if (example_ && orbit.start.charges.empty()) {
-    orbit = example_at(mutual);
-    circuit_.adopt(orbit, *example_);
-  }
+  if (example_ && orbit.start.charges.empty()) orbit = example_->start_for(circuit_, mutual);
   const double onset = circuit_.link().driver ? 0 : source_onset;
   return solve_periodic(circuit_, method_, onset, orbit, solution.harmonics, solution.startup);
 }

@@ -4,7 +4,7 @@
 
 #include "kernels/nodal/orbit_map.hpp"
 #include "models/link/cores.hpp"
-#include "models/netlist/circuit.hpp"
+#include "models/netlist/example.hpp"
 
 namespace spurcast {
 
@@ -20,7 +20,8 @@ class NetlistSolver {
   explicit NetlistSolver(const CircuitMethod& method) : method_(method) {}
 
   // A circuit like all that will follow. Their searches start from its solutions, which pays from about ten on.
-  void set_example(NetlistLink link);
+  // `points` is how many will follow.
+  void set_example(NetlistLink link, std::uint64_t points) { example_.emplace(std::move(link), points); }
   // With `many_poses`, those that differ in M alone are interpolated, which pays from some hundreds on.
   void set(NetlistLink link, bool many_poses = false);
   // `posed` is as in LinkParts.
@@ -28,7 +29,6 @@ class NetlistSolver {
 
  private:
   Standing solve_from(double mutual, const Windings& posed, nodal::Orbit& orbit, NetlistSolution& solution);
-  nodal::Orbit example_at(double mutual);
   Flags judge_coils(double mutual, NetlistSolution& solution) const;
 
   CircuitMethod method_;
@@ -36,8 +36,7 @@ class NetlistSolver {
   LinkCores cores_;
   double greatest_mutual_ = 0;
   std::optional<nodal::OrbitMap> map_;
-  std::unique_ptr<NetlistCircuit> example_;
-  std::map<double, nodal::Orbit> example_orbits_;
+  std::optional<ExampleCircuit> example_;
 };
 
 }  // namespace spurcast

@@ -28,16 +28,6 @@ Fault approach(SearchedCircuit& circuit, bool from_above, Orbit& orbit) {
   return circuit.shooting.settle(orbit);
 }
 
-// The greatest difference of a state, over its own peak or its side's amplitude.
-double distance(const nodal::Memory& a, const nodal::Memory& b, const nodal::Scales& scales) {
-  double greatest = 0;
-  for (std::size_t i = 0; i < a.charges.size(); ++i) {
-    const double unit = std::max(scales.peak_charges[i], scales.charges[i]);
-    greatest = std::max(greatest, std::abs(a.charges[i] - b.charges[i]) / unit);
-  }
-  return greatest;
-}
-
 // Of the solutions that a rising and a falling drive reach.
 Standing compare_branches(SearchedCircuit& circuit, Branch branch, Fault direct, Orbit& orbit) {
   constexpr double distinct = 0.02;
@@ -89,6 +79,15 @@ Standing switch_on(SearchedCircuit& circuit, const TransientLimits& limits, doub
 }
 
 }  // namespace
+
+double distance(const nodal::Memory& a, const nodal::Memory& b, const nodal::Scales& scales) {
+  double greatest = 0;
+  for (std::size_t i = 0; i < a.charges.size(); ++i) {
+    const double unit = std::max(scales.peak_charges[i], scales.charges[i]);
+    greatest = std::max(greatest, std::abs(a.charges[i] - b.charges[i]) / unit);
+  }
+  return greatest;
+}
 
 bool SearchedCircuit::soften_switches() {
   constexpr double half_width = 2e-3;  // in volts

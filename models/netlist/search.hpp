@@ -33,6 +33,9 @@ class SearchedCircuit {
 // Whether it has a switch or a source that its own state controls, or a load that is not monotone.
 bool may_latch(const nodal::Subcircuit& circuit);
 
+// The greatest difference of a state, over its own peak or its side's amplitude.
+double distance(const nodal::Memory& a, const nodal::Memory& b, const nodal::Scales& scales);
+
 Standing standing_of(nodal::Fault fault);
 
 // `orbit` holds a start, or is empty, and becomes the solution. It stops before the harmonics.
