@@ -10,7 +10,7 @@ from tests.harness import Results
 from tests.studies import CLAMP, LUMPED, link, span
 
 from .peers import spice
-from .timing import Row, cpu_seconds, ratio_row, time_study
+from .timing import Row, Timing, cpu_seconds, ratio_row, time_study
 
 STEPS, PERIODS = 160, 20  # the cheapest that hold 0.1 dB from a warm start
 STATE = {"Lp": "i(Lp)", "Ls": "i(Ls)", "Cres": "v(r)-v(p)", "Cp": "v(p)", "Cs": "v(s)", "Cr": "v(s)", "Cl": "v(s)"}
@@ -36,6 +36,30 @@ def _warm_sweep(mutuals: np.ndarray) -> None:
         raise RuntimeError("ngspice did not solve every point")
 
 
+def _many_circuits(one_circuit: Timing) -> Row:
+    """The map's count of poses, shared among 200 circuits."""
+    tunings = span(714e-12, 790e-12, 200)
+    errors = []
+
+    def compare(results: Results) -> None:
+        mutuals, tuning = results["link.mutual"], results["link.tuning_capacitor"][-1]
+        found = np.stack([results[f"link.secondary_{name}"] for name in ("voltage", "current")], axis=-2)
+        found = found[-1] if results.axes("link.status")[-1] == "mutual" else found[:, -1]
+        for i in (0, 50, 250, 1000, 2499):
+            exact = spice.solve(spice.thesis_link(mutuals[i], CLAMP, tuning_capacitance=tuning), ".", 2000, 100)[:2]
+            errors.append(spice.difference(found[i], exact, (1, 3, 5))[0])
+
+    stage = link(span(1e-6, 130e-6, 2500), harmonics=5, tuning_capacitance=tunings)
+    timing = time_study({**LUMPED, "link": stage}, check=compare)
+    return Row(
+        "Link over 200 circuits of 2,500 values of M",
+        f"{timing.cpu:.2f} s, {timing.megabytes:.0f} MB",
+        f"{one_circuit.cpu:.2f} s for one circuit's 500,000",
+        f"{timing.cpu / one_circuit.cpu:.2f} times the cost",
+        f"{max(errors):.3f} dB from a fine transient",
+    )
+
+
 def rows() -> Iterator[Row]:
     peer = cpu_seconds(lambda: _warm_sweep(np.geomspace(130e-6, 1e-6, 50))) / 50
     errors = []
@@ -53,6 +77,7 @@ def rows() -> Iterator[Row]:
 
     timing = time_study({**LUMPED, "link": link(span(1e-6, 130e-6, 500_000), harmonics=5)}, check=compare)
     yield ratio_row("Link map, a value of M of 500,000", timing, 500_000, peer, errors[-1])
+    yield _many_circuits(timing)
     each = link(
         span(1e-6, 130e-6, 20_000, scale="log", axis="point"),
         harmonics=5,

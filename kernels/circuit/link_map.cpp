@@ -11,6 +11,7 @@ namespace {
 // Positions count the finest cells, which only the neighbourhood of a fold needs.
 constexpr std::int64_t widest_cell = 256;
 constexpr double per_octave = 16 * widest_cell;
+constexpr std::int64_t widening = 4;    // a node costs as much as some 30 corrections
 constexpr double least_mutual = 1e-18;  // henries; the grid has no place for 0
 constexpr int highest_node_level = 8;   // 95 harmonics; a larger inverse would take too much memory
 
@@ -36,6 +37,7 @@ void LinkMap::set(LinkParts parts, LoadRef load, int reported, Branch branch) {
   solver_.set(std::move(load), parts.source.is_odd(), parts.source.harmonics_to_solve(reported), branch);
   Windings posed = std::exchange(parts.posed, {});
   circuit_.emplace(std::move(parts), solver_.load());
+  has_wide_cells_ = false;
   nodes_.clear();
   posed_.reset();
   if (posed) set_pose(std::move(posed));
@@ -169,12 +171,15 @@ bool LinkMap::solve_posed_from_grid(double mutual, PortSolution& solution) {
 bool LinkMap::solve_from_grid(double mutual, const Network& network, bool is_exact, PortSolution& solution) {
   const std::int64_t finest_corrected = is_exact ? 1 : widest_cell / 4;
   const double position = std::log2(std::abs(mutual)) * per_octave;
-  for (std::int64_t cell = widest_cell; cell > 0; cell /= 2) {
+  const std::int64_t first_cell = has_wide_cells_ && is_exact ? widening * widest_cell : widest_cell;
+  for (std::int64_t cell = first_cell; cell > 0; cell /= 2) {
     const auto width = static_cast<double>(cell);
     const std::int64_t first = static_cast<std::int64_t>(std::floor(position / width)) * cell;
     const Node& left = node(first, mutual < 0);
     const Node& right = node(first + cell, mutual < 0);
-    if (left.slope.empty() || right.slope.empty()) break;
+    const bool can_start = !left.slope.empty() && !right.slope.empty();
+    if (!can_start && cell > widest_cell) continue;
+    if (!can_start) break;
     // A narrow bistable band could hide in a wide cell.
     const bool may_hide_fold = cell > widest_cell / 4 && (left.solution.near_fold || right.solution.near_fold);
     const bool are_alike = left.solution.stable_solutions == right.solution.stable_solutions &&

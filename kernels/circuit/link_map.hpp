@@ -22,6 +22,10 @@ class LinkMap {
   // For the solutions that follow, as LinkParts::posed. The grid stays that of the coils alone.
   void set_pose(Windings posed);
 
+  // Until the next `set`, poses that differ in M alone begin with wider cells. That suits a few hundred solutions, and
+  // a load without folds, which such cells could hide.
+  void widen_cells() { has_wide_cells_ = true; }
+
   void solve(double mutual, PortSolution& solution);
   // Without the grid, which is quicker for a few values of M.
   void solve_alone(double mutual, PortSolution& solution);
@@ -48,6 +52,7 @@ class LinkMap {
   std::optional<LinkCircuit> posed_;
   Port fundamental_{0, {0}, {0}};
   PortSolver solver_;
+  bool has_wide_cells_ = false;
   std::unordered_map<std::int64_t, Node> nodes_;
   std::vector<double> residual_;
   std::vector<double> step_;

@@ -3,6 +3,7 @@
 #include <Eigen/Eigenvalues>
 #include <Eigen/LU>
 #include <Eigen/QR>
+#include <numeric>
 
 #include "kernels/numerics/vectorised.hpp"
 
@@ -117,12 +118,28 @@ void Lu::solve(std::span<double> values) const {
   substitute(factors_.data(), swaps_.size(), values.data());
 }
 
+// Substitutes for all columns at once: each row of the inverse is a sum of those found before it.
 Matrix Lu::inverse() const {
   const std::size_t n = swaps_.size();
+  std::vector<std::size_t> order(n);
+  std::iota(order.begin(), order.end(), 0);
+  for (std::size_t i = 0; i < n; ++i) std::swap(order[i], order[swaps_[i]]);
+  Matrix rows(n, n);  // each in a column
+  std::vector<double> weights(n);
+  std::vector<double> sum(n);
+  const auto subtract_rows = [&](std::size_t i, std::size_t first, std::size_t end, double scale) {
+    for (std::size_t j = first; j < end; ++j) weights[j] = factors_(i, j);
+    product(rows.data() + first * n, n, end - first, weights.data() + first, sum.data());
+    for (std::size_t k = 0; k < n; ++k) rows(k, i) = (rows(k, i) - sum[k]) * scale;
+  };
+  for (std::size_t i = 0; i < n; ++i) {
+    rows(order[i], i) = 1;
+    subtract_rows(i, 0, i, 1);
+  }
+  for (std::size_t i = n; i-- > 0;) subtract_rows(i, i + 1, n, 1 / factors_(i, i));
   Matrix result(n, n);
   for (std::size_t j = 0; j < n; ++j) {
-    result(j, j) = 1;
-    solve({&result(0, j), n});
+    for (std::size_t i = 0; i < n; ++i) result(i, j) = rows(j, i);
   }
   return result;
 }

@@ -11,7 +11,6 @@ namespace {
 
 using Line = QuarticTable::Line;
 
-constexpr int intervals = 8;  // in a cell
 constexpr std::size_t quartic_nodes = 5;
 
 // The check's quartic must meet each phasor within both of these: a share of the signal's largest phasor, and a share
@@ -82,18 +81,26 @@ void QuarticTable::refine(std::span<Slot> octave, std::size_t slot, double octav
   Cell cell{.start = octave_start + static_cast<double>(position) * width,
             .intervals_per_unit = intervals / width,
             .nodes = std::vector<Line>((intervals + 1) * lines)};
-  std::array<std::optional<Label>, intervals + 1> labels;
-  for (int node = 0; node <= intervals; ++node)
-    labels[node] = function_(cell.start + width * node / intervals, std::span(cell.nodes).subspan(node * lines, lines));
+  const Cell* whole = octave[slot].failed.get();
+  for (std::size_t node = 0; node <= intervals; ++node) {
+    const std::span<Line> values = std::span(cell.nodes).subspan(node * lines, lines);
+    if (whole == nullptr || node % 2 == 1) {
+      cell.labels[node] = function_(cell.start + width * static_cast<double>(node) / intervals, values);
+      continue;
+    }
+    const std::size_t known = (position % 2 * intervals + node) / 2;
+    cell.labels[node] = whole->labels[known];
+    std::copy_n(&whole->nodes[known * lines], lines, values.begin());
+  }
 
-  const std::optional<Label> first = labels.front();
-  const bool are_alike = std::ranges::count(labels, first) == std::ssize(labels);
+  const std::optional<Label> first = cell.labels.front();
+  const bool are_alike = std::ranges::count(cell.labels, first) == std::ssize(cell.labels);
   Slot outcome;
   if (are_alike && first && is_smooth(cell)) {
-    cell.label = *first;
     outcome.cell = &cells_.emplace_back(std::move(cell));
   } else if (covered > 1 && (first || !are_alike)) {
     outcome.next_cut = 2 * cut;
+    outcome.failed = std::make_shared<const Cell>(std::move(cell));
   }
   std::ranges::fill(octave.subspan(position * covered, covered), outcome);
 }
@@ -115,7 +122,7 @@ std::optional<QuarticTable::Label> QuarticTable::interpolate(double place) {
   const double x = (place - cell->start) * cell->intervals_per_unit;
   const int first = std::clamp(static_cast<int>(x - 1.5), 0, intervals - 4);
   quartic(&cell->nodes[first * found_.size()], found_.size(), x - first, found_);
-  return cell->label;
+  return cell->labels.front();
 }
 
 }  // namespace spurcast

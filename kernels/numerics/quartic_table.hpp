@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <deque>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <span>
 #include <vector>
@@ -25,8 +26,8 @@ class QuarticTable {
   // Fills the lines at a place. It gives no label where it has no value.
   using Function = std::function<std::optional<Label>(double place, std::span<Line> lines)>;
 
-  // An octave begins with so many cells. A cell that fails its check is halved, and each costs nine of the function's
-  // values.
+  // An octave begins with so many cells. Each costs nine of the function's values. One that fails its check is halved,
+  // and each half costs four more.
   static constexpr std::uint64_t fewest_cells = 4;
   // An octave gets at most `most_cells`, which is rounded down to a power of two.
   QuarticTable(std::size_t lines, std::uint64_t most_cells, Function function);
@@ -37,16 +38,18 @@ class QuarticTable {
   std::span<const Line> lines() const { return found_; }
 
  private:
+  static constexpr int intervals = 8;  // in a cell
   struct Cell {
     double start = 0;
     double intervals_per_unit = 0;
-    Label label = 0;
+    std::array<std::optional<Label>, intervals + 1> labels;
     std::vector<Line> nodes;  // the lines of each node in turn
   };
   // One of an octave's narrowest cells.
   struct Slot {
     const Cell* cell = nullptr;  // that covers it
     std::uint64_t next_cut = 0;  // into how many cells the octave is to be cut next here; 0 once that is settled
+    std::shared_ptr<const Cell> failed;  // the last one tried here, until then
   };
 
   void refine(std::span<Slot> octave, std::size_t slot, double octave_start);

@@ -59,11 +59,16 @@ void LinkSolver::set_pose(Windings posed) {
 }
 
 void LinkSolver::make_table(std::uint64_t poses) {
-  // An octave in which every cell fails has then cost 2 % of the poses' solutions. The second bounds the memory.
+  // An octave in which every cell fails has then cost 1 % of the poses' solutions, or 5 % behind a monotone load, where
+  // few cells fail. The last bounds the memory.
   constexpr std::uint64_t poses_per_cell = 1000;
+  constexpr std::uint64_t poses_per_monotone_cell = 150;
   constexpr std::uint64_t most_cells = 256;
-  const std::uint64_t cells = std::min(poses / poses_per_cell, most_cells);
-  if (cells < QuarticTable::fewest_cells) return;
+  constexpr std::uint64_t fewest_poses = 1200;  // below this, the cells of a few octaves cost more than they spare
+  const bool is_monotone = map_.solver().load().is_monotone;
+  const std::uint64_t cells = std::min(poses / (is_monotone ? poses_per_monotone_cell : poses_per_cell), most_cells);
+  if (poses < fewest_poses || cells < QuarticTable::fewest_cells) return;
+  if (is_monotone && cells < most_cells) map_.widen_cells();
   const int lines = map_.solver().is_odd() ? (method_.harmonics + 1) / 2 : method_.harmonics + 1;
   table_.emplace(lines, cells, std::bind_front(&LinkSolver::tabulate, this));
 }

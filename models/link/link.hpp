@@ -36,7 +36,7 @@ class LinkSolver {
 
   // From so many poses on, harmonic balance starts each from a grid of solutions.
   static constexpr std::uint64_t fewest_mapped_poses = 200;
-  // `poses` is how many share the circuit. Where they are many thousands, most are interpolated.
+  // `poses` is how many share the circuit. Where they are thousands, most are interpolated.
   void set(LinkParts parts, LoadRef load, const CircuitMethod& method, std::uint64_t poses = 1);
   // For the solutions that follow, as LinkParts::posed.
   void set_pose(Windings posed);
