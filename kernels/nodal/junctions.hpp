@@ -18,7 +18,7 @@ struct Carriage {
 
 class Junctions {
  public:
-  // It refers to `diodes`. Each one's places in the matrix follow, in their order.
+  // It refers to `diodes`, whose values must then stay. `places` are theirs in the matrix.
   void set(const std::vector<Diode>& diodes, std::span<const Places> places);
   bool empty() const { return groups_.empty(); }
   void begin(std::span<const double> voltages);

@@ -57,6 +57,14 @@ def test_a_transient_ends_on_a_balance_of_many_harmonics(tmp_path, stages, withi
         assert found == approx(exact, abs=within * abs(exact[1]))
 
 
+def test_a_map_of_some_thousand_poses_agrees_with_single_solutions(tmp_path):
+    stages = {name: link(span(2e-7, 2e-4, count, scale="log")) for name, count in (("map", 2401), ("few", 121))}
+    r = run(tmp_path, {**LUMPED, **stages})
+    for found, exact in zip(signals(r, "map")[::20], signals(r, "few")):
+        assert spice.difference(found, exact)[0] < 0.04
+    assert not r["map.flags"].any()
+
+
 def test_a_transient_of_wound_coils_follows_their_frequency_dependence(tmp_path):
     analytic = {
         "dowell": {**WOUND["reader"], "method": "analytic"},

@@ -153,6 +153,22 @@ def test_tolerances_reach_statistics_with_equal_bits_on_any_ranks(tmp_path):
     assert np.ptp(current) < 0.01 * current.mean()
 
 
+def test_many_circuits_agree_with_single_ones_and_have_equal_bits_on_any_ranks(tmp_path):
+    """So many start from the secants of their example, and so few from rest."""
+    path = tmp_path / "load.cir"
+    path.write_text(".param series=210n\n" + (FOLDER / "qi_receiver.cir").read_text().replace("210n", "{series}"))
+
+    def link_of(count):
+        load = {"model": "netlist", "file": str(path), "parameters": {"series": span(200e-9, 220e-9, count, axis="n")}}
+        return stages_of("qi_k45", mutual=span(4e-6, 4.4e-6, count, axis="n"), load=load, harmonics=7)
+
+    many, few = run(tmp_path / "many", link_of(129)), run(tmp_path / "few", link_of(5))
+    decibels, degrees = misfit(signals(many, "link")[::32], signals(few, "link"))
+    assert decibels < 0.05 and degrees < 0.4 and not many["link.flags"].any()
+    assert many["link.power_out"][::32] == approx(few["link.power_out"], rel=1e-3)
+    assert many.bits() == run(tmp_path / "three", link_of(129), ranks=3).bits()
+
+
 def test_a_parameter_follows_the_frequency(tmp_path):
     stages = stages_of("immobilizer_weak", harmonics=1)
     stages["link"]["driver"]["frequency"] = {"values": [125e3, 134.2e3]}
