@@ -11,6 +11,9 @@ namespace {
 
 // Over two steps the key's 15th harmonic turns by 0.3 rad, which a straight line follows to 1 %.
 constexpr double phase_step = 0.01;
+// For a phasor that turns by an angle a in each step, the line misses by a^2 / 2 and the parabola by a^3 / 16. Up to
+// harmonic 240 that is a third or less, so the line may miss by so many allowances.
+constexpr double most_line_miss = 3;
 // A larger phase is that of a few poses near a null of M, and they would not repay a map.
 constexpr double greatest_phase = 0.12;
 
@@ -90,7 +93,7 @@ std::optional<Flags> PhaseMap::interpolate(double mutual, double phase, nodal::H
     flags = mapped.node->label;
   }
   combine(around_, {0.5, 0, 0.5}, found);
-  if (!(nodal::disagreement(around_[1].phasors, found.phasors) <= 1)) return std::nullopt;
+  if (!(nodal::disagreement(around_[1].phasors, found.phasors) <= most_line_miss)) return std::nullopt;
   const double x = phase / phase_step - middle;
   combine(around_, {x * (x - 1) / 2, 1 - x * x, x * (x + 1) / 2}, found);
   return flags;
