@@ -64,7 +64,7 @@ Catalog make_catalog(std::string program_version) {
        "Allow more margin there; `method: field` on a coil, or a terminated harness, reaches further."},
       {flag::beyond_self_resonance, "beyond_self_resonance",
        "a harmonic is so far beyond a coil's self-resonance that its model fails",
-       "Give that coil its winding and a `bandwidth`, or measure those harmonics."},
+       "Measure those harmonics. A wound coil without bodies holds further with a higher `bandwidth`."},
       {flag::marginal, "marginal", "the margin is within the standard's 6 dB uncertainty",
        "Aim for 6 dB or more, or confirm it in a chamber."},
       {flag::oscillating, "oscillating", "the periodic solution gives way to a beat, a subharmonic or even harmonics",
