@@ -7,6 +7,7 @@
 #include <span>
 
 #include "kernels/numerics/dense.hpp"
+#include "kernels/numerics/singles.hpp"
 #include "kernels/numerics/vector3.hpp"
 
 namespace spurcast {
@@ -18,17 +19,17 @@ using NodeValues = std::array<Matrix, 2>;
 // serves all the charges of one call in one pass through memory.
 class NodeCoupling {
  public:
+  // Neither set is empty.
   NodeCoupling(std::span<const Vector3> first, std::span<const Vector3> second);
 
-  bool empty() const { return rows_ * columns_ == 0; }
-  // For each of `charges`: on either set, the potentials of the other set's.
+  // For each of `charges`: on either set, the potentials of the other set's. An empty matrix stands for no
+  // charges, and gets no potentials.
   std::vector<NodeValues> potentials(std::span<const NodeValues> charges) const;
 
  private:
-  // The counts of the first and the second set, padded.
-  std::size_t rows_;
-  std::size_t columns_;
-  std::unique_ptr<float[]> entries_;  // by columns. A vector would spend as long on zeros as on the entries
+  std::size_t lines_;                       // of the first set's nodes, in each column
+  std::size_t columns_;                     // the second set's nodes, padded
+  std::unique_ptr<SingleLanes[]> entries_;  // a vector would spend as long on zeros as on the entries
 };
 
 }  // namespace spurcast

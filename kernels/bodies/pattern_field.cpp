@@ -143,6 +143,7 @@ const Cell& PatternField::cell_at(Complex place, double distance) {
   constexpr std::uint64_t exponent_bias = 1023;
   constexpr int place_bits = 26;
   constexpr std::uint64_t place_mask = (std::uint64_t{1} << place_bits) - 1;
+  ++evaluations_;
   // The side's exponent, and then the place across and along, make a cell's key.
   const std::uint64_t exponent =
       std::bit_cast<std::uint64_t>(std::max(distance * (1 / distance_in_sides), least_side * body_.parts[0].radius)) >>
@@ -226,9 +227,9 @@ void PatternField::add_fluxes(RingTree& posed, const Pose& pose, double least_ga
                 rule->weights[i], sum);
     }
   } else if (posed.is_slender()) {
-    // A half has half of the flux, and the nearer one makes most of the error.
+    // A half has half of the flux, and the two halves' errors add as squares.
     for (const std::size_t side : {0, 1})
-      add_fluxes(posed.half(side), pose, least_gap, digits - std::numbers::ln2, sum);
+      add_fluxes(posed.half(side), pose, least_gap, digits - std::numbers::ln2 / 2, sum);
   } else {
     add_round_filaments(posed, PosedCircles(pose), least_gap, digits, sum);
   }

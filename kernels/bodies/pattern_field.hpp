@@ -34,6 +34,8 @@ class PatternField {
   FluxDensity flux_density(Complex place);
   // To another coil, at a pose in this one's frame. The smaller of the two is best posed.
   Mutuals mutuals(PatternField& other, const Pose& pose);
+  // How often it has been evaluated, which measures what a pose has cost.
+  std::uint64_t evaluations() const { return evaluations_; }
 
  private:
   struct Recent {
@@ -51,6 +53,7 @@ class PatternField {
   RingTree tree_;
   std::unordered_map<std::uint64_t, Cell> cells_;
   std::vector<Recent> recent_;
+  std::uint64_t evaluations_ = 0;
 };
 
 }  // namespace spurcast

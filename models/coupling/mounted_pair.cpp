@@ -14,6 +14,8 @@ constexpr double tolerable_inductance_change = 5e-3;
 constexpr double tolerable_resistance_change = 0.02;
 // Products of two patterns that make less of M than this are left out.
 constexpr double weakest_product = 1e-4;
+// A coaxial solution is dearer than any other, and takes about so many bytes.
+constexpr DearPoses::Cost coaxial_cost = {1'000'000, 3000};
 
 // For estimates only: that of one turn of the winding's section, by the ring's logarithm.
 double rough_inductance(const PairedCoil& coil) {
@@ -60,16 +62,16 @@ MountedPair::MountedPair(PairedCoil primary, PairedCoil secondary, double neglig
                                                 std::array{sides_[0].wire(), sides_[1].wire()})) {}
 
 Outcome<Windings> MountedPair::inductances(const Pose& pose) {
-  constexpr std::size_t most_known = 2000;  // of up to 10 kB each
-  const PoseKey key = {pose.centre.x, pose.centre.y, pose.centre.z, pose.axis.x, pose.axis.y, pose.axis.z};
-  if (const auto known = dear_poses_.find(key); known != dear_poses_.end()) return known->second;
-  bool is_dear = false;
-  Outcome<Windings> found = solve(pose, is_dear);
-  if (is_dear && dear_poses_.size() < most_known) dear_poses_.emplace(key, found);
+  if (const Outcome<Windings>* known = dear_poses_.find(pose)) return *known;
+  DearPoses::Cost cost;
+  Outcome<Windings> found = solve(pose, cost);
+  dear_poses_.offer(pose, found, cost);
   return found;
 }
 
-Outcome<Windings> MountedPair::solve(const Pose& pose, bool& is_dear) {
+Outcome<Windings> MountedPair::solve(const Pose& pose, DearPoses::Cost& cost) {
+  const auto evaluations = [this] { return sides_[0].field.evaluations() + sides_[1].field.evaluations(); };
+  const std::uint64_t before = evaluations();
   if (collide(sides_[0].body, sides_[1].body, pose)) return no_answer(Status::collision, "coils overlap");
   const Pose inverse = pose.inverse();
   const std::array<Influence, 2> influences = {
@@ -77,7 +79,7 @@ Outcome<Windings> MountedPair::solve(const Pose& pose, bool& is_dear) {
       sides_[1].neighbour.on(sides_[0].neighbour, sides_[0].field, inverse, pose, negligible_)};
   const bool interacts = std::max(influences[0].total(), influences[1].total()) > negligible_;
   if (interacts && is_coaxial(pose, sides_[0].body.radius) && needs_eddy_currents(influences, pose)) {
-    is_dear = true;
+    cost = coaxial_cost;
     return on_axis(pose);
   }
 
@@ -101,11 +103,11 @@ Outcome<Windings> MountedPair::solve(const Pose& pose, bool& is_dear) {
   const auto counts = [](const InterplaySide& side) { return side.scatterer != nullptr || side.bare_wire != nullptr; };
   if (std::ranges::any_of(sides, counts)) {
     const Interplay interplay = solve_interplay(sides);
-    is_dear = ferrite_counts(0, influences) && ferrite_counts(1, influences);
     if (!interplay.converged) flags |= flag::accuracy_missed;
     if (leaves_wire_in_doubt(interplay)) flags |= flag::cores_interact;
     sum.add(interplay);
   }
+  cost = {evaluations() - before, sum.bytes()};
   return {Windings(std::move(sum)), flags};
 }
 

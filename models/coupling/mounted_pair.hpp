@@ -9,6 +9,7 @@
 #include "kernels/bodies/interplay.hpp"
 #include "kernels/circuit/two_port.hpp"
 #include "models/coupling/coaxial_table.hpp"
+#include "models/coupling/dear_poses.hpp"
 
 namespace spurcast {
 
@@ -51,9 +52,7 @@ class MountedPair {
         scatterers;  // by fineness, and whether of the ferrite and the wire
   };
 
-  using PoseKey = std::array<double, 6>;
-
-  Outcome<Windings> solve(const Pose& pose, bool& is_dear);
+  Outcome<Windings> solve(const Pose& pose, DearPoses::Cost& cost);
   bool needs_eddy_currents(const std::array<Influence, 2>& influences, const Pose& pose) const;
   Outcome<Windings> on_axis(const Pose& pose);
   // `sign` is that of the posed coil's axis.
@@ -68,8 +67,8 @@ class MountedPair {
   std::uint64_t positions_;
   std::array<Side, 2> sides_;
   std::shared_ptr<PatternWeights> weights_;
-  std::map<double, CoaxialTable> coaxial_tables_;    // by that sign
-  std::map<PoseKey, Outcome<Windings>> dear_poses_;  // the first that took milliseconds, for the stages that follow
+  std::map<double, CoaxialTable> coaxial_tables_;  // by that sign
+  DearPoses dear_poses_;
 };
 
 }  // namespace spurcast
