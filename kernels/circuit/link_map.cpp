@@ -178,7 +178,8 @@ bool LinkMap::solve_from_grid(double mutual, const Network& network, bool is_exa
     const Node& left = node(first, mutual < 0);
     const Node& right = node(first + cell, mutual < 0);
     const bool can_start = !left.slope.empty() && !right.slope.empty();
-    if (!can_start && cell > widest_cell) continue;
+    // Where the count of harmonics changes, it does so at the same M as without widening.
+    if (cell > widest_cell && (!can_start || left.solution.level != right.solution.level)) continue;
     if (!can_start) break;
     // A narrow bistable band could hide in a wide cell.
     const bool may_hide_fold = cell > widest_cell / 4 && (left.solution.near_fold || right.solution.near_fold);
