@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory_resource>
 #include <unordered_map>
 
 #include "kernels/bodies/interplay.hpp"
@@ -40,6 +41,9 @@ class PatternWeights {
 class PatternSum {
  public:
   explicit PatternSum(std::shared_ptr<PatternWeights> weights);
+  // A copy in that memory.
+  PatternSum(const PatternSum& other, std::pmr::memory_resource* memory)
+      : weights_(other.weights_), terms_(other.terms_, memory) {}
 
   void add_mutual(std::size_t primary, std::size_t secondary, double henries);
   void add(const Interplay& interplay);
@@ -62,7 +66,7 @@ class PatternSum {
   void add_term(std::size_t first, std::size_t second, std::size_t medium, double value);
 
   std::shared_ptr<PatternWeights> weights_;
-  std::vector<Term> terms_;
+  std::pmr::vector<Term> terms_;
 };
 
 }  // namespace spurcast

@@ -14,8 +14,6 @@ constexpr double tolerable_inductance_change = 5e-3;
 constexpr double tolerable_resistance_change = 0.02;
 // Products of two patterns that make less of M than this are left out.
 constexpr double weakest_product = 1e-4;
-// A coaxial solution is dearer than any other, and takes about so many bytes.
-constexpr DearPoses::Cost coaxial_cost = {1'000'000, 3000};
 
 // For estimates only: that of one turn of the winding's section, by the ring's logarithm.
 double rough_inductance(const PairedCoil& coil) {
@@ -62,14 +60,7 @@ MountedPair::MountedPair(PairedCoil primary, PairedCoil secondary, double neglig
                                                 std::array{sides_[0].wire(), sides_[1].wire()})) {}
 
 Outcome<Windings> MountedPair::inductances(const Pose& pose) {
-  if (const Outcome<Windings>* known = dear_poses_.find(pose)) return *known;
-  DearPoses::Cost cost;
-  Outcome<Windings> found = solve(pose, cost);
-  dear_poses_.offer(pose, found, cost);
-  return found;
-}
-
-Outcome<Windings> MountedPair::solve(const Pose& pose, DearPoses::Cost& cost) {
+  if (std::optional<Outcome<Windings>> known = dear_poses_.find(pose)) return std::move(*known);
   const auto evaluations = [this] { return sides_[0].field.evaluations() + sides_[1].field.evaluations(); };
   const std::uint64_t before = evaluations();
   if (collide(sides_[0].body, sides_[1].body, pose)) return no_answer(Status::collision, "coils overlap");
@@ -78,10 +69,8 @@ Outcome<Windings> MountedPair::solve(const Pose& pose, DearPoses::Cost& cost) {
       sides_[0].neighbour.on(sides_[1].neighbour, sides_[1].field, pose, inverse, negligible_),
       sides_[1].neighbour.on(sides_[0].neighbour, sides_[0].field, inverse, pose, negligible_)};
   const bool interacts = std::max(influences[0].total(), influences[1].total()) > negligible_;
-  if (interacts && is_coaxial(pose, sides_[0].body.radius) && needs_eddy_currents(influences, pose)) {
-    cost = coaxial_cost;
+  if (interacts && is_coaxial(pose, sides_[0].body.radius) && needs_eddy_currents(influences, pose))
     return on_axis(pose);
-  }
 
   Flags flags = 0;
   PatternSum sum(weights_);
@@ -107,7 +96,7 @@ Outcome<Windings> MountedPair::solve(const Pose& pose, DearPoses::Cost& cost) {
     if (leaves_wire_in_doubt(interplay)) flags |= flag::cores_interact;
     sum.add(interplay);
   }
-  cost = {evaluations() - before, sum.bytes()};
+  dear_poses_.offer(pose, sum, flags, evaluations() - before);
   return {Windings(std::move(sum)), flags};
 }
 
@@ -129,16 +118,24 @@ bool MountedPair::needs_eddy_currents(const std::array<Influence, 2>& influences
 
 Outcome<Windings> MountedPair::on_axis(const Pose& pose) {
   const double sign = pose.axis.z > 0 ? 1 : -1;
-  if (positions_ < CoaxialTable::fewest_positions) return solve_coaxial(pose.centre.z, sign);
+  if (positions_ < CoaxialTable::fewest_positions) return kept_coaxial(pose.centre.z, sign);
   std::vector<Ring> turned = sides_[1].body.parts;
   for (Ring& part : turned) part.axial *= sign;
   const auto alone = [this](double frequency) {
     return TwoPort{own_inductance(*sides_[0].coil.solved, frequency), own_inductance(*sides_[1].coil.solved, frequency),
                    0};
   };
-  const auto solver = [this, sign](double z) { return solve_coaxial(z, sign); };
+  const auto solver = [this, sign](double z) { return kept_coaxial(z, sign); };
   const auto table = coaxial_tables_.try_emplace(sign, sides_[0].body.parts, turned, alone, positions_, solver).first;
   return table->second.at(pose.centre.z);
+}
+
+Outcome<Windings> MountedPair::kept_coaxial(double z, double sign) {
+  constexpr std::size_t most_kept = 1000;  // of some kilobytes each
+  if (const auto known = coaxial_solutions_.find({z, sign}); known != coaxial_solutions_.end()) return known->second;
+  Outcome<Windings> found = solve_coaxial(z, sign);
+  if (coaxial_solutions_.size() < most_kept) coaxial_solutions_.emplace(std::pair(z, sign), found);
+  return found;
 }
 
 // Both windings and all bodies as one assembly, less each coil alone.

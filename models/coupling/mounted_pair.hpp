@@ -52,10 +52,10 @@ class MountedPair {
         scatterers;  // by fineness, and whether of the ferrite and the wire
   };
 
-  Outcome<Windings> solve(const Pose& pose, DearPoses::Cost& cost);
   bool needs_eddy_currents(const std::array<Influence, 2>& influences, const Pose& pose) const;
   Outcome<Windings> on_axis(const Pose& pose);
   // `sign` is that of the posed coil's axis.
+  Outcome<Windings> kept_coaxial(double z, double sign);
   Outcome<Windings> solve_coaxial(double z, double sign) const;
   InterplaySide interplay_side(std::size_t side, const std::array<Influence, 2>& influences, const Pose& pose,
                                Flags& flags);
@@ -67,7 +67,8 @@ class MountedPair {
   std::uint64_t positions_;
   std::array<Side, 2> sides_;
   std::shared_ptr<PatternWeights> weights_;
-  std::map<double, CoaxialTable> coaxial_tables_;  // by that sign
+  std::map<double, CoaxialTable> coaxial_tables_;                             // by that sign
+  std::map<std::pair<double, double>, Outcome<Windings>> coaxial_solutions_;  // by z and that sign
   DearPoses dear_poses_;
 };
 
