@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "jobs/verdict/verdict.hpp"
+#include "pipeline/plan/case_caveats.hpp"
 #include "pipeline/plan/cases.hpp"
 
 namespace spurcast {
@@ -39,6 +40,7 @@ std::vector<std::string> caveats_of(const Stage& one) {
 void add_caveats(const Cases& cases, std::size_t worst, std::vector<std::string>& notes) {
   std::vector<std::vector<std::string>> of_cases(cases.size());
   for (std::size_t k = 0; k < cases.size(); ++k) of_cases[k] = caveats_of(cases[k]);
+  of_cases = with_spanned_figures(std::move(of_cases));
   std::vector<std::string> others;
   for (const std::string& line : joined_lines(cases, of_cases)) {
     const bool is_worsts =

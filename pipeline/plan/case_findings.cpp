@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "pipeline/json.hpp"
+#include "pipeline/plan/case_caveats.hpp"
 #include "pipeline/plan/cases.hpp"
 #include "pipeline/plan/judging_handle.hpp"
 
@@ -37,7 +38,7 @@ class CasesHandle : public Handle {
       });
     }
     if (const auto* judge = dynamic_cast<const JudgingHandle*>(&cases_[0].handle())) all = judge->join_cases(stage());
-    all.warnings = joined_lines(cases_, warnings);
+    all.warnings = joined_lines(cases_, with_spanned_figures(std::move(warnings)));
     all.texts[case_findings] = json::array(listed);
     return all;
   }

@@ -74,3 +74,15 @@ def test_swept_words_come_to_one_verdict_with_the_worst_ones_cause(tmp_path, amp
     again = spurcast("run", write_study(tmp_path, stages), "-o", swept.folder, "--require-pass")
     assert again.returncode == code and "emission: up to date" in again.stdout
     assert again.stdout.split("\n\n", 1)[1] == swept.stdout.split("\n\n", 1)[1]
+
+
+def test_a_caveat_that_swept_words_share_stands_once_and_spans_their_figures(tmp_path):
+    def leaks(name, grounding):
+        stages = study(z=0.03, waveform="sine", amplitude=5)
+        stages["emission"]["primary_grounding"] = grounding
+        r = run(tmp_path / name, stages)
+        return re.findall(r"and (\S+|\[.*?\]) through `transformers`", " ".join((r.stdout + r.stderr).split()))
+
+    words = ["whole", "balanced"]
+    low, high = sorted((leaks(word, word)[0] for word in words), key=float)
+    assert low != high and leaks("both", {"values": words}) == [f"[{low} to {high}]"]
