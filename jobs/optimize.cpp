@@ -80,7 +80,7 @@ class OptimizeStage : public SearchHandle {
     for (const DesignVariable& variable : optimization_.variables) variables.labels.push_back(variable.key);
     Axis conditions{"condition", "1", "Entry of require"};
     for (const Measure& measure : std::span(optimization_.goals.measures()).subspan(1))
-      conditions.labels.push_back(measure.name);
+      conditions.labels.push_back(measure.label);
     plan.define_axis(std::move(variables));
     plan.define_axis(std::move(conditions));
     plan.define_axis({"trial", "1", "Design, in the order of the search", {}, {}, optimization_.budget});

@@ -80,7 +80,7 @@ std::vector<std::size_t> columns_of(const Measure& measure, const Result& result
 
 Measure read_measure(const Settings& settings, const std::string& item) {
   const Variable variable = read_variable(settings, item);
-  Measure measure{item, variable.name, variable.unit, variable.source, {}};
+  Measure measure{item, variable.name, variable.title, variable.unit, variable.source, {}};
   for (const Stage* stage : variable.source.stage->chain()) {
     if (stage->job().name == "optimize")
       settings.refuse(item, "this rests on another optimisation. Put all the variables into one");
@@ -90,7 +90,8 @@ Measure read_measure(const Settings& settings, const std::string& item) {
   for (const std::string& axis : settings.names(item + ".at")) {
     const std::string& place = settings.word(fmt::format("{}.at.{}", item, axis));
     if (!measure.places.emplace(axis, place).second) settings.refuse(item + ".at", "the harmonic is given twice");
-    measure.name += fmt::format("[{}]", place);
+    measure.label += fmt::format("[{}]", place);
+    measure.name += fmt::format(" ({} {})", axis, place);
   }
   try {
     columns_of(measure, *measure.source.result);

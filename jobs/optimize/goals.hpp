@@ -13,8 +13,9 @@ namespace spurcast {
 
 // Some of a result's values.
 struct Measure {
-  std::string item;  // the key that names it
-  std::string name;  // "link.secondary_voltage.1.magnitude"
+  std::string item;   // the key that names it
+  std::string label;  // on the axis `condition`: "link.secondary_voltage.1.magnitude"
+  std::string name;   // for sentences: "link.secondary_voltage (harmonic 1)"
   std::string unit;
   ResultRef source;                           // in the study as it is written
   std::map<std::string, std::string> places;  // by the name of one of the result's own axes

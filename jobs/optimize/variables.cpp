@@ -156,9 +156,19 @@ std::optional<double> admitted(const DesignVariable& variable, const Place& plac
   return value;
 }
 
+void check_has_tolerance(const std::string& key, const Alterations& alterations) {
+  if (!key.ends_with(".tolerance")) return;
+  const std::string number = key.substr(0, key.rfind('.'));
+  const Node* written = find_place(alterations.written(), number).node;
+  if (written == nullptr || !written->is(Node::Form::scalar)) return;
+  throw InputError(fmt::format("the study gives {} no tolerance. Write it as {{nominal: {}, tolerance: 5 %}}", number,
+                               written->text));
+}
+
 DesignVariable read_entry(const Settings& settings, const std::string& item, const std::string& key,
                           const Alterations& alterations) {
   check_key(key, alterations);
+  check_has_tolerance(key, alterations);
   const Place place = find_place(alterations.written(), key);
   const std::string& from_text = settings.word(item + ".from");
   const std::string& to_text = settings.word(item + ".to");

@@ -28,6 +28,7 @@ void choose_harmonic(const Settings& settings, const std::string& path, Variable
   variable.width /= harmonics;
   variable.first = harmonic * variable.width;
   variable.name += fmt::format(".{}", harmonic);
+  variable.title += fmt::format(" (harmonic {})", harmonic);
 }
 
 }  // namespace
@@ -67,6 +68,7 @@ Variable read_variable(const Settings& settings, const std::string& item) {
                     .unit = result.unit,
                     .own_axes = result.own_axes,
                     .width = result.width()};
+  variable.title = variable.name;
   if (settings.has(item + ".harmonic")) choose_harmonic(settings, item + ".harmonic", variable);
   if (result.type == Type::complex) {
     variable.part = Part::magnitude;
@@ -77,6 +79,7 @@ Variable read_variable(const Settings& settings, const std::string& item) {
 
 Variable phase_of(Variable magnitude) {
   magnitude.name.replace(magnitude.name.rfind('.') + 1, std::string::npos, "phase");
+  magnitude.title = "the phase of " + magnitude.title;
   magnitude.unit = "deg";
   magnitude.part = Part::phase;
   return magnitude;

@@ -29,7 +29,8 @@ enum class Part { real, magnitude, phase };
 // Each of those values is a column.
 struct Variable {
   ResultRef source;
-  std::string name;  // "link.secondary_voltage.3.magnitude"
+  std::string name;   // "link.secondary_voltage.3.magnitude"
+  std::string title;  // for sentences: "link.secondary_voltage (harmonic 3)"
   std::string unit;
   Part part = Part::real;
   std::vector<AxisRef> own_axes;

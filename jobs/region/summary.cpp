@@ -4,10 +4,12 @@
 #include <bit>
 #include <sstream>
 
+#include "jobs/catalog.hpp"
 #include "jobs/region/region.hpp"
 #include "jobs/summaries.hpp"
 #include "models/outcome.hpp"
 #include "pipeline/run/console.hpp"
+#include "pipeline/study/units.hpp"
 
 namespace spurcast {
 namespace {
@@ -56,6 +58,26 @@ void list_yield(const Region& region, Summary& summary) {
   summary.line(line);
 }
 
+// "2 V", or "1 V to 3 V" of one that is swept or drawn.
+std::string bound_text(const Number& bound, const std::string& unit) {
+  const std::string lowest = format_quantity(bound.lowest, unit);
+  if (bound.lowest == bound.highest) return lowest;
+  return fmt::format("its bound of {} to {}", lowest, format_quantity(bound.highest, unit));
+}
+
+// "below 2 V"
+std::string missed_bounds(const Condition& condition) {
+  std::vector<std::string> sides;
+  if (condition.min != nullptr) sides.push_back("below " + bound_text(*condition.min, condition.variable.unit));
+  if (condition.max != nullptr) sides.push_back("above " + bound_text(*condition.max, condition.variable.unit));
+  return fmt::format("{}", fmt::join(sides, " or "));
+}
+
+// A margin has no value outside every band, even where its point has an answer.
+bool may_lack_values(const Region& region, const Condition& condition) {
+  return region.stage.stored().overview("status").highest > 0 || condition.variable.unit == "dB";
+}
+
 void list_failures(const Region& region, Summary& summary) {
   const std::vector<Condition>& conditions = region.conditions;
   std::vector<double> sums(conditions.size());
@@ -64,9 +86,20 @@ void list_failures(const Region& region, Summary& summary) {
   });
   const auto maps = static_cast<double>(region.stage.axes().without(region.poses).points());
   for (std::size_t c = 0; c < conditions.size(); ++c) {
-    if (sums[c] > 0)
-      summary.line(
-          fmt::format("{} fails at {:.1f} % of the points", conditions[c].variable.name, 100 * sums[c] / maps));
+    if (!(sums[c] > 0)) continue;
+    summary.line(fmt::format("{} is {}{} at {:.1f} % of the points", conditions[c].variable.title,
+                             missed_bounds(conditions[c]),
+                             may_lack_values(region, conditions[c]) ? ", or has no value," : "", 100 * sums[c] / maps));
+  }
+}
+
+void list_flags(const Overview& flags, Summary& summary) {
+  const Catalog catalog = make_catalog("");
+  for (const Meaning& doubt : catalog.flags) {
+    // The first has a line of its own, and a marginal point's figures are as good as any.
+    if (doubt.value == flag::incomplete || doubt.value == flag::marginal) continue;
+    if (flags.tally[std::countr_zero(doubt.value)] == 0) continue;
+    summary.line(fmt::format("These figures rest on points flagged {}. {}", doubt.name, doubt.advice));
   }
 }
 
@@ -75,7 +108,7 @@ void list_caveats(const Stage& stage, Summary& summary) {
   const Overview flags = stage.stored().overview("share_flags");
   if (flags.tally[std::countr_zero(flag::incomplete)] > 0)
     summary.line("This rests on statistics that leave out points without an answer");
-  if (flags.highest > 0) summary.line("These figures carry the flags of their points");
+  if (flags.highest > 0) list_flags(flags, summary);
   if (stage.stored().overview("status").highest > 0) summary.line("Points without an answer count as outside");
 }
 

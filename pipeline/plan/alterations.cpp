@@ -119,7 +119,8 @@ NumberAsRead Alterations::read_number(const std::string& assignment, const std::
   const Settings& settings = StagePlan(*planner, stage).settings();
   const std::string key = path.substr(name.size() + 1);
   const bool is_whole = settings.has(key, Kind::integer);
-  if (!is_whole && !settings.has(key, Kind::quantity)) throw InputError(path + " is no number of its own");
+  if (!is_whole && !settings.has(key, Kind::quantity))
+    throw InputError(path + " names no number. To compare words or files, sweep them with {values: [...]}");
   return {settings.number(key).nominal, settings.number(key).unit, is_whole};
 }
 

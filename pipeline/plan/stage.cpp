@@ -115,6 +115,11 @@ std::string no_such_result(const Stage& stage, const std::string& name) {
   for (const Task& task : stage.tasks()) {
     for (const Result& result : task.results) names.push_back(result.name);
   }
+  const auto declared = std::ranges::find(stage.job().results, name, &ResultDeclaration::name);
+  if (declared != stage.job().results.end()) {
+    return fmt::format("stage {} has no result {} in this study, which lacks what that needs ({}). It has: {}.",
+                       stage.name(), in_quotes(name), declared->help, fmt::join(names, ", "));
+  }
   const std::string near = suggestion(name, names);
   return fmt::format("stage {} has no result {}.{}", stage.name(), in_quotes(name),
                      near.empty() ? fmt::format(" It has: {}.", fmt::join(names, ", ")) : near);

@@ -173,6 +173,8 @@ def test_where_nothing_is_feasible_it_gives_the_nearest_and_what_that_misses(tmp
     assert r["best.feasible"] == 0 and not r["best.tried_feasible"].any()
     assert r["best.best"] == approx([resonant_series()], rel=1e-4) and r["best.slack"] == approx([-2], rel=1e-5)
     assert "NOT FEASIBLE" in r.stdout and "missed by 2 V" in r.stdout and "no design is feasible" in r.stderr
+    assert "misses link.secondary_voltage (harmonic 1) at least" in r.stderr and ".magnitude" not in r.stdout
+    assert list(r["best.condition"]) == [b"link.secondary_voltage.1.magnitude"]
 
 
 def test_a_design_without_an_answer_is_never_best(tmp_path):
@@ -208,6 +210,9 @@ def test_check_gives_the_cost(tmp_path):
         ({**AMPLITUDE, "key": "lnk.mutual"}, {}, "no stage 'lnk'"),
         ({**AMPLITUDE, "key": "samples"}, {}, "expected STAGE.KEY"),
         ({**AMPLITUDE, "key": "link.load.model"}, {}, "names no number"),
+        ({"key": "link.source.waveform", "from": "sine", "to": "square"}, {}, "names no number. To compare words"),
+        ({"key": "link.mutual.tolerance", "from": "1 %", "to": "5 %"}, {}, "gives link.mutual no tolerance"),
+        (AMPLITUDE, {"maximize": "link.efficiency"}, "in this study, which lacks what that needs (With a netlist"),
         ({**AMPLITUDE, "key": "link.source"}, {}, "names no number"),
         ({**AMPLITUDE, "key": "link.load.resistance"}, {}, "the study sweeps it"),
         ({**AMPLITUDE, "key": "other.source.amplitude"}, {}, "neither the objective nor a condition depends"),

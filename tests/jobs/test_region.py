@@ -200,3 +200,18 @@ def test_a_curves_padding_is_missing(tmp_path):
     padding = np.isnan(r["curve.parameter"])
     assert padding.any() and r["steady.inside"].all()
     assert (r["spread.curve.stable.missing"] == padding.sum(0)).all() and np.nanmin(r["spread.curve.stable.min"]) == 1
+
+
+def test_the_summary_names_the_bound_that_is_missed_and_what_to_do_about_a_flag(tmp_path):
+    table = tmp_path / "load.csv"
+    table.write_text("voltage_V,resistance_ohm,capacitance_pF\n0,20000,0\n1e-4,20000,0\n2e-4,20000,0\n")
+    voltage = {"result": "link.secondary_voltage", "harmonic": 1}
+    stages = {
+        **LUMPED,
+        "link": link({"values": [1e-12, 1e-5]}, {**TABLE, "file": str(table)}),
+        "region": region({**voltage, "min": "1 mV"}, {**voltage, "min": 0, "max": {"values": ["2 mV", "3 mV"]}}),
+    }
+    said = " ".join(run(tmp_path, stages).stdout.split())
+    assert "link.secondary_voltage (harmonic 1) is below 1 mV at 50.0 % of the points" in said
+    assert "is below 0 V or above its bound of 2 mV to 3 mV at 50.0 % of the points" in said
+    assert "These figures rest on points flagged beyond_table. Extend the data" in said
