@@ -150,7 +150,7 @@ Job optimize_job() {
   return {
       "optimize",
       "The design that makes a result best under conditions, with the worst pose and sample counting",
-      1,
+      2,
       optimize_keys(),
       {{"best",
         "1",

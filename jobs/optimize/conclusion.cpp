@@ -75,6 +75,10 @@ class Account {
     if (design_.is_cut_short)
       warn(fmt::format("the map cuts {} short, so a better design may go unseen; widen the map",
                        goals_.objective().name));
+    for (const std::string& name : infinite_margins())
+      warn(name +
+           " is infinite for this design, which proves no pass: no harmonic that is judged has a level within a band. "
+           "Check the sources, and raise 'harmonics'");
     if (!design_.standing.ok())
       warn("some of this design's points have no answer, since " + status_text(design_.standing.status) +
            "; run it to see where");
@@ -132,6 +136,18 @@ class Account {
     return fmt::format("{}", fmt::join(missed, ", and "));
   }
 
+  // A search finds such designs readily, as where it moves the last harmonic out of a band.
+  std::set<std::string> infinite_margins() const {
+    std::set<std::string> names;
+    const auto note = [&](const Measure& measure, double value) {
+      if (value == HUGE_VAL && measure.source.result->name.find("margin") != std::string::npos)
+        names.insert(measure.name);
+    };
+    note(goals_.objective(), design_.objective);
+    for (std::size_t b = 0; b < goals_.bounds().size(); ++b) note(measure_of(b), design_.values[b]);
+    return names;
+  }
+
   std::string status_text(Status status) const {
     const std::vector<Meaning>& statuses = optimization_.alterations.catalog().statuses;
     return std::ranges::find(statuses, static_cast<std::uint32_t>(status), &Meaning::value)->help;
@@ -173,12 +189,12 @@ class Account {
     const auto first = std::ranges::find_if(objectives, is_missing);
     if (first == objectives.end()) return "";
     const search::Values values = values_of(first - objectives.begin());
-    const Standing why = optimization_.assess(values, point_).standing;
-    const bool was_refused = why.status == Status::impossible;
+    const Assessment design = optimization_.assess(values, point_);
+    const Standing& why = design.standing;
     return fmt::format("{} of the {} designs have no answer and were passed over. With {}, for one: {}{}",
                        std::ranges::count_if(objectives, is_missing), tried_,
                        describe_design(optimization_.variables, values), why.reason,
-                       why.ok() || was_refused ? "" : ", since " + status_text(why.status));
+                       why.ok() || design.is_refused ? "" : ", since " + status_text(why.status));
   }
 
   // What planning says of this design, and has not said of the study as it is written.
@@ -212,8 +228,7 @@ std::string scope_line(const Optimization& optimization) {
       names.empty() ? "" : fmt::format("Each figure is the worst over {}. ", fmt::join(names, ", "));
   return over +
          "The other stages' results, the verdict and the exit code are those of the study as written. Add these flags "
-         "to "
-         "the command to get this design's.";
+         "to the command to get this design's, and the caveats on its verdict.";
 }
 
 // For the figure's axes: each measure's name and unit, and each variable's unit.

@@ -36,6 +36,7 @@ struct Assessment {
   // Of the points behind those. A yield has an answer even where some of its samples have none.
   Standing standing;
   bool is_cut_short = false;  // the objective is only known to be at least this, as a range at a map's edge is
+  bool is_refused = false;    // a run would not take this design
 };
 
 class Goals {

@@ -172,7 +172,9 @@ Assessment Optimization::assess(const search::Values& values, const Point& point
     for (const auto& each : altered) stages.push_back(each.get());
     return goals.assess(stages, sweeps, point);
   } catch (const InputError& error) {
-    return goals.without_answer(impossible(error.what()));
+    Assessment refused = goals.without_answer(impossible(error.what()));
+    refused.is_refused = true;
+    return refused;
   } catch (const std::exception& error) {
     throw std::runtime_error(fmt::format("with {}: {}", flags_of(variables, values), error.what()));
   }

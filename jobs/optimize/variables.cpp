@@ -7,6 +7,7 @@
 
 #include "pipeline/error.hpp"
 #include "pipeline/json.hpp"
+#include "pipeline/plan/handle.hpp"
 #include "pipeline/study/units.hpp"
 #include "pipeline/study/variation.hpp"
 
@@ -156,6 +157,16 @@ std::optional<double> admitted(const DesignVariable& variable, const Place& plac
   return value;
 }
 
+// Of a key that the study leaves out, as text.
+std::optional<std::string> default_of(const std::string& key, const Alterations& alterations) {
+  for (const Stage* stage : alterations.chain()) {
+    for (const Setting* setting : stage->handle().numbers()) {
+      if (setting->number.name == key && !setting->number.axis) return json::number(setting->number.nominal);
+    }
+  }
+  return {};
+}
+
 void check_has_tolerance(const std::string& key, const Alterations& alterations) {
   if (!key.ends_with(".tolerance")) return;
   const std::string number = key.substr(0, key.rfind('.'));
@@ -195,6 +206,8 @@ DesignVariable read_entry(const Settings& settings, const std::string& item, con
     const std::string written =
         place.node == place.tolerance ? aim_at_centre(target, place, alterations) : place.node->text;
     variable.as_written = admitted(variable, place, written, alterations);
+  } else if (const std::optional<std::string> implied = default_of(key, alterations)) {
+    variable.as_written = admitted(variable, place, *implied, alterations);
   }
   // With its tolerance, too, the value must fit its key at both ends.
   for (const double end : {variable.range.lowest(), variable.range.highest()})

@@ -7,7 +7,7 @@ from tests.harness import refused, run, spurcast, write_study
 from tests.netlists import netlist
 from tests.optimizing import AMPLITUDE, CURRENT, L1, L2, OMEGA, R1, R2, SERIES, SOURCE_RESISTANCE, TUNING, VOLTAGE
 from tests.optimizing import linear_link, optimizing, printed_flags, resonant_series, solved
-from tests.studies import SECTIONS, TABLE, coupling
+from tests.studies import LINEAR, SECTIONS, SOURCE, TABLE, chain, coupling
 
 
 def said(results):
@@ -194,6 +194,32 @@ def test_a_flagged_best_is_named_beside_the_best_without_a_flag(tmp_path):
     assert r["best.best"] == [20] and r["best.flags"] & 1
     sound = int(5 / solved(amplitude=1)["voltage"])
     assert "flagged beyond_table" in said(r) and f"link.source.amplitude = {sound} V" in said(r)
+
+
+def test_the_best_is_no_worse_than_a_default(tmp_path):
+    stages = {**SECTIONS, "coupling": coupling(pose={"z": 0.03})}
+    tilt = {"key": "coupling.pose.tilt", "from": -30, "to": 80}
+    r = run(tmp_path, optimizing(stages, tilt, maximize="coupling.mutual", designs=12))
+    assert r["best.best"] == [0] and r["best.objective"] == r["coupling.mutual"]
+
+
+def test_a_margin_won_by_moving_the_last_harmonic_out_of_its_band_draws_a_warning(tmp_path):
+    """MW begins at 530 kHz, and a square wave has no second harmonic to fall in LW."""
+    stages = chain(LINEAR, z=0.03)
+    stages["link"].update(source={**SOURCE, "waveform": "square"}, harmonics=5)
+    stages["emission"]["sensitivities"] = "none"
+    carrier = {"key": "link.source.frequency", "from": "101 kHz", "to": "115 kHz"}
+    r = run(tmp_path, optimizing(stages, carrier, maximize="emission.worst_margin", designs=15))
+    assert r["best.best"] < 106e3 and "emission.worst_margin is infinite for this design" in r.stderr
+
+
+def test_it_says_why_a_designs_sample_has_no_answer(tmp_path):
+    stages = linear_link()
+    file = netlist(tmp_path, "tag", ".param c=1p\nR1 a b 20k\nC1 a b {c}")
+    stages["link"]["load"] = {"model": "netlist", "file": file, "parameters": {"c": {"normal": [5e-11, 5e-12]}}}
+    capacitor = {"key": "link.load.parameters.c", "from": 0, "to": 2e-11}
+    r = run(tmp_path, optimizing(stages, capacitor, designs=15), samples=6)
+    assert "since its values make no possible part" in said(r)
 
 
 def test_check_gives_the_cost(tmp_path):
