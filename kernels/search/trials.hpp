@@ -28,7 +28,7 @@ struct Merit {
   double miss = 0;  // the sum over the bounds, each in its scale
   double objective = 0;
 
-  auto operator<=>(const Merit& other) const = default;
+  auto operator<=>(const Merit& other) const = default;  // NOLINT(modernize-use-nullptr): clang 14 misreads it
 };
 
 // Figures in volts and in decibels are compared in units of their usual spread among some designs.
