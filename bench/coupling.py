@@ -4,6 +4,8 @@ from __future__ import annotations
 import itertools
 import math
 import tempfile
+from dataclasses import replace
+from functools import cache
 from typing import Callable, Iterator
 
 import numpy as np
@@ -26,6 +28,11 @@ TOUCHING_POSES = 500
 def _error(found: np.ndarray, exact: np.ndarray) -> str:
     away_from_nulls = np.abs(exact) > 1e-3 * np.abs(exact).max()
     return f"{np.abs(found / exact - 1)[away_from_nulls].max():.0e}"
+
+
+@cache
+def _ordinary_seconds() -> float:
+    return time_study({**SECTIONS, "coupling": coupling(pose=POSE)}).cpu / 10**6
 
 
 def thesis_rows() -> Iterator[Row]:
@@ -81,7 +88,8 @@ def _close_row(
 
     timing = time_study({**coils, "coupling": coupling(pose=pose)}, check=check)
     count = math.prod(axis["count"] for axis in pose.values() if isinstance(axis, dict))
-    return ratio_row(work, timing, count, seconds[0], f"{_error(np.array(found), np.array(exact))} from a fine rule")
+    row = ratio_row(work, timing, count, seconds[0], f"{_error(np.array(found), np.array(exact))} from a fine rule")
+    return replace(row, figure=f"{row.figure}; {timing.cpu / count / _ordinary_seconds():,.0f} ordinary poses")
 
 
 def flat_row(work: str, tilt: float, lowest: float) -> Row:

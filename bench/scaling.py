@@ -126,8 +126,6 @@ def rows() -> Iterator[Row]:
     yield Row("A stage's fixed cost, two ranks, on a disk", "", "", f"{stage_seconds() * 1e3:.1f} ms", "")
     yield _row("`orientation.yaml`: one pose, geometry to verdict", time_study(CONFIGS / "orientation.yaml"))
     yield _row("`immobilizer.yaml`: 1,326 poses", time_study(CONFIGS / "immobilizer.yaml"))
-    large = {**READER, "winding": {**READER["winding"], "length": 0.0201, "turns_per_layer": 100, "turns": 5000}}
-    yield _row("A winding of 5,000 turns", time_study({"coil": large}, repeats=1))
     study = {
         **chain(x=span(-0.05, 0.05, 100), z=span(0.01, 0.05, 100), tilt=45),
         "reader": disordered(READER, 5e-5),
