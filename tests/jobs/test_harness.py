@@ -79,7 +79,7 @@ def test_a_distant_coils_paths_are_a_retarded_dipoles(tmp_path):
 
 
 def test_the_magnetic_path_of_a_tapered_current_is_necs(tmp_path):
-    # nec2c's H at the coil's place for each ampere-metre of the driven rod, on 80 segments, by index of curve_frequency.
+    # nec2c's H at the coil for each ampere-metre of the driven rod, on 80 segments, by index of curve_frequency.
     # Reciprocity gives the field that the rod reads: omega mu0 times the coil's moment times this.
     nec = {10: 0.082777, 20: 0.08573, 25: 0.10834}
     stages = chain(z=0.02)
