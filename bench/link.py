@@ -7,7 +7,7 @@ from typing import Iterator
 import numpy as np
 
 from tests.harness import Results
-from tests.studies import CLAMP, LUMPED, link, span
+from tests.studies import CLAMP, LUMPED, TABLE, link, span
 
 from .peers import spice
 from .timing import Row, Timing, cpu_seconds, ratio_row, time_study
@@ -60,6 +60,21 @@ def _many_circuits(one_circuit: Timing) -> Row:
     )
 
 
+def _many_table_circuits() -> Row:
+    """The same with a load that may have folds, and so needs a finer grid."""
+    one, many = (
+        time_study({**LUMPED, "link": link(span(1e-6, 130e-6, count), TABLE, harmonics=5, tuning_capacitance=tuning)})
+        for count, tuning in ((500_000, 752e-12), (2500, span(714e-12, 790e-12, 200)))
+    )
+    return Row(
+        "The same with a table load",
+        f"{many.cpu:.2f} s, {many.megabytes:.0f} MB",
+        f"{one.cpu:.2f} s for one circuit's 500,000",
+        f"{many.cpu / one.cpu:.2f} times the cost",
+        "",
+    )
+
+
 def rows() -> Iterator[Row]:
     peer = cpu_seconds(lambda: _warm_sweep(np.geomspace(130e-6, 1e-6, 50))) / 50
     errors = []
@@ -78,6 +93,7 @@ def rows() -> Iterator[Row]:
     timing = time_study({**LUMPED, "link": link(span(1e-6, 130e-6, 500_000), harmonics=5)}, check=compare)
     yield ratio_row("Link map, a value of M of 500,000", timing, 500_000, peer, errors[-1])
     yield _many_circuits(timing)
+    yield _many_table_circuits()
     each = link(
         span(1e-6, 130e-6, 20_000, scale="log", axis="point"),
         harmonics=5,

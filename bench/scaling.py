@@ -24,13 +24,13 @@ def _ranks() -> Row:
             {"reader": disordered(READER, 5e-5)},
             ranks=ranks,
             repeats=1,
-            samples=5000,
+            samples=15_000,
             check=lambda results: bits.append(results.bits()),
         )
         for ranks in (1, 2)
     )
     return Row(
-        "Two ranks against one, 5,000 windings",
+        "Two ranks against one, 15,000 windings",
         f"{two.wall:.1f} s",
         f"{one.wall:.1f} s",
         f"{one.wall / two.wall:.2f} times",
