@@ -23,13 +23,13 @@ void add_corners(const std::vector<Corner>& corners, std::vector<double>& times)
   for (const Corner& corner : corners) times.push_back(corner.time);
 }
 
-// Sorted, without 0, and with 1 as the last.
-void tidy(std::vector<double>& times) {
-  std::erase_if(times, [](double time) { return time < instant || time > 1 - instant; });
+// Sorted, without 0, and with `last` as the last.
+void tidy(std::vector<double>& times, double last) {
+  std::erase_if(times, [&](double time) { return time < instant || time > last - instant; });
   std::ranges::sort(times);
   const auto coincide = [](double a, double b) { return b - a < instant; };
   times.erase(std::unique(times.begin(), times.end(), coincide), times.end());
-  times.push_back(1);
+  times.push_back(last);
 }
 
 // The first share of the step at which a control passes `threshold` in the direction of `sign`. Its start alone does
@@ -67,13 +67,16 @@ bool Period::set(const Equations& equations) {
 }
 
 void Period::prepare(const Memory& start, const Forcing& forcing, const Pace& pace, const Scales& scales) {
-  stepper_.begin(start, pace.with_derivatives);
+  symmetry_ = pace.symmetry;
+  added_signals_ = {};
+  if (symmetry_ != nullptr) added_signals_ = symmetry_->added_signals;
+  stepper_.begin(start, pace.with_derivatives, added_signals_);
   corners_.clear();
   for (const Drive& drive : equations_->drives) add_corners(drive.waveform.corners, corners_);
   add_corners(forcing.gate, corners_);
   add_corners(forcing.conductance, corners_);
-  tidy(corners_);
-  const std::size_t signals = equations_->signals.size();
+  tidy(corners_, symmetry_ != nullptr ? 0.5 : 1);
+  const std::size_t signals = equations_->signals.size() + added_signals_.size();
   trace_.reset(signals);
   with_derivatives_ = pace.with_derivatives;
   if (with_derivatives_) response_.reset(signals, equations_->states.size());
@@ -82,10 +85,13 @@ void Period::prepare(const Memory& start, const Forcing& forcing, const Pace& pa
   signal_ends_.assign(signals, {});
   signal_peaks_.assign(signals, 0);
   signal_scales_ = scales.signals;
+  signal_scales_.resize(signals);
+  for (std::size_t i = 0; symmetry_ != nullptr && i < scales.signals.size(); ++i)
+    signal_scales_[symmetry_->signals[i].index] = scales.signals[i];
   charge_weights_.clear();
   for (const double scale : scales.charges) charge_weights_.push_back(1 / scale);
   extents_.clear();
-  for (const double charge : end().charges) extents_.push_back({charge, charge});
+  for (const double charge : stepper_.memory().charges) extents_.push_back({charge, charge});
   powers_ = {};
   left_a_table_ = false;
   time_ = 0;
@@ -96,7 +102,9 @@ void Period::prepare(const Memory& start, const Forcing& forcing, const Pace& pa
 }
 
 SPURCAST_VECTORISED void Period::find_courses() {
-  for (std::size_t i = 0; i < courses_.size(); ++i) courses_[i] = stepper_.course(equations_->signals[i]);
+  Cubic* course = courses_.data();
+  for (const Signal& signal : equations_->signals) *course++ = stepper_.course(signal);
+  for (const WeightedSum& sum : added_signals_) *course++ = stepper_.course_of_sum(sum);
 }
 
 // The cubic's slope at the step's start departs from the last step's by a term of the fourth order (Hairer and Wanner,
@@ -138,7 +146,7 @@ SPURCAST_VECTORISED double Period::first_crossing(double width) {
   double first = never;
   for (std::size_t i = 0; i < crossings_.size() && width > too_short; ++i) {
     const AbruptSwitch& part = equations_->switches[i];
-    const bool is_closed = end().closed[i] != 0;
+    const bool is_closed = stepper_.memory().closed[i] != 0;
     crossings_[i] = crossing_of(stepper_.course({part.control}), is_closed ? part.model.opens : part.model.closes,
                                 is_closed ? -1 : 1, instant / width);
     first = std::min(first, crossings_[i]);
@@ -230,6 +238,20 @@ Fault Period::advance(double stop, const Forcing& forcing, const Pace& pace) {
   return Fault::none;
 }
 
+void Period::add_second_half() {
+  symmetry_->mirror(stepper_.memory(), mirrored_end_);
+  for (double& power : powers_) power *= 2;
+  for (std::size_t i = 0; i < extents_.size(); ++i) {
+    const Twin twin = symmetry_->states[i];
+    const Extent other = extents_[twin.index];
+    const Extent later = twin.sign > 0 ? other : Extent{-other.highest, -other.lowest};
+    extents_[i] = {std::min(extents_[i].lowest, later.lowest), std::max(extents_[i].highest, later.highest)};
+  }
+  for (std::size_t i = 0; i < symmetry_->signals.size(); ++i)
+    signal_peaks_[i] = std::max(signal_peaks_[i], signal_peaks_[symmetry_->signals[i].index]);
+  signal_peaks_.resize(symmetry_->signals.size());
+}
+
 void Period::measure(Scales& scales) const {
   constexpr double least_share = 1e-6;  // of an amplitude: what is less than this beside another is rounding
   constexpr double nothing = 1e-30;
@@ -285,6 +307,7 @@ Fault Period::run(const Memory& start, const Forcing& forcing, const Pace& pace,
       if (const Fault fault = advance(is_given ? *given : corner, forcing, pace); fault != Fault::none) return fault;
     }
   }
+  if (symmetry_ != nullptr) add_second_half();
   measure(scales);
   return Fault::none;
 }

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "kernels/nodal/response.hpp"
-#include "kernels/nodal/stepper.hpp"
+#include "kernels/nodal/symmetry.hpp"
 
 namespace spurcast::nodal {
 
@@ -24,6 +24,9 @@ struct Pace {
   double tolerance = 1e-4;        // of each step's estimated error
   std::span<const double> times;  // where given, the steps end at these, whatever their error
   bool with_derivatives = false;
+  // With one, only the first half is integrated. The end and its derivatives are then the image of that half's, and the
+  // trace and the response cover that half, with the added signals.
+  const Symmetry* symmetry = nullptr;
 };
 
 class Period {
@@ -35,8 +38,12 @@ class Period {
   // `scales` are those of an earlier period, and become this one's. Without them, the steps are even.
   Fault run(const Memory& start, const Forcing& forcing, const Pace& pace, Scales& scales);
 
-  const Memory& end() const { return stepper_.memory(); }
-  double derivative(std::size_t state, std::size_t by) const { return stepper_.derivative(state, by); }
+  const Memory& end() const { return symmetry_ != nullptr ? mirrored_end_ : stepper_.memory(); }
+  double derivative(std::size_t state, std::size_t by) const {
+    if (symmetry_ == nullptr) return stepper_.derivative(state, by);
+    const Twin twin = symmetry_->states[state];
+    return twin.sign * stepper_.derivative(twin.index, by);
+  }
   const Trace& trace() const { return trace_; }
   // Of the last run with derivatives. It leaves out the effect of a switch whose time moves, so then there is none.
   Response* response() { return switches_move_ ? nullptr : &response_; }
@@ -59,10 +66,14 @@ class Period {
   double first_crossing(double width);
   void toggle_crossed(bool crossed, bool only_first);
   void record(double end);
+  void add_second_half();
   void measure(Scales& scales) const;
 
   const Equations* equations_ = nullptr;
+  const Symmetry* symmetry_ = nullptr;
+  std::span<const WeightedSum> added_signals_;
   Stepper stepper_;
+  Memory mirrored_end_;
   std::vector<double> corners_;
   Trace trace_;
   Response response_;

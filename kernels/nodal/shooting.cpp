@@ -129,6 +129,7 @@ Fault Shooting::shoot(Orbit& orbit, const Pace& pace) {
   units_ = orbit.scales.peak_charges;
   for (std::size_t i = 0; i < units_.size(); ++i)
     units_[i] = std::max(units_[i], least_share * orbit.scales.charges[i]);
+  is_halved_ = pace.symmetry != nullptr;
   take_monodromy();
   return Fault::none;
 }
@@ -186,7 +187,8 @@ Fault Shooting::settle_on(Orbit& orbit, Pace pace, double goal) {
   constexpr int most_failures = 6;
   const double last_tolerance = pace.tolerance;
   if (orbit.scales.empty()) {
-    if (const Fault fault = shoot(orbit, {rough_tolerance}); fault != Fault::none) return fault;
+    if (const Fault fault = shoot(orbit, {rough_tolerance, {}, false, pace.symmetry}); fault != Fault::none)
+      return fault;
     orbit.start = period_.end();
     pace.tolerance = rough_tolerance;
   }
@@ -228,9 +230,19 @@ Fault Shooting::settle_on(Orbit& orbit, Pace pace, double goal) {
   return Fault::not_periodic;
 }
 
-Fault Shooting::settle(Orbit& orbit, Closeness closeness) {
-  if (closeness == Closeness::rough) return settle_on(orbit, {rough_tolerance, {}, true}, rough_goal);
-  return settle_on(orbit, {fine_tolerance, {}, true}, closeness == Closeness::close ? close_goal : refinable_goal);
+Fault Shooting::settle(Orbit& orbit, Closeness closeness, Span span) {
+  const Forcing& forcing = orbit.forcing;
+  const bool is_forced = !forcing.corrections.empty() || !forcing.gate.empty() || !forcing.conductance.empty();
+  const bool halves = span == Span::half_if_symmetric && !is_forced && finder_.find(period_.equations());
+  const Symmetry* const found = halves ? &finder_.symmetry() : nullptr;
+  if (closeness == Closeness::rough) return settle_on(orbit, {rough_tolerance, {}, true, found}, rough_goal);
+  return settle_on(orbit, {fine_tolerance, {}, true, found},
+                   closeness == Closeness::close ? close_goal : refinable_goal);
+}
+
+void Shooting::transform(int highest_harmonic, Phasors& phasors) const {
+  period_.trace().transform(highest_harmonic, phasors);
+  if (is_halved_) finder_.symmetry().unfold(phasors);
 }
 
 // The last period's harmonics, had it begun a small step away.
@@ -239,6 +251,7 @@ void Shooting::transform_after(std::span<const double> step, int highest_harmoni
   for (std::size_t i = 0; i < step.size(); ++i) change[i] = step[i] * units_[i];
   period_.trace().transform(highest_harmonic, phasors);
   period_.response()->apply(change, phasors);
+  if (is_halved_) finder_.symmetry().unfold(phasors);
 }
 
 // After a good start, the search's last period gives the coarsest harmonics. They are never reported, and what their
@@ -263,8 +276,9 @@ bool Shooting::finish_linearly(Orbit& orbit, const std::vector<double>& step, in
     const double capacity = std::pow(orbit.scales.charges[i], 2) / orbit.scales.energy[state.side];
     gained[state.side] += std::abs(start * (period_.end().charges[i] - start)) / capacity;
   }
+  const double runs_per_second = (is_halved_ ? 2 : 1) * equations.frequency;
   for (int side = 0; side < side_count; ++side) {
-    if (gained[side] * equations.frequency > power_tolerance * std::abs(period_.powers()[side])) return false;
+    if (gained[side] * runs_per_second > power_tolerance * std::abs(period_.powers()[side])) return false;
   }
   transform_after(step, highest_harmonic, found.phasors);
   found.powers = period_.powers();
@@ -279,13 +293,13 @@ Fault Shooting::polish(Orbit& orbit, double tolerance, int highest_harmonic, Har
   Anderson anderson;
   std::vector<double> units;
   for (int round = 0; round < most_rounds; ++round) {
-    if (const Fault fault = shoot(orbit, {tolerance, times_}); fault != Fault::none) return fault;
+    if (const Fault fault = shoot(orbit, {tolerance, times_, false, symmetry()}); fault != Fault::none) return fault;
     std::vector<double> wanted = residual(orbit);
     const double mismatch = largest(wanted);
     if (!wanted.empty()) lu_.solve(wanted);
     const bool repeats = std::max(mismatch, largest(wanted)) < polished_goal;
     if (finish_linearly(orbit, wanted, highest_harmonic, found)) return Fault::none;
-    if (repeats || !equations.remainders.empty()) period_.trace().transform(highest_harmonic, found.phasors);
+    if (repeats || !equations.remainders.empty()) transform(highest_harmonic, found.phasors);
     if (!equations.remainders.empty()) {
       if (units.empty()) units = correction_units(equations, found.phasors);
       const std::vector<double> errors = correction_errors(equations, found.phasors, orbit.forcing);
@@ -330,7 +344,7 @@ Fault Shooting::refine(Orbit& orbit, int reported, int highest_harmonic, Harmoni
       // The monodromy was too far off: renew it on these very steps.
       orbit = before;
       const std::vector<double> times = times_;
-      Fault fault = settle_on(orbit, {tolerance / 10, times, true}, polished_goal);
+      Fault fault = settle_on(orbit, {tolerance / 10, times, true, symmetry()}, polished_goal);
       if (fault == Fault::none) fault = polish(orbit, tolerance / 10, highest_harmonic, found);
       if (fault != Fault::none) return fault;
     }
@@ -363,7 +377,7 @@ Complex Shooting::largest_multiplier() const {
   for (const Complex multiplier : eigenvalues(monodromy_)) {
     if (std::norm(multiplier) > std::norm(found)) found = multiplier;
   }
-  return found;
+  return is_halved_ ? found * found : found;
 }
 
 }  // namespace spurcast::nodal

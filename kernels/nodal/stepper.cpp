@@ -94,8 +94,9 @@ void Stepper::gather_conductances() {
   lu_.set_conductances(entry_conductances_);
 }
 
-void Stepper::begin(const Memory& memory, bool with_derivatives) {
+void Stepper::begin(const Memory& memory, bool with_derivatives, std::span<const WeightedSum> added_signals) {
   const std::size_t states = equations_->states.size();
+  added_signals_ = added_signals;
   memory_ = memory;
   memory_.charges.resize(states);
   memory_.closed.resize(equations_->switches.size());
@@ -329,6 +330,14 @@ SPURCAST_VECTORISED void Stepper::carry_derivatives(BlockLu::Columns* response) 
       for (int s = 0; s < stage_count; ++s) {
         (*response)[s].v = signal.plus_weight * derivative_unknowns_[signal.unknowns.plus][s].v +
                            signal.minus_weight * derivative_unknowns_[signal.unknowns.minus][s].v;
+      }
+      ++response;
+    }
+    for (const WeightedSum& sum : added_signals_) {
+      for (int s = 0; s < stage_count; ++s) {
+        Lanes::Vector total = {};
+        for (const auto& [unknown, weight] : sum) total += weight * derivative_unknowns_[unknown][s].v;
+        (*response)[s].v = total;
       }
       ++response;
     }

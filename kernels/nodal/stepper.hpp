@@ -22,13 +22,20 @@ struct Forcing {
   std::vector<Corner> conductance;                // of the timed conductance; none stands for 0
 };
 
+struct WeightedUnknown {
+  int unknown = 0;
+  double weight = 0;
+};
+using WeightedSum = std::vector<WeightedUnknown>;
+
 class Stepper {
  public:
   // Chooses the pivots; false where the equations have no solution. It refers to `equations`, whose values may change
   // before each `begin`.
   bool set(const Equations& equations);
 
-  void begin(const Memory& memory, bool with_derivatives);
+  // It refers to `added_signals`, which follow the equations' own in a response.
+  void begin(const Memory& memory, bool with_derivatives, std::span<const WeightedSum> added_signals);
   // Solves a step, and returns whether Newton's method came within `tolerance` volts. Nothing is kept until `accept`.
   // With `restarts`, the unknowns may have jumped since the last step.
   bool attempt(double time, double width, const Forcing& forcing, double tolerance, bool restarts);
@@ -46,6 +53,15 @@ class Stepper {
     const Stages values = unknowns_[at.plus] * signal.plus_weight + unknowns_[at.minus] * signal.minus_weight;
     if (restarts_) return Cubic(values);
     return {memory_.unknowns[at.plus] * signal.plus_weight + memory_.unknowns[at.minus] * signal.minus_weight, values};
+  }
+  Cubic course_of_sum(const WeightedSum& sum) const {
+    double start = 0;
+    Stages values;
+    for (const auto& [unknown, weight] : sum) {
+      start += memory_.unknowns[unknown] * weight;
+      values += unknowns_[unknown] * weight;
+    }
+    return restarts_ ? Cubic(values) : Cubic(start, values);
   }
   const Stages& charge_change(std::size_t state) const { return changes_[state]; }
   // At the end of the last accepted step, for each period.
@@ -82,6 +98,7 @@ class Stepper {
   void carry_derivatives(BlockLu::Columns* response);
 
   const Equations* equations_ = nullptr;
+  std::span<const WeightedSum> added_signals_;
   BlockLu lu_;
   std::vector<Conductance> conductances_;  // the equations', and then the abrupt switches
   std::vector<Places> conductance_places_, storage_places_;

@@ -55,6 +55,11 @@ ExampleCircuit::ExampleCircuit(NetlistLink link, std::uint64_t points)
   example_.set(std::move(link), 1, CoilDetail::ladder);
 }
 
+bool ExampleCircuit::settle(nodal::Orbit& orbit) {
+  const nodal::Span span = example_.has_feedback ? nodal::Span::whole_period : nodal::Span::half_if_symmetric;
+  return example_.shooting.settle(orbit, nodal::Closeness::close, span) == nodal::Fault::none;
+}
+
 const nodal::Orbit& ExampleCircuit::orbit_at(double mutual) {
   const auto [entry, is_new] = orbits_.try_emplace(mutual);
   nodal::Orbit& orbit = entry->second;
@@ -63,7 +68,7 @@ const nodal::Orbit& ExampleCircuit::orbit_at(double mutual) {
   const LinkParts& parts = example_.link().parts;
   const bool is_placed =
       std::abs(mutual) < greatest_possible_mutual(parts.primary, parts.secondary) && example_.place(mutual, {}).ok();
-  if (!is_placed || example_.shooting.settle(orbit) != nodal::Fault::none) orbit = {};
+  if (!is_placed || !settle(orbit)) orbit = {};
   return orbit;
 }
 
@@ -95,7 +100,7 @@ const std::vector<double>& ExampleCircuit::slopes_at(double mutual, std::size_t 
   const double before = value;
   value *= 1 + change;
   nodal::Orbit changed = nominal;
-  if (example_.shooting.settle(changed) == nodal::Fault::none) entry->second = secant(nominal, changed, change);
+  if (settle(changed)) entry->second = secant(nominal, changed, change);
   value = before;
   return entry->second;
 }

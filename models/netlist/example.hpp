@@ -23,6 +23,7 @@ class ExampleCircuit {
     double share;
   };
 
+  bool settle(nodal::Orbit& orbit);
   const nodal::Orbit& orbit_at(double mutual);
   std::vector<Difference> differences_of(const nodal::Equations& equations) const;
   const std::vector<double>& slopes_at(double mutual, std::size_t term, bool rises);

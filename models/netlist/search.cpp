@@ -159,7 +159,9 @@ Standing find_orbit(SearchedCircuit& circuit, Branch branch, Orbit& orbit) {
   orbit.forcing = {};
   if (orbit.start.charges.size() != circuit.equations.states.size()) orbit.scales = {};
   if (orbit.start.charges.size() > circuit.equations.states.size()) orbit = {};
-  Fault fault = circuit.shooting.settle(orbit, nodal::Closeness::refinable);
+  // A circuit that latches may have no symmetric solution.
+  const nodal::Span span = circuit.has_feedback ? nodal::Span::whole_period : nodal::Span::half_if_symmetric;
+  Fault fault = circuit.shooting.settle(orbit, nodal::Closeness::refinable, span);
   if (fault != Fault::none && has_start) {
     orbit = {};
     fault = circuit.shooting.settle(orbit);
