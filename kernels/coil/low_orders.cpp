@@ -55,7 +55,7 @@ std::size_t entries_of(const Leaf& leaf) {
 // A monopole takes Q's mean on its circle, and a dipole Q's gradient times its size.
 SPURCAST_VECTORISED void pack_row(const RingKernel& kernel, double mean, double size, const double* means,
                                   const double* sizes, float* __restrict row) {
-  using EightFloats = float __attribute__((vector_size(32), aligned(4), may_alias));
+  using EightFloats __attribute__((vector_size(32), aligned(4), may_alias)) = float;
   const double* const values[low_terms][low_terms] = {{kernel.q.data(), kernel.r2.data(), kernel.z2.data()},
                                                       {kernel.r1.data(), kernel.r1r2.data(), kernel.r1z2.data()},
                                                       {kernel.z1.data(), kernel.z1r2.data(), kernel.z1z2.data()}};

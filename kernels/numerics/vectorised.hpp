@@ -11,8 +11,10 @@
 
 namespace spurcast {
 
-// Eight doubles at any address, in as few registers as the instruction set needs.
-using Eight = double __attribute__((vector_size(64), aligned(8), may_alias));
-using EightWords = std::uint64_t __attribute__((vector_size(64), aligned(8), may_alias));
+// Eight doubles at any address, in as few registers as the instruction set needs. The attributes stand on the name,
+// because clang ignores an alignment that follows the type.
+using Eight __attribute__((vector_size(64), aligned(8), may_alias)) = double;
+using EightWords __attribute__((vector_size(64), aligned(8), may_alias)) = std::uint64_t;
+static_assert(alignof(Eight) == alignof(double) && alignof(EightWords) == alignof(std::uint64_t));
 
 }  // namespace spurcast
