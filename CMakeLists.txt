@@ -20,6 +20,8 @@ include(cmake/dependencies.cmake)
 add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -fno-math-errno)
 # Complex products without the rescue of infinities, which keeps loops from being vectorised.
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
+# clang takes a reference to a vector as aligned to its size, although the kernels' vectors may lie at any double.
+add_compile_options($<$<CXX_COMPILER_ID:Clang,AppleClang>:-fmax-type-align=8>)
 # GCC 12 warns falsely inside std::string and Eigen.
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-restrict> $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 if(SPURCAST_WERROR)
