@@ -1,4 +1,7 @@
-"""Checks each C++ file's includes against the layers of docs/architecture.md, and prints those that cross them."""
+"""Checks each C++ file's includes against the layers of docs/architecture.md, and prints those that cross them.
+
+It also prints each type that two headers define, whose inline functions the linker would mix up without a word.
+"""
 import re
 import sys
 from pathlib import Path
@@ -49,5 +52,18 @@ def crossings(root: Path) -> list[str]:
     return found
 
 
+def namesakes(root: Path) -> list[str]:
+    first_in: dict[tuple[str, str], str] = {}
+    found = []
+    for file in sorted(file for layer in LAYERS for file in (root / layer).rglob("*.hpp")):
+        path, text = file.relative_to(root).as_posix(), file.read_text()
+        namespace = "::".join(re.findall(r"^namespace ([\w:]+)", text, re.M))
+        for name in re.findall(r"^(?:struct|class|enum class) (?:alignas\(\w+\) )?(\w+)(?: :[^;{]*)? \{", text, re.M):
+            if (other := first_in.setdefault((namespace, name), path)) != path:
+                found.append(f"{path}: {name}: {other} defines a type of this name too")
+    return found
+
+
 if __name__ == "__main__":
-    sys.exit("\n".join(crossings(Path(sys.argv[1]))) or 0)
+    tree = Path(sys.argv[1])
+    sys.exit("\n".join(crossings(tree) + namesakes(tree)) or 0)

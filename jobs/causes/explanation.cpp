@@ -90,7 +90,7 @@ std::vector<Part> as_shares(std::vector<Part> parts) {
 }
 
 struct Shares {
-  explicit Shares(const Cause& cause)
+  explicit Shares(const LineCause& cause)
       : origins(as_shares({{"driver", cause.driver}, {"load", cause.load}, {"measured", cause.measured}})) {
     for (const Path& path : all_paths) paths.push_back({path.name, cause.paths.*path.value});
     paths = as_shares(std::move(paths));

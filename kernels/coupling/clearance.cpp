@@ -54,7 +54,7 @@ struct Row {
 
 }  // namespace
 
-Gaps gaps_between(const Ring& fixed, const Ring& posed, const Pose& pose) {
+BoxGaps gaps_between(const Ring& fixed, const Ring& posed, const Pose& pose) {
   const Complex centre = meridian(pose.centre + posed.axial * pose.axis);
   const double lean = meridian(pose.axis).real();
   const double upright = std::abs(pose.axis.z);

@@ -16,13 +16,13 @@ inline bool is_parallel(const Pose& pose) {
 
 // The widest gap across the fixed axis and along it that is sure to lie between the two; negative where none is. Both
 // are exact for parallel axes.
-struct Gaps {
+struct BoxGaps {
   double radial;
   double axial;
 
   double distance() const { return length({std::max(radial, 0.0), std::max(axial, 0.0), 0}); }
 };
-Gaps gaps_between(const Ring& fixed, const Ring& posed, const Pose& pose);
+BoxGaps gaps_between(const Ring& fixed, const Ring& posed, const Pose& pose);
 
 // Evenly spaced angles, at the middles of their steps. Their count is a multiple of lane_padding.
 struct Angles {

@@ -77,7 +77,7 @@ double threshold_of(const Ring& a, const Ring& b) {
 // Whether a plane across the fixed axis or a cylinder around it parts the two, as it does flat, stacked or nested
 // coils.
 bool is_parted(const Ring& fixed, const Ring& posed, const Pose& pose) {
-  const Gaps gaps = gaps_between(fixed, posed, pose);
+  const BoxGaps gaps = gaps_between(fixed, posed, pose);
   return std::max(gaps.radial, gaps.axial) >= threshold_of(fixed, posed);
 }
 

@@ -159,7 +159,7 @@ LoadLines transient_voltage(StateEquations equations, const Load& load, const So
   Stepper stepper(equations, load, source, keying, steps);
   WindowWaves waves = run_window(keying, 1, steps, std::bind_front(&Stepper::advance, &stepper));
   if (waves.signals.empty()) return {};
-  return {lines_of(std::move(waves.signals[0]), Sampling::at_end, count), waves.repeats,
+  return {lines_of(std::move(waves.signals[0]), SampleKind::at_end, count), waves.repeats,
           stepper.peak_voltage() > load.range};
 }
 

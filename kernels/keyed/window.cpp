@@ -101,7 +101,7 @@ WindowWaves run_window(const Keying& keying, std::size_t signals, std::size_t sa
   return waves;
 }
 
-std::vector<Complex> lines_of(std::vector<double> samples, Sampling sampling, std::size_t count) {
+std::vector<Complex> lines_of(std::vector<double> samples, SampleKind sampling, std::size_t count) {
   // With so many samples for each line left, what folds back onto the last line is 19 dB weaker for the filter.
   constexpr std::size_t fewest_samples_per_line = 3;
   const auto given = static_cast<double>(samples.size());
@@ -111,14 +111,14 @@ std::vector<Complex> lines_of(std::vector<double> samples, Sampling sampling, st
   std::vector<Complex> lines = real_transform(samples, count);
   for (std::size_t n = 0; n < count; ++n) {
     const double x = pi * static_cast<double>(n) / given;  // the line's phase over half a given step
-    double response = sampling == Sampling::mean && n > 0 ? std::sin(x) / x : 1;
+    double response = sampling == SampleKind::mean && n > 0 ? std::sin(x) / x : 1;
     double cosine = std::cos(x);
     for (int halving = 0; halving < halvings; ++halving) {
       response *= cosine * cosine * cosine * cosine;
       cosine = 2 * cosine * cosine - 1;
     }
     const double size = (n > 0 ? 2 : 1) / (response * static_cast<double>(samples.size()));
-    lines[n] *= std::polar(size, sampling == Sampling::mean ? -x : -2 * x);
+    lines[n] *= std::polar(size, sampling == SampleKind::mean ? -x : -2 * x);
   }
   return lines;
 }

@@ -22,10 +22,10 @@ struct WindowWaves {
 WindowWaves run_window(const Keying& keying, std::size_t signals, std::size_t samples_per_cycle, const CycleStep& step);
 
 // What a sample stands for: the value at the end of its step, or the mean over it. A signal that jumps needs means.
-enum class Sampling { at_end, mean };
+enum class SampleKind { at_end, mean };
 
 // Peak phasors at 0, 1 / window, ... of one window's samples, of which there are more than twice `count`.
-std::vector<Complex> lines_of(std::vector<double> samples, Sampling sampling, std::size_t count);
+std::vector<Complex> lines_of(std::vector<double> samples, SampleKind sampling, std::size_t count);
 
 // The amplitude of a signal's fundamental at the start of each of the window's cycles, from its lines.
 std::vector<double> carrier_envelope(std::span<const Complex> lines, const Keying& keying);

@@ -22,15 +22,15 @@ constexpr float final_share = 0.97027F;
 // The detector's voltage moves little in so many samples, which make one step. The meter moves little in a segment.
 constexpr std::size_t samples_per_step = 4;
 constexpr std::size_t segments = envelope_granule / samples_per_step;
-using Segments = std::array<Lanes, segments>;
+using Segments = std::array<FloatLanes, segments>;
 
 // As selections by value, which vectorise.
 inline float greater(float a, float b) { return a > b ? a : b; }
 inline float lesser(float a, float b) { return a < b ? a : b; }
 
 // Each lane's highest value, at the vertex of the parabola through the highest sample and its neighbours.
-SPURCAST_VECTORISED Lanes highest(std::span<const Lanes> envelope) {
-  Lanes top{};
+SPURCAST_VECTORISED FloatLanes highest(std::span<const FloatLanes> envelope) {
+  FloatLanes top{};
   std::array<int, lane_count> place{};
   for (std::size_t i = 0; i < envelope.size(); ++i) {
     FOR_LANES(l) {
@@ -50,18 +50,19 @@ SPURCAST_VECTORISED Lanes highest(std::span<const Lanes> envelope) {
 
 struct EnvelopeSums {
   Segments means;
-  Lanes duty;  // the share of the window in which it is near its peak: the mean of its eighth power, over the peak's
+  FloatLanes
+      duty;  // the share of the window in which it is near its peak: the mean of its eighth power, over the peak's
 };
 
-SPURCAST_VECTORISED EnvelopeSums sums_of(std::span<const Lanes> envelope, const Lanes& peak) {
+SPURCAST_VECTORISED EnvelopeSums sums_of(std::span<const FloatLanes> envelope, const FloatLanes& peak) {
   const std::size_t length = envelope.size() / segments;
   EnvelopeSums sums{};
-  Lanes inverse{};
+  FloatLanes inverse{};
   FOR_LANES(l) inverse[l] = 1 / peak[l];
   for (std::size_t segment = 0; segment < segments; ++segment) {
-    Lanes sum{};
-    Lanes powers{};
-    for (const Lanes& sample : envelope.subspan(segment * length, length)) {
+    FloatLanes sum{};
+    FloatLanes powers{};
+    for (const FloatLanes& sample : envelope.subspan(segment * length, length)) {
       FOR_LANES(l) {
         constexpr float negligible = 1e-3F;  // keeps the power clear of underflow
         const float share = greater(sample[l] * inverse[l], negligible);
@@ -81,22 +82,22 @@ SPURCAST_VECTORISED EnvelopeSums sums_of(std::span<const Lanes> envelope, const 
 // One window of the quasi-peak detector. Both changes are kept apart from what they change, since a window of a few
 // microseconds would lose them in its rounding.
 struct Charging {
-  Segments means;    // of its voltage
-  Lanes gain;        // of the voltage over the window
-  Lanes forgetting;  // 1 - d(voltage at the end) / d(voltage at the start)
+  Segments means;         // of its voltage
+  FloatLanes gain;        // of the voltage over the window
+  FloatLanes forgetting;  // 1 - d(voltage at the end) / d(voltage at the start)
 };
 
 // du/dt = a (sin p - p cos p) / (pi diode_time) - u / slow_time, with cos p = u / a. With d = 1 - cos p, the angle is
 // p = sqrt(2 d) (1 + d / 12 + 3 d^2 / 160 + ...), and the bracket is its integral over d. Four terms hold 0.07 %.
 // A step is linearly implicit, and so of second order.
-SPURCAST_VECTORISED Charging charge(std::span<const Lanes> envelope, const Lanes& start, double sample_time) {
+SPURCAST_VECTORISED Charging charge(std::span<const FloatLanes> envelope, const FloatLanes& start, double sample_time) {
   const auto by_diode = static_cast<float>(std::numbers::sqrt2 * sample_time / (pi * diode_time));
   const auto by_discharge = static_cast<float>(samples_per_step * sample_time / slow_time);
   const std::size_t steps = envelope.size() / envelope_granule;
   Charging run{};
-  const Lanes* samples = envelope.data();
-  for (Lanes& mean : run.means) {
-    Lanes sum{};
+  const FloatLanes* samples = envelope.data();
+  for (FloatLanes& mean : run.means) {
+    FloatLanes sum{};
     for (std::size_t step = 0; step < steps; ++step) {
       FOR_LANES(l) {
         const float voltage = start[l] + run.gain[l];
@@ -126,12 +127,12 @@ SPURCAST_VECTORISED Charging charge(std::span<const Lanes> envelope, const Lanes
 }
 
 // Where the charge near the peak would balance the discharge over a period, if the voltage stayed as it is.
-Lanes first_guess(const Lanes& peak, const Lanes& duty, const Repetition& repetition) {
+FloatLanes first_guess(const FloatLanes& peak, const FloatLanes& duty, const Repetition& repetition) {
   constexpr int rounds = 3;
   const auto ratio =
       static_cast<float>(pi * diode_time / slow_time * (repetition.window + repetition.pause) / repetition.window);
   const auto left = static_cast<float>(std::exp(-repetition.pause / slow_time / 2));
-  Lanes guess{};
+  FloatLanes guess{};
   for (std::size_t l = 0; l < lane_count; ++l) {
     float share = 0.8F;  // solves (1 - share)^1.5 duty = share ratio
     for (int round = 0; round < rounds; ++round) share = 1 / (1 + ratio / (duty[l] * std::sqrt(1 - share)));
@@ -142,18 +143,18 @@ Lanes first_guess(const Lanes& peak, const Lanes& duty, const Repetition& repeti
 
 struct Held {
   Segments means;
-  Lanes at_end;  // of the window
+  FloatLanes at_end;  // of the window
 };
 
 // Newton's method on the voltage at the window's start. The voltage a period later is convex in it, so it converges.
-Held settle(std::span<const Lanes> envelope, Lanes start, const Repetition& repetition) {
+Held settle(std::span<const FloatLanes> envelope, FloatLanes start, const Repetition& repetition) {
   constexpr int most_rounds = 30;
   constexpr float tolerance = 2e-3F;  // of a correction, which is then applied as if all were linear
   const auto lost = static_cast<float>(-std::expm1(-repetition.pause / slow_time));
   for (int round = 1;; ++round) {
     Charging run = charge(envelope, start, repetition.window / static_cast<double>(envelope.size()));
-    Lanes correction{};
-    Lanes at_end{};
+    FloatLanes correction{};
+    FloatLanes at_end{};
     bool is_settled = true;
     for (std::size_t l = 0; l < lane_count; ++l) {
       const float end = start[l] + run.gain[l];
@@ -163,7 +164,7 @@ Held settle(std::span<const Lanes> envelope, Lanes start, const Repetition& repe
       at_end[l] = end + correction[l] * (1 - run.forgetting[l]);
     }
     if (!is_settled && round < most_rounds) continue;
-    for (Lanes& mean : run.means) {
+    for (FloatLanes& mean : run.means) {
       FOR_LANES(l) mean[l] += correction[l] * (1 - run.forgetting[l] / 2);
     }
     return {run.means, at_end};
@@ -174,9 +175,9 @@ Held settle(std::span<const Lanes> envelope, Lanes start, const Repetition& repe
 //   first  = (first + r x) e^-x + c (1 - e^-x)
 //   second = (second + first x + r x^2 / 2) e^-x + c (1 - e^-x - x e^-x)
 struct Meter {
-  Lanes first{};
-  Lanes second{};
-  Lanes top{};
+  FloatLanes first{};
+  FloatLanes second{};
+  FloatLanes top{};
 
   void hold(const Segments& inputs, double time) {
     const double x = time / segments / slow_time;
@@ -184,7 +185,7 @@ struct Meter {
     const auto passed = static_cast<float>(x * std::exp(-x));
     const auto rise = static_cast<float>(-std::expm1(-x));
     const auto late_rise = static_cast<float>(-std::expm1(-x) - x * std::exp(-x));
-    for (const Lanes& input : inputs) {
+    for (const FloatLanes& input : inputs) {
       FOR_LANES(l) {
         second[l] = second[l] * decay + first[l] * passed + input[l] * late_rise;
         first[l] = first[l] * decay + input[l] * rise;
@@ -194,7 +195,7 @@ struct Meter {
   }
 
   // In equal steps, with an input that decays from `input`.
-  void coast(Lanes input, double time, std::size_t steps) {
+  void coast(FloatLanes input, double time, std::size_t steps) {
     const auto x = static_cast<float>(time / static_cast<double>(steps) / slow_time);
     const float decay = std::exp(-x);
     for (std::size_t step = 0; step < steps; ++step) {
@@ -209,7 +210,7 @@ struct Meter {
 };
 
 // The highest deflection. One period from rest gives the state that every period starts from.
-Lanes deflection(const Segments& inputs, const Lanes& decaying, const Repetition& repetition) {
+FloatLanes deflection(const Segments& inputs, const FloatLanes& decaying, const Repetition& repetition) {
   constexpr double longest_rise = 2.5 * slow_time;  // after the window; an impulse into both lags peaks at 2
   constexpr double watched_step = 0.1 * slow_time;  // misses the top by 0.01 dB at most
   Meter meter;
@@ -230,13 +231,13 @@ Lanes deflection(const Segments& inputs, const Lanes& decaying, const Repetition
 
 }  // namespace
 
-LaneReadings detect(std::span<const Lanes> envelope, const Repetition& repetition) {
-  const Lanes peak = highest(envelope);
+LaneReadings detect(std::span<const FloatLanes> envelope, const Repetition& repetition) {
+  const FloatLanes peak = highest(envelope);
   const EnvelopeSums sums = sums_of(envelope, peak);
   const Held held = settle(envelope, first_guess(peak, sums.duty, repetition), repetition);
-  Lanes quasi_peak = deflection(held.means, held.at_end, repetition);
+  FloatLanes quasi_peak = deflection(held.means, held.at_end, repetition);
   FOR_LANES(l) quasi_peak[l] = lesser(quasi_peak[l] / final_share, peak[l]);
-  return {peak, quasi_peak, deflection(sums.means, Lanes{}, repetition)};
+  return {peak, quasi_peak, deflection(sums.means, FloatLanes{}, repetition)};
 }
 
 }  // namespace spurcast

@@ -13,8 +13,8 @@ using Readings = std::array<double, detector_count>;
 
 // The detectors run for this many tuned frequencies at once, one in each lane of the processor's vectors.
 inline constexpr std::size_t lane_count = 16;
-struct alignas(64) Lanes : std::array<float, lane_count> {};
-using LaneReadings = std::array<Lanes, detector_count>;
+struct alignas(64) FloatLanes : std::array<float, lane_count> {};
+using LaneReadings = std::array<FloatLanes, detector_count>;
 
 // The signal lasts for the window, and is then silent for the pause.
 struct Repetition {
@@ -28,6 +28,6 @@ inline constexpr std::size_t envelope_granule = 128;
 inline constexpr float least_envelope = 1e-12F;
 
 // The envelope is sampled evenly over the window, at 60 kHz or more.
-LaneReadings detect(std::span<const Lanes> envelope, const Repetition& repetition);
+LaneReadings detect(std::span<const FloatLanes> envelope, const Repetition& repetition);
 
 }  // namespace spurcast

@@ -18,12 +18,12 @@ double decibels(double reading) {
   return reading > silence ? 20 * std::log10(reading) : reading >= 0 ? -HUGE_VAL : NAN;
 }
 
-SPURCAST_VECTORISED void sum_envelope(const Lanes* __restrict signals, std::span<const double> weights,
-                                      std::span<const char> has_phase, std::span<Lanes> envelope) {
-  for (Lanes& sample : envelope) {
-    Lanes real{};
-    Lanes imaginary{};
-    Lanes added{};
+SPURCAST_VECTORISED void sum_envelope(const FloatLanes* __restrict signals, std::span<const double> weights,
+                                      std::span<const char> has_phase, std::span<FloatLanes> envelope) {
+  for (FloatLanes& sample : envelope) {
+    FloatLanes real{};
+    FloatLanes imaginary{};
+    FloatLanes added{};
     for (std::size_t part = 0; part < weights.size(); ++part) {
       const auto weight = static_cast<float>(weights[part]);
       if (has_phase[part] != 0) {
@@ -128,9 +128,9 @@ Scanner::Scanner(const ScanPlan& plan, const Repetition& repetition, SignalParts
 // By part and frequency.
 std::vector<std::vector<Readings>> Scanner::read_parts(std::span<const double> frequencies) {
   Tuner tuner(filter_, repetition_);
-  Lanes silent{};
+  FloatLanes silent{};
   silent.fill(least_envelope);
-  std::vector envelopes(parts_.size(), std::vector<Lanes>(tuner.samples(), silent));
+  std::vector envelopes(parts_.size(), std::vector<FloatLanes>(tuner.samples(), silent));
   std::vector<std::vector<Readings>> readings(parts_.size());
   for (std::size_t first = 0; first < frequencies.size(); first += lane_count) {
     const std::size_t used = std::min(lane_count, frequencies.size() - first);
@@ -171,7 +171,7 @@ void Scanner::make_signals(Group& group) {
 
 LaneReadings Scanner::read_group(Group& group, std::span<const double> weights) {
   if (group.signals.empty()) make_signals(group);
-  thread_local std::vector<Lanes> envelope;  // shared by a map's many scanners, so that it stays in the cache
+  thread_local std::vector<FloatLanes> envelope;  // shared by a map's many scanners, so that it stays in the cache
   envelope.resize(group.signals.size() / (2 * weights.size()));
   sum_envelope(group.signals.data(), weights, has_phase_, envelope);
   return detect(envelope, repetition_);
@@ -219,7 +219,7 @@ std::size_t Scanner::bytes() const {
 }
 
 void Scanner::release_signals() {
-  for (Group& group : groups_) std::vector<Lanes>().swap(group.signals);
+  for (Group& group : groups_) std::vector<FloatLanes>().swap(group.signals);
 }
 
 }  // namespace spurcast

@@ -54,8 +54,8 @@ class Scanner {
   // As many entries as there are lanes.
   struct Group {
     std::vector<Entry> entries;
-    std::vector<LaneReadings> own;  // of each part alone
-    std::vector<Lanes> signals;     // at the IF, by sample, part, and real or imaginary; made on demand
+    std::vector<LaneReadings> own;    // of each part alone
+    std::vector<FloatLanes> signals;  // at the IF, by sample, part, and real or imaginary; made on demand
   };
 
   std::vector<std::vector<Readings>> read_parts(std::span<const double> frequencies);

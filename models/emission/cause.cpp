@@ -72,10 +72,10 @@ double read_measured(const FieldMeter& meter, const PathValues& couplings, const
 
 }  // namespace
 
-Cause harmonic_cause(const FieldMeter& meter, const PathValues& couplings, std::size_t harmonic,
-                     const LinkSignals& signals, const LoadPart& load_part) {
+LineCause harmonic_cause(const FieldMeter& meter, const PathValues& couplings, std::size_t harmonic,
+                         const LinkSignals& signals, const LoadPart& load_part) {
   const PathGains& gains = meter.gains(harmonic);
-  Cause cause{.paths = gains.sum(couplings, signals).sizes, .measured = gains.sum(couplings, {}).field};
+  LineCause cause{.paths = gains.sum(couplings, signals).sizes, .measured = gains.sum(couplings, {}).field};
   if (is_silent(signals)) return cause;
   const Complex of_load = gains.field(couplings, load_part(meter.channels()[harmonic].frequency, signals));
   cause.load = std::abs(of_load) / std::numbers::sqrt2;
@@ -96,8 +96,8 @@ std::size_t received_harmonic(const Tuning& tuning, double fundamental, std::spa
   return strongest;
 }
 
-Cause keyed_cause(const FieldMeter& meter, const PathValues& couplings, const Tuning& tuning, const Keying& keying,
-                  std::span<const LinkSignals> lines, const LoadPart& load_part) {
+LineCause keyed_cause(const FieldMeter& meter, const PathValues& couplings, const Tuning& tuning, const Keying& keying,
+                      std::span<const LinkSignals> lines, const LoadPart& load_part) {
   using Fields = PathGains::PathFields;
   const Passband band(tuning, keying, lines.size());
   std::vector<Fields> fields(band.size());

@@ -8,7 +8,7 @@
 namespace spurcast {
 
 // The size of what each part would give alone, in any one unit.
-struct Cause {
+struct LineCause {
   PathValues paths;
   double driver = 0;
   double load = 0;
@@ -18,8 +18,8 @@ struct Cause {
 // The part of a line's signals that the load makes.
 using LoadPart = std::function<LinkSignals(double frequency, const LinkSignals& line)>;
 
-Cause harmonic_cause(const FieldMeter& meter, const PathValues& couplings, std::size_t harmonic,
-                     const LinkSignals& signals, const LoadPart& load_part);
+LineCause harmonic_cause(const FieldMeter& meter, const PathValues& couplings, std::size_t harmonic,
+                         const LinkSignals& signals, const LoadPart& load_part);
 
 // One detector of a receiver, at one frequency.
 struct Tuning {
@@ -32,7 +32,7 @@ struct Tuning {
 std::size_t received_harmonic(const Tuning& tuning, double fundamental, std::span<const double> levels);
 
 // Each part is read by the receiver itself. `lines` are as KeyedLink gives them.
-Cause keyed_cause(const FieldMeter& meter, const PathValues& couplings, const Tuning& tuning, const Keying& keying,
-                  std::span<const LinkSignals> lines, const LoadPart& load_part);
+LineCause keyed_cause(const FieldMeter& meter, const PathValues& couplings, const Tuning& tuning, const Keying& keying,
+                      std::span<const LinkSignals> lines, const LoadPart& load_part);
 
 }  // namespace spurcast

@@ -65,7 +65,7 @@ class KeyedNetlist : public KeyedLink {
     if (!waves.repeats || is_cut_short) standing.flags |= flag::accuracy_missed;
     std::vector<LinkSignals> signals(count);
     for (std::size_t s = 0; s < voltages.size(); ++s) {
-      const std::vector<Complex> own = lines_of(std::move(waves.signals[s]), Sampling::mean, count);
+      const std::vector<Complex> own = lines_of(std::move(waves.signals[s]), SampleKind::mean, count);
       for (std::size_t n = 1; n < count; ++n) signals[n].*voltages[s].member = own[n];
     }
     if (!currents_) currents_.emplace(circuit_->link().parts, 1 / keying_.window(), count);

@@ -29,7 +29,8 @@ struct Wanted {
   std::size_t i = 0;
 };
 
-void copy_rows(Block& from, const Result& own, const Placement& placement, std::span<const Wanted> wanted, Block& to) {
+void copy_rows(Block& from, const Result& own, const CasePlacement& placement, std::span<const Wanted> wanted,
+               Block& to) {
   const std::size_t own_row = own.point_bytes();
   if (own_row == 0) return;
   const std::size_t value = own_row / own.width();
@@ -130,7 +131,7 @@ void Cases::attach(const Findings& whole) const {
 
 void Cases::read(const Stage& one, const Result& own, std::uint64_t first, std::uint64_t points,
                  std::span<double> out) const {
-  const Placement& placed = placement(own);
+  const CasePlacement& placed = placement(own);
   const Result& whole = *placed.whole;
   const StoredResults& stored = one.whole()->stored();
   const Point choices = axes_.point(one.case_index());

@@ -56,7 +56,7 @@ std::vector<std::size_t> steps_in(const Axis& all, const Axis& own) {
   return steps;
 }
 
-Placement place(const Result& own, const Result& whole) {
+CasePlacement place(const Result& own, const Result& whole) {
   std::vector<std::size_t> places = {0};
   for (std::size_t k = 0; k < own.own_axes.size(); ++k) {
     const std::vector<std::size_t> steps = steps_in(*whole.own_axes[k], *own.own_axes[k]);

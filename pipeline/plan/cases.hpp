@@ -26,7 +26,7 @@ inline constexpr std::string_view run_apart =
     "Run each value into a folder of its own, with --set and -o, and compare them with 'spurcast report A B'";
 
 // Where a case's result lies in the whole's.
-struct Placement {
+struct CasePlacement {
   const Result* whole = nullptr;
   // Of each of its values at a point, among the whole's. None where the two have the same own axes.
   std::vector<std::size_t> places;
@@ -49,7 +49,7 @@ class Cases {
   // Makes the whole's tasks, which have every result of any case. Throws InputError, without a location, where the
   // results do not fit together.
   void join_tasks(std::deque<Task>& tasks);
-  const Placement& placement(const Result& own) const { return placements_.at(&own); }
+  const CasePlacement& placement(const Result& own) const { return placements_.at(&own); }
 
   // Gives each case its view, and its part of the whole's findings.
   void attach(const Findings& whole) const;
@@ -60,7 +60,7 @@ class Cases {
  private:
   Axes axes_;
   std::vector<std::unique_ptr<Stage>> stages_;
-  std::map<const Result*, Placement> placements_;
+  std::map<const Result*, CasePlacement> placements_;
 };
 
 // The stage whose handle knows this point: one of its cases, or itself where it has none.

@@ -30,3 +30,16 @@ def test_the_check_of_the_layers(tmp_path, path, included, allowed):
         (tmp_path / name).write_text(text)
     process = subprocess.run([sys.executable, ROOT / ".ci" / "layers.py", tmp_path], capture_output=True, text=True)
     assert (process.returncode == 0) == allowed and (included in process.stderr) != allowed
+
+
+@pytest.mark.parametrize("namespace, allowed", [("spurcast", False), ("spurcast::nodal", True)])
+def test_two_headers_may_not_define_one_type(tmp_path, namespace, allowed):
+    for name, text in (
+        ("jobs/catalog.cpp", ""),
+        ("kernels/a.hpp", f"namespace {namespace} {{\nstruct Gaps {{}};\n}}\n"),
+        ("pipeline/b.hpp", "namespace spurcast {\nenum class Gaps { none };\n}\n"),
+    ):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    process = subprocess.run([sys.executable, ROOT / ".ci" / "layers.py", tmp_path], capture_output=True, text=True)
+    assert (process.returncode == 0) == allowed and ("Gaps" in process.stderr) != allowed

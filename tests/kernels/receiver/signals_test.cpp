@@ -58,7 +58,7 @@ TEST(Gate, HasTheLinesOfItsSamples) {
     return true;
   });
   EXPECT_TRUE(waves.repeats);
-  const std::vector<Complex> sampled = lines_of(waves.signals[0], Sampling::at_end, 900);
+  const std::vector<Complex> sampled = lines_of(waves.signals[0], SampleKind::at_end, 900);
   const std::vector<Complex> exact = keyed_lines(keying, harmonics, 900);
   for (std::size_t n = 1; n < exact.size(); ++n) EXPECT_LT(std::abs(sampled[n] - exact[n]), 1e-7) << n;
 }

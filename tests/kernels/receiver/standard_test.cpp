@@ -82,11 +82,11 @@ INSTANTIATE_TEST_SUITE_P(BothFilters, Standard, testing::Values(IfFilter::gaussi
 
 // The detector's voltage decays from what a lone burst has charged it to, and the meter's peak is proportional to that.
 TEST(QuasiPeak, ChargesTo63PercentInOneMillisecond) {
-  Lanes on{};
+  FloatLanes on{};
   on.fill(1);
-  Lanes off{};
+  FloatLanes off{};
   off.fill(least_envelope);
-  std::vector<Lanes> envelope(128, on);
+  std::vector<FloatLanes> envelope(128, on);
   envelope.resize(256, off);
   const double reading = detect(envelope, {2e-3, 100})[quasi_peak_detector][0];
   // Under exp(-x), two equal lags peak at x = 2, with 2 exp(-2).
