@@ -60,7 +60,7 @@ void list_yield(const Region& region, Summary& summary) {
 
 // "2 V", or "1 V to 3 V" of one that is swept or drawn.
 std::string bound_text(const Number& bound, const std::string& unit) {
-  const std::string lowest = format_quantity(bound.lowest, unit);
+  std::string lowest = format_quantity(bound.lowest, unit);
   if (bound.lowest == bound.highest) return lowest;
   return fmt::format("its bound of {} to {}", lowest, format_quantity(bound.highest, unit));
 }

@@ -144,6 +144,7 @@ TEST(ManyTurns, GridsGiveTheFieldOnACoreAndItsPotentials) {
   const std::vector<Circle> circles = grid_of(5, 100, 1e-3 + pitch / 2);
   const std::vector<Panel> panels = make_panels({1e-3, 14e-3}, 8e-5);
   std::vector<ImageDetail> details;
+  details.reserve(circles.size());
   for (const Circle& circle : circles) details.push_back({circle.radius < 1e-3 + pitch ? 3 : 1});
   const std::vector<double> sources = random_values(stride * circles.size(), -0.5);
   const std::vector<double> currents = random_values(panels.size(), -0.5);
@@ -170,6 +171,7 @@ TEST(ManyTurns, ContactsAreThoseOfEveryPair) {
   for (std::vector<Circle> circles : windings()) {
     circles.push_back({0.05, 0, pitch / 2});  // far from the others, so that it reaches many
     std::vector<Turn> turns;
+    turns.reserve(circles.size());
     for (const Circle& circle : circles) turns.push_back({circle.radius, circle.axial, circle.size, 0});
     const auto squared = [&](std::size_t i, std::size_t j) {
       return std::norm(Complex(turns[i].radius - turns[j].radius, turns[i].axial - turns[j].axial));
