@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "kernels/numerics/vectorised.hpp"
+#include "kernels/numerics/eights.hpp"
 
 namespace spurcast {
 namespace {
@@ -17,17 +17,16 @@ constexpr int most_corrections = 500;
 
 // Of a whole number of vectors.
 SPURCAST_VECTORISED double middle_of(const std::vector<double>& values) {
-  constexpr std::size_t lanes = sizeof(Eight) / sizeof(double);
-  const auto* rows = reinterpret_cast<const Eight*>(values.data());
-  Eight lows = rows[0];
-  Eight highs = rows[0];
-  for (std::size_t m = 1; m < values.size() / lanes; ++m) {
-    lows = rows[m] < lows ? rows[m] : lows;
-    highs = rows[m] > highs ? rows[m] : highs;
+  Eight lows = eight_at(values.data());
+  Eight highs = lows;
+  for (std::size_t k = eight; k < values.size(); k += eight) {
+    const Eight row = eight_at(&values[k]);
+    lows = row < lows ? row : lows;
+    highs = row > highs ? row : highs;
   }
   double low = lows[0];
   double high = highs[0];
-  for (std::size_t lane = 1; lane < lanes; ++lane) {
+  for (std::size_t lane = 1; lane < eight; ++lane) {
     low = std::min(low, lows[lane]);
     high = std::max(high, highs[lane]);
   }

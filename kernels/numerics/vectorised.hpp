@@ -12,7 +12,8 @@
 namespace spurcast {
 
 // Eight doubles at any address, in as few registers as the instruction set needs. The attributes stand on the name,
-// because clang ignores an alignment that follows the type.
+// because clang ignores an alignment that follows the type. GCC drops them in `auto*` and `auto&`, so spell the type
+// out.
 using Eight __attribute__((vector_size(64), aligned(8), may_alias)) = double;
 using EightWords __attribute__((vector_size(64), aligned(8), may_alias)) = std::uint64_t;
 static_assert(alignof(Eight) == alignof(double) && alignof(EightWords) == alignof(std::uint64_t));
