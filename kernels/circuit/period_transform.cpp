@@ -4,12 +4,10 @@
 
 #include <algorithm>
 
-#include "kernels/numerics/vectorised.hpp"
+#include "kernels/numerics/eights.hpp"
 
 namespace spurcast {
 namespace {
-
-constexpr std::size_t lanes = sizeof(Eight) / sizeof(double);
 
 struct Rows {
   Eight* real;
@@ -18,7 +16,7 @@ struct Rows {
 };
 
 Rows rows_of(std::span<double> real, std::span<double> imaginary) {
-  return {reinterpret_cast<Eight*>(real.data()), reinterpret_cast<Eight*>(imaginary.data()), real.size() / lanes};
+  return {reinterpret_cast<Eight*>(real.data()), reinterpret_cast<Eight*>(imaginary.data()), real.size() / eight};
 }
 
 std::size_t bits_reversed(std::size_t index, std::size_t count) {
@@ -92,16 +90,15 @@ SPURCAST_VECTORISED void put_load(const Eight* current, const Eight* charge, dou
 // With F that transform at the harmonic k and G the conjugate of that at -k, the current's line is F + G and that of
 // j omega charge is F - G. The derivative is k times the latter.
 SPURCAST_VECTORISED void gather(Rows rows, const Eight* turns, bool odd, std::span<Complex> lines) {
-  const double scale = 1 / static_cast<double>(lanes * rows.count);
-  const auto sum = [](const Eight& v) { return ((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7])); };
+  const double scale = 1 / static_cast<double>(eight * rows.count);
   for (std::size_t i = 0; i < lines.size(); ++i) {
     const auto k = static_cast<double>(odd ? 2 * i + 1 : i);
     const std::size_t m = i & (rows.count - 1);
     const std::size_t mirror = (rows.count - m - (odd ? 1 : 0)) & (rows.count - 1);
     const Eight real = (1 + k) * rows.real[m] + (1 - k) * rows.real[mirror];
     const Eight imaginary = (1 + k) * rows.imaginary[m] - (1 - k) * rows.imaginary[mirror];
-    lines[i] = {scale * sum(real * turns[2 * i] + imaginary * turns[2 * i + 1]),
-                scale * sum(imaginary * turns[2 * i] - real * turns[2 * i + 1])};
+    lines[i] = {scale * sum_of(real * turns[2 * i] + imaginary * turns[2 * i + 1]),
+                scale * sum_of(imaginary * turns[2 * i] - real * turns[2 * i + 1])};
   }
   if (!odd) lines[0] /= 2;  // the mean has no mirror image
 }
@@ -114,24 +111,24 @@ const Eight* as_rows(std::span<const double> values) {
 
 void PeriodTransform::lay_out(std::size_t in_period, std::size_t lines, bool odd) {
   const std::size_t count = odd ? in_period / 2 : in_period;
-  if (odd == odd_ && count == samples() && lane_turns_.size() == 2 * lanes * lines) return;
+  if (odd == odd_ && count == samples() && lane_turns_.size() == 2 * eight * lines) return;
   odd_ = odd;
   real_.resize(count);
   imaginary_.resize(count);
   const auto turn = [](std::size_t part, std::size_t whole) {
     return std::polar(1.0, 2 * pi * static_cast<double>(part) / static_cast<double>(whole));
   };
-  const std::size_t rows = count / lanes;
+  const std::size_t rows = count / eight;
   roots_.resize(rows / 2);
   for (std::size_t k = 0; k < roots_.size(); ++k) roots_[k] = turn(k, rows);
   row_turns_.resize(rows);
   for (std::size_t m = 0; m < rows; ++m) row_turns_[m] = odd ? turn(bits_reversed(m, rows), 2 * rows) : 1;
-  lane_turns_.resize(2 * lanes * lines);
+  lane_turns_.resize(2 * eight * lines);
   for (std::size_t i = 0; i < lines; ++i) {
-    for (std::size_t lane = 0; lane < lanes; ++lane) {
+    for (std::size_t lane = 0; lane < eight; ++lane) {
       const Complex along = turn((odd ? 2 * i + 1 : i) * lane, in_period);
-      lane_turns_[2 * i * lanes + lane] = along.real();
-      lane_turns_[(2 * i + 1) * lanes + lane] = along.imag();
+      lane_turns_[2 * i * eight + lane] = along.real();
+      lane_turns_[(2 * i + 1) * eight + lane] = along.imag();
     }
   }
 }
