@@ -15,6 +15,7 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 include(cmake/dependencies.cmake)
+include(cmake/petsc.cmake)
 
 # No -march: Highway picks the instruction set at run time, so one binary serves a mixed cluster.
 add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -fno-math-errno)
@@ -42,11 +43,12 @@ function(spurcast_layer name)
 endfunction()
 
 # A layer links only what it may include; see docs/architecture.md.
-spurcast_layer(kernels Eigen3::Eigen Boost::headers hwy::hwy PkgConfig::PETSC PkgConfig::NLOPT MPI::MPI_CXX fmt::fmt)
+spurcast_layer(kernels Eigen3::Eigen Boost::headers hwy::hwy petsc PkgConfig::NLOPT MPI::MPI_CXX fmt::fmt)
 spurcast_layer(pipeline yaml-cpp hdf5::hdf5 hdf5::hdf5_hl MPI::MPI_CXX PkgConfig::XXHASH Boost::headers fmt::fmt
                Threads::Threads)
 spurcast_layer(models kernels)
 spurcast_layer(jobs models pipeline)
+target_compile_definitions(kernels PRIVATE ${petsc_definitions})
 # Only the kernels gain from -O3, which takes longer to compile.
 target_compile_options(pipeline PRIVATE $<$<CONFIG:Release>:-O2>)
 target_compile_options(models PRIVATE $<$<CONFIG:Release>:-O2>)

@@ -30,6 +30,9 @@ foreach(folder ${folders} pipeline jobs)
   set_tests_properties(${name} PROPERTIES LABELS unit ENVIRONMENT "${unit_environment}")
 endforeach()
 
+# Its stand-in for OpenBLAS is looked up by name.
+set_target_properties(test_kernels_numerics PROPERTIES ENABLE_EXPORTS ON)
+
 # One CTest entry for each file of end-to-end tests, so that they run side by side.
 file(GLOB_RECURSE scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} test_*.py)
 foreach(script ${scripts})

@@ -64,6 +64,8 @@ SHARP = {
         "load": {**TABLE, "reading": "first_harmonic"},
     },
 }
+# The least study that starts PETSc.
+DUFFING = {"duffing": {"job": "duffing", "cubic": 0.01}}
 
 
 def disordered(coil, size, **more):

@@ -49,16 +49,16 @@ class Tracer {
         unknown_vector_(unknowns_) {
     using petsc::check;
     const auto size = static_cast<PetscInt>(n_ + 1);
-    check(MatCreateShell(PETSC_COMM_SELF, size, size, size, size, nullptr, matrix_.out()));
-    check(SNESCreate(PETSC_COMM_SELF, snes_.out()));
-    check(SNESSetFunction(
+    check(FROM_PETSC(MatCreateShell)(PETSC_COMM_SELF, size, size, size, size, nullptr, matrix_.out()));
+    check(FROM_PETSC(SNESCreate)(PETSC_COMM_SELF, snes_.out()));
+    check(FROM_PETSC(SNESSetFunction)(
         snes_, residual_vector_,
         [](SNES, Vec y, Vec f, void* self) {
           return petsc::with_values(y, f, [&](auto in, auto out) { static_cast<Tracer*>(self)->residual(in, out); });
         },
         this));
     // SNES asks for the Jacobian where it last took the residual.
-    check(SNESSetJacobian(
+    check(FROM_PETSC(SNESSetJacobian)(
         snes_, matrix_, matrix_,
         [](SNES, Vec, Mat, Mat, void* self) {
           static_cast<Tracer*>(self)->factor();
@@ -68,23 +68,24 @@ class Tracer {
     KSP linear = nullptr;
     PC direct = nullptr;
     SNESLineSearch search = nullptr;
-    check(SNESGetKSP(snes_, &linear));
-    check(KSPSetType(linear, KSPPREONLY));
-    check(KSPGetPC(linear, &direct));
-    check(PCSetType(direct, PCSHELL));
-    check(PCShellSetContext(direct, this));
-    check(PCShellSetApply(direct, [](PC shell, Vec f, Vec step) {
+    check(FROM_PETSC(SNESGetKSP)(snes_, &linear));
+    check(FROM_PETSC(KSPSetType)(linear, KSPPREONLY));
+    check(FROM_PETSC(KSPGetPC)(linear, &direct));
+    check(FROM_PETSC(PCSetType)(direct, PCSHELL));
+    check(FROM_PETSC(PCShellSetContext)(direct, this));
+    check(FROM_PETSC(PCShellSetApply)(direct, [](PC shell, Vec f, Vec step) {
       Tracer* self = nullptr;
-      PCShellGetContext(shell, &self);
+      FROM_PETSC(PCShellGetContext)(shell, &self);
       return petsc::with_values(f, step, [&](auto in, auto out) {
         std::ranges::copy(in, out.begin());
         self->factors_.solve(out);
       });
     }));
-    check(SNESGetLineSearch(snes_, &search));
-    check(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
-    check(SNESSetTolerances(snes_, residual_tolerance, 0, step_tolerance, most_corrections, most_residuals));
-    check(SNESSetDivergenceTolerance(snes_, petsc::unlimited));
+    check(FROM_PETSC(SNESGetLineSearch)(snes_, &search));
+    check(FROM_PETSC(SNESLineSearchSetType)(search, SNESLINESEARCHBASIC));
+    check(
+        FROM_PETSC(SNESSetTolerances)(snes_, residual_tolerance, 0, step_tolerance, most_corrections, most_residuals));
+    check(FROM_PETSC(SNESSetDivergenceTolerance)(snes_, petsc::unlimited));
   }
 
   Station begin(Values x) {
@@ -98,9 +99,9 @@ class Tracer {
 
   std::optional<Station> advance(const Station& from, double distance) {
     aim(from, distance);
-    petsc::check(SNESSolve(snes_, nullptr, unknown_vector_));
+    petsc::check(FROM_PETSC(SNESSolve)(snes_, nullptr, unknown_vector_));
     SNESConvergedReason reason{};
-    petsc::check(SNESGetConvergedReason(snes_, &reason));
+    petsc::check(FROM_PETSC(SNESGetConvergedReason)(snes_, &reason));
     double strayed = 0;
     for (std::size_t k = 0; k <= n_; ++k) strayed += std::pow(unknowns_[k] - predicted_[k], 2);
     if (reason <= 0 || !(std::sqrt(strayed) <= most_straying * distance + straying_floor)) return {};
@@ -175,8 +176,8 @@ class Tracer {
   Matrix bordered_;
   Lu factors_;
   petsc::Vector residual_vector_, unknown_vector_;
-  petsc::Owned<Mat, MatDestroy> matrix_;
-  petsc::Owned<SNES, SNESDestroy> snes_;
+  petsc::Owned<Mat> matrix_{FROM_PETSC(MatDestroy)};
+  petsc::Owned<SNES> snes_{FROM_PETSC(SNESDestroy)};
 };
 
 CurvePoint point_of(const Station& station) {

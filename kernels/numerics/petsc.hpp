@@ -6,6 +6,8 @@
 #include <functional>
 #include <span>
 
+#include "kernels/numerics/petsc_library.hpp"
+
 namespace spurcast::petsc {
 
 // For a limit or a tolerance that is not to apply. From PETSc 3.22, which has this name for it, -1 means the default.
@@ -21,24 +23,27 @@ void start();
 // Throws std::runtime_error for a PETSc error code.
 void check(PetscErrorCode code);
 
-// Owned<Vec, VecDestroy> v; check(VecCreateSeq(PETSC_COMM_SELF, n, v.out()));
-template <class Handle, PetscErrorCode (*Destroy)(Handle*)>
+// Owned<Vec> v(FROM_PETSC(VecDestroy)); check(FROM_PETSC(VecCreateSeq)(PETSC_COMM_SELF, n, v.out()));
+template <class Handle>
 class Owned {
  public:
-  Owned() = default;
+  using Destroy = PetscErrorCode (*)(Handle*);
+
+  explicit Owned(Destroy destroy) : destroy_(destroy) {}
   Owned(const Owned&) = delete;
   Owned& operator=(const Owned&) = delete;
-  ~Owned() { Destroy(&handle_); }
+  ~Owned() { destroy_(&handle_); }
 
   Handle* out() { return &handle_; }
   operator Handle() const { return handle_; }
 
  private:
+  Destroy destroy_;
   Handle handle_ = nullptr;
 };
 
 // A vector over the caller's values.
-class Vector : public Owned<Vec, VecDestroy> {
+class Vector : public Owned<Vec> {
  public:
   explicit Vector(std::span<const double> values);
 };

@@ -31,24 +31,24 @@ std::vector<double> minimise(const std::function<double(std::span<const double>)
   // With one unknown, the simplex would stop as soon as it straddles the minimum evenly.
   std::vector<double> offsets(std::max<std::size_t>(start.size(), 2));
   const petsc::Vector x(offsets);
-  petsc::Owned<Tao, TaoDestroy> tao;
-  check(TaoCreate(PETSC_COMM_SELF, tao.out()));
-  check(TaoSetType(tao, TAONM));
-  check(TaoSetSolution(tao, x));
-  check(TaoSetObjective(
+  petsc::Owned<Tao> tao{FROM_PETSC(TaoDestroy)};
+  check(FROM_PETSC(TaoCreate)(PETSC_COMM_SELF, tao.out()));
+  check(FROM_PETSC(TaoSetType)(tao, TAONM));
+  check(FROM_PETSC(TaoSetSolution)(tao, x));
+  check(FROM_PETSC(TaoSetObjective)(
       tao,
       [](Tao, Vec at, PetscReal* value, void* use) {
         const double* values = nullptr;
         PetscInt count = 0;
-        VecGetSize(at, &count);
-        VecGetArrayRead(at, &values);
+        FROM_PETSC(VecGetSize)(at, &count);
+        FROM_PETSC(VecGetArrayRead)(at, &values);
         (*static_cast<petsc::Operator*>(use))({values, static_cast<std::size_t>(count)}, {value, 1});
-        return VecRestoreArrayRead(at, &values);
+        return FROM_PETSC(VecRestoreArrayRead)(at, &values);
       },
       &evaluate));
-  check(TaoSetTolerances(tao, least_spread, 0, 0));
-  check(TaoSetMaximumIterations(tao, most_steps));
-  check(TaoSolve(tao));
+  check(FROM_PETSC(TaoSetTolerances)(tao, least_spread, 0, 0));
+  check(FROM_PETSC(TaoSetMaximumIterations)(tao, most_steps));
+  check(FROM_PETSC(TaoSolve)(tao));
   return best;
 }
 

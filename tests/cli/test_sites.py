@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 from tests.harness import ENVIRONMENT, ROOT, spurcast, wait_until, write_study
-from tests.studies import READER, chain, span
+from tests.studies import DUFFING, READER, chain, span
 
 MAP = chain(x=span(-0.05, 0.05, 150), z=span(0.008, 0.05, 100), tilt=45)
 
@@ -133,7 +133,7 @@ def test_options_for_other_programs_do_not_reach_petsc(tmp_path, source):
         environment[source] = options
     else:
         (tmp_path / source).write_text(options.replace(" ", "\n"))
-    process = spurcast("run", write_study(tmp_path, {"reader": READER}), env=environment, cwd=tmp_path)
+    process = spurcast("run", write_study(tmp_path, DUFFING), env=environment, cwd=tmp_path)
     assert process.returncode == 0 and "petsc" not in process.stdout.lower() and not process.stderr
 
 

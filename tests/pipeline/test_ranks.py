@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests.harness import CONFIGS, ENVIRONMENT, Results, run, spurcast, write_study
-from tests.studies import LINEAR, LUMPED, READER, SECTIONS, TABLE, chain, disordered, link, span
+from tests.studies import DUFFING, LINEAR, LUMPED, READER, SECTIONS, TABLE, chain, disordered, link, span
 
 STAGES = {
     **chain({**TABLE, "reading": "first_harmonic"}, x=span(-0.05, 0.05, 100), z=span(0, 0.05, 90), tilt=45),
@@ -112,6 +112,6 @@ def test_separate_programs_under_srun_are_refused_with_the_cure(tmp_path):
 def test_a_lone_process_needs_no_folder_that_other_runs_share(tmp_path):
     (tmp_path / "file").touch()
     nowhere = {name: str(tmp_path / "file" / "below") for name in ("TMPDIR", "OMPI_MCA_orte_tmpdir_base")}
-    study = write_study(tmp_path, {"reader": READER})  # its capacitance starts PETSc, and so MPI
+    study = write_study(tmp_path, DUFFING)  # PETSc starts MPI
     process = spurcast("run", study, "-o", tmp_path / "out", env={**ENVIRONMENT, **nowhere})
     assert process.returncode == 0, process.stderr

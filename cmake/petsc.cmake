@@ -1,0 +1,25 @@
+# The target `petsc`, for the kernels. A shared PETSc is not linked, but loaded where a study needs it; see
+# kernels/numerics/petsc_library.hpp. A static one has no SONAME, and is linked.
+option(SPURCAST_LINK_PETSC "Link PETSc, in place of loading it on first use" OFF)
+
+set(petsc_files ${PETSC_LINK_LIBRARIES})
+list(FILTER petsc_files INCLUDE REGEX "petsc[^/]*$")
+list(LENGTH petsc_files petsc_file_count)
+if(petsc_file_count EQUAL 1 AND NOT SPURCAST_LINK_PETSC)
+  file(REAL_PATH ${petsc_files} petsc_file)
+  execute_process(COMMAND ${CMAKE_OBJDUMP} -p ${petsc_file} OUTPUT_VARIABLE petsc_headers ERROR_QUIET)
+  if(petsc_headers MATCHES "SONAME +([^\n]+)")
+    set(petsc_soname ${CMAKE_MATCH_1})
+  endif()
+endif()
+
+add_library(petsc INTERFACE)
+if(petsc_soname)
+  get_filename_component(petsc_folder ${petsc_file} DIRECTORY)
+  target_include_directories(petsc SYSTEM INTERFACE ${PETSC_INCLUDE_DIRS})
+  target_compile_options(petsc INTERFACE ${PETSC_CFLAGS_OTHER})
+  target_link_libraries(petsc INTERFACE ${CMAKE_DL_LIBS})
+  set(petsc_definitions SPURCAST_PETSC_FOLDER="${petsc_folder}" SPURCAST_PETSC_LIBRARY="${petsc_soname}")
+else()
+  target_link_libraries(petsc INTERFACE PkgConfig::PETSC)
+endif()
