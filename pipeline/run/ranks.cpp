@@ -15,6 +15,7 @@
 #include <thread>
 
 #include "pipeline/error.hpp"
+#include "pipeline/stopwatch.hpp"
 
 namespace spurcast {
 namespace {
@@ -33,6 +34,37 @@ void prepare_single_process() {
   setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
   for (const char* name : {"SLURM_JOBID", "SLURM_NODELIST", "SLURM_STEP_ID", "PMIX_RANK", "PMIX_NAMESPACE"})
     unsetenv(name);
+}
+
+// Where mpirun has put all ranks on one node, MPI need not look for networks, which is half of its start. What the
+// user has chosen on the command line or in the environment stays.
+void prepare_one_node() {
+  if (std::getenv("OMPI_MCA_pml") == nullptr && std::getenv("OMPI_MCA_btl") == nullptr &&
+      std::getenv("OMPI_MCA_mtl") == nullptr) {
+    setenv("OMPI_MCA_pml", "ob1", 0);
+    setenv("OMPI_MCA_btl", "self,vader", 0);
+  }
+  // Each rank then holds the few facts about the job itself, and the launcher prepares no shared store for them.
+  setenv("PMIX_MCA_gds", "hash", 0);
+}
+
+bool is_on_one_node() {
+  const long ranks = environment_number("OMPI_COMM_WORLD_SIZE", 0);
+  return ranks > 0 && ranks == environment_number("OMPI_COMM_WORLD_LOCAL_SIZE", 0);
+}
+
+// MPI looks at the hardware through hwloc, and most of what that loads and reads is of no use to it. Between nodes it
+// needs the devices, to find the nearest network card.
+void limit_hardware_search(bool needs_network) {
+  const char* chosen = std::getenv("HWLOC_COMPONENTS");
+  std::string components = chosen != nullptr ? chosen : "-gl";  // or every start probes for X displays
+  std::string unused_plugins = "hwloc_gl,hwloc_opencl,hwloc_xml_libxml";
+  if (!needs_network) {
+    components += ",-linuxio";
+    unused_plugins += ",hwloc_pci";
+  }
+  setenv("HWLOC_COMPONENTS", components.c_str(), 1);
+  setenv("HWLOC_PLUGINS_BLACKLIST", unused_plugins.c_str(), 0);
 }
 
 // Under `srun --pty bash`, the shell is the task, and a command that is typed there inherits what srun told it.
@@ -74,15 +106,25 @@ bool speaks_for_launch() {
 }
 
 void wait_until(const std::function<bool()>& ready) {
-  for (int tries = 0; !ready(); ++tries) {
-    if (tries >= 50) std::this_thread::sleep_for(std::chrono::microseconds(std::min(tries, 1000)));
+  // Most waits are for the root's work on a file, and waking from a sleep would add half as much again to a small
+  // stage.
+  constexpr double seconds_awake = 3e-3;
+  constexpr double longest_sleep = 1e-3;
+  constexpr double share_slept = 0.02;  // of the wait so far
+  const Stopwatch watch;
+  while (!ready()) {
+    const double waited = watch.seconds();
+    if (waited < seconds_awake) {
+      std::this_thread::yield();
+    } else {
+      std::this_thread::sleep_for(std::chrono::duration<double>(std::min(share_slept * waited, longest_sleep)));
+    }
   }
 }
 
 Ranks::Ranks() {
-  setenv("HWLOC_COMPONENTS", "-gl", 0);  // or every start probes for X displays
-  // MPI has no use for these, and loading them with their own libraries is a tenth of its start.
-  setenv("HWLOC_PLUGINS_BLACKLIST", "hwloc_gl,hwloc_opencl,hwloc_xml_libxml", 0);
+  limit_hardware_search(started_by_launcher() && !is_on_one_node());
+  if (is_on_one_node()) prepare_one_node();
   for (const char* name : {"PETSC_OPTIONS", "PETSC_OPTIONS_YAML"}) unsetenv(name);  // -fp_trap would end a run
   if (started_by_launcher()) {
     int level = 0;

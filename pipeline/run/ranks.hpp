@@ -51,7 +51,7 @@ bool speaks_for_launch();
 // Whether mpirun or an MPI-aware srun started this process.
 bool started_by_launcher();
 
-// Sleeps until `ready` holds. MPI's own waits spin, which starves ranks that share a core.
+// Yields, and then sleeps, until `ready` holds. MPI's own waits spin, which starves ranks that share a core.
 void wait_until(const std::function<bool()>& ready);
 
 }  // namespace spurcast
