@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "kernels/numerics/dense.hpp"
+#include "kernels/numerics/eights.hpp"
 #include "kernels/numerics/gauss.hpp"
 #include "kernels/numerics/petsc.hpp"
 
@@ -17,7 +18,7 @@ using Element = AntennaCharges::Element;
 constexpr int tube_elements = 48;
 constexpr double panel_growth = 0.45;  // a panel's extra size, over its distance from the nearest fine place
 constexpr std::size_t elements_in_lump = 4;
-static_assert(tube_elements % elements_in_lump == 0);
+static_assert(tube_elements % elements_in_lump == 0 && 2 * tube_elements / elements_in_lump % eight == 0);
 
 // Tubes alone stay below this, and are factored. Plates bring thousands of panels, which are iterated.
 constexpr std::size_t most_factored_unknowns = 400;
@@ -157,7 +158,28 @@ bool solve(const Matrix& matrix, std::vector<double>& values) {
   return petsc::solve_linear(KSPGMRES, multiply, jacobi, potentials, values, iteration_tolerance);
 }
 
+// Of each charge over its distance from the point. Their count is a multiple of eight.
+SPURCAST_VECTORISED double sum_over_distances(const AntennaCharges::ChargeColumns& charges, Vector3 point) {
+  Eight sums = {};
+  for (std::size_t first = 0; first < charges.charge.size(); first += eight) {
+    const Eight x = eight_at(&charges.x[first]) - point.x;
+    const Eight y = eight_at(&charges.y[first]) - point.y;
+    const Eight z = eight_at(&charges.z[first]) - point.z;
+    Eight distances = x * x + y * y + z * z;
+    for (std::size_t k = 0; k < eight; ++k) distances[k] = std::sqrt(distances[k]);
+    sums += eight_at(&charges.charge[first]) / distances;
+  }
+  return sum_of(sums);
+}
+
 }  // namespace
+
+void AntennaCharges::ChargeColumns::add(const PointCharge& added) {
+  x.push_back(added.place.x);
+  y.push_back(added.place.y);
+  z.push_back(added.place.z);
+  charge.push_back(added.charge);
+}
 
 AntennaCharges::AntennaCharges(const Tube& antenna, const std::optional<Tube>& harness, const Ground& ground)
     : plane_(ground.plane), antenna_length_(length(antenna.path.back() - antenna.path.front())) {
@@ -198,22 +220,17 @@ void AntennaCharges::gather_lumps() {
     }
     lumps_.push_back({(1 / charge) * moment, charge});
   }
+  for (const PointCharge& lump : lumps_) {
+    lumps_and_images_.add(lump);
+    lumps_and_images_.add({mirrored(lump.place), -lump.charge});
+  }
 }
 
 double AntennaCharges::potential(Vector3 point) const {
   const bool is_far = point.x * point.x + point.y * point.y > 0.5 * antenna_length_ * antenna_length_;
   double sum = 0;
   if (is_far && !lumps_.empty() && plane_ == 0.0) {
-    for (const PointCharge& lump : lumps_) {
-      // As a pair, the lump and its image take one root and one division.
-      using Pair = double __attribute__((vector_size(16)));
-      const Vector3 direct = point - lump.place;
-      const Vector3 image = mirrored(point) - lump.place;
-      Pair distances = {dot(direct, direct), dot(image, image)};
-      for (int k = 0; k < 2; ++k) distances[k] = std::sqrt(distances[k]);
-      const Pair inverses = 1 / distances;
-      sum += lump.charge * (inverses[0] - inverses[1]);
-    }
+    sum = sum_over_distances(lumps_and_images_, point);
   } else {
     for (const Element& element : elements_) sum += element.charge * with_image(element, point, plane_);
   }

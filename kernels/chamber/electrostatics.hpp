@@ -61,6 +61,12 @@ class AntennaCharges {
     Vector3 place;
     double charge = 0;
   };
+  // Point charges, laid out for the processor's vectors.
+  struct ChargeColumns {
+    std::vector<double> x, y, z, charge;
+
+    void add(const PointCharge& added);
+  };
   // A few that stand for the antenna from afar. There are none beside a harness or a plate.
   const std::vector<PointCharge>& lumps() const { return lumps_; }
 
@@ -71,6 +77,7 @@ class AntennaCharges {
   double antenna_length_;
   std::vector<Element> elements_;  // the antenna's, then the harness's, then the plates'
   std::vector<PointCharge> lumps_;
+  ChargeColumns lumps_and_images_;  // in a plane at z = 0
   bool converged_ = false;
   double antenna_charge_ = 0;
   double harness_charge_ = 0;

@@ -34,6 +34,15 @@ const char* stretch_problem(const ChamberLayout& layout, std::size_t corner) {
   return nullptr;
 }
 
+// Whether a point lies within `reach` of the box between two corners, on every axis. Most poses are far from it.
+bool is_near_box(Vector3 point, Vector3 corner, Vector3 opposite, double reach) {
+  const auto is_near = [&](double place, double a, double b) {
+    return place >= std::min(a, b) - reach && place <= std::max(a, b) + reach;
+  };
+  return is_near(point.y, corner.y, opposite.y) && is_near(point.x, corner.x, opposite.x) &&
+         is_near(point.z, corner.z, opposite.z);
+}
+
 bool touches_ground(const Body& body, const Pose& pose) {
   if (pose.centre.z > body.radius) return false;
   return std::ranges::any_of(body.parts, [&](const Ring& part) {
@@ -71,7 +80,8 @@ const char* ChamberLayout::obstacle(const Body& body, const Pose& pose) const {
     return least;
   };
   const auto meets = [&](Vector3 start, Vector3 end, double radius) {
-    return distance_to_segment(pose.centre, start, end) <= body.radius + radius &&
+    return is_near_box(pose.centre, start, end, body.radius + radius) &&
+           distance_to_segment(pose.centre, start, end) <= body.radius + radius &&
            touches(start, end, radius, clearance);
   };
   if (meets({}, antenna_top, antenna_radius)) return "the rod";

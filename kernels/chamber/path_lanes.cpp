@@ -67,22 +67,11 @@ HWY_INLINE hn::Mask<Tag> are_silent(const Sources& sources, std::size_t first) {
   return total == all(0);
 }
 
-HWY_INLINE void store_silence(Sums& sums, std::size_t first) {
-  for (Reals* level : {&sums.level, &sums.bound_level, &sums.harness_current_level})
-    store(all(-HUGE_VAL), *level, first);
-  store(all(0), sums.bound, first);
-  for (Reals& share : sums.shares) store(all(0), share, first);
-}
-
 void sum_lanes(const Factors& factors, const Sources& sources, std::size_t poses, Sums& sums) {
   const HarnessFactors& harness = factors.harness;
   const bool is_measured = harness.measured_voltage != 0 || harness.measured_current != 0;
   for (std::size_t first = 0; first < poses; first += hn::Lanes(Tag())) {
     const hn::Mask<Tag> is_silent = is_measured ? hn::FirstN(Tag(), 0) : are_silent(sources, first);
-    if (hn::AllTrue(Tag(), is_silent)) {  // as half of all harmonics are, as a rule
-      store_silence(sums, first);
-      continue;
-    }
     const Phasor harness_voltage = load(sources.harness.voltage, first);
     const Phasor per_volt =
         plus(scaled(harness.fixed, all(1)), scaled(harness.of_capacitance, load(sources.harness.capacitance, first)));
@@ -128,6 +117,15 @@ HWY_AFTER_NAMESPACE();
 namespace spurcast::lanes {
 
 HWY_EXPORT(sum_lanes);
+
+const Sums& silence() {
+  static const Sums sums = [] {
+    Sums made{};
+    for (Reals* level : {&made.level, &made.bound_level, &made.harness_current_level}) level->fill(-HUGE_VAL);
+    return made;
+  }();
+  return sums;
+}
 
 void sum_paths(const Factors& factors, const Sources& sources, std::size_t poses, Sums& sums) {
   HWY_DYNAMIC_DISPATCH(sum_lanes)(factors, sources, poses, sums);

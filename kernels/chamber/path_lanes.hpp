@@ -75,6 +75,9 @@ struct alignas(64) Sums {
   std::array<Reals, 6> shares;
 };
 
+// Of poses without any source.
+const Sums& silence();
+
 // Of the first `poses`. What the other lanes hold has no effect on these.
 void sum_paths(const Factors& factors, const Sources& sources, std::size_t poses, Sums& sums);
 

@@ -9,6 +9,7 @@
 #include "kernels/coupling/moment_rule.hpp"
 #include "kernels/coupling/source_tree.hpp"
 #include "kernels/numerics/constants.hpp"
+#include "kernels/numerics/eights.hpp"
 #include "kernels/numerics/gauss.hpp"
 
 namespace spurcast {
@@ -25,15 +26,29 @@ constexpr double field_rounding = 1e-14;
 
 // Adds the fluxes through one ring of the harmonic fields that are T_k on the axis; lengths are in half lengths.
 // The integral over t is by Gauss's rule for the weight sin^2 t (Abramowitz and Stegun, 25.4.40).
-void add_ring(double radius, double axial, double area, std::span<Complex> moments) {
+// The other half of the angles gives the complex conjugate, so only the real parts count.
+SPURCAST_VECTORISED void add_ring(double radius, double axial, double area, std::array<Lanes, moment_count>& moments) {
+  // Each lane has one angle. The spare ones have a cosine of 1, and so no weight.
   static const auto cosines = [] {
-    std::array<double, exact_nodes / 2> values{};
+    std::array<double, eight * eights_for(exact_nodes / 2)> values{};
+    values.fill(1);
     for (int k = 0; k < exact_nodes / 2; ++k) values[k] = std::cos(pi * (k + 1) / (exact_nodes + 1));
     return values;
   }();
-  // The other half of the angles gives the complex conjugate.
-  for (const double c : cosines)
-    add_moments<Complex>({axial, radius * c}, area * 4 * (1 - c * c) / (exact_nodes + 1), moments);
+  for (std::size_t first = 0; first < cosines.size(); first += eight) {
+    const Eight c = eight_at(&cosines[first]);
+    const ComplexLanes x{Eight{} + axial, radius * c};
+    // T_{k+1} = 2 x T_k - T_{k-1}, from T_0 = 1 and T_{-1} = x.
+    ComplexLanes term{area * 4 * (1 - c * c) / (exact_nodes + 1), Eight{}};
+    ComplexLanes before = term * x;
+    for (Lanes& moment : moments) {
+      moment.values += term.real;
+      const ComplexLanes product = x * term;
+      const ComplexLanes next{2 * product.real - before.real, 2 * product.imaginary - before.imaginary};
+      before = term;
+      term = next;
+    }
+  }
 }
 
 // Sets the coil's area, and returns its moments over that area.
@@ -43,7 +58,7 @@ std::array<double, moment_count> coil_moments(const std::vector<Ring>& rings, Ax
   const auto rule_over = [&](double width) -> const GaussRule& {
     return gauss_legendre(width == 0 ? 1 : std::min(exact_nodes, 3 + static_cast<int>(moment_count * width / h)));
   };
-  std::array<Complex, moment_count> sums{};
+  std::array<Lanes, moment_count> sums{};
   for (const Ring& ring : rings) {
     const GaussRule& across = rule_over(ring.height);
     const GaussRule& along = rule_over(ring.length);
@@ -57,7 +72,7 @@ std::array<double, moment_count> coil_moments(const std::vector<Ring>& rings, Ax
     }
   }
   std::array<double, moment_count> moments{};
-  for (int k = 0; k < moment_count; ++k) moments[k] = sums[k].real() / coil.area;
+  for (int k = 0; k < moment_count; ++k) moments[k] = sum_of(sums[k].values) / coil.area;
   return moments;
 }
 

@@ -25,7 +25,7 @@ NodeSystem make_system(int nodes) {
   system.chebyshev.reset(most_moments, nodes);
   Matrix square(nodes, nodes);
   for (int i = 0; i < nodes; ++i) {
-    add_moments<double>(gauss_legendre(nodes).nodes[i], 1, {&system.chebyshev(0, i), most_moments});
+    add_moments(gauss_legendre(nodes).nodes[i], 1, {&system.chebyshev(0, i), most_moments});
     std::copy_n(&system.chebyshev(0, i), nodes, &square(0, i));
   }
   system.factors.factor(square);

@@ -16,12 +16,11 @@ inline constexpr int potential_growth = -1;    // a logarithm's singularity: a f
 inline constexpr int flux_density_growth = 1;  // at worst a dipole's: a factor (k + 1) (k + 2) / 2
 
 // Adds weight T_k(x) to moment k, by the recurrence T_{k+1} = 2 x T_k - T_{k-1}.
-template <class T>
-void add_moments(T x, T weight, std::span<T> moments) {
-  T before = weight * x;  // T_{-1} = T_1
-  for (T& moment : moments) {
+inline void add_moments(double x, double weight, std::span<double> moments) {
+  double before = weight * x;  // T_{-1} = T_1
+  for (double& moment : moments) {
     moment += weight;
-    const T next = 2.0 * x * weight - before;
+    const double next = 2.0 * x * weight - before;
     before = weight;
     weight = next;
   }

@@ -105,6 +105,27 @@ void QuarticTable::refine(std::span<Slot> octave, std::size_t slot, double octav
   std::ranges::fill(octave.subspan(position * covered, covered), outcome);
 }
 
+std::size_t QuarticTable::slot_of(std::uint64_t bits) const {
+  return (bits & mantissa_mask) >> (mantissa_bits - slot_bits_);
+}
+
+void QuarticTable::prefetch(std::span<const double> places) const {
+  // With many lines, the processor foresees the later ones by itself, and they would crowd out the other places'.
+  constexpr std::size_t most_lines = 24;
+  std::array<const Cell*, most_prefetched> cells{};
+  for (std::size_t k = 0; k < places.size(); ++k) {
+    const auto bits = std::bit_cast<std::uint64_t>(places[k]);
+    const std::vector<Slot>& octave = octaves_[bits >> mantissa_bits];
+    if (!octave.empty()) cells[k] = octave[slot_of(bits)].cell;
+  }
+  const std::size_t lines = std::min(quartic_nodes * found_.size(), most_lines);
+  for (std::size_t k = 0; k < places.size(); ++k) {
+    if (cells[k] == nullptr) continue;
+    const Line* nodes = &cells[k]->nodes[Cell::first_node(cells[k]->position_of(places[k])) * found_.size()];
+    for (std::size_t line = 0; line < lines; ++line) __builtin_prefetch(nodes + line);
+  }
+}
+
 std::optional<QuarticTable::Label> QuarticTable::interpolate(double place) {
   // Beyond these, the squares in the check or a cell's own numbers could leave the range of a double.
   constexpr double least_place = 1e-30;
@@ -113,14 +134,13 @@ std::optional<QuarticTable::Label> QuarticTable::interpolate(double place) {
   const auto bits = std::bit_cast<std::uint64_t>(place);
   std::vector<Slot>& octave = octaves_[bits >> mantissa_bits];
   if (octave.empty()) octave.assign(std::size_t{1} << slot_bits_, {.next_cut = fewest_cells});
-  const std::size_t slot = (bits & mantissa_mask) >> (mantissa_bits - slot_bits_);
+  const std::size_t slot = slot_of(bits);
   while (octave[slot].next_cut != 0) refine(octave, slot, std::bit_cast<double>(bits & ~mantissa_mask));
   const Cell* cell = octave[slot].cell;
   if (cell == nullptr) return std::nullopt;
 
-  // Of the five nodes that are nearest.
-  const double x = (place - cell->start) * cell->intervals_per_unit;
-  const int first = std::clamp(static_cast<int>(x - 1.5), 0, intervals - 4);
+  const double x = cell->position_of(place);
+  const int first = Cell::first_node(x);
   quartic(&cell->nodes[first * found_.size()], found_.size(), x - first, found_);
   return cell->labels.front();
 }

@@ -2,6 +2,7 @@
 // fills itself on demand, and each cell depends on its place alone. See "Maps" in docs/methods/link.md.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <deque>
@@ -34,6 +35,10 @@ class QuarticTable {
 
   // No label: the table does not hold at this place, and the function must be called instead.
   std::optional<Label> interpolate(double place);
+  // Brings what these places will need into the processor's cache, all at once. A large table does not fit there, and
+  // each place would wait for its slot, its cell and its nodes in turn.
+  static constexpr std::size_t most_prefetched = 16;
+  void prefetch(std::span<const double> places) const;
   // Those last interpolated.
   std::span<const Line> lines() const { return found_; }
 
@@ -42,8 +47,12 @@ class QuarticTable {
   struct Cell {
     double start = 0;
     double intervals_per_unit = 0;
-    std::array<std::optional<Label>, intervals + 1> labels;
     std::vector<Line> nodes;  // the lines of each node in turn
+    std::array<std::optional<Label>, intervals + 1> labels;
+
+    double position_of(double place) const { return (place - start) * intervals_per_unit; }
+    // The first of the five nodes that are nearest.
+    static int first_node(double position) { return std::clamp(static_cast<int>(position - 1.5), 0, intervals - 4); }
   };
   // One of an octave's narrowest cells.
   struct Slot {
@@ -52,6 +61,7 @@ class QuarticTable {
     std::shared_ptr<const Cell> failed;  // the last one tried here, until then
   };
 
+  std::size_t slot_of(std::uint64_t bits) const;
   void refine(std::span<Slot> octave, std::size_t slot, double octave_start);
   bool is_smooth(const Cell& cell);
 

@@ -2,7 +2,9 @@
 // It runs for each harmonic of each pose, so it is inline. kernels/chamber/path_lanes.hpp has it for many poses.
 #pragma once
 
+#include <bit>
 #include <cmath>
+#include <cstdint>
 
 #include "models/chamber/paths.hpp"
 #include "models/chamber/response.hpp"
@@ -17,10 +19,15 @@ inline double field_level(double field) {
   return field == 0 ? -HUGE_VAL : NAN;
 }
 
+// By their bits, without the branches of ten comparisons.
 inline bool is_silent(const LinkSignals& signals) {
-  return signals.primary_voltage == Complex() && signals.secondary_voltage == Complex() &&
-         signals.primary_current == Complex() && signals.secondary_current == Complex() &&
-         signals.primary_common_mode == Complex();
+  const auto bits = [](Complex z) {
+    return std::bit_cast<std::uint64_t>(z.real()) | std::bit_cast<std::uint64_t>(z.imag());
+  };
+  const std::uint64_t all = bits(signals.primary_voltage) | bits(signals.secondary_voltage) |
+                            bits(signals.primary_current) | bits(signals.secondary_current) |
+                            bits(signals.primary_common_mode);
+  return all << 1 == 0;  // without the signs, for -0
 }
 
 // Rms fields in V/m.

@@ -2,8 +2,8 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <span>
-#include <utility>
 
 #include "kernels/chamber/path_lanes.hpp"
 #include "models/emission/emission.hpp"
@@ -16,7 +16,7 @@ class PoseBatch {
   static constexpr std::size_t most_poses = lanes::most_poses;
 
   // couplings_of(pose) gives its PathValues, and signals_of(pose, harmonic) its LinkSignals. take(harmonic, sums) gets
-  // what all poses come to. Returns each pose's worst margin.
+  // what all poses come to, which is lanes::silence() itself where none has a source. Returns each pose's worst margin.
   template <class CouplingsOf, class SignalsOf, class Take>
   std::span<const WorstMargin> read(const FieldMeter& meter, std::size_t poses, CouplingsOf couplings_of,
                                     SignalsOf signals_of, Take take) {
@@ -25,15 +25,23 @@ class PoseBatch {
     for (std::size_t pose = 0; pose < poses; ++pose) set_couplings(pose, couplings_of(pose));
     for (std::size_t harmonic = 0; harmonic < meter.channels().size(); ++harmonic) {
       const PathGains& gains = meter.gains(harmonic);
-      for (std::size_t pose = 0; pose < poses; ++pose) set_signals(pose, gains, signals_of(pose, harmonic));
-      lanes::sum_paths(factors_of(gains), sources_, poses, sums_);
-      take(harmonic, std::as_const(sums_));
       const Channel channel = meter.channels()[harmonic];
-      for (std::size_t pose = 0; pose < poses; ++pose) {
+      std::size_t silent = 0;
+      while (silent < poses && is_silent(signals_of(silent, harmonic))) ++silent;
+      const bool has_source = silent < poses || gains.has_measured_source();  // half of all harmonics have none
+      if (has_source) {
+        for (std::size_t pose = 0; pose < poses; ++pose) set_signals(pose, gains, signals_of(pose, harmonic));
+        lanes::sum_paths(factors_of(gains), sources_, poses, sums_);
+      }
+      const lanes::Sums& sums = has_source ? sums_ : lanes::silence();
+      take(harmonic, sums);
+      for (std::size_t pose = 0; has_source && channel.caveats != 0 && pose < poses; ++pose) {
         if ((channel.caveats & ~worst[pose].flags) != 0)
           worst[pose].flags |= meter.earned_caveats(harmonic, signals_of(pose, harmonic), sizes_of(pose));
-        meter.add_margin(channel, channel.limit - sums_.level[pose], worst[pose]);
       }
+      if (std::isnan(channel.limit)) continue;
+      for (std::size_t pose = 0; pose < poses; ++pose)
+        meter.add_margin(channel, channel.limit - sums.level[pose], worst[pose]);
     }
     for (WorstMargin& each : worst) each.flag_if_marginal();
     return worst;

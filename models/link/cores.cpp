@@ -12,6 +12,7 @@ LinkCores::Core::Core(const CoilModel& coil) : inductance(coil.low_frequency_ind
 
 // The other coil's flux counts as the own current that would link as much.
 double LinkCores::Core::flux_density(Complex own_current, double mutual, Complex other_current) const {
+  if (flux_density_per_ampere == 0) return 0;
   return flux_density_per_ampere * std::sqrt(std::norm(own_current + mutual / inductance * other_current));
 }
 

@@ -86,9 +86,18 @@ std::optional<QuarticTable::Label> LinkSolver::tabulate(double mutual, std::span
 }
 
 // Gives the flags, where the table holds.
+// Behind a symmetric load, M's sign only turns the secondary round.
+double LinkSolver::sense_of(double mutual) { return mutual < 0 && map_.solver().load().is_symmetric ? -1 : 1; }
+
+void LinkSolver::foresee(std::span<const double> mutuals) {
+  if (!table_) return;
+  std::array<double, poses_foreseen> places{};
+  std::ranges::transform(mutuals, places.begin(), [&](double mutual) { return sense_of(mutual) * mutual; });
+  table_->prefetch(std::span(places).first(mutuals.size()));
+}
+
 std::optional<Flags> LinkSolver::by_table(double mutual, LinkSolution& solution) {
-  // Behind a symmetric load, M's sign only turns the secondary round.
-  const double sense = mutual < 0 && map_.solver().load().is_symmetric ? -1 : 1;
+  const double sense = sense_of(mutual);
   const std::optional<QuarticTable::Label> label = table_->interpolate(sense * mutual);
   if (!label) return std::nullopt;
   // Adding 0 keeps a zero from becoming -0, whose phase would read as 180 degrees.

@@ -40,12 +40,16 @@ class LinkSolver {
   void set(LinkParts parts, LoadRef load, const CircuitMethod& method, std::uint64_t poses = 1);
   // For the solutions that follow, as LinkParts::posed.
   void set_pose(Windings posed);
+  // A hint that these values of M, up to `poses_foreseen`, come next. It changes no solution.
+  static constexpr std::size_t poses_foreseen = QuarticTable::most_prefetched;
+  void foresee(std::span<const double> mutuals);
   // The solution is filled in place, so that a pose allocates nothing.
   Standing solve(double mutual, LinkSolution& solution);
 
  private:
   void make_table(std::uint64_t poses);
   std::optional<QuarticTable::Label> tabulate(double mutual, std::span<QuarticTable::Line> lines);
+  double sense_of(double mutual);
   std::optional<Flags> by_table(double mutual, LinkSolution& solution);
   Standing by_equations(double mutual, LinkSolution& solution);
   Standing by_balance(double mutual, LinkSolution& solution);
