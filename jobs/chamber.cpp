@@ -90,9 +90,12 @@ ChamberStage::ChamberStage(StagePlan& plan)
   const double layouts = static_cast<double>(layout_axes().points()) / static_cast<double>(stage().axes().points());
   plan.add_task(stage().axes(), costs.point + costs.layout * layouts,
                 [this] { return std::make_unique<ChamberWorker>(*this, fixed_axes()); });
-  plan.add_results({"rod_capacitance", "effective_height", "field_per_volt"});
+  plan.add_result("rod_capacitance").ranged_value = 0;
+  plan.add_results({"effective_height", "field_per_volt"});
   for (const Path& path : all_paths) {
-    if (stores(path)) plan.add_result(path.name);
+    if (!stores(path)) continue;
+    Result& result = plan.add_result(path.name);
+    if (path.value == &PathValues::harness_capacitance) result.ranged_value = 0;
   }
 }
 

@@ -19,6 +19,7 @@ constexpr double seconds_per_channels = 1e-5;
 constexpr double seconds_per_estimates = 2e-4;
 constexpr double seconds_per_pose_read = 5e-8;
 constexpr double most_poses_read = 3e5;
+constexpr double fewest_poses_shared = 1e5;  // with fewer, one rank reads them sooner than all would agree
 
 // Where the transmission and the antenna factor are stored: about ten steps a decade, from 100 kHz to 30 MHz.
 std::vector<double> curve_frequencies() {
@@ -90,9 +91,11 @@ EmissionStage::EmissionStage(StagePlan& plan)
 
   const Axes poses = stage().axes().of_kind(AxisKind::pose);
   const double poses_read = std::min(static_cast<double>(poses.points()), most_poses_read);
-  add_point_task(plan, stage().axes().without(poses), seconds_per_estimates + seconds_per_pose_read * poses_read,
-                 std::bind_front(&EmissionStage::store_estimates, this))
-      .is_dispensable = true;
+  Task& estimates =
+      add_point_task(plan, stage().axes().without(poses), seconds_per_estimates + seconds_per_pose_read * poses_read,
+                     std::bind_front(&EmissionStage::store_estimates, this));
+  estimates.is_dispensable = true;
+  estimates.shares_points = poses_read >= fewest_poses_shared;
   plan.add_results({"transmission", "antenna_factor", "loop_estimate", "dipole_estimate", "single_source_ratio"});
   add_design_task(plan);
   sensitivities_ = std::make_shared<const Sensitivities>(plan, *this);
@@ -198,7 +201,7 @@ Standing EmissionStage::store_estimates(Block& block, std::size_t i, const Point
   store_curves(block, i, response, solution.value.couplings);
 
   const std::vector<SignalPeaks> peaks =
-      link_ != nullptr ? link_->highest_signals(point) : std::vector<SignalPeaks>(harmonics_ + 1);
+      link_ != nullptr ? link_->highest_signals(point, block.share()) : std::vector<SignalPeaks>(harmonics_ + 1);
   store_row(block, "dipole_estimate", i, dipole_estimates(field_meter, layout_of(chamber), peaks));
   if (link_ == nullptr) return {};
 

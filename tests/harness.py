@@ -112,9 +112,17 @@ def refused(folder, stages, *arguments, **top):
     return process.stderr
 
 
+def _traffic(name):
+    """Of this process, and of all below it that have ended."""
+    return int(Path("/proc/self/io").read_text().split(f"{name}:")[1].split()[0])
+
+
 def bytes_written():
-    """By the write calls of this process, and of all below it that have ended."""
-    return int(Path("/proc/self/io").read_text().split("wchar:")[1].split()[0])
+    return _traffic("wchar")
+
+
+def bytes_read():
+    return _traffic("rchar")
 
 
 def wait_until(condition, seconds=120, pause=0.05):

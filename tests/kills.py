@@ -15,6 +15,8 @@ STAGES = {
     **chain(TABLE, x=span(-0.05, 0.05, 80), z=span(0, 0.05, 70), tilt=45),
     "usable": {"job": "region", "require": [{"result": "emission.worst_margin", "min": 0}]},
 }
+# So large that its stages share a pass without `keep`.
+BULK = {**STAGES, **chain(TABLE, x=span(-0.05, 0.05, 400), z=span(0, 0.05, 70), tilt=45)}
 # A kill falls on one of a rank's first so many calls of one kind. Those of HDF5, in a frame, would crowd out the rest.
 MOMENTS = [
     ("pwrite", ".draft", 60),
@@ -27,10 +29,10 @@ LEDGER_ENTRY = re.compile(rb"spurcast(.{8}).{24}", re.S)  # its mark and its blo
 
 
 class Trial:
-    def __init__(self, folder, keep):
+    def __init__(self, folder, keep, stages=STAGES):
         self.folder = folder
         self.output = folder / "out"
-        self.study = write_study(folder, STAGES, **({"keep": keep} if keep else {}))
+        self.study = write_study(folder, stages, **({"keep": keep} if keep else {}))
         self.unbroken = run(folder / "unbroken", self.study).bits()
 
     def recorded_blocks(self):
@@ -83,7 +85,11 @@ class Trial:
 def main():
     wanted = int(sys.argv[1])
     with tempfile.TemporaryDirectory() as folder:
-        trials = [Trial(Path(folder) / "whole", None), Trial(Path(folder) / "kept", ["coupling.mutual"])]
+        trials = [
+            Trial(Path(folder) / "whole", None),
+            Trial(Path(folder) / "kept", ["coupling.mutual"]),
+            Trial(Path(folder) / "bulk", None, BULK),
+        ]
         kills = 0
         seed = 0
         while kills < wanted:

@@ -72,6 +72,8 @@ class Sensitivities::Trials : public Inquiry {
   Trials(const Sensitivities& owner, std::uint64_t worst, double margin)
       : owner_(owner), judged_(owner.judged_), worst_(worst), margin_(margin) {}
 
+  std::string subject() const override { return "its sensitivities"; }
+
   // Each is the count of points, the starts of a search, a colon and the assignment.
   std::vector<std::string> questions() override {
     inputs_ = raised_inputs(owner_.emission_, judged_.axes().point(worst_));

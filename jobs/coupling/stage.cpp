@@ -68,8 +68,9 @@ CouplingStage::CouplingStage(StagePlan& plan)
   } else {
     plan.add_task<PoseWorker>(stage().axes(), seconds_per_pose(), *this);
   }
-  plan.add_result("mutual");
-  if (primary_.facts().has_inductance && secondary_.facts().has_inductance) plan.add_result("coupling_factor");
+  plan.add_result("mutual").ranged_value = 0;
+  if (primary_.facts().has_inductance && secondary_.facts().has_inductance)
+    plan.add_result("coupling_factor").ranged_value = 0;
   poses_->add_list_task(plan);
 }
 
@@ -141,9 +142,7 @@ double CouplingStage::greatest_mutual(const Point& point) const {
   for (std::uint64_t done = 0; done < count; done += std::max(sampled_run_length, count / sampled_runs)) {
     values.resize(std::min(sampled_run_length, count - done));
     stage().stored().read(result, first + done, values.size(), values);
-    for (const double value : values) {
-      if (std::abs(value) > greatest) greatest = std::abs(value);
-    }
+    for (const double value : values) greatest = std::max(greatest, std::abs(value));  // which passes over NaN
   }
   return greatest;
 }

@@ -5,6 +5,7 @@
 #include "jobs/receiver/receiver.hpp"
 #include "models/coil/resonances.hpp"
 #include "models/emission/grounding.hpp"
+#include "pipeline/store/block_cache.hpp"
 #include "pipeline/study/units.hpp"
 
 namespace spurcast {
@@ -56,6 +57,7 @@ GroundingMargins steady_margins(const EmissionStage& emission, const Point& wors
   const Axes meter_axes = emission.meter_axes();
   const FieldMeter meter = emission.meter(worst);
   GroundingScan scan(meter, primary, secondary);
+  const ShortBlocks only_stretches(poses_in_stretch);
   for (const Stretch& stretch : stretches_of(emission, worst)) {
     const Block block(stage, task, stretch.first, stretch.count, {});
     const CouplingRows couplings = emission.chamber().couplings_with_dipoles(block);

@@ -20,7 +20,12 @@ class Outputs {
     if (block.has("harness_current")) harness_current_ = block.real("harness_current");
   }
 
+  static bool sets_all_of(std::string_view name) {
+    return name == "field" || name == "field_bound" || name == "limit" || name == "margin" || name == "share";
+  }
+
   void store(const Run& batch, std::size_t harmonic, double limit, const lanes::Sums& sums) const {
+    if (&sums == &lanes::silence()) return store_silence(batch, harmonic, limit);
     for (std::size_t pose = 0; pose < batch.end - batch.begin; ++pose) {
       const std::size_t at = (batch.begin + pose) * width_ + harmonic;
       field_[at] = sums.level[pose];
@@ -41,6 +46,19 @@ class Outputs {
   }
 
  private:
+  void store_silence(const Run& batch, std::size_t harmonic, double limit) const {
+    constexpr double level = -HUGE_VAL;
+    for (std::size_t i = batch.begin; i < batch.end; ++i) {
+      const std::size_t at = i * width_ + harmonic;
+      field_[at] = level;
+      bound_[at] = level;
+      limit_[at] = limit;
+      margin_[at] = limit - level;
+      std::fill_n(&share_[at * all_paths.size()], all_paths.size(), 0.0);
+      if (!harness_current_.empty() && harmonic > 0) harness_current_[at] = level;
+    }
+  }
+
   Block& block_;
   std::size_t width_;
   std::span<double> field_;
@@ -75,8 +93,10 @@ class ReadingsWorker : public Worker {
            batch = next_batch(block, run, batch.end)) {
         const FieldMeter& meter = meter_.get(run.key, [&] { return emission_.meter(block.point(batch.begin)); });
         const auto couplings_of = [&](std::size_t pose) { return couplings.at(batch.begin + pose); };
+        std::array<LinkRow, PoseBatch::most_poses> rows;
+        for (std::size_t i = batch.begin; signals && i < batch.end; ++i) rows[i - batch.begin] = signals->row(i);
         const auto signals_of = [&](std::size_t pose, std::size_t harmonic) {
-          return signals ? signals->at(batch.begin + pose, harmonic) : LinkSignals{};
+          return signals ? rows[pose].at(harmonic) : LinkSignals{};
         };
         const auto store = [&](std::size_t harmonic, const lanes::Sums& sums) {
           outputs.store(batch, harmonic, meter.channels()[harmonic].limit, sums);
@@ -85,6 +105,8 @@ class ReadingsWorker : public Worker {
       }
     }
   }
+
+  bool sets_all_of(const Result& result) const override { return Outputs::sets_all_of(result.name); }
 
  private:
   PoseBatch poses_;

@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <bit>
 #include <map>
 
 #include "jobs/circuit/source_keys.hpp"
@@ -17,28 +18,32 @@
 namespace spurcast {
 namespace {
 
-// Each line's greatest magnitude over the poses, whose axes come last. One rank does this, so of a large map it reads
-// only some stretches.
-std::vector<double> highest_over_poses(const Stage& link, std::string_view name, const Point& point) {
+// Each line's greatest magnitude over the poses, whose axes come last. Of a large map it reads only some stretches.
+std::vector<double> highest_over_poses(const Stage& link, std::string_view name, const Point& point,
+                                       const Share& share) {
   constexpr std::uint64_t stretch = 1024;
   constexpr std::uint64_t most_stretches = 256;
   const Result& result = link.result(name);
+  const std::size_t width = result.width();
   const std::uint64_t poses = link.axes().of_kind(AxisKind::pose).points();
-  std::vector<double> highest(result.width());  // squared, until the end
-  std::vector<double> values;
-  for (std::uint64_t done = 0; done < poses; done += std::max(stretch, poses / most_stretches)) {
-    const std::uint64_t count = std::min(stretch, poses - done);
-    values.resize(count * result.point_doubles());
-    link.stored().read(result, result.point_axes.flat(point) + done, count, values);
-    const std::span<const Complex> lines = phasors(std::span(values));
-    for (std::size_t first = 0; first < lines.size(); first += highest.size()) {
-      for (std::size_t k = 0; k < highest.size(); ++k) {
-        const Complex value = lines[first + k];
-        highest[k] = std::max(highest[k], value.real() * value.real() + value.imag() * value.imag());
-      }
+  const std::uint64_t step = std::max(stretch, poses / most_stretches);
+  const std::uint64_t stretches = (poses + step - 1) / step;
+  std::vector<std::uint64_t> marks(stretches * width);  // the bits of each stretch's greatest squares
+  const auto read_stretch = [&](std::uint64_t piece) {
+    const std::uint64_t count = std::min(stretch, poses - piece * step);
+    const SharedValues values = link.stored().values(result, result.point_axes.flat(point) + piece * step, count);
+    std::vector<double> squares(width);
+    for (const double* parts = values.get(); parts < values.get() + 2 * count * width; parts += 2 * width) {
+      for (std::size_t k = 0; k < width; ++k)
+        squares[k] = std::max(squares[k], parts[2 * k] * parts[2 * k] + parts[2 * k + 1] * parts[2 * k + 1]);
     }
-  }
-  for (double& size : highest) size = std::sqrt(size);
+    std::ranges::transform(squares, &marks[piece * width],
+                           [](double square) { return std::bit_cast<std::uint64_t>(square); });
+  };
+  share(stretches, read_stretch, {}, marks);
+  std::vector<double> highest(width);
+  for (std::size_t at = 0; at < marks.size(); ++at)
+    highest[at % width] = std::max(highest[at % width], std::sqrt(std::bit_cast<double>(marks[at])));
   return highest;
 }
 
@@ -146,13 +151,13 @@ LinkRows LinkStage::signals(const Block& block) const {
   return rows;
 }
 
-std::vector<SignalPeaks> LinkStage::highest_signals(const Point& point) const {
-  const std::vector<double> voltages = highest_over_poses(stage(), "primary_voltage", point);
-  const std::vector<double> currents = highest_over_poses(stage(), "primary_current", point);
+std::vector<SignalPeaks> LinkStage::highest_signals(const Point& point, const Share& share) const {
+  const std::vector<double> voltages = highest_over_poses(stage(), "primary_voltage", point, share);
+  const std::vector<double> currents = highest_over_poses(stage(), "primary_current", point, share);
   std::vector<SignalPeaks> peaks(voltages.size());
   for (std::size_t k = 0; k < peaks.size(); ++k) peaks[k] = {voltages[k], currents[k]};
   if (!has_driver()) return peaks;
-  const std::vector<double> common_modes = highest_over_poses(stage(), "primary_common_mode", point);
+  const std::vector<double> common_modes = highest_over_poses(stage(), "primary_common_mode", point, share);
   for (std::size_t k = 0; k < peaks.size(); ++k) peaks[k].primary_common_mode = common_modes[k];
   return peaks;
 }

@@ -17,14 +17,29 @@ class KeyedLink;
 struct Modulation;
 struct NetlistLink;
 
-// A link's stored signals at each point of a later stage's block.
+// A link's stored signals at one point, line by line.
+struct LinkRow {
+  const Complex* primary_voltage;
+  const Complex* primary_current;
+  const Complex* secondary_voltage;
+  const Complex* secondary_current;
+  const Complex* common_mode;  // null without a driver
+
+  LinkSignals at(std::size_t line) const {
+    return {primary_voltage[line], primary_current[line], secondary_voltage[line], secondary_current[line],
+            common_mode != nullptr ? common_mode[line] : Complex()};
+  }
+};
+
+// The same at each point of a later stage's block.
 class LinkRows {
  public:
-  LinkSignals at(std::size_t i, std::size_t line) const {
-    return {primary_voltage_.complex_row(i)[line], primary_current_.complex_row(i)[line],
-            secondary_voltage_.complex_row(i)[line], secondary_current_.complex_row(i)[line],
-            has_driver_ ? common_mode_.complex_row(i)[line] : Complex()};
+  LinkRow row(std::size_t i) const {
+    return {primary_voltage_.complex_row(i).data(), primary_current_.complex_row(i).data(),
+            secondary_voltage_.complex_row(i).data(), secondary_current_.complex_row(i).data(),
+            has_driver_ ? common_mode_.complex_row(i).data() : nullptr};
   }
+  LinkSignals at(std::size_t i, std::size_t line) const { return row(i).at(line); }
 
  private:
   friend class LinkStage;
@@ -67,7 +82,7 @@ class LinkStage : public Handle {
 
   LinkRows signals(const Block& block) const;
   // Over the swept or listed poses, for estimates: a large map is only sampled.
-  std::vector<SignalPeaks> highest_signals(const Point& point) const;
+  std::vector<SignalPeaks> highest_signals(const Point& point, const Share& share) const;
   double greatest_mutual(const Point& point) const;
 
   // Whether the study gives a modulation. The stored signals are the steady carrier's either way.

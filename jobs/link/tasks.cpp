@@ -115,12 +115,17 @@ class LinkStage::PoseWorker : public Worker {
       }
       if (!record(block, run, circuit_)) continue;
       for (std::size_t i = run.begin; i < run.end; ++i) {
+        if ((i - run.begin) % LinkSolver::poses_foreseen == 0)
+          solver_.foresee(std::span(mutuals).subspan(i, std::min(LinkSolver::poses_foreseen, run.end - i)));
         if (!block.has_answer(i)) continue;
         if (posed_.any()) solver_.set_pose(posed_.at(block.point(i)));
         if (record(block, i, solver_.solve(mutuals[i], solution_))) outputs.store(i, solution_);
       }
     }
   }
+
+  // Its only complex results are the four signals.
+  bool sets_all_of(const Result& result) const override { return result.type == Type::complex; }
 
  private:
   Standing set_circuit(const Point& point) {
@@ -172,7 +177,12 @@ void LinkStage::add_tasks(StagePlan& plan) const {
     plan.add_result("solver_harmonics");
   }
   if (primary().facts().has_core || secondary().facts().has_core) plan.add_result("core_flux_density");
-  plan.add_results({"primary_voltage", "primary_current", "secondary_voltage", "secondary_current"});
+  constexpr std::size_t at_fundamental = 1;
+  plan.add_result("primary_voltage");
+  Result& primary_current = plan.add_result("primary_current");
+  if (has_driver()) primary_current.ranged_value = at_fundamental;
+  plan.add_result("secondary_voltage").ranged_value = at_fundamental;
+  plan.add_result("secondary_current");
 
   plan.add_task<PartsWorker>(circuit_axes_, parts_cost, *this);
   plan.add_result("fundamental");

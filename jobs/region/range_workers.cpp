@@ -73,7 +73,7 @@ class RangeWorker : public Worker {
   }
 
   void compute(Block& block) override {
-    const SinglePoints one_by_one;
+    const ShortBlocks one_by_one(1);
     for (std::size_t i = 0; i < block.size(); ++i) {
       find_stretches(block, i);
       const Extremes found = find_extremes(block.point(i));

@@ -39,6 +39,16 @@ std::optional<std::uint64_t> points_per_step(const Axes& all, const Axes& axes) 
   return points;
 }
 
+// A point keeps its first status that is not good, and gathers all flags.
+template <class Statuses, class Flags>
+void inherit(std::span<std::uint8_t> status, std::span<std::uint32_t> flags, const Statuses& their_status,
+             const Flags& their_flags) {
+  for (std::size_t i = 0; i < flags.size(); ++i) flags[i] |= static_cast<std::uint32_t>(their_flags[i]);
+  for (std::size_t i = 0; i < status.size(); ++i) {
+    if (their_status[i] != 0 && status[i] == 0) status[i] = static_cast<std::uint8_t>(their_status[i]);
+  }
+}
+
 }  // namespace
 
 std::size_t padded_bytes(const Result& result, std::size_t points) {
@@ -112,35 +122,37 @@ std::vector<double> Block::values(const Number& number) const {
 
 Rows Block::read(const Stage& input, std::string_view name) const {
   const Result& result = input.result(name);
+  const StoredResults& stored = input.stored();
   Rows rows;
   rows.width_ = result.point_doubles();
-  rows.start_.resize(size_);
-  if (points_per_step(task_.axes, result.point_axes) == 1U) {  // the same points, as is usual
-    rows.values_.resize(size_ * rows.width_);
-    input.stored().read(result, first_, size_, rows.values_);
-    for (std::size_t i = 0; i < size_; ++i) rows.start_[i] = i * rows.width_;
+  const std::optional<std::uint64_t> length = points_per_step(task_.axes, result.point_axes);
+  if (length == 1U) {  // the same points, as is usual
+    rows.values_ = stored.values(result, first_, size_);
+    rows.step_ = rows.width_;
     return rows;
   }
-  const std::vector<std::uint64_t> wanted = indices(result.point_axes);
-  const auto range = std::ranges::minmax(wanted);
+  if (length && lies_within_one_step(*length)) {
+    rows.values_ = stored.values(result, first_ / *length, 1);
+    return rows;
+  }
+  rows.rows_ = indices(result.point_axes);
+  const auto range = std::ranges::minmax(rows.rows_);
   if (const std::uint64_t span = range.max - range.min + 1; span <= size_) {
-    rows.values_.resize(span * rows.width_);
-    input.stored().read(result, range.min, span, rows.values_);
-    for (std::size_t i = 0; i < size_; ++i) rows.start_[i] = (wanted[i] - range.min) * rows.width_;
+    rows.values_ = stored.values(result, range.min, span);
+    for (std::uint64_t& row : rows.rows_) row -= range.min;
     return rows;
   }
   // Scattered points: read each once, and neighbours together.
-  std::vector<std::uint64_t> distinct = wanted;
+  std::vector<std::uint64_t> distinct = rows.rows_;
   std::ranges::sort(distinct);
   distinct.erase(std::unique(distinct.begin(), distinct.end()), distinct.end());
-  rows.values_.resize(distinct.size() * rows.width_);
+  const auto values = std::make_shared<double[]>(distinct.size() * rows.width_);
   for (std::size_t begin = 0, end = 1; begin < distinct.size(); begin = end++) {
     while (end < distinct.size() && distinct[end] == distinct[end - 1] + 1) ++end;
-    input.stored().read(result, distinct[begin], end - begin, std::span(rows.values_).subspan(begin * rows.width_));
+    stored.read(result, distinct[begin], end - begin, {&values[begin * rows.width_], (end - begin) * rows.width_});
   }
-  for (std::size_t i = 0; i < size_; ++i) {
-    rows.start_[i] = (std::ranges::lower_bound(distinct, wanted[i]) - distinct.begin()) * rows.width_;
-  }
+  rows.values_ = values;
+  for (std::uint64_t& row : rows.rows_) row = std::ranges::lower_bound(distinct, row) - distinct.begin();
   return rows;
 }
 
@@ -186,14 +198,13 @@ void Block::inherit_status() {
     if (!task_.axes.contains(theirs)) continue;
     const StoredResults& stored = input->stored();
     const std::optional<std::uint64_t> length = points_per_step(task_.axes, theirs);
-    const bool is_one_point = length && first_ / *length == (first_ + size_ - 1) / *length;
-    if (is_one_point && stored.read_value("status", point(0)) == 0 && stored.read_value("flags", point(0)) == 0)
-      continue;
-    const Rows their_status = read(*input, "status");
-    const Rows their_flags = read(*input, "flags");
-    for (std::size_t i = 0; i < size_; ++i) {
-      if (status_[i] == 0) status_[i] = static_cast<std::uint8_t>(their_status[i]);
-      flags_[i] |= static_cast<std::uint32_t>(their_flags[i]);
+    if (length == 1U && input->whole() == nullptr) {  // the usual case, without widening them to doubles
+      const auto their_status = stored.read_as<std::uint8_t>(input->result("status"), first_, size_);
+      const auto their_flags = stored.read_as<std::uint32_t>(input->result("flags"), first_, size_);
+      inherit(status_, flags_, their_status, their_flags);
+    } else if (!length || !lies_within_one_step(*length) || stored.read_value("status", point(0)) != 0 ||
+               stored.read_value("flags", point(0)) != 0) {
+      inherit(status_, flags_, read(*input, "status"), read(*input, "flags"));
     }
   }
 }
@@ -219,7 +230,7 @@ void Block::compute(Worker& worker, const Share& share) {
   std::size_t offset = 0;
   for (const Result& result : task_.results) {
     const auto bytes = storage_.subspan(offset, padded_bytes(result, size_));
-    std::ranges::fill(as<double>(bytes), is_floating(result) ? not_a_number : 0.0);
+    if (!worker.sets_all_of(result)) std::ranges::fill(as<double>(bytes), is_floating(result) ? not_a_number : 0.0);
     offset += bytes.size();
   }
   const bool has_status = &task_ == &stage_.tasks().front();

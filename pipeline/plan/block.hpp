@@ -23,16 +23,20 @@ struct Run {
 // An earlier stage's result at each point of a block.
 class Rows {
  public:
-  double operator[](std::size_t i) const { return values_[start_[i]]; }
-  std::span<const double> row(std::size_t i) const { return {values_.data() + start_[i], width_}; }
+  double operator[](std::size_t i) const { return *start(i); }
+  std::span<const double> row(std::size_t i) const { return {start(i), width_}; }
   std::span<const std::complex<double>> complex_row(std::size_t i) const {
-    return {reinterpret_cast<const std::complex<double>*>(values_.data() + start_[i]), width_ / 2};
+    return {reinterpret_cast<const std::complex<double>*>(start(i)), width_ / 2};
   }
 
  private:
   friend class Block;
-  std::vector<double> values_;
-  std::vector<std::size_t> start_;
+  const double* start(std::size_t i) const { return values_.get() + (rows_.empty() ? i * step_ : rows_[i] * width_); }
+
+  SharedValues values_;
+  // Each point's row among them. Where they are evenly spaced, as is usual, this is empty and `step_` holds.
+  std::vector<std::uint64_t> rows_;
+  std::size_t step_ = 0;
   std::size_t width_ = 0;
 };
 
@@ -82,6 +86,7 @@ class Block {
 
  private:
   std::span<std::byte> room(std::string_view name, Type type);
+  bool lies_within_one_step(std::uint64_t points) const { return first_ / points == (first_ + size_ - 1) / points; }
   void inherit_status();
   void blank_unanswered();
 

@@ -13,6 +13,8 @@ class Inquiry {
  public:
   virtual ~Inquiry() = default;
 
+  // For the progress line, after the stage's name.
+  virtual std::string subject() const = 0;
   // On the root.
   virtual std::vector<std::string> questions() = 0;
   // On any rank. An answer must follow from its question alone, and holds no line break.

@@ -45,11 +45,11 @@ Planner::Planner(Study study, const Catalog& catalog)
     : study_(std::move(study)), catalog_(catalog), choices_(study_.stages, catalog) {
   sample_sets_.emplace_back().axis = sample_axis("", study_.sampler.samples());
   for (const Node& stage : study_.stages.children) plan(stage.key, sample_sets_.front());
-  if (!study_.keep) return;
-  std::vector<KeptStage> kept;
-  kept.reserve(order_.size());
-  for (const Stage* stage : order_) kept.push_back({*stage, stages_.at(stage->name())->tasks_});
-  apply_keep(*study_.keep, kept);
+  std::vector<OpenStage> open;
+  open.reserve(order_.size());
+  for (const Stage* stage : order_) open.push_back({*stage, stages_.at(stage->name())->tasks_});
+  if (study_.keep) apply_keep(*study_.keep, open);
+  align_blocks(open);
 }
 
 Planner::Planner(Study altered, const Planner& base)

@@ -22,8 +22,6 @@ std::string join(const std::string& group, const std::string& name) {
   return group.empty() ? name : group + "." + name;
 }
 
-bool is_numeric(const Key* key) { return key->kind == Kind::quantity || key->kind == Kind::integer; }
-
 template <class Test>
 const Key* first(const std::vector<const Key*>& keys, Test test) {
   const auto found = std::ranges::find_if(keys, test);

@@ -8,6 +8,8 @@ namespace {
 // A block is the least that a kill can lose, and should stay in the processor's cache.
 constexpr double block_seconds = 0.02;
 constexpr std::uint64_t block_bytes = 1 << 20;
+// In a pass of bulk stages, a block goes to dozens of places in their files, and fewer writes count for more.
+constexpr std::uint64_t bulk_block_bytes = 2 << 20;
 // Beyond this the list of finished blocks would itself be large.
 constexpr std::uint64_t most_blocks = 1 << 22;
 
@@ -42,7 +44,7 @@ std::size_t Task::kept_bytes() const {
 std::uint64_t Task::block_points() const {
   const auto by_time = static_cast<std::uint64_t>(block_seconds / std::max(seconds_per_point, 1e-9));
   // Inputs take room too, however few the results.
-  const std::uint64_t by_size = block_bytes / std::max<std::uint64_t>(point_bytes(), 64);
+  const std::uint64_t by_size = (is_bulk ? bulk_block_bytes : block_bytes) / std::max<std::uint64_t>(point_bytes(), 64);
   return std::max(std::min({by_time, by_size, most_block_points}), axes.points() / most_blocks + 1);
 }
 

@@ -27,6 +27,9 @@ struct Result {
   std::map<std::string, std::string> attributes = {};
   bool is_essential = false;  // stored whatever the study's `keep` says, as what the verdict needs is
   bool is_kept = true;        // the planner's decision
+  // In the first task: the value at each point whose range the summary gives, if that is worth noting in passing. It is
+  // 0 for a real result, which must have no other. See Gleanings.
+  std::optional<std::size_t> ranged_value = {};
 
   std::size_t width() const;          // values for each point; a complex number is one value
   std::size_t point_doubles() const;  // doubles for each point, as it is read; a complex number is two
@@ -45,6 +48,9 @@ class Worker {
  public:
   virtual ~Worker() = default;
   virtual void compute(Block& block) = 0;
+  // Whether it sets every value of this real or complex result of a first task, at each point that has an answer. The
+  // result is then not filled with NaN first, which is a twentieth of a large map's time.
+  virtual bool sets_all_of(const Result& /*result*/) const { return false; }
 };
 
 struct Task {
@@ -69,6 +75,8 @@ struct Task {
   std::function<std::optional<Nominee>(Block&)> nominate;
   // Set by the planner, to give stages that run together the same blocks.
   std::uint64_t most_block_points = UINT64_MAX;
+  // Set by the planner, where this task and those in step with it store much for little work.
+  bool is_bulk = false;
 
   std::size_t point_bytes() const;
   std::size_t kept_bytes() const;  // for each point

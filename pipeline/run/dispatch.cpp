@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <chrono>
 #include <condition_variable>
+#include <ctime>
 #include <exception>
 #include <future>
 #include <mutex>
@@ -51,19 +52,30 @@ class Desk {
   bool halted_ = false;
 };
 
+double thread_seconds() {
+  timespec now{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
+}
+
 // One rank's side of the work.
 struct Hand {
   const Work& work;
   std::uint64_t items_done = 0;
   std::exception_ptr failure = nullptr;
   double seconds_done = 0;
+  double longest_item = 0;
 
   bool halted() const { return failure || stop_requested(); }
   Request request() { return {std::exchange(seconds_done, 0), halted()}; }
 
   void play(const Lease& lease) {
     try {
-      for (std::uint64_t item = lease.first; item < lease.end && !halted(); ++item, ++items_done) work.run(item);
+      for (std::uint64_t item = lease.first; item < lease.end && !halted(); ++item, ++items_done) {
+        const double start = thread_seconds();
+        work.run(item);
+        longest_item = std::max(longest_item, thread_seconds() - start);
+      }
       seconds_done += lease.seconds;
     } catch (...) {
       failure = std::current_exception();
@@ -191,8 +203,9 @@ void work_together(const Ranks& ranks, const Work& work, std::uint64_t item) {
 
 }  // namespace
 
-bool dispatch(const Ranks& ranks, const Work& work) {
+bool dispatch(const Ranks& ranks, const Work& work, DealtTime& time) {
   if (work.items == 0 && work.shared_items == 0) return true;
+  const Stopwatch since_start;
   Hand hand{work};
   std::optional<Desk> desk;
   if (ranks.is_root()) desk.emplace(work, ranks.size());
@@ -214,6 +227,8 @@ bool dispatch(const Ranks& ranks, const Work& work) {
     if (ranks.any(stop_requested())) return false;
     work_together(ranks, work, item);
   }
+  time.all += since_start.seconds();
+  time.longest_items += hand.longest_item;
   return true;
 }
 

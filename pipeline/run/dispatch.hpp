@@ -24,8 +24,14 @@ struct Work {
   std::function<void()> give_up;
 };
 
+// What calls of `dispatch` have taken on this rank, in seconds.
+struct DealtTime {
+  double all = 0;
+  double longest_items = 0;  // the processor's time for the longest item of each call
+};
+
 // Collective. Returns false where a request to stop left items undone. An exception on any rank stops them all, and
 // all throw it.
-bool dispatch(const Ranks& ranks, const Work& work);
+bool dispatch(const Ranks& ranks, const Work& work, DealtTime& time);
 
 }  // namespace spurcast

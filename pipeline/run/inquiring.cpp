@@ -25,7 +25,7 @@ std::vector<std::string> in_order(const std::vector<std::string>& of_ranks, std:
 
 }  // namespace
 
-bool inquire(const RunContext& context, const Stage& stage, Findings& findings) {
+bool inquire(const RunContext& context, const Stage& stage, Findings& findings, DealtTime& time) {
   const Ranks& ranks = context.ranks;
   std::string worst = findings.worst_point ? std::to_string(*findings.worst_point) : "";
   ranks.broadcast(worst);
@@ -40,13 +40,15 @@ bool inquire(const RunContext& context, const Stage& stage, Findings& findings) 
   ranks.broadcast(questions);
 
   std::string mine;
-  context.console.begin_progress(stage.name() + ", its sensitivities", 0);
-  const bool finished = dispatch(
-      ranks, {.items = questions.size(),
-              .estimated_seconds = [](std::uint64_t /*i*/) { return seconds_per_question; },
-              .run = [&](std::uint64_t i) { mine += fmt::format("{}:{}\n", i, inquiry->answer(questions[i])); },
-              .report = [&](double share) { context.console.progress(share); },
-              .give_up = context.give_up});
+  context.console.begin_progress(stage.name() + ", " + inquiry->subject(), 0);
+  const bool finished =
+      dispatch(ranks,
+               {.items = questions.size(),
+                .estimated_seconds = [](std::uint64_t /*i*/) { return seconds_per_question; },
+                .run = [&](std::uint64_t i) { mine += fmt::format("{}:{}\n", i, inquiry->answer(questions[i])); },
+                .report = [&](double share) { context.console.progress(share); },
+                .give_up = context.give_up},
+               time);
   if (!finished) return false;
   const std::vector<std::string> of_ranks = ranks.gather(mine);
   ranks.on_root([&] { inquiry->record(in_order(of_ranks, questions.size()), findings); });

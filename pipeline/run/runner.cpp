@@ -6,6 +6,7 @@
 #include <deque>
 
 #include "pipeline/error.hpp"
+#include "pipeline/plan/keeping.hpp"
 #include "pipeline/store/freshness.hpp"
 
 namespace spurcast {
@@ -30,6 +31,30 @@ Pass pass_of_last(const std::vector<const Stage*>& stages, const std::vector<std
   return plan_passes(stages, up_to_date_among(stages, reasons)).back();
 }
 
+// The most that the passes add to the disk at any time. Old results stay until their replacements are whole.
+double peak_bytes(const std::vector<Pass>& passes, const std::vector<const Stage*>& up_to_date, const Folder& folder) {
+  double added = 0;
+  double peak = 0;
+  for (const Pass& pass : passes) {
+    if (std::ranges::count(up_to_date, pass.front()) > 0) continue;
+    for (const Stage* stage : pass) {
+      added +=
+          stage_file_bytes(*stage) - static_cast<double>(folder.work_bytes(*stage, BlockLayout(*stage).identity()));
+    }
+    peak = std::max(peak, added);
+    for (const Stage* stage : pass) added -= static_cast<double>(allocated_bytes(folder.result(*stage)));
+  }
+  return peak;
+}
+
+// Within a pass, a block that was saved earlier would be computed again for the later stages.
+std::vector<const Stage*> unbegun_bulk_among(std::vector<const Stage*> stages, const Folder& folder) {
+  std::erase_if(stages, [&](const Stage* stage) {
+    return !stage->tasks().front().is_bulk || !folder.ledgers(*stage, BlockLayout(*stage).identity()).empty();
+  });
+  return stages;
+}
+
 }  // namespace
 
 std::vector<const Stage*> up_to_date_among(const std::vector<const Stage*>& stages,
@@ -49,17 +74,7 @@ Survey survey(const Planner& plan, const std::vector<const Stage*>& stages, cons
   Survey found;
   for (const Stage* stage : stages) found.reasons.push_back(reason_to_run(*stage, folder.result(*stage)));
   const std::vector<const Stage*> up_to_date = up_to_date_among(stages, found.reasons);
-  double added = 0;
-  for (const Pass& pass : plan_passes(stages, up_to_date)) {
-    if (std::ranges::count(up_to_date, pass.front()) > 0) continue;
-    // Old results stay until their replacements are whole.
-    for (const Stage* stage : pass) {
-      added +=
-          stage_file_bytes(*stage) - static_cast<double>(folder.work_bytes(*stage, BlockLayout(*stage).identity()));
-    }
-    found.bytes_needed = std::max(found.bytes_needed, added);
-    for (const Stage* stage : pass) added -= static_cast<double>(allocated_bytes(folder.result(*stage)));
-  }
+  found.bytes_needed = peak_bytes(plan_passes(stages, up_to_date), up_to_date, folder);
   const auto free = static_cast<double>(free_bytes(folder.path()));
   if (found.bytes_needed > std::min(free, large_study_bytes)) found.advice = keep_advice(plan, stages);
   if (found.bytes_needed > free) {
@@ -68,22 +83,33 @@ Survey survey(const Planner& plan, const std::vector<const Stage*>& stages, cons
         format_bytes(found.bytes_needed), folder.path().string(), format_bytes(free),
         found.advice.empty() ? "" : ". " + found.advice));
   }
+  // A pass holds all of its old results beside the new ones, which the disk may have no room for.
+  found.joined = unbegun_bulk_among(stages, folder);
+  if (peak_bytes(plan_passes(stages, up_to_date, found.joined), up_to_date, folder) > free) found.joined.clear();
   return found;
 }
 
-std::vector<std::string> Runner::prepare(const std::vector<const Stage*>& stages, bool shared) {
+// The survey's reasons and joined stages reach every rank.
+Survey Runner::prepare(const std::vector<const Stage*>& stages, bool shared) {
   const Ranks& ranks = context_.ranks;
   Folder& folder = context_.folder;
-  std::vector<std::string> reasons;
+  Survey found;
   ranks.on_root([&] {
     survey(plan_, stages, folder);  // a refusal comes before any file is made
     if (!folder.claim(shared)) {
       context_.console.warning("this file system has no locks, so a second run on this folder would not be noticed");
     }
-    reasons = survey(plan_, stages, folder).reasons;
+    found = survey(plan_, stages, folder);
     if (!shared) folder.record(plan_);
   });
-  ranks.broadcast(reasons);
+  ranks.broadcast(found.reasons);
+  std::vector<std::uint8_t> is_joined(stages.size());
+  for (std::size_t i = 0; i < stages.size(); ++i) is_joined[i] = std::ranges::count(found.joined, stages[i]);
+  ranks.unite(is_joined);
+  found.joined.clear();
+  for (std::size_t i = 0; i < stages.size(); ++i) {
+    if (is_joined[i] != 0) found.joined.push_back(stages[i]);
+  }
   // Ranks that read different files, or run different builds, must not add to one result.
   std::string mine;
   for (const Stage* stage : stages) mine += BlockLayout(*stage).identity();
@@ -92,7 +118,7 @@ std::vector<std::string> Runner::prepare(const std::vector<const Stage*>& stages
   if (ranks.any(mine != roots)) {
     throw std::runtime_error("the ranks read different studies: did a file change as the run began?");
   }
-  return reasons;
+  return found;
 }
 
 // Makes each stage's run, and computes what they have in step.
@@ -115,8 +141,9 @@ bool Runner::run_pass(const Pass& pass) {
 }
 
 bool Runner::run(const std::vector<const Stage*>& stages) {
-  const std::vector<const Stage*> up_to_date = up_to_date_among(stages, prepare(stages, false));
-  for (const Pass& pass : plan_passes(stages, up_to_date)) {
+  const Survey found = prepare(stages, false);
+  const std::vector<const Stage*> up_to_date = up_to_date_among(stages, found.reasons);
+  for (const Pass& pass : plan_passes(stages, up_to_date, found.joined)) {
     const Stage& stage = *pass.front();
     if (std::ranges::count(up_to_date, &stage) > 0) {
       context_.console.line(stage.name() + ": up to date");
@@ -140,7 +167,7 @@ bool Runner::run_shard(const std::vector<const Stage*>& stages, Shard shard) {
     }
   };
   context_.ranks.on_root([&] { require_inputs(survey(plan_, stages, context_.folder).reasons); });
-  const std::vector<std::string> reasons = prepare(stages, true);
+  const std::vector<std::string> reasons = prepare(stages, true).reasons;
   require_inputs(reasons);
   if (reasons.back().empty()) {
     context_.console.line(stage.name() + ": up to date");

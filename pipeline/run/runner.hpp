@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "pipeline/plan/keeping.hpp"
+#include "pipeline/plan/passes.hpp"
 #include "pipeline/plan/planner.hpp"
 #include "pipeline/run/stage_run.hpp"
 
@@ -17,6 +17,8 @@ struct Survey {
   std::vector<std::string> reasons;  // for each stage: why it has to run, or ""
   double bytes_needed = 0;           // at the peak, beyond what is there
   std::string advice;                // where `keep` would save much of that
+  // Bulk stages that can share a pass in this run: ranks then write to different files, and read nothing back.
+  std::vector<const Stage*> joined;
 };
 
 // Throws InputError for a file that is in the way, or a disk that is too small.
@@ -38,7 +40,7 @@ class Runner {
   bool run_shard(const std::vector<const Stage*>& stages, Shard shard);
 
  private:
-  std::vector<std::string> prepare(const std::vector<const Stage*>& stages, bool shared);
+  Survey prepare(const std::vector<const Stage*>& stages, bool shared);
   bool start_pass(const Pass& pass, std::optional<Shard> shard, std::deque<StageRun>& runs);
   bool run_pass(const Pass& pass);
 

@@ -23,7 +23,7 @@ std::optional<Overview> read_together(const Ranks& ranks, const std::vector<cons
   std::vector<Overview> shares(ranks.is_root() ? ranks.size() : 0);
   ranks.gather(std::as_bytes(std::span(&mine, 1)), std::as_writable_bytes(std::span(shares)));
   Overview all;
-  for (const Overview& share : shares) all.add_later(share);
+  for (const Overview& share : shares) all.add(share);
   return all;
 }
 

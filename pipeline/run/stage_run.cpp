@@ -3,11 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 
 #include "pipeline/error.hpp"
 #include "pipeline/plan/handle.hpp"
-#include "pipeline/plan/keeping.hpp"
+#include "pipeline/plan/passes.hpp"
 #include "pipeline/plan/search_handle.hpp"
 #include "pipeline/run/dispatch.hpp"
 #include "pipeline/run/inquiring.hpp"
@@ -71,11 +70,12 @@ StageRun::StageRun(const RunContext& context, const Stage& stage, std::optional<
   const Stopwatch watch;
   const Ranks& ranks = context.ranks;
   const std::filesystem::path work = context.folder.work(stage);
-  std::vector<std::uint64_t> offsets;
-  ranks.on_root([&] { offsets = prepare_draft(layout_, work, context.catalog.program_version); });
-  ranks.broadcast(offsets);
-  draft_.emplace(layout_, work, offsets,
-                 work / fmt::format("{}{:06}{}", ledger_prefix_, ranks.rank(), ledger_extension));
+  PreparedDraft prepared;
+  ranks.on_root([&] { prepared = prepare_draft(layout_, work, context.catalog.program_version); });
+  ranks.broadcast(prepared.offsets);
+  prepared.is_new = ranks.any(prepared.is_new);
+  ledger_ = work / fmt::format("{}{:06}{}", ledger_prefix_, ranks.rank(), ledger_extension);
+  draft_.emplace(layout_, work, std::move(prepared), ledger_);
   for (std::size_t k = 0; k < round_end(0); ++k) {
     const Task& task = stage.tasks()[k];
     if (task.kept_bytes() > 0 && are_in_step(task, stage.tasks().front())) starts_in_step_.push_back(layout_.start(k));
@@ -88,6 +88,8 @@ StageRun::StageRun(const RunContext& context, const Stage& stage, std::optional<
     const std::uint64_t all = done + missing_blocks(0, stage.tasks().size()).size();
     context.console.line(
         fmt::format("{}: resuming with {} of {} done", stage.name(), done, format_count(all, "block")));
+  } else {
+    overviews_.emplace(stage);
   }
   timing_.wall += watch.seconds();
 }
@@ -194,6 +196,7 @@ void StageRun::compute_block(std::uint64_t block, const Share& share) {
   done_[block] = 1;
   reasons_.add_encoded(computed->reasons.encode());
   gleanings_.add_encoded(computed->gleanings.encode());
+  if (overviews_) overviews_->add(*computed);
   timing_.output += watch.lap();
 }
 
@@ -211,14 +214,16 @@ bool StageRun::compute_blocks(const std::vector<std::uint64_t>& blocks) {
   const Stopwatch watch;
   const double busy_before = busy_seconds(timing_);
   context_.console.begin_progress(stage_.name(), share_done());
-  const bool finished = dispatch(
-      context_.ranks, {.items = dealt.size(),
-                       .estimated_seconds = [&](std::uint64_t i) { return layout_.estimated_seconds(dealt[i]); },
-                       .run = [&](std::uint64_t i) { compute_block(dealt[i], {}); },
-                       .shared_items = shared.size(),
-                       .run_shared = [&](std::uint64_t i, const Share& share) { compute_block(shared[i], share); },
-                       .report = [&](double share) { context_.console.progress(progress_of(stage_, share)); },
-                       .give_up = context_.give_up});
+  const bool finished =
+      dispatch(context_.ranks,
+               {.items = dealt.size(),
+                .estimated_seconds = [&](std::uint64_t i) { return layout_.estimated_seconds(dealt[i]); },
+                .run = [&](std::uint64_t i) { compute_block(dealt[i], {}); },
+                .shared_items = shared.size(),
+                .run_shared = [&](std::uint64_t i, const Share& share) { compute_block(shared[i], share); },
+                .report = [&](double share) { context_.console.progress(progress_of(stage_, share)); },
+                .give_up = context_.give_up},
+               dealt_);
   timing_.wait += watch.seconds() - (busy_seconds(timing_) - busy_before);
   close();
   return finished;
@@ -244,11 +249,14 @@ bool StageRun::compute_together(const std::vector<StageRun*>& runs) {
       run->each_missing_in_step(steps[i], [&](std::uint64_t block) { run->compute_block(block, {}); });
   };
   context.console.begin_progress(runs.front()->stage_.name() + " to " + last.stage_.name(), last.share_done());
-  const bool finished = dispatch(context.ranks, {.items = steps.size(),
-                                                 .estimated_seconds = [&](std::uint64_t /*i*/) { return step_seconds; },
-                                                 .run = compute,
-                                                 .report = [&](double share) { context.console.progress(share); },
-                                                 .give_up = context.give_up});
+  DealtTime dealt;
+  const bool finished = dispatch(context.ranks,
+                                 {.items = steps.size(),
+                                  .estimated_seconds = [&](std::uint64_t /*i*/) { return step_seconds; },
+                                  .run = compute,
+                                  .report = [&](double share) { context.console.progress(share); },
+                                  .give_up = context.give_up},
+                                 dealt);
   // Each stage is charged its part of the time.
   double all_busy = 0;
   for (StageRun* run : runs) {
@@ -256,7 +264,10 @@ bool StageRun::compute_together(const std::vector<StageRun*>& runs) {
     all_busy += busy_seconds(run->timing_);
   }
   for (StageRun* run : runs) {
-    const double part = all_busy > 0 ? watch.seconds() * busy_seconds(run->timing_) / all_busy : 0;
+    const double share = all_busy > 0 ? busy_seconds(run->timing_) / all_busy : 0;
+    const double part = share * watch.seconds();
+    run->dealt_.all += share * dealt.all;
+    run->dealt_.longest_items += share * dealt.longest_items;
     run->timing_.wall += part;
     run->timing_.wait += std::max(0.0, part - busy_seconds(run->timing_));
   }
@@ -291,31 +302,57 @@ bool StageRun::compute() {
   return true;
 }
 
+// On the root, without the time of the publishing that is under way.
+Timing StageRun::timing_of_ranks() const {
+  const Ranks& ranks = context_.ranks;
+  Timing mine = timing_;
+  mine.serial = dealt_.longest_items;
+  std::vector<Timing> of_ranks(ranks.is_root() ? ranks.size() : 0);
+  ranks.gather(std::as_bytes(std::span(&mine, 1)), std::as_writable_bytes(std::span(of_ranks)));
+  Timing all{.wall = timing_.wall, .ranks = ranks.size()};
+  for (const Timing& each : of_ranks) {
+    all.compute += each.compute;
+    all.wait += each.wait;
+    all.input += each.input;
+    all.output += each.output;
+    all.serial = std::max(all.serial, each.serial);
+  }
+  all.serial += timing_.wall - dealt_.all;
+  return all;
+}
+
+// Each rank removes its own ledger, since on a cluster each removal waits for a server.
+void StageRun::remove_work() const {
+  context_.ranks.together([&] { remove_file(ledger_); });
+  context_.ranks.on_root([&] { context_.folder.remove_work(stage_, ""); });
+}
+
 bool StageRun::publish() {
   const Stopwatch watch;
   const Ranks& ranks = context_.ranks;
   for (const std::string& theirs : ranks.gather(reasons_.encode())) reasons_.add_encoded(theirs);
   for (const std::string& theirs : ranks.gather(gleanings_.encode())) gleanings_.add_encoded(theirs);
   stage_.stored().set_gleanings(gleanings_);
+  if (overviews_) overviews_->finish(ranks);
   Findings findings;
   if (!stage_.is_replay()) with_shared_reading(ranks, stage_.chain(), [&] { findings = stage_.handle().conclude(); });
-  if (!inquire(context_, stage_, findings)) return false;
-  std::array<double, 4> sums = {timing_.compute, timing_.wait, timing_.input, timing_.output};
-  ranks.sum(sums);
+  if (!inquire(context_, stage_, findings, dealt_)) return false;
+  Timing timing = timing_of_ranks();
   ranks.on_root([&] {
     const std::filesystem::path result = context_.folder.result(stage_);
     stage_.stored().set_conclusions(findings, describe_reasons(reasons_, stage_, context_.catalog));
     draft_->add_frame();
     try {
-      finish_stage_file(stage_, draft_->path(),
-                        {sums[0], sums[1], sums[2], sums[3], timing_.wall + watch.seconds(), ranks.size()});
+      timing.wall += watch.seconds();
+      timing.serial += watch.seconds();
+      finish_stage_file(stage_, draft_->path(), timing);
     } catch (const std::runtime_error& error) {
       throw std::runtime_error(fmt::format("cannot write {}: {}", result.string(), error.what()));
     }
     reason_to_run(stage_, result);  // throws if a foreign file has appeared meanwhile
     spurcast::publish(draft_->path(), result);
-    context_.folder.remove_work(stage_, "");
   });
+  remove_work();
   timing_.wall += watch.seconds();
   return true;
 }

@@ -7,7 +7,9 @@
 #include <vector>
 
 #include "pipeline/run/console.hpp"
+#include "pipeline/run/dispatch.hpp"
 #include "pipeline/run/ranks.hpp"
+#include "pipeline/run/running_overviews.hpp"
 #include "pipeline/store/draft.hpp"
 #include "pipeline/store/folder.hpp"
 #include "pipeline/store/stage_file.hpp"
@@ -62,18 +64,23 @@ class StageRun {
   bool compute_blocks(const std::vector<std::uint64_t>& blocks);
   void compute_block(std::uint64_t block, const Share& share);  // on one rank, or with a share on all
   void close();
+  Timing timing_of_ranks() const;
+  void remove_work() const;
 
   const RunContext& context_;
   const Stage& stage_;
   BlockLayout layout_;
   std::optional<Shard> shard_;
   std::string ledger_prefix_;
+  std::filesystem::path ledger_;  // this rank's
   std::optional<Draft> draft_;
   std::vector<std::uint64_t> starts_in_step_;  // the first block of each task that is in step with the first
   std::vector<std::uint8_t> done_;             // for each block
   Reasons reasons_;                            // of those that this rank computed or checked
   Gleanings gleanings_;                        // likewise
+  std::optional<RunningOverviews> overviews_;  // none where an earlier run has computed some blocks
   Timing timing_;
+  DealtTime dealt_;
 };
 
 }  // namespace spurcast

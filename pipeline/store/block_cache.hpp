@@ -18,7 +18,7 @@ struct ComputedBlock {
   const Task* task = nullptr;
   std::uint64_t first = 0;
   std::size_t points = 0;
-  std::vector<std::byte> storage;
+  std::shared_ptr<std::vector<std::byte>> storage;  // readers may hold it for longer than the cache does
   Reasons reasons;
   Gleanings gleanings;
 
@@ -26,17 +26,17 @@ struct ComputedBlock {
   std::span<const std::byte> bytes(const Result& result) const;
 };
 
-// While one of these lives, this thread computes only the points that it reads of results that are not in a file, and
-// not their whole blocks. It is for a reader that needs a few points here and there.
-class SinglePoints {
+// While one of these lives, this thread computes results that are not in a file in short blocks, of so many points. It
+// is for a reader that needs a few points here and there.
+class ShortBlocks {
  public:
-  SinglePoints();
-  SinglePoints(const SinglePoints&) = delete;
-  SinglePoints& operator=(const SinglePoints&) = delete;
-  ~SinglePoints();
+  explicit ShortBlocks(std::uint64_t points);
+  ShortBlocks(const ShortBlocks&) = delete;
+  ShortBlocks& operator=(const ShortBlocks&) = delete;
+  ~ShortBlocks();
 
  private:
-  bool was_on_;
+  std::uint64_t points_before_;
 };
 
 class BlockCache {
@@ -50,7 +50,7 @@ class BlockCache {
   struct Held {
     std::unique_ptr<Worker> worker;
     std::list<ComputedBlock> blocks;  // the latest first
-    std::list<ComputedBlock> single_points;
+    std::list<ComputedBlock> short_blocks;
   };
 
   const Stage& stage_;

@@ -96,8 +96,7 @@ bool is_zero(std::span<const std::byte> bytes) {
 
 }  // namespace
 
-std::vector<std::uint64_t> prepare_draft(const BlockLayout& layout, const fs::path& work,
-                                         const std::string& program_version) {
+PreparedDraft prepare_draft(const BlockLayout& layout, const fs::path& work, const std::string& program_version) {
   make_folders(work);
   const fs::path frame = work / (layout.identity() + frame_extension);
   std::vector<std::uint64_t> offsets = check_frame(layout.stage(), frame);
@@ -116,17 +115,19 @@ std::vector<std::uint64_t> prepare_draft(const BlockLayout& layout, const fs::pa
     }
   }
   PosixFile draft(work / (layout.identity() + draft_extension), O_WRONLY | O_CREAT);
+  const bool is_new = draft.size() == 0;
   if (const std::uint64_t size = fs::file_size(frame) - seal_bytes; draft.size() < size) draft.resize(size);
   draft.close();
-  return offsets;
+  return {offsets, is_new};
 }
 
-Draft::Draft(const BlockLayout& layout, const fs::path& work, std::vector<std::uint64_t> offsets, fs::path ledger)
+Draft::Draft(const BlockLayout& layout, const fs::path& work, PreparedDraft prepared, fs::path ledger)
     : layout_(layout),
       path_(work / (layout.identity() + draft_extension)),
       frame_path_(work / (layout.identity() + frame_extension)),
       ledger_path_(std::move(ledger)),
-      offsets_(std::move(offsets)),
+      offsets_(std::move(prepared.offsets)),
+      is_blank_(prepared.is_new),
       file_system_(file_system_of(work)) {}
 
 // visit(result, offset, size) for each of the block's kept results.
@@ -158,7 +159,7 @@ std::span<const std::byte> Draft::read_piece(std::uint64_t offset, std::size_t s
 
 // Zeros are not written over zeros, so a status that is good throughout stays a hole in the file.
 void Draft::write_piece(std::uint64_t offset, std::span<const std::byte> bytes) {
-  if (is_zero(bytes) && is_zero(read_piece(offset, bytes.size()))) return;
+  if (is_zero(bytes) && (is_blank_ || is_zero(read_piece(offset, bytes.size())))) return;
   file().write_at(offset, bytes);
 }
 
@@ -181,6 +182,7 @@ void Draft::close() {
   if (file_ && ledger_ && file_system_ != FileSystem::local) file_->sync();
   if (file_) file_->close();
   if (ledger_) ledger_->close();
+  if (ledger_) is_blank_ = false;
   file_.reset();
   ledger_.reset();
 }

@@ -22,15 +22,19 @@ namespace spurcast {
 inline const std::string draft_extension = ".draft";
 inline const std::string frame_extension = ".frame";
 
-// On one rank of a run: makes the draft and its frame in `work`, unless they are there and sound, and returns where the
-// results lie in them, as in FileIndex.
-std::vector<std::uint64_t> prepare_draft(const BlockLayout& layout, const std::filesystem::path& work,
-                                         const std::string& program_version);
+struct PreparedDraft {
+  std::vector<std::uint64_t> offsets;  // where the results lie, as in FileIndex
+  bool is_new = false;                 // so that it holds only zeros
+};
+
+// On one rank of a run: makes the draft and its frame in `work`, unless they are there and sound.
+PreparedDraft prepare_draft(const BlockLayout& layout, const std::filesystem::path& work,
+                            const std::string& program_version);
 
 // One rank's access to a prepared draft.
 class Draft {
  public:
-  Draft(const BlockLayout& layout, const std::filesystem::path& work, std::vector<std::uint64_t> offsets,
+  Draft(const BlockLayout& layout, const std::filesystem::path& work, PreparedDraft prepared,
         std::filesystem::path ledger);
 
   const std::filesystem::path& path() const { return path_; }
@@ -59,6 +63,7 @@ class Draft {
   std::filesystem::path frame_path_;
   std::filesystem::path ledger_path_;
   std::vector<std::uint64_t> offsets_;
+  bool is_blank_;  // at the place of every block that this rank is given, until it has written and closed the draft
   FileSystem file_system_;
   std::optional<PosixFile> file_;
   std::optional<PosixFile> ledger_;

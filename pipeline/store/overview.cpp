@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <bit>
+#include <cstring>
+#include <utility>
 
 #include "pipeline/plan/stage.hpp"
 
@@ -33,27 +35,44 @@ void tally_value(Overview& found, Type type, std::uint32_t value, std::uint64_t 
 }
 
 // A piece of a scan, in which one of each point's values counts.
+template <class Value>
 struct Column {
-  std::span<const double> values;  // from the first that counts
+  std::span<const Value> values;  // from the first that counts
   std::size_t stride;
   std::uint64_t first_point;
 };
 
+void count_run(Overview& found, Type type, double value, std::uint64_t first_point, std::uint64_t length) {
+  count_value(found, value, first_point, length);
+  if (value > 0) tally_value(found, type, static_cast<std::uint32_t>(value), length);
+}
+
 // Statuses and flags come in long runs of equal values.
-void count_whole_numbers(Overview& found, Type type, const Column& column) {
+template <class Value>
+void count_whole_numbers(Overview& found, Type type, const Column<Value>& column) {
   std::uint64_t point = column.first_point;
   for (std::size_t at = 0; at < column.values.size();) {
-    const double value = column.values[at];
+    const Value value = column.values[at];
     std::uint64_t times = 0;
     for (; at < column.values.size() && column.values[at] == value; at += column.stride) ++times;
-    count_value(found, value, point, times);
-    if (value > 0) tally_value(found, type, static_cast<std::uint32_t>(value), times);
+    count_run(found, type, value, point, times);
     point += times;
   }
 }
 
+// Most pieces hold one value throughout.
+template <class Stored>
+void count_stored(Overview& found, Type type, std::span<const std::byte> bytes, std::uint64_t first_point) {
+  const std::span values(reinterpret_cast<const Stored*>(bytes.data()), bytes.size() / sizeof(Stored));
+  if (std::memcmp(values.data(), values.data() + 1, bytes.size() - sizeof(Stored)) == 0) {
+    count_run(found, type, values.front(), first_point, values.size());
+  } else {
+    count_whole_numbers(found, type, Column<Stored>{values, 1, first_point});
+  }
+}
+
 // Nearly all lie between the extremes so far, and need only be counted.
-void count_reals(Overview& found, bool is_complex, const Column& column) {
+void count_reals(Overview& found, bool is_complex, const Column<double>& column) {
   std::uint64_t between = 0;
   std::uint64_t negative = 0;
   std::uint64_t point = column.first_point;
@@ -73,20 +92,34 @@ void count_reals(Overview& found, bool is_complex, const Column& column) {
 
 }  // namespace
 
-void Overview::add_later(const Overview& later) {
-  if (later.count > 0 && (count == 0 || later.lowest < lowest)) {
-    lowest = later.lowest;
-    lowest_at = later.lowest_at;
-    lowest_ties = 0;
+void Overview::add(const Overview& other) {
+  if (other.count == 0) return;
+  if (count == 0 || other.lowest < lowest) lowest_ties = 0;
+  if (count == 0 || std::pair(other.lowest, other.lowest_at) < std::pair(lowest, lowest_at)) {
+    lowest = other.lowest;
+    lowest_at = other.lowest_at;
   }
-  if (later.lowest == lowest) lowest_ties += later.lowest_ties;
-  if (later.count > 0 && (count == 0 || later.highest > highest)) {
-    highest = later.highest;
-    highest_at = later.highest_at;
+  if (other.lowest == lowest) lowest_ties += other.lowest_ties;
+  if (count == 0 || other.highest > highest || (other.highest == highest && other.highest_at < highest_at)) {
+    highest = other.highest;
+    highest_at = other.highest_at;
   }
-  count += later.count;
-  negative += later.negative;
-  for (std::size_t k = 0; k < tally.size(); ++k) tally[k] += later.tally[k];
+  count += other.count;
+  negative += other.negative;
+  for (std::size_t k = 0; k < tally.size(); ++k) tally[k] += other.tally[k];
+}
+
+Overview overview_of(const Result& result, std::span<const std::byte> stored, std::uint64_t first_point) {
+  Overview found;
+  if (result.type == Type::byte) {
+    count_stored<std::uint8_t>(found, result.type, stored, first_point);
+  } else if (result.type == Type::mask) {
+    count_stored<std::uint32_t>(found, result.type, stored, first_point);
+  } else {
+    const std::span values(reinterpret_cast<const double*>(stored.data()), stored.size() / sizeof(double));
+    count_reals(found, result.type == Type::complex, {values, result.point_doubles(), first_point});
+  }
+  return found;
 }
 
 Overview scan_share(const Stage& stage, const Result& result, std::size_t index, int share, int shares) {
@@ -94,16 +127,26 @@ Overview scan_share(const Stage& stage, const Result& result, std::size_t index,
   const bool is_whole = result.type == Type::byte || result.type == Type::mask;
   const std::size_t width = result.point_doubles();
   const std::uint64_t points = result.point_axes.points();
+  const std::uint64_t begin = points * share / shares;
+  const std::uint64_t end = points * (share + 1) / shares;
   Overview found;
+  if (is_whole && width == 1 && stage.whole() == nullptr) {  // without widening them to doubles
+    constexpr std::uint64_t piece_points = 1 << 14;
+    for (std::uint64_t first = begin; first < end; first += piece_points) {
+      const std::uint64_t count = std::min(piece_points, end - first);
+      found.add(overview_of(result, stage.stored().read_as<std::byte>(result, first, count), first));
+    }
+    return found;
+  }
   const auto visit = [&](std::uint64_t point, std::span<const double> values) {
-    const Column column{values.subspan(std::min(is_complex ? 2 * index : index, values.size())), width, point};
+    const Column<double> column{values.subspan(std::min(is_complex ? 2 * index : index, values.size())), width, point};
     if (is_whole) {
       count_whole_numbers(found, result.type, column);
     } else {
       count_reals(found, is_complex, column);
     }
   };
-  stage.stored().scan(result.name, visit, points * share / shares, points * (share + 1) / shares);
+  stage.stored().scan(result.name, visit, begin, end);
   return found;
 }
 

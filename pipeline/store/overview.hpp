@@ -3,7 +3,9 @@
 
 #include <array>
 #include <cmath>
+#include <cstddef>
 #include <cstdint>
+#include <span>
 
 namespace spurcast {
 
@@ -21,8 +23,12 @@ struct Overview {
   std::uint64_t negative = 0;
   std::array<std::uint64_t, 32> tally{};  // of a byte's small values, or of a mask's bits
 
-  void add_later(const Overview& later);
+  // Of other points, in any order.
+  void add(const Overview& other);
 };
+
+// Of one or more points as they are stored, of a result that has one value at each.
+Overview overview_of(const Result& result, std::span<const std::byte> stored, std::uint64_t first_point);
 
 // Of one of `shares` equal runs of the points.
 Overview scan_share(const Stage& stage, const Result& result, std::size_t index, int share, int shares);

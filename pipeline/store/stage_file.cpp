@@ -19,6 +19,10 @@ using h5::check;
 using h5::Id;
 using h5::write_attribute;
 
+// A large result begins on a page of the file, so that its blocks can be whole pages.
+constexpr hsize_t page_bytes = 4096;
+constexpr hsize_t least_aligned_bytes = 1 << 20;
+
 template <class T, class Value>
 void write_column(hid_t dataset, hid_t type, std::uint64_t size, Value value) {
   std::vector<T> piece(std::min<std::uint64_t>(size, 1 << 16));
@@ -181,7 +185,9 @@ std::string texts_as_json(const NamedTexts& texts) {
 
 std::vector<std::uint64_t> create_stage_file(const Stage& stage, const std::filesystem::path& path,
                                              const std::string& program_version) {
-  Id file(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, h5::file_access()));
+  const Id access = h5::file_access();
+  check(H5Pset_alignment(access, least_aligned_bytes, page_bytes));
+  Id file(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access));
   write_root_attributes(file, stage, program_version);
   std::vector<std::uint64_t> offsets;
   {
@@ -214,6 +220,7 @@ void finish_stage_file(const Stage& stage, const std::filesystem::path& path, co
   write_attribute(file, "timing_input", H5T_NATIVE_DOUBLE, &timing.input);
   write_attribute(file, "timing_output", H5T_NATIVE_DOUBLE, &timing.output);
   write_attribute(file, "timing_wall", H5T_NATIVE_DOUBLE, &timing.wall);
+  write_attribute(file, "timing_serial", H5T_NATIVE_DOUBLE, &timing.serial);
   write_attribute(file, "timing_ranks", H5T_NATIVE_INT, &timing.ranks);
   file.close();
 }
@@ -224,8 +231,9 @@ double stage_file_bytes(const Stage& stage) {
   for (std::size_t k = 0; stage.cases() != nullptr && k < stage.cases()->size(); ++k)
     bytes += static_cast<double>((*stage.cases())[k].provenance().settings.size()) + header;
   for (const Task& task : stage.tasks()) {
-    bytes += static_cast<double>(task.axes.points()) * static_cast<double>(task.kept_bytes()) +
-             header * static_cast<double>(task.results.size());
+    const double values = static_cast<double>(task.axes.points()) * static_cast<double>(task.kept_bytes());
+    const double padding = values >= least_aligned_bytes ? page_bytes : 0;
+    bytes += values + (header + padding) * static_cast<double>(task.results.size());
   }
   for (const AxisRef& axis : stage.axes()) bytes += 8 * static_cast<double>(axis->size()) + header;
   for (const Number* number : stage.stored_numbers()) bytes += 8 * static_cast<double>(number->axis->size()) + header;

@@ -17,6 +17,7 @@ struct Timing {
   double input = 0;
   double output = 0;
   double wall = 0;
+  double serial = 0;  // the part of `wall` that no number of ranks would shorten
   int ranks = 1;
 };
 

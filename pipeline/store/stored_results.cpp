@@ -55,6 +55,13 @@ void StoredResults::set_conclusions(Findings findings, NamedTexts reasons) const
   index_.reasons = std::move(reasons);
 }
 
+const ComputedBlock& StoredResults::block_holding(const Result& result, std::uint64_t point) const {
+  const Task& task = *std::ranges::find_if(stage_.tasks(), [&](const Task& each) {
+    return std::ranges::any_of(each.results, [&](const Result& own) { return &own == &result; });
+  });
+  return cache_->block_at(task, point, path_.empty() ? blocks_in_memory(task) : cached_blocks);
+}
+
 void StoredResults::fetch(const Result& result, std::uint64_t first, std::span<std::byte> bytes) const {
   const std::size_t point_bytes = result.point_bytes();
   if (const std::uint64_t offset = offsets_.at(&result); offset != not_stored) {
@@ -65,12 +72,8 @@ void StoredResults::fetch(const Result& result, std::uint64_t first, std::span<s
     reading_seconds += watch.seconds();
     return;
   }
-  const Task& task = *std::ranges::find_if(stage_.tasks(), [&](const Task& each) {
-    return std::ranges::any_of(each.results, [&](const Result& own) { return &own == &result; });
-  });
-  const std::size_t room = path_.empty() ? blocks_in_memory(task) : cached_blocks;
   while (!bytes.empty()) {
-    const ComputedBlock& block = cache_->block_at(task, first, room);
+    const ComputedBlock& block = block_holding(result, first);
     const std::span<const std::byte> rest = block.bytes(result).subspan((first - block.first) * point_bytes);
     const std::size_t size = std::min(rest.size(), bytes.size());
     std::memcpy(bytes.data(), rest.data(), size);  // ranges::copy moves std::byte one at a time
@@ -85,18 +88,28 @@ void StoredResults::read(const Result& result, std::uint64_t first, std::uint64_
   }
   out = out.first(points * result.point_doubles());
   if (const Stage* whole = stage_.whole()) return whole->cases()->read(stage_, result, first, points, out);
-  const auto widen = [&](auto narrow) {
-    narrow.resize(out.size());
-    fetch(result, first, std::as_writable_bytes(std::span(narrow)));
-    std::ranges::copy(narrow, out.begin());
-  };
   if (result.type == Type::byte) {
-    widen(std::vector<std::uint8_t>());
+    std::ranges::copy(read_as<std::uint8_t>(result, first, points), out.begin());
   } else if (result.type == Type::mask) {
-    widen(std::vector<std::uint32_t>());
+    std::ranges::copy(read_as<std::uint32_t>(result, first, points), out.begin());
   } else {
     fetch(result, first, std::as_writable_bytes(out));
   }
+}
+
+SharedValues StoredResults::values(const Result& result, std::uint64_t first, std::uint64_t points) const {
+  const bool is_doubles = result.type == Type::real || result.type == Type::complex;
+  if (is_doubles && stage_.whole() == nullptr && !is_in_file(result) && first < result.point_axes.points()) {
+    const ComputedBlock& block = block_holding(result, first);
+    if (first + points <= block.first + block.points) {
+      const auto* start = reinterpret_cast<const double*>(block.bytes(result).data());
+      return {block.storage, start + (first - block.first) * result.point_doubles()};
+    }
+  }
+  const std::size_t count = points * result.point_doubles();
+  const std::shared_ptr<double[]> copy(new double[count]);  // not zeroed, since the reading fills it
+  read(result, first, points, {copy.get(), count});
+  return copy;
 }
 
 std::vector<double> StoredResults::read(std::string_view name, const Point& point) const {
@@ -131,8 +144,11 @@ void StoredResults::scan(std::string_view name,
 }
 
 Overview StoredResults::overview(std::string_view name, std::size_t index) const {
-  if (stage_.whole() != nullptr) return scan_share(stage_, stage_.result(name), index, 0, 1);
-  return overview_reader_(stage_.result(name), index);
+  const Result& result = stage_.result(name);
+  if (const auto known = overviews_.find({&result, index}); known != overviews_.end()) return known->second;
+  const bool is_case = stage_.whole() != nullptr;
+  const Overview found = is_case ? scan_share(stage_, result, index, 0, 1) : overview_reader_(result, index);
+  return overviews_[{&result, index}] = found;
 }
 
 double StoredResults::seconds_reading() { return reading_seconds; }

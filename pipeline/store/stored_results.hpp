@@ -19,10 +19,14 @@
 namespace spurcast {
 
 class BlockCache;
+struct ComputedBlock;
 class PosixFile;
 
 // In place of an offset.
 inline constexpr std::uint64_t not_stored = UINT64_MAX;
+
+// Values that stay valid for as long as this does. They may lie in a block that is still in memory.
+using SharedValues = std::shared_ptr<const double[]>;
 
 // What one rank reads of a stage's file with HDF5, so that thousands need not each parse the same metadata.
 struct FileIndex {
@@ -43,6 +47,15 @@ class StoredResults {
 
   // `first` is a flat index on the result's point_axes.
   void read(const Result& result, std::uint64_t first, std::uint64_t points, std::span<double> out) const;
+  // The same, without a copy where the points are in memory.
+  SharedValues values(const Result& result, std::uint64_t first, std::uint64_t points) const;
+  // Values in the type that they are stored in. Not for a case.
+  template <class Stored>
+  std::vector<Stored> read_as(const Result& result, std::uint64_t first, std::uint64_t points) const {
+    std::vector<Stored> found(points * result.point_bytes() / sizeof(Stored));
+    fetch(result, first, std::as_writable_bytes(std::span(found)));
+    return found;
+  }
   std::vector<double> read(std::string_view name, const Point& point) const;
   std::vector<std::complex<double>> read_complex(std::string_view name, const Point& point) const;
   double read_value(std::string_view name, const Point& point) const;
@@ -60,12 +73,14 @@ class StoredResults {
   BlockCache& cache() const { return *cache_; }
   void set_conclusions(Findings findings, NamedTexts reasons) const;
   void set_gleanings(Gleanings gleanings) const { index_.gleanings = std::move(gleanings); }
+  void set_overview(const Result& result, const Overview& found) const { overviews_[{&result, 0}] = found; }
   using OverviewReader = std::function<Overview(const Result&, std::size_t)>;
   void read_overviews_with(OverviewReader reader) const { overview_reader_ = std::move(reader); }
   // This thread's time in `read`, over all files.
   static double seconds_reading();
 
  private:
+  const ComputedBlock& block_holding(const Result& result, std::uint64_t point) const;
   void fetch(const Result& result, std::uint64_t first, std::span<std::byte> bytes) const;
 
   const Stage& stage_;
@@ -75,6 +90,7 @@ class StoredResults {
   mutable FileIndex index_;
   std::map<const Result*, std::uint64_t> offsets_;
   mutable OverviewReader overview_reader_;
+  mutable std::map<std::pair<const Result*, std::size_t>, Overview> overviews_;  // each is read once
 };
 
 }  // namespace spurcast

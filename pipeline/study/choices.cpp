@@ -24,8 +24,6 @@ struct Found {
   bool reads_results;  // its job names results, and so takes a choice as it takes any axis
 };
 
-bool is_numeric(const Key* key) { return key->kind == Kind::quantity || key->kind == Kind::integer; }
-
 const Key* numeric_key(const Shape& shape) {
   const auto found = std::ranges::find_if(shape.keys, is_numeric);
   return found == shape.keys.end() ? nullptr : *found;

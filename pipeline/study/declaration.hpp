@@ -54,6 +54,8 @@ struct Key {
   Key when(std::string sibling, std::vector<std::string> words) const;
 };
 
+inline bool is_numeric(const Key* key) { return key->kind == Kind::quantity || key->kind == Kind::integer; }
+
 namespace key {
 Key group(std::string path, std::string help);
 Key quantity(std::string path, std::string unit, double min, double max, std::string help);

@@ -58,7 +58,7 @@ def test_what_is_kept_has_the_same_bits_and_summary(tmp_path, whole, ranks):
         kept.bits()
     )
     ours, theirs = (results.stdout.split("\n\n", 1)[1].splitlines()[:-1] for results in (kept, whole))
-    assert [line.split()[0] for line in theirs if line not in ours] == ["Drive"]
+    assert ours == theirs
 
 
 def test_each_byte_is_written_once_and_keep_saves_most_of_them(tmp_path):

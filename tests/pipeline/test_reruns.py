@@ -69,6 +69,7 @@ def test_xarray_opens_every_stage(tmp_path, engine):
     for path in results.folder.glob("*.h5"):
         with xarray.open_dataset(path, engine=engine) as data:
             assert data.attrs["format_version"] == 1 and data.attrs["timing_compute"] > 0
+            assert data.attrs["timing_serial"] > 0
             assert all(not dim.startswith("phony") for dim in data.dims)
             assert all({"units", "description"} <= set(variable.attrs) for variable in data.data_vars.values())
     with xarray.open_dataset(results.folder / "link.h5", engine=engine) as data:
