@@ -1,6 +1,7 @@
 """Whole studies: ranks, size, memory, and the pipeline's own costs."""
 from __future__ import annotations
 
+import statistics
 import tempfile
 from pathlib import Path
 from typing import Iterator
@@ -11,6 +12,7 @@ from tests.studies import KEY, LINEAR, LUMPED, READER, chain, disordered, link, 
 from .timing import MEMORY_FOLDER, Row, Timing, time_command, time_study
 
 MAP = CONFIGS / "map_3d.yaml"
+PAIRS = 15  # of runs of the map and of dd
 
 
 def _row(work: str, timing: Timing, checked: str = "") -> Row:
@@ -54,17 +56,26 @@ def _written(*arguments: str) -> tuple[Timing, float, float]:
 
 
 def _plain_gigabyte() -> float:
-    seconds = []
-    for _ in range(3):
-        with tempfile.TemporaryDirectory(dir=MEMORY_FOLDER) as folder:
-            words = ["dd", "if=/dev/zero", f"of={Path(folder) / 'zeros'}", "bs=1000000", "count=1000"]
-            seconds.append(time_command(words).wall)
-    return sorted(seconds)[1]
+    with tempfile.TemporaryDirectory(dir=MEMORY_FOLDER) as folder:
+        return time_command(["dd", "if=/dev/zero", f"of={Path(folder) / 'zeros'}", "bs=1000000", "count=1000"]).wall
+
+
+def _against_plain_writing() -> Row:
+    """The two take turns, since both move with the machine's load."""
+    pairs = [(time_study(MAP, ranks=2, repeats=1).wall, _plain_gigabyte()) for _ in range(PAIRS)]
+    ours, plain = (statistics.median(seconds) for seconds in zip(*pairs))
+    ratios = sorted(own / theirs for own, theirs in pairs)
+    return Row(
+        "Its time on two ranks, against `dd` of 1 GB, both on tmpfs",
+        f"{ours:.2f} s",
+        f"{plain:.2f} s",
+        f"{ours / plain:.1f} times",
+        f"{PAIRS} pairs, from {ratios[0]:.1f} to {ratios[-1]:.1f} times",
+    )
 
 
 def _storage() -> Iterator[Row]:
-    timing, written, size = _written()
-    plain = _plain_gigabyte()
+    _, written, size = _written()
     yield Row(
         "`map_3d.yaml`: bytes written, against its results' size",
         f"{written / 1e6:,.0f} MB",
@@ -72,13 +83,7 @@ def _storage() -> Iterator[Row]:
         f"{written / size:.3f} times",
         "",
     )
-    yield Row(
-        "Its time on two ranks, against `dd` of 1 GB, both on tmpfs",
-        f"{timing.wall:.2f} s",
-        f"{plain:.2f} s",
-        f"{timing.wall / plain:.1f} times",
-        "",
-    )
+    yield _against_plain_writing()
     timing, written, _ = _written("--set", "keep=[coupling.mutual, emission.worst_margin]")
     yield _row(
         "The same with `keep: [coupling.mutual, emission.worst_margin]`", timing, f"{written / 1e6:.1f} MB written"
@@ -110,10 +115,10 @@ def _maps() -> Iterator[Row]:
         yield _row("Its report", timing, f"a page of {(output / 'report.html').stat().st_size / 1e6:.1f} MB")
 
 
-def stage_seconds() -> float:
-    """A stage's fixed cost, on two ranks and a disk."""
+def stage_seconds(ranks: int, where: Path) -> float:
+    """A stage's fixed cost."""
     few, many = (
-        time_study({**LUMPED, **{f"link{k}": link(1e-6, LINEAR) for k in range(count)}}, ranks=2, where=ROOT / "build")
+        time_study({**LUMPED, **{f"link{k}": link(1e-6, LINEAR) for k in range(count)}}, ranks=ranks, where=where)
         for count in (1, 101)
     )
     return (many.wall - few.wall) / 100
@@ -123,7 +128,8 @@ def rows() -> Iterator[Row]:
     yield _ranks()
     yield from _maps()
     yield from _storage()
-    yield Row("A stage's fixed cost, two ranks, on a disk", "", "", f"{stage_seconds() * 1e3:.1f} ms", "")
+    each_stage = stage_seconds(2, ROOT / "build")
+    yield Row("A stage's fixed cost, two ranks, on a disk", "", "", f"{each_stage * 1e3:.1f} ms", "")
     yield _row("`orientation.yaml`: one pose, geometry to verdict", time_study(CONFIGS / "orientation.yaml"))
     yield _row("`immobilizer.yaml`: 1,326 poses", time_study(CONFIGS / "immobilizer.yaml"))
     study = {
