@@ -19,6 +19,9 @@ namespace fs = std::filesystem;
 // A kill loses nothing that was written; this bounds what a node's crash loses.
 constexpr double seconds_between_syncs = 20;
 
+// A node's own disk would otherwise stand idle until the last sync. A network's clients write behind by themselves.
+constexpr std::uint64_t most_waiting_bytes = 16 << 20;
+
 // A frame ends with the checksum of its headers, so it needs no sync.
 constexpr std::uint64_t seal_bytes = sizeof(std::uint64_t);
 
@@ -161,6 +164,10 @@ std::span<const std::byte> Draft::read_piece(std::uint64_t offset, std::size_t s
 void Draft::write_piece(std::uint64_t offset, std::span<const std::byte> bytes) {
   if (is_zero(bytes) && (is_blank_ || is_zero(read_piece(offset, bytes.size())))) return;
   file().write_at(offset, bytes);
+  waiting_bytes_ += bytes.size();
+  if (waiting_bytes_ < most_waiting_bytes || file_system_ != FileSystem::local) return;
+  file().begin_sync();
+  waiting_bytes_ = 0;
 }
 
 void Draft::write(std::uint64_t block, const ComputedBlock& computed) {

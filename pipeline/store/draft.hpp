@@ -69,6 +69,7 @@ class Draft {
   std::optional<PosixFile> ledger_;
   std::vector<std::byte> piece_;
   Stopwatch since_sync_;
+  std::uint64_t waiting_bytes_ = 0;  // that the disk has not begun on
 };
 
 }  // namespace spurcast

@@ -84,6 +84,10 @@ void PosixFile::sync() {
   if (::fsync(descriptor_) != 0 && errno != EINVAL) fail("write");
 }
 
+void PosixFile::begin_sync() {
+  ::sync_file_range(descriptor_, 0, 0, SYNC_FILE_RANGE_WRITE);  // a failed write is left for a sync to report
+}
+
 void PosixFile::close() {
   if (::close(std::exchange(descriptor_, -1)) != 0 && errno != EINTR) fail("write");
 }

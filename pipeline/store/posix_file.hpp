@@ -24,6 +24,8 @@ class PosixFile {
   void write_at(std::uint64_t offset, std::span<const std::byte> bytes);
   void write(std::span<const std::byte> bytes);
   void sync();
+  // Lets the disk begin on what has been written, and does not wait for it.
+  void begin_sync();
   // Linux's NFS client widens a write to its whole page, and so may undo what another node has written beside it,
   // unless the file has a lock on a part of it. This takes one that is in nobody's way, where locks exist.
   void keep_writes_exact();
