@@ -242,7 +242,7 @@ Job chamber_job() {
   return {
       "chamber",
       "The CISPR 25 set-up: how the harness and the coils couple to the rod antenna",
-      3,
+      4,
       chamber_keys(),
       {{"rod_capacitance", "F", "The rod antenna's own capacitance to ground"},
        {"effective_height", "m", "The antenna's open-circuit volts for each V/m; NaN with given couplings"},

@@ -9,7 +9,7 @@ Job coupling_job() {
   Job job{
       "coupling",
       "The mutual inductance of two coils at each pose, and what each does to the other",
-      2,
+      3,
       {stage("primary", {"coil"}, "The coil that stays at the origin, and that a link drives: the reader's").required(),
        stage("secondary", {"coil"}, "The coil that takes each pose, and that a link loads: the key's").required(),
        quantity("accuracy", "1", 1e-12, 0.1,
