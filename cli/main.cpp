@@ -11,7 +11,7 @@
 #include "cli/commands.hpp"
 #include "jobs/catalog.hpp"
 #include "pipeline/error.hpp"
-#include "pipeline/run/ranks.hpp"
+#include "pipeline/run/launch.hpp"
 
 namespace spurcast {
 namespace {

@@ -13,6 +13,7 @@
 #include "pipeline/plan/cases.hpp"
 #include "pipeline/plan/memory_user.hpp"
 #include "pipeline/plan/search_handle.hpp"
+#include "pipeline/run/launch.hpp"
 #include "pipeline/run/runner.hpp"
 #include "pipeline/run/signals.hpp"
 #include "pipeline/run/summary.hpp"
@@ -135,7 +136,7 @@ int run_command(const Catalog& catalog, const RunOptions& options) {
   h5::start();
   const Ranks ranks;
   try {
-    ranks.refuse_separate_programs();
+    refuse_separate_programs(ranks.size());
     return run_on(ranks, catalog, options);
   } catch (...) {
     return report_failure();  // before MPI ends, or the launcher may kill this rank first

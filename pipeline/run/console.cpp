@@ -8,7 +8,7 @@
 #include <filesystem>
 #include <utility>
 
-#include "pipeline/run/ranks.hpp"
+#include "pipeline/run/launch.hpp"
 
 namespace spurcast {
 namespace {

@@ -21,8 +21,6 @@ class Ranks {
   bool is_root() const { return rank_ == 0; }
   // Whether a second thread may compute, and so call PETSc, while the first calls MPI.
   bool has_threads() const { return has_threads_; }
-  // Throws InputError where srun started separate programs in place of ranks.
-  void refuse_separate_programs() const;
 
   // The rest is collective. Runs `work`; where any rank throws, all throw the first such rank's error.
   void together(const std::function<void()>& work) const;
@@ -44,12 +42,6 @@ class Ranks {
   int size_ = 1;
   bool has_threads_ = false;
 };
-
-// Whether this process is the one that prints, as far as its launcher's environment tells.
-bool speaks_for_launch();
-
-// Whether mpirun or an MPI-aware srun started this process.
-bool started_by_launcher();
 
 // Yields, and then sleeps, until `ready` holds. MPI's own waits spin, which starves ranks that share a core.
 void wait_until(const std::function<bool()>& ready);

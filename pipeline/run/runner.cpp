@@ -103,13 +103,6 @@ Survey Runner::prepare(const std::vector<const Stage*>& stages, bool shared) {
     if (!shared) folder.record(plan_);
   });
   ranks.broadcast(found.reasons);
-  std::vector<std::uint8_t> is_joined(stages.size());
-  for (std::size_t i = 0; i < stages.size(); ++i) is_joined[i] = std::ranges::count(found.joined, stages[i]);
-  ranks.unite(is_joined);
-  found.joined.clear();
-  for (std::size_t i = 0; i < stages.size(); ++i) {
-    if (is_joined[i] != 0) found.joined.push_back(stages[i]);
-  }
   // Ranks that read different files, or run different builds, must not add to one result.
   std::string mine;
   for (const Stage* stage : stages) mine += BlockLayout(*stage).identity();
@@ -117,6 +110,13 @@ Survey Runner::prepare(const std::vector<const Stage*>& stages, bool shared) {
   ranks.broadcast(roots);
   if (ranks.any(mine != roots)) {
     throw std::runtime_error("the ranks read different studies: did a file change as the run began?");
+  }
+  std::vector<std::uint8_t> is_joined(stages.size());
+  for (std::size_t i = 0; i < stages.size(); ++i) is_joined[i] = std::ranges::count(found.joined, stages[i]);
+  ranks.unite(is_joined);
+  found.joined.clear();
+  for (std::size_t i = 0; i < stages.size(); ++i) {
+    if (is_joined[i] != 0) found.joined.push_back(stages[i]);
   }
   return found;
 }

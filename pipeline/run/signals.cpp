@@ -5,7 +5,7 @@
 #include <atomic>
 #include <csignal>
 
-#include "pipeline/run/ranks.hpp"
+#include "pipeline/run/launch.hpp"
 
 namespace spurcast {
 namespace {

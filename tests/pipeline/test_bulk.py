@@ -3,6 +3,7 @@ import re
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from tests.faults import with_fault
@@ -60,6 +61,16 @@ def test_a_pass_that_is_broken_off_resumes_stage_by_stage(tmp_path, in_turn):
     resumed = run(tmp_path, STAGES, ranks=2)
     assert "link: resuming with 5 of" in resumed.stdout and "emission: resuming with 4 of" in resumed.stdout
     assert resumed.bits() == in_turn.bits() and summary(resumed) == summary(in_turn)
+
+
+def test_the_estimates_of_a_large_map_are_shared_with_equal_bits(tmp_path):
+    stages = chain(TABLE, x=span(-0.05, 0.05, 400), z=span(0.01, 0.05, 260), tilt=45)
+    stages["link"]["harmonics"] = 3
+    stages["emission"]["secondary_grounding"] = {"values": ["whole", "floating"]}
+    keep = ["link", "emission.dipole_estimate", "emission.loop_estimate"]
+    alone = run(tmp_path / "alone", stages, keep=keep)
+    assert np.isfinite(alone["emission.loop_estimate"][..., [1, 3]]).all()
+    assert run(tmp_path / "shared", stages, ranks=3, keep=keep).bits() == alone.bits()
 
 
 def test_shards_still_take_one_stage_at_a_time(tmp_path):
