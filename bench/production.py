@@ -126,8 +126,8 @@ def rows() -> Iterator[Row]:
         "Its costs for 1,000 samples",
         "",
         "",
-        f"W = {costs.work:.0f} s, B = {costs.traffic / 1e9:.2f} GB, t₀ = {costs.start:.2f} s, S = {costs.serial:.2f} s, "
-        f"c = {1e3 * costs.messages:.1f} ms, s = {1e3 * costs.set_up:.0f} ms",
+        f"W = {costs.work:.0f} s, B = {costs.traffic / 1e9:.2f} GB, t₀ = {costs.start:.2f} s, "
+        f"S = {costs.serial:.2f} s, c = {1e3 * costs.messages:.1f} ms, s = {1e3 * costs.set_up:.0f} ms",
         "",
     )
     launch = sorted(time_command(["mpirun", "-n", "2", "true"]).wall for _ in range(3))[1]

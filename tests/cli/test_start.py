@@ -1,8 +1,11 @@
 """What the program loads as it starts, which is most of a small study's time."""
 import re
 import subprocess
+from pathlib import Path
 
-from tests.harness import ENVIRONMENT, spurcast, write_study
+import pytest
+
+from tests.harness import ENVIRONMENT, PROGRAM, spurcast, write_study
 from tests.studies import DUFFING, chain
 
 # A machine without PETSc.
@@ -16,6 +19,8 @@ void* dlopen(const char* name, int flags) {
   return load(name != NULL && strstr(name, "libpetsc") != NULL ? "libabsent.so" : name, flags);
 }
 """
+CHOSE_TO_LINK = "SPURCAST_LINK_PETSC:BOOL=ON" in (Path(PROGRAM).parent / "CMakeCache.txt").read_text()
+unless_linked = pytest.mark.skipif(CHOSE_TO_LINK, reason="this build links PETSc")
 
 
 def loaded(folder, stages, ranks=None, environment=ENVIRONMENT):
@@ -28,11 +33,13 @@ def loaded(folder, stages, ranks=None, environment=ENVIRONMENT):
     return " ".join(re.findall(r"calling init: \S*/(\S+)", " ".join(logs)))
 
 
+@unless_linked
 def test_only_a_study_that_needs_petsc_loads_it(tmp_path):
     assert "petsc" not in loaded(tmp_path / "map", chain(z=0.02))
     assert "petsc" in loaded(tmp_path / "curve", DUFFING)
 
 
+@unless_linked
 def test_a_petsc_that_is_missing_is_named_once(tmp_path):
     shim = tmp_path / "no_petsc.so"
     subprocess.run(["cc", "-shared", "-fPIC", "-o", shim, "-xc", "-", "-ldl"], input=NO_PETSC, text=True, check=True)
