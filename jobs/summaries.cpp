@@ -27,13 +27,15 @@ Extremes find_extremes(const Stage& stage, std::string_view name, std::size_t in
 
 std::optional<ValueRange> find_range(const Stage& stage, std::string_view name, std::size_t index) {
   const StoredResults& stored = stage.stored();
+  if (stored.is_in_file(stage.result(name))) {
+    const Overview found = stored.overview(name, index);
+    return ValueRange{found.lowest, found.highest};
+  }
   for (const auto& [place, range] : stored.gleanings().ranges) {
     const Result& noted = stage.tasks().front().results.at(place);
     if (noted.name == name && noted.ranged_value.value_or(0) == index) return range;
   }
-  if (!stored.is_in_file(stage.result(name))) return std::nullopt;
-  const Overview found = stored.overview(name, index);
-  return ValueRange{found.lowest, found.highest};
+  return std::nullopt;
 }
 
 std::string range_of(const Stage& stage, std::string_view result, std::size_t index) {

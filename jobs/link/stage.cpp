@@ -33,9 +33,12 @@ std::vector<double> highest_over_poses(const Stage& link, std::string_view name,
     const std::uint64_t count = std::min(stretch, poses - piece * step);
     const SharedValues values = link.stored().values(result, result.point_axes.flat(point) + piece * step, count);
     std::vector<double> squares(width);
-    for (const double* parts = values.get(); parts < values.get() + 2 * count * width; parts += 2 * width) {
-      for (std::size_t k = 0; k < width; ++k)
-        squares[k] = std::max(squares[k], parts[2 * k] * parts[2 * k] + parts[2 * k + 1] * parts[2 * k + 1]);
+    const std::span<const Complex> lines = phasors(std::span(values.get(), count * result.point_doubles()));
+    for (std::size_t first = 0; first < lines.size(); first += width) {
+      for (std::size_t k = 0; k < width; ++k) {
+        const Complex value = lines[first + k];
+        squares[k] = std::max(squares[k], value.real() * value.real() + value.imag() * value.imag());
+      }
     }
     std::ranges::transform(squares, &marks[piece * width],
                            [](double square) { return std::bit_cast<std::uint64_t>(square); });

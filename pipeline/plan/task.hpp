@@ -28,7 +28,7 @@ struct Result {
   bool is_essential = false;  // stored whatever the study's `keep` says, as what the verdict needs is
   bool is_kept = true;        // the planner's decision
   // In the first task: the value at each point whose range the summary gives, if that is worth noting in passing. It is
-  // 0 for a real result, which must have no other. See Gleanings.
+  // 0 for a real result, which must have no other. See RunningOverviews and Gleanings.
   std::optional<std::size_t> ranged_value = {};
 
   std::size_t width() const;          // values for each point; a complex number is one value

@@ -4,7 +4,8 @@ namespace spurcast {
 
 RunningOverviews::RunningOverviews(const Stage& stage) : stage_(stage) {
   for (const Result& result : stage.tasks().front().results) {
-    if (result.is_essential && result.width() == 1) results_.push_back(&result);
+    if ((result.is_essential && result.width() == 1) || (result.is_kept && result.ranged_value))
+      results_.push_back(&result);
   }
   found_.resize(results_.size());
 }

@@ -1,5 +1,6 @@
-// The overviews that every verdict and summary asks for, of `status`, `flags` and a verdict's margin. They are taken as
-// the blocks are computed, since reading them back would be most of a large study's traffic with the file system.
+// The overviews that a verdict and a summary ask for: of `status`, `flags`, a verdict's margin, and each kept result's
+// `ranged_value`. They are taken as the blocks are computed, since reading them back would be most of a large study's
+// traffic with the file system.
 #pragma once
 
 #include <cstdint>

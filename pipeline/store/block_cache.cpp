@@ -32,9 +32,10 @@ ValueRange range_of_magnitude(const Result& result, Block& block) {
 
 Gleanings glean(const Task& task, Block& block) {
   Gleanings found;
+  if (task.kept_bytes() == task.point_bytes()) return found;
   for (std::size_t place = 0; place < task.results.size(); ++place) {
     const Result& result = task.results[place];
-    if (result.is_kept && !(task.is_bulk && result.ranged_value)) continue;
+    if (result.is_kept) continue;
     if (result.type == Type::complex && result.ranged_value) {
       found.ranges[place] = range_of_magnitude(result, block);
     } else if (result.type == Type::real && result.width() == 1) {
@@ -42,7 +43,7 @@ Gleanings glean(const Task& task, Block& block) {
       found.ranges[place] = range_of(values.size(), [&](std::size_t i) { return values[i]; });
     }
   }
-  if (task.nominate && task.kept_bytes() < task.point_bytes()) found.nominee = task.nominate(block);
+  if (task.nominate) found.nominee = task.nominate(block);
   return found;
 }
 

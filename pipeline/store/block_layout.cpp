@@ -12,7 +12,7 @@ BlockLayout::BlockLayout(const Stage& stage) : stage_(stage) {
   std::string text = stage.provenance().fingerprint;
   for (const Task& task : stage.tasks()) {
     starts_.push_back(starts_.back() + (task.kept_bytes() > 0 ? task.blocks() : 0));
-    text += fmt::format(" {} {}", task.axes.points(), task.block_points()) + (task.is_bulk ? " bulk" : "");
+    text += fmt::format(" {} {}", task.axes.points(), task.block_points());
     for (const Result& result : task.results) {
       text += fmt::format(" {} {} {}", result.name, result.point_bytes(), result.is_kept);
       if (result.ranged_value) text += " ranged";  // every block's entry in the ledgers must have the same notes

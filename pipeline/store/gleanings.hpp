@@ -1,5 +1,5 @@
-// What is noted in passing of results that are not kept, or are bulk, so that no summary or verdict has to compute or
-// read them again. Blocks may add their notes in any order, and more than once.
+// What is noted in passing of results that are not kept, so that no summary or verdict has to compute them again.
+// Blocks may add their notes in any order, and more than once.
 #pragma once
 
 #include <cmath>
@@ -31,8 +31,8 @@ struct Nominee {
 };
 
 struct Gleanings {
-  // By the result's place in the first task: of each Result::ranged_value, by its magnitude where it is complex, and of
-  // each other real result that is not kept and has one value at a point.
+  // By the result's place in the first task: of each real one that has one value at a point, and of the magnitude of a
+  // phasor's Result::ranged_value.
   std::map<std::uint64_t, ValueRange> ranges;
   std::optional<Nominee> nominee;
 

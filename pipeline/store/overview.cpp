@@ -117,7 +117,9 @@ Overview overview_of(const Result& result, std::span<const std::byte> stored, st
     count_stored<std::uint32_t>(found, result.type, stored, first_point);
   } else {
     const std::span values(reinterpret_cast<const double*>(stored.data()), stored.size() / sizeof(double));
-    count_reals(found, result.type == Type::complex, {values, result.point_doubles(), first_point});
+    const bool is_complex = result.type == Type::complex;
+    const std::size_t place = (is_complex ? 2 : 1) * result.ranged_value.value_or(0);
+    count_reals(found, is_complex, {values.subspan(place), result.point_doubles(), first_point});
   }
   return found;
 }

@@ -27,7 +27,7 @@ struct Overview {
   void add(const Overview& other);
 };
 
-// Of one or more points as they are stored, of a result that has one value at each.
+// Of one or more points as they are stored, of the result's `ranged_value` or else its only one.
 Overview overview_of(const Result& result, std::span<const std::byte> stored, std::uint64_t first_point);
 
 // Of one of `shares` equal runs of the points.

@@ -73,7 +73,9 @@ class StoredResults {
   BlockCache& cache() const { return *cache_; }
   void set_conclusions(Findings findings, NamedTexts reasons) const;
   void set_gleanings(Gleanings gleanings) const { index_.gleanings = std::move(gleanings); }
-  void set_overview(const Result& result, const Overview& found) const { overviews_[{&result, 0}] = found; }
+  void set_overview(const Result& result, const Overview& found) const {
+    overviews_[{&result, result.ranged_value.value_or(0)}] = found;
+  }
   using OverviewReader = std::function<Overview(const Result&, std::size_t)>;
   void read_overviews_with(OverviewReader reader) const { overview_reader_ = std::move(reader); }
   // This thread's time in `read`, over all files.
