@@ -50,7 +50,7 @@ def _written(*arguments: str) -> tuple[Timing, float, float]:
         *arguments,
         ranks=2,
         repeats=repeats,
-        check=lambda results: sizes.extend(path.stat().st_size for path in results.folder.glob("*.h5")),
+        check=lambda results: sizes.append(results.size()),
     )
     return timing, (bytes_written() - before) / repeats, sum(sizes)
 

@@ -8,7 +8,9 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from tests.harness import ENVIRONMENT
+import pytest
+
+from tests.harness import ENVIRONMENT, namespace
 
 BUILD_FOLDER = tempfile.TemporaryDirectory(prefix="faults")
 
@@ -41,6 +43,17 @@ def with_fault(folder, calls, effect="fail", rank=0, after=0, path="", nfs=False
         "NOTES": notes,
     }
     return {**ENVIRONMENT, "LD_PRELOAD": library(), **{f"FAULT_{name}": str(value) for name, value in settings.items()}}
+
+
+@contextlib.contextmanager
+def small_disk(path, size):
+    """Gives the words that run a command where `path` is a disk of this size, and that disk's path from outside."""
+    path.mkdir()
+    with namespace("mount") as inside:
+        mount = ["mount", "-t", "tmpfs", "-o", f"size={size}", "tmpfs", path]
+        if not inside or subprocess.run([*inside, *mount]).returncode:
+            pytest.skip("this user cannot mount a small file system")
+        yield inside, Path(f"/proc/{inside[-1]}/root{path}")
 
 
 def has_struck(folder):

@@ -83,6 +83,13 @@ class Results:
             values = file[result][()]
         return values[..., 0] + 1j * values[..., 1] if self.axes(name)[-1:] == ["part"] else values
 
+    def summary(self):
+        """What the run printed of its stages, from the coil `reader` on, without its times and its folder."""
+        return self.stdout[self.stdout.index("\nreader\n") : self.stdout.index("Results are in")]
+
+    def size(self):
+        return sum(path.stat().st_size for path in self.folder.glob("*.h5"))
+
     def bits(self):
         """Every stored value, for comparing two runs."""
         stored = {}

@@ -1,26 +1,17 @@
 """Stages that store much for little work share a pass, which changes nothing but the traffic with the disk."""
 import re
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
 
-from tests.faults import with_fault
-from tests.harness import ENVIRONMENT, Results, bytes_read, command, namespace, run, spurcast, write_study
+from tests.faults import small_disk, with_fault
+from tests.harness import ENVIRONMENT, Results, bytes_read, command, run, spurcast, write_study
 from tests.studies import TABLE, chain, span
 
 # Some poses collide, and the map is symmetric, so that extremes come in pairs.
 STAGES = chain(TABLE, x=span(-0.05, 0.05, 201), y={"values": [-0.01, 0.01]}, z=span(0, 0.05, 90), tilt=45)
 MAP_STAGES = ["coupling", "link", "chamber", "emission"]
-
-
-def summary(results):
-    return results.stdout[results.stdout.index("\nreader\n") : results.stdout.index("Results are in")]
-
-
-def size_of(folder):
-    return sum(path.stat().st_size for path in folder.glob("*.h5"))
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +26,7 @@ def in_turn(tmp_path_factory):
 @pytest.mark.parametrize("ranks", [None, 3])
 def test_one_pass_gives_the_same_bits_and_summary(tmp_path, in_turn, ranks):
     joined = run(tmp_path, STAGES, ranks=ranks)
-    assert joined.bits() == in_turn.bits() and summary(joined) == summary(in_turn)
+    assert joined.bits() == in_turn.bits() and joined.summary() == in_turn.summary()
     assert "No answer at" in joined.stdout and not list(joined.folder.glob(".spurcast/blocks/*"))
 
 
@@ -60,7 +51,7 @@ def test_a_pass_that_is_broken_off_resumes_stage_by_stage(tmp_path, in_turn):
     assert spurcast(*words, env=with_fault(tmp_path, "write", after=4, path="blocks/emission")).returncode == 1
     resumed = run(tmp_path, STAGES, ranks=2)
     assert "link: resuming with 5 of" in resumed.stdout and "emission: resuming with 4 of" in resumed.stdout
-    assert resumed.bits() == in_turn.bits() and summary(resumed) == summary(in_turn)
+    assert resumed.bits() == in_turn.bits() and resumed.summary() == in_turn.summary()
 
 
 def test_the_estimates_of_a_large_map_are_shared_with_equal_bits(tmp_path):
@@ -82,13 +73,9 @@ def test_shards_still_take_one_stage_at_a_time(tmp_path):
 def test_a_rerun_without_room_for_a_whole_pass_goes_stage_by_stage(tmp_path, in_turn):
     """The disk holds the old results and the largest new one, but not all of the new ones."""
     disk = tmp_path / "disk"
-    disk.mkdir()
-    room = f"size={int(1.75 * size_of(in_turn.folder))}"
-    with namespace("mount") as inside:
-        if not inside or subprocess.run([*inside, "mount", "-t", "tmpfs", "-o", room, "tmpfs", disk]).returncode:
-            pytest.skip("this user cannot mount a small file system")
+    with small_disk(disk, int(1.75 * in_turn.size())) as (inside, seen):
         words = [*inside, *command("run", write_study(tmp_path, STAGES), "-o", disk / "out")]
         for changes in (["--set", "coupling.pose.tilt=30"], []):
             process = subprocess.run([*words, *changes], env=ENVIRONMENT, capture_output=True, text=True)
             assert process.returncode == 0, process.stderr
-        assert Results(Path(f"/proc/{inside[-1]}/root{disk}") / "out").bits() == in_turn.bits()
+        assert Results(seen / "out").bits() == in_turn.bits()

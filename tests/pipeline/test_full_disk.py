@@ -1,10 +1,10 @@
 import signal
 import subprocess
-from pathlib import Path
 
 import pytest
 
-from tests.harness import ENVIRONMENT, Results, command, namespace, run, wait_until, write_study
+from tests.faults import small_disk
+from tests.harness import ENVIRONMENT, Results, command, run, wait_until, write_study
 from tests.studies import chain, span
 
 STAGES = chain(x=span(-0.05, 0.05, 300), z=span(0.008, 0.05, 200), tilt=45)
@@ -13,11 +13,7 @@ STAGES = chain(x=span(-0.05, 0.05, 300), z=span(0.008, 0.05, 200), tilt=45)
 @pytest.mark.parametrize("ranks", [None, 2])
 def test_a_disk_that_fills_during_the_run(tmp_path, ranks):
     disk = tmp_path / "disk"
-    disk.mkdir()
-    with namespace("mount") as inside:
-        if not inside or subprocess.run([*inside, "mount", "-t", "tmpfs", "-o", "size=200m", "tmpfs", disk]).returncode:
-            pytest.skip("this user cannot mount a small file system")
-        seen = Path(f"/proc/{inside[-1]}/root{disk}")
+    with small_disk(disk, "200m") as (inside, seen):
         words = [*inside, *command("run", write_study(tmp_path, STAGES), "-o", disk / "out", ranks=ranks)]
         with subprocess.Popen(
             words, env=ENVIRONMENT, stdin=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True

@@ -65,7 +65,7 @@ def test_each_byte_is_written_once_and_keep_saves_most_of_them(tmp_path):
     def written(name, **top):
         before = bytes_written()
         results = run(tmp_path / name, STAGES, "--set", "coupling.pose.z.count=300", **top)
-        return bytes_written() - before, sum(path.stat().st_size for path in results.folder.glob("*.h5"))
+        return bytes_written() - before, results.size()
 
     everything, size = written("whole")
     assert 0.5 * size < everything < 1.05 * size

@@ -13,10 +13,6 @@ STAGES = {
 SAMPLES = 12  # enough points for a shared summary
 
 
-def summary(results):
-    return results.stdout[results.stdout.index("\nreader\n") : results.stdout.index("Results are in")]
-
-
 @pytest.fixture(scope="module")
 def alone(tmp_path_factory):
     return run(tmp_path_factory.mktemp("alone"), STAGES, samples=SAMPLES)
@@ -25,7 +21,7 @@ def alone(tmp_path_factory):
 @pytest.mark.parametrize("ranks", [1, 2, 3, 8])
 def test_any_count_of_ranks_gives_the_same_bits(tmp_path, alone, ranks):
     results = run(tmp_path, STAGES, ranks=ranks, samples=SAMPLES)
-    assert results.bits() == alone.bits() and summary(results) == summary(alone)
+    assert results.bits() == alone.bits() and results.summary() == alone.summary()
 
 
 def test_ranks_that_share_no_memory(tmp_path, alone):
